@@ -1,0 +1,97 @@
+package fleet
+
+import (
+	"fmt"
+	"time"
+
+	"crest/node/drive"
+	"crest/planner/warehouse"
+)
+
+// Odometry is a robot's measured pose.
+type Odometry struct {
+	Frame string
+	// Stamp is on the robot's own clock. It serves only to spot reports that arrive out of order.
+	Stamp time.Duration
+	Pose  drive.Pose
+}
+
+// Output is what the caller must do after Advance, in the order of its fields.
+type Output struct {
+	// Save, if not nil, holds the records that changed. They must be durable, together with all earlier
+	// ones, before any of Trajectories or a later one is sent, and before a command is acknowledged.
+	Save         *State
+	Trajectories []Dispatch
+	// Solve, if not nil, is long work to run elsewhere. It supersedes any earlier one, which may be cancelled.
+	Solve   *Solve
+	Notices []Notice
+}
+
+// Dispatch is a trajectory for one robot.
+type Dispatch struct {
+	Robot      string
+	Trajectory drive.Trajectory
+	// Extended is true when it clears more than the one before, and false for a resend or a change of route.
+	Extended bool
+}
+
+// Severity ranks a notice.
+type Severity string
+
+// The severities. An error stays among the View's alarms until its cause is gone.
+const (
+	Info    Severity = "info"
+	Warning Severity = "warning"
+	Error   Severity = "error"
+)
+
+// Notice is something that a person may want to know. Repeats are already rate-limited.
+type Notice struct {
+	Severity Severity `json:"severity"`
+	// Kind is a stable name such as "job_done", "robot_silent", "lift_failed" or "bad_report".
+	Kind    string          `json:"kind"`
+	Message string          `json:"message"`
+	Robot   string          `json:"robot,omitempty"`
+	Shelf   string          `json:"shelf,omitempty"`
+	Job     uint64          `json:"job,omitempty"`
+	Cell    *warehouse.Cell `json:"cell,omitempty"`
+}
+
+// Cause classifies a Refusal.
+type Cause string
+
+const (
+	// Invalid is a command that could never be carried out.
+	Invalid Cause = "invalid"
+	// NotFound is a command that names an unknown job, robot or shelf.
+	NotFound Cause = "not_found"
+	// Conflict is a command that the present state rules out.
+	Conflict Cause = "conflict"
+)
+
+// Refusal is the error of every command. A refused command changes nothing.
+type Refusal struct {
+	Cause  Cause
+	Reason string
+}
+
+func (r *Refusal) Error() string { return r.Reason }
+
+func refuse(cause Cause, format string, args ...any) error {
+	return &Refusal{cause, fmt.Sprintf(format, args...)}
+}
+
+// Move sends one shelf to a cell.
+type Move struct {
+	Shelf string         `json:"shelf"`
+	To    warehouse.Cell `json:"to"`
+}
+
+// JobRequest is a set of moves to carry out.
+type JobRequest struct {
+	// Key, if set, makes a repeat harmless: the same key with the same moves returns the first job.
+	Key string `json:"key,omitempty"`
+	// Priority puts this job's shelves before those of any job with a lower one.
+	Priority int32  `json:"priority,omitempty"`
+	Moves    []Move `json:"moves"`
+}

@@ -1,0 +1,121 @@
+package fleet
+
+import (
+	"slices"
+
+	"crest/node/drive"
+	"crest/planner/warehouse"
+)
+
+// State is what must survive a restart: the whole of it, or the records that changed.
+// It holds no plan, only facts and promises, so any later planner can carry on from it.
+type State struct {
+	Fleet   *FleetRecord  `json:"fleet,omitempty"`
+	Robots  []RobotRecord `json:"robots,omitempty"`
+	Shelves []ShelfRecord `json:"shelves,omitempty"`
+	Jobs    []JobRecord   `json:"jobs,omitempty"`
+	// ForgottenJobs are the IDs of job records to delete.
+	ForgottenJobs []uint64 `json:"forgotten_jobs,omitempty"`
+}
+
+// FleetRecord is the state that belongs to no robot, shelf or job.
+type FleetRecord struct {
+	// Starts counts the coordinator's starts. It keeps revisions rising across them.
+	Starts  uint64           `json:"starts"`
+	LastJob uint64           `json:"last_job"`
+	Paused  bool             `json:"paused,omitempty"`
+	Closed  []warehouse.Cell `json:"closed,omitempty"`
+}
+
+// Service says whether a robot takes part.
+type Service string
+
+const (
+	// InService robots get work.
+	InService Service = "in"
+	// OutOfService robots put their shelf down, go home and stay there.
+	OutOfService Service = "out"
+	// Removed robots are off the floor. Only their home is kept for them.
+	Removed Service = "removed"
+)
+
+// RobotRecord is a robot and the clearance that it may be using.
+type RobotRecord struct {
+	// Index counts from 0 with no gap, and is the record's key.
+	Index   int            `json:"index"`
+	Name    string         `json:"name"`
+	Home    warehouse.Cell `json:"home"`
+	Service Service        `json:"service"`
+	// Epoch is 0 until the robot has been seen on Clearance[0].
+	Epoch uint64 `json:"epoch"`
+	// Clearance starts with the last confirmed waypoint, whose number is First.
+	First     uint64  `json:"first"`
+	Clearance []Grant `json:"clearance"`
+	// Load is the shelf that it is confirmed to hold.
+	Load string `json:"load,omitempty"`
+}
+
+// Grant is one cleared waypoint.
+type Grant struct {
+	Cell   warehouse.Cell `json:"cell"`
+	Action drive.Action   `json:"action,omitempty"`
+	Shelf  string         `json:"shelf,omitempty"`
+}
+
+// ShelfRecord is a shelf.
+type ShelfRecord struct {
+	// Index counts from 0 with no gap, and is the record's key.
+	Index int    `json:"index"`
+	Name  string `json:"name"`
+	// At is where it rests, or last rested if a robot holds it.
+	At   warehouse.Cell `json:"at"`
+	Goal warehouse.Cell `json:"goal"`
+	// Stuck, if set, says why no robot may lift it until a person has confirmed where it is.
+	Stuck string `json:"stuck,omitempty"`
+}
+
+// JobState is how far a job has come.
+type JobState string
+
+// A job is saved as running, done or cancelled. A view shows a running job as blocked while all that is left of it is.
+const (
+	JobRunning   JobState = "running"
+	JobBlocked   JobState = "blocked"
+	JobDone      JobState = "done"
+	JobCancelled JobState = "cancelled"
+)
+
+// JobRecord is an accepted job.
+type JobRecord struct {
+	// ID counts from 1, and is the record's key.
+	ID uint64 `json:"id"`
+	JobRequest
+	State JobState `json:"state"`
+	// Delivered is how many of its shelves were on their goals when it ended.
+	Delivered int `json:"delivered,omitempty"`
+}
+
+// Merge lays later changes over s. The result deletes every job that either deletes.
+func (s *State) Merge(changes *State) {
+	if changes.Fleet != nil {
+		s.Fleet = changes.Fleet
+	}
+	s.Robots = overlay(s.Robots, changes.Robots, func(r RobotRecord) int { return r.Index })
+	s.Shelves = overlay(s.Shelves, changes.Shelves, func(r ShelfRecord) int { return r.Index })
+	s.Jobs = overlay(s.Jobs, changes.Jobs, func(r JobRecord) int { return int(r.ID) })
+	s.Jobs = slices.DeleteFunc(s.Jobs, func(r JobRecord) bool { return slices.Contains(changes.ForgottenJobs, r.ID) })
+	s.ForgottenJobs = append(s.ForgottenJobs, changes.ForgottenJobs...)
+}
+
+// overlay replaces or inserts records in a list that is sorted by key.
+func overlay[Record any](records, changes []Record, key func(Record) int) []Record {
+	for _, change := range changes {
+		at, found := slices.BinarySearchFunc(records, key(change), func(r Record, wanted int) int { return key(r) - wanted })
+		if found {
+			records[at] = change
+		} else {
+			records = slices.Insert(records, at, change)
+		}
+	}
+	return records
+}
