@@ -1,0 +1,256 @@
+package schedule
+
+// MLSIPP: Multi-Label Safe Interval Path Planning, as section IV-A of the CREST paper changes it.
+// A state is a cell, one of its safe intervals, a label, and a heading if turns take time.
+
+import (
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+// label is the stage of a trip.
+type label uint8
+
+const (
+	approaching label = iota
+	carrying
+	returning
+	labelCount
+)
+
+// homeGreed inflates the heuristic of the dummy path, which needs to exist more than to be short.
+const homeGreed = 50
+
+// trip is what one search looks for. With Shelf None it is only the way home.
+type trip struct {
+	Errand
+	from grid.Cell
+	// liftAt and placeAt fix the place of each action in its cell's order of shelves.
+	liftAt, placeAt Time
+	// mayPutDown lets a robot that holds the shelf place it, step aside, and come back for it.
+	mayPutDown bool
+	goHome     bool
+}
+
+// search is the working memory of MLSIPP. It is reused, so that a search allocates nothing.
+type search struct {
+	*Schedule
+	trip
+	robot  int
+	timing Timing
+
+	liftWindow, placeWindow span
+	// viaOpens[i] is the first safe interval in which the shelf may enter Via[i].
+	viaOpens []int
+	estimator
+	nodes
+	open, openHome frontier
+	tail           []Step
+}
+
+// run returns the steps that follow the last one of the robot's route, and how many of them are work.
+// The steps are valid until the next search.
+func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, found bool) {
+	q.prepare(s, robot, trip)
+	r := &s.Robots[robot]
+	last := r.Route[r.Work]
+	start := node{
+		cell: last.Cell, interval: int32(s.lastVisit(robot, last.Cell) + 1), parent: grid.None,
+		ready: max(r.Avail(), trip.NotBefore), heading: last.Heading,
+	}
+	// The robot's own visit must not keep it from coming back to this cell.
+	s.visits[last.Cell][start.interval-1].to = start.ready
+	end := int32(grid.None)
+	if trip.Shelf == grid.None {
+		start.label = returning
+		end = q.findHome(start)
+	} else {
+		end = q.findDelivery(start, last.Holds() == trip.Shelf)
+	}
+	if end == grid.None {
+		return nil, 0, false
+	}
+	tail, work = q.steps(end)
+	return tail, work, true
+}
+
+func (q *search) prepare(s *Schedule, robot int, trip trip) {
+	q.Schedule, q.trip, q.robot, q.timing = s, trip, robot, s.Robots[robot].Timing
+	q.nodes.reset(s.Grid.Size())
+	q.open, q.openHome, q.viaOpens = q.open[:0], q.openHome[:0], q.viaOpens[:0]
+	if trip.Shelf != grid.None {
+		q.liftWindow = s.shelfWindow(robot, trip.from, trip.liftAt)
+		q.placeWindow = s.shelfWindow(robot, trip.To, trip.placeAt)
+		for _, c := range trip.Via {
+			q.viaOpens = append(q.viaOpens, s.shelfWindow(robot, c, Never).first)
+		}
+	}
+	q.prepareEstimates()
+}
+
+// findDelivery returns the node that ends the earliest delivery from which there is a way home, or None.
+func (q *search) findDelivery(start node, loaded bool) int32 {
+	if loaded {
+		start.label = carrying
+	}
+	root := q.offer(start)
+	if loaded && q.mayPutDown {
+		if placed, ok := q.act(root, approaching, q.timing.Place); ok {
+			q.offer(placed)
+		}
+	}
+	for at := q.pop(&q.open); at != grid.None; at = q.pop(&q.open) {
+		n := q.all[at]
+		switch {
+		case n.label == approaching && n.cell == q.from && q.liftWindow.contains(int(n.interval)):
+			if lifted, ok := q.act(at, carrying, q.timing.Lift); ok {
+				q.offer(lifted)
+			}
+		case n.label == carrying && q.atDestination(n):
+			if placed, ok := q.act(at, returning, q.timing.Place); ok {
+				if end := q.findHome(placed); end != grid.None {
+					return end
+				}
+			}
+		}
+		q.expand(at)
+	}
+	return grid.None
+}
+
+func (q *search) atDestination(n node) bool {
+	return n.cell == q.To && int(n.waypoint) >= len(q.Via)-1 && q.placeWindow.contains(int(n.interval))
+}
+
+// findHome returns the node that ends a dummy path, or None. The nodes of a failed call stay
+// closed, so that all the calls of one search together visit each state about once.
+func (q *search) findHome(start node) int32 {
+	first := q.offer(start)
+	if !q.goHome {
+		return first
+	}
+	home := q.Robots[q.robot].Home
+	for at := q.pop(&q.openHome); at != grid.None; at = q.pop(&q.openHome) {
+		if n := &q.all[at]; n.cell == home && int(n.interval) == len(q.visits[home]) {
+			return at
+		}
+		q.expand(at)
+	}
+	return grid.None
+}
+
+// act returns the state after a lift or a place on the spot, if the safe interval is long enough.
+func (q *search) act(at int32, next label, duration Time) (node, bool) {
+	n := q.all[at]
+	n.parent, n.label, n.waypoint, n.ready = at, next, 0, n.ready+duration
+	return n, n.ready <= q.latestDeparture(n.cell, int(n.interval))
+}
+
+func (q *search) expand(at int32) {
+	q.Expansions++
+	n := q.all[at]
+	if n.label == carrying && q.Via != nil {
+		if ahead := n.waypoint + 1; int(ahead) < len(q.Via) {
+			q.move(at, q.Grid.Toward(n.cell, q.Via[ahead]), ahead)
+		}
+		if behind := n.waypoint - 1; behind >= 0 && !q.ForwardOnly {
+			q.move(at, q.Grid.Toward(n.cell, q.Via[behind]), behind)
+		}
+		return
+	}
+	for heading, next := range q.Grid.Next[n.cell] {
+		if next != grid.None {
+			q.move(at, grid.Heading(heading), 0)
+		}
+	}
+}
+
+// move offers every safe interval of the next cell that the robot can reach, waiting as long as it must.
+func (q *search) move(at int32, heading grid.Heading, waypoint int32) {
+	n := q.all[at]
+	next, loaded := q.Grid.Next[n.cell][heading], n.label == carrying
+	if q.Closed[next] || loaded && q.IsHome[next] {
+		return
+	}
+	soonest := n.ready + q.timing.turn(n.heading, heading) + q.timing.Move
+	latest := min(q.latestDeparture(n.cell, int(n.interval))+q.timing.Move, Never-1)
+	visits := q.visits[next]
+	interval := intervalAfter(visits, soonest)
+	if loaded && q.Via != nil {
+		interval = max(interval, q.viaOpens[waypoint])
+	}
+	for ; interval <= len(visits); interval++ {
+		arrive := max(soonest, q.earliestArrival(next, interval))
+		if arrive > latest {
+			return
+		}
+		if arrive > q.latestDeparture(next, interval) || q.swaps(n, next, interval, arrive) {
+			continue
+		}
+		if rests := q.restingIn(next, interval); loaded && rests != grid.None && rests != q.Shelf {
+			continue
+		}
+		q.offer(node{
+			cell: next, interval: int32(interval), waypoint: waypoint, ready: arrive, parent: at,
+			label: n.label, heading: heading,
+		})
+	}
+}
+
+// swaps reports whether a move would cross a robot that comes the other way. Only the paper's rules let it get so close.
+func (q *search) swaps(n node, next grid.Cell, interval int, arrive Time) bool {
+	if interval == 0 || int(n.interval) == len(q.visits[n.cell]) {
+		return false
+	}
+	leaving, entering := &q.visits[next][interval-1], &q.visits[n.cell][n.interval]
+	return leaving.robot == entering.robot && entering.from == arrive && leaving.to == arrive-q.timing.Move
+}
+
+// offer adds a state unless it was already reached as early, and returns its node or None.
+func (q *search) offer(n node) int32 {
+	at := q.add(n, q.timing.Turn > 0)
+	if at == grid.None {
+		return at
+	}
+	finish, distance := q.estimate(n)
+	if n.label == returning {
+		q.openHome.push(finish, distance, at)
+	} else {
+		q.open.push(finish, distance, at)
+	}
+	return at
+}
+
+func (q *search) pop(open *frontier) int32 {
+	for len(*open) > 0 {
+		if at := open.pop(); !q.all[at].superseded {
+			return at
+		}
+	}
+	return grid.None
+}
+
+// steps turns the nodes that lead to end into steps, and counts those up to the last place.
+func (q *search) steps(end int32) (tail []Step, work int) {
+	tail, dummy := q.tail[:0], 0
+	for n := q.all[end]; n.parent != grid.None; n = q.all[n.parent] {
+		before := q.all[n.parent]
+		step := Step{Cell: n.cell, Shelf: q.Shelf, Arrive: n.ready, Kind: Carry, Heading: n.heading}
+		switch {
+		case n.label == before.label && n.label != carrying:
+			step.Kind, step.Shelf = Drive, grid.None
+		case n.label != before.label && n.label == carrying:
+			step.Kind, step.Arrive = Lift, before.ready
+		case n.label != before.label:
+			step.Kind, step.Arrive = Place, before.ready
+		}
+		if before.label == returning {
+			dummy++
+		}
+		tail = append(tail, step)
+	}
+	slices.Reverse(tail)
+	q.tail = tail
+	return tail, len(tail) - dummy
+}

@@ -1,0 +1,204 @@
+// Package schedule is the paper's system state: every robot's committed route, the reservations that
+// those make on both decks, and MLSIPP, which extends them. Every strategy commits through it, so
+// none can cause a collision; a strategy answers only for progress.
+package schedule
+
+import (
+	"crest/planner/internal/grid"
+	"crest/planner/warehouse"
+)
+
+// Time counts steps in an offline plan, and fractions of a move from now in a live one.
+type Time = int32
+
+// Never is later than any planned time. Adding two of them fits a Time.
+const Never Time = 1 << 29
+
+// Timing is how long a robot's actions take. Turn is a quarter turn and Reverse a half turn.
+type Timing struct{ Move, Turn, Reverse, Lift, Place Time }
+
+// Kind is what a step does.
+type Kind uint8
+
+// Drive and Carry enter a cell, without and with a shelf. Lift and Place stay on the cell of the step before.
+const (
+	Drive Kind = iota
+	Carry
+	Lift
+	Place
+)
+
+// Step is one move or action of a route.
+type Step struct {
+	Cell grid.Cell
+	// Shelf is None for a Drive.
+	Shelf int32
+	// Arrive is when a move ends or an action starts.
+	Arrive Time
+	// Depart is when the next step starts to move or act. It is Never for the last.
+	Depart  Time
+	Kind    Kind
+	Heading grid.Heading
+}
+
+// Holds returns the shelf that the robot holds when the step is over, or None.
+func (s Step) Holds() int32 {
+	if s.Kind == Place {
+		return grid.None
+	}
+	return s.Shelf
+}
+
+// Robot is a robot and its route.
+type Robot struct {
+	Home   grid.Cell
+	Timing Timing
+	// Route ends unloaded and at Home, unless the robot is Stranded. It is empty for a robot off the floor.
+	Route []Step
+	// Work is the last step that stays when the robot gets an errand; the rest is the paper's dummy path.
+	Work int
+	// Cleared is the last step that nothing may change. Cleared <= Work.
+	Cleared int
+	// Available is false for a robot that must get no errand.
+	Available bool
+}
+
+// End is the cell on which the robot's committed work ends.
+func (r *Robot) End() grid.Cell { return r.Route[r.Work].Cell }
+
+// Avail is the paper's avail(a): when the robot's committed work ends.
+func (r *Robot) Avail() Time { return r.Finish(r.Work) }
+
+// Finish is when a step of the route is over.
+func (r *Robot) Finish(step int) Time {
+	return r.Route[step].Arrive + r.Timing.action(r.Route[step].Kind)
+}
+
+// Stranded reports whether the route ends away from home. Such a robot blocks its last cell for ever.
+func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Route[len(r.Route)-1].Cell != r.Home }
+
+// Shelf is a shelf as it will be when all committed work is done.
+type Shelf struct {
+	At, Goal grid.Cell
+	// Priority puts a shelf before all of a lower one.
+	Priority int32
+	// Fixed shelves must not be lifted. Their Goal is At.
+	Fixed bool
+}
+
+// Schedule is the system state. Strategies read its fields, and change it only through its methods.
+type Schedule struct {
+	Grid      *grid.Grid
+	Distances *grid.Distances
+	Robots    []Robot
+	Shelves   []Shelf
+	// Occupant is the shelf that rests on each cell when all committed work is done, or None.
+	Occupant []int32
+	IsHome   []bool
+	// Closed cells may be left but not entered. Distances ignores them.
+	Closed []bool
+	// Gap is the least time from one robot's departure from a cell to the next one's arrival.
+	// It exceeds a move under the robust rules, and equals one under the paper's.
+	Gap Time
+	// Greed, in percent, inflates MLSIPP's heuristic. At 0 it finds the earliest delivery.
+	Greed int32
+	// Expansions counts search work, so that budgets need no clock.
+	Expansions int64
+
+	// visits holds each cell's reservations in the order in which they happen.
+	visits [][]visit
+	// resting is the shelf on each cell before its first visit, or None.
+	resting []int32
+	journal journal
+	search  search
+}
+
+// New returns a schedule with no robots or shelves.
+func New(g *grid.Grid, gap Time) *Schedule {
+	s := &Schedule{
+		Grid: g, Distances: grid.NewDistances(g), Gap: gap,
+		Occupant: make([]int32, g.Size()), resting: make([]int32, g.Size()),
+		IsHome: make([]bool, g.Size()), Closed: make([]bool, g.Size()), visits: make([][]visit, g.Size()),
+	}
+	for c := range s.Occupant {
+		s.Occupant[c], s.resting[c] = grid.None, grid.None
+	}
+	return s
+}
+
+// FromScenario returns the offline schedule of a well-formed scenario, with every robot at home at step 0.
+func FromScenario(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *Schedule {
+	gap := Time(1)
+	if rules == warehouse.RobustRules {
+		gap = 2
+	}
+	s := New(grid.New(scenario.Floor), gap)
+	for _, shelf := range scenario.Shelves {
+		s.AddShelf(s.Grid.Index(shelf.At), s.Grid.Index(shelf.Goal()))
+	}
+	timing := Timing{Move: 1, Lift: Time(liftSteps), Place: Time(liftSteps)}
+	for _, robot := range scenario.Robots {
+		home := s.Grid.Index(robot.At)
+		s.AddRobot(home, timing, []Step{{Cell: home, Shelf: grid.None, Depart: Never}})
+	}
+	return s
+}
+
+// AddShelf adds a shelf that rests on a cell, or that a robot holds if at is None. Shelves come before robots.
+func (s *Schedule) AddShelf(at, goal grid.Cell) {
+	if at != grid.None {
+		s.resting[at], s.Occupant[at] = int32(len(s.Shelves)), int32(len(s.Shelves))
+	}
+	s.Shelves = append(s.Shelves, Shelf{At: at, Goal: goal})
+}
+
+// AddRobot adds an available robot whose route is all cleared, and shares no cell with another's.
+// If the route ends loaded, the robot puts the shelf down there.
+func (s *Schedule) AddRobot(home grid.Cell, timing Timing, route []Step) {
+	robot, last := len(s.Robots), max(len(route)-1, 0)
+	s.IsHome[home] = true
+	s.Robots = append(s.Robots, Robot{Home: home, Timing: timing, Work: last, Cleared: last, Available: len(route) > 0})
+	if len(route) > 0 {
+		s.Robots[robot].Route = route
+		for _, step := range route {
+			s.reserve(robot, step)
+		}
+		s.stop(robot)
+	}
+}
+
+// Carriable reports whether a loaded robot may enter an open cell on which no shelf rests.
+func (s *Schedule) Carriable(c grid.Cell) bool { return !s.IsHome[c] && !s.Closed[c] }
+
+// Pending counts the shelves that committed work leaves off their goals.
+func (s *Schedule) Pending() int {
+	count := 0
+	for _, shelf := range s.Shelves {
+		if shelf.At != shelf.Goal {
+			count++
+		}
+	}
+	return count
+}
+
+func (t Timing) action(kind Kind) Time {
+	switch kind {
+	case Lift:
+		return t.Lift
+	case Place:
+		return t.Place
+	default:
+		return 0
+	}
+}
+
+func (t Timing) turn(from, to grid.Heading) Time {
+	switch (from - to) & 3 {
+	case 0:
+		return 0
+	case 2:
+		return t.Reverse
+	default:
+		return t.Turn
+	}
+}
