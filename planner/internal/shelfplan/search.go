@@ -1,0 +1,158 @@
+package shelfplan
+
+// Safe interval path planning (Phillips and Likhachev, 2011), with collisions allowed at a price as in
+// MAPF-LNS2 (Li et al., 2022).
+
+import (
+	"crest/planner/internal/grid"
+)
+
+// prices weigh what a trajectory costs.
+type prices struct {
+	// step is paid for each step until the last arrival, and move for each change of cell.
+	step, move int32
+	// dependency is paid each time that the shelf comes to follow another shelf than on its last cell.
+	dependency int32
+	// collision is paid for each visit overlapped. At zero, collisions are forbidden.
+	collision int32
+	// greed is added to the estimate for each cell still to go. It trades quality for speed.
+	greed int32
+}
+
+// node is an arrival on a cell, just before the cell's visit number gap.
+type node struct {
+	cell      grid.Cell
+	gap, step int32
+	// paid is the price so far of everything but time.
+	paid   int32
+	parent int32
+	// rival is the previous node of the same cell and gap.
+	rival  int32
+	beaten bool
+}
+
+type search struct {
+	// next is the grid's, without the forbidden cells.
+	next      [][4]grid.Cell
+	table     table
+	distances *grid.Distances
+	// work counts the nodes made by all searches so far.
+	work int
+
+	nodes []node
+	open  queue
+
+	prices prices
+	field  grid.Field
+	// vacant is the step from which no other shelf needs the goal.
+	vacant int32
+	limit  int64
+}
+
+// find returns a cheap trajectory that costs at most limit, if it finds one.
+func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory, bool) {
+	s.nodes, s.open = s.nodes[:0], s.open[:0]
+	s.prices, s.limit, s.field = p, limit, s.distances.To(goal)
+	last := int32(len(s.table[goal]) - 1)
+	s.vacant = s.table[goal][last].busy + 1
+	s.reach(node{cell: start, gap: after(s.table[start], 0), parent: grid.None})
+	defer func() { s.work += len(s.nodes) }()
+	for len(s.open) > 0 {
+		at := s.open.pop()
+		n := s.nodes[at]
+		if n.beaten {
+			continue
+		}
+		if n.cell == goal && n.gap == last {
+			return s.trace(at), true
+		}
+		s.expand(at, n)
+	}
+	return Trajectory{}, false
+}
+
+func (s *search) expand(at int32, n node) {
+	here := s.table[n.cell]
+	deadline, leader := here[n.gap].from, leaderOf(here, n.gap)
+	if s.prices.collision > 0 && deadline != forever {
+		s.reach(node{cell: n.cell, gap: n.gap + 1, step: max(deadline, n.step), paid: n.paid + s.prices.collision, parent: at})
+	}
+	step := n.step + 1
+	if step >= deadline {
+		return
+	}
+	for heading := range s.next[n.cell] {
+		cell := s.next[n.cell][heading]
+		if cell == grid.None {
+			continue
+		}
+		visits, paid := s.table[cell], n.paid+s.prices.move
+		gap := after(visits, step)
+		if s.prices.collision > 0 && visits[gap].busy >= step {
+			s.reach(node{cell: cell, gap: gap, step: step, paid: paid + s.prices.collision, parent: at})
+		}
+		for ; int(gap) < len(visits) && visits[gap].busy+1 < deadline; gap++ {
+			if arrival := max(step, visits[gap].busy+1); arrival < visits[gap].from {
+				s.reach(node{cell: cell, gap: gap, step: arrival, paid: paid + s.prices.follow(leader, leaderOf(visits, gap)), parent: at})
+			}
+		}
+	}
+}
+
+// leaderOf returns the shelf that uses a cell just before the given gap, or None.
+func leaderOf(visits []visit, gap int32) int32 {
+	if gap == 0 {
+		return grid.None
+	}
+	return visits[gap-1].shelf
+}
+
+func (p *prices) follow(oldLeader, leader int32) int32 {
+	if leader == oldLeader || leader == grid.None {
+		return 0
+	}
+	return p.dependency
+}
+
+// reach queues a node, unless another got to the same gap no later and no dearer.
+func (s *search) reach(n node) {
+	distance := s.field.From(n.cell)
+	estimate := int64(n.paid) + int64(s.prices.move*distance) + int64(s.prices.step)*int64(max(n.step+distance, s.vacant))
+	if estimate > s.limit {
+		return
+	}
+	label := &s.table[n.cell][n.gap].label
+	n.rival = grid.None
+	// A label left by an earlier search points at no node of this cell and gap, so labels need no clearing.
+	if int(*label) < len(s.nodes) && s.nodes[*label].cell == n.cell && s.nodes[*label].gap == n.gap {
+		n.rival = *label
+	}
+	for at := n.rival; at != grid.None; at = s.nodes[at].rival {
+		rival := &s.nodes[at]
+		if rival.step <= n.step && rival.paid <= n.paid {
+			return
+		}
+		rival.beaten = rival.beaten || n.step <= rival.step && n.paid <= rival.paid
+	}
+	*label = int32(len(s.nodes))
+	s.nodes = append(s.nodes, n)
+	s.open.push((estimate+int64(s.prices.greed*distance))<<16|int64(min(distance, 1<<16-1)), *label)
+}
+
+func (s *search) trace(end int32) Trajectory {
+	entered := func(n node) bool { return n.parent == grid.None || s.nodes[n.parent].cell != n.cell }
+	count := 0
+	for at := end; at != grid.None; at = s.nodes[at].parent {
+		if entered(s.nodes[at]) {
+			count++
+		}
+	}
+	path := Trajectory{Cells: make([]grid.Cell, count), Steps: make([]int32, count)}
+	for at := end; at != grid.None; at = s.nodes[at].parent {
+		if n := s.nodes[at]; entered(n) {
+			count--
+			path.Cells[count], path.Steps[count] = n.cell, n.step
+		}
+	}
+	return path
+}

@@ -1,0 +1,187 @@
+package shelfplan
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+const noLimit = math.MaxInt64
+
+// solver holds a plan, which may have collisions, while neighbourhoods of shelves are planned again.
+type solver struct {
+	Problem
+	search
+	ctx     context.Context
+	options Options
+	random  *rand.Rand
+	// paths[s] is in the table. While it is empty, the table holds only the start of s, until escape[s].
+	paths []Trajectory
+	// escape[s] is a lower bound on the step at which s leaves its start.
+	escape []int32
+	// shortest[s] is the distance from the start of s to its goal.
+	shortest []int32
+}
+
+func newSolver(ctx context.Context, p Problem, options Options) *solver {
+	s := &solver{
+		Problem: p, ctx: ctx, options: options, random: rand.New(rand.NewPCG(options.Seed, 1)),
+		search: search{next: p.links(), table: newTable(p.Grid.Size()), distances: grid.NewDistances(p.Grid)},
+		paths:  make([]Trajectory, len(p.Starts)), shortest: make([]int32, len(p.Starts)),
+	}
+	s.escape = s.depths(p.Starts)
+	for shelf, start := range p.Starts {
+		s.table.hold(start, int32(shelf), 0, s.escape[shelf])
+		if start != p.Goals[shelf] {
+			s.shortest[shelf] = s.distances.To(p.Goals[shelf]).From(start)
+		}
+	}
+	return s
+}
+
+// links returns the grid's neighbours without the forbidden cells.
+func (p Problem) links() [][4]grid.Cell {
+	next := slices.Clone(p.Grid.Next)
+	for cell, forbidden := range p.Forbidden {
+		if !forbidden {
+			continue
+		}
+		for heading, beside := range p.Grid.Next[cell] {
+			if beside != grid.None {
+				next[cell][heading], next[beside][heading^2] = grid.None, grid.None
+			}
+		}
+	}
+	return next
+}
+
+// depths returns, for shelves on the given cells, the distance of each from the nearest empty cell.
+func (s *solver) depths(cells []grid.Cell) []int32 {
+	shelfOn := make(map[grid.Cell]int, len(cells))
+	for shelf, cell := range cells {
+		shelfOn[cell] = shelf
+	}
+	depths := make([]int32, len(cells))
+	var wave []int
+	for shelf, cell := range cells {
+		if slices.ContainsFunc(s.next[cell][:], func(c grid.Cell) bool { _, held := shelfOn[c]; return c != grid.None && !held }) {
+			depths[shelf], wave = 1, append(wave, shelf)
+		}
+	}
+	for i := 0; i < len(wave); i++ {
+		for _, cell := range s.next[cells[wave[i]]] {
+			if shelf, held := shelfOn[cell]; held && depths[shelf] == 0 {
+				depths[shelf], wave = depths[wave[i]]+1, append(wave, shelf)
+			}
+		}
+	}
+	return depths
+}
+
+func (s *solver) resting(shelf int32) bool { return s.Starts[shelf] == s.Goals[shelf] }
+
+// take removes a shelf's trajectory from the plan and returns it.
+func (s *solver) take(shelf int32) Trajectory {
+	path := s.paths[shelf]
+	if path.Cells != nil {
+		s.table.remove(shelf, path)
+		s.table.hold(s.Starts[shelf], shelf, 0, s.escape[shelf])
+		s.paths[shelf] = Trajectory{}
+	}
+	return path
+}
+
+// put gives a trajectory to a shelf that has none.
+func (s *solver) put(shelf int32, path Trajectory) {
+	s.table.release(s.Starts[shelf], shelf, 0)
+	s.table.add(shelf, path)
+	s.paths[shelf] = path
+}
+
+// route searches for a shelf that has no trajectory.
+func (s *solver) route(shelf int32, p prices, limit int64) (Trajectory, bool) {
+	start := s.Starts[shelf]
+	if s.resting(shelf) && len(s.table[start]) == 2 {
+		return stay(start), true
+	}
+	s.table.release(start, shelf, 0)
+	defer s.table.hold(start, shelf, 0, s.escape[shelf])
+	return s.find(start, s.Goals[shelf], p, limit)
+}
+
+func stay(cell grid.Cell) Trajectory { return Trajectory{Cells: []grid.Cell{cell}, Steps: []int32{0}} }
+
+// restore gives a group of shelves their old trajectories back.
+func (s *solver) restore(group []int32, old []Trajectory) {
+	for i, shelf := range group {
+		s.take(shelf)
+		s.put(shelf, old[i])
+	}
+}
+
+// planInTurn is prioritised planning. Resting shelves come first, so that the others go round them.
+func (s *solver) planInTurn() {
+	order := make([]int32, len(s.Starts))
+	for i, shelf := range s.random.Perm(len(order)) {
+		order[i] = int32(shelf)
+	}
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(s.shortest[a], s.shortest[b]) })
+	for done, shelf := range order {
+		if s.ctx.Err() != nil {
+			return
+		}
+		s.report("shelf plan", done, len(order))
+		path, _ := s.route(shelf, firstPrices, noLimit)
+		s.put(shelf, path)
+	}
+}
+
+func (s *solver) report(phase string, done, total int) {
+	if s.options.Progress != nil {
+		s.options.Progress(phase, done, total)
+	}
+}
+
+// grow adds shelves that pass close to the group's members, until it has the given size or none is found.
+func (s *solver) grow(group []int32, size int, margin int32) []int32 {
+	var near []int32
+	for try := 0; len(group) < size && try < 2*size; try++ {
+		member := group[s.random.IntN(len(group))]
+		near = s.table.meeting(near[:0], member, s.paths[member], margin)
+		group = s.recruit(group, near, min(size, len(group)+2))
+	}
+	return group
+}
+
+// recruit adds random candidates that are not yet in the group, up to the given size.
+func (s *solver) recruit(group, candidates []int32, size int) []int32 {
+	s.shuffle(candidates)
+	for _, shelf := range candidates {
+		if len(group) < size && !slices.Contains(group, shelf) {
+			group = append(group, shelf)
+		}
+	}
+	return group
+}
+
+func (s *solver) shuffle(shelves []int32) {
+	s.random.Shuffle(len(shelves), func(i, j int) { shelves[i], shelves[j] = shelves[j], shelves[i] })
+}
+
+// around appends the shelves that ever use a cell or those beside it.
+func (s *solver) around(found []int32, cell grid.Cell) []int32 {
+	next := s.next[cell]
+	for _, c := range [...]grid.Cell{cell, next[0], next[1], next[2], next[3]} {
+		if c == grid.None {
+			continue
+		}
+		for _, v := range s.table[c][:len(s.table[c])-1] {
+			found = append(found, v.shelf)
+		}
+	}
+	return found
+}
