@@ -1,0 +1,124 @@
+package drive
+
+import (
+	"math"
+	"time"
+)
+
+// Hardware describes the base that a Follower drives, beyond its Limits.
+type Hardware struct {
+	// LiftStroke is the height of the lift when it is up, in metres. Within 6% of it counts as an end.
+	LiftStroke float64
+	// Latency is the delay from a command to the report of its effect that the sensors' ages do not show.
+	// More makes stops gentler and slower.
+	Latency time.Duration
+	// StaleAfter is the age at which a reading no longer counts.
+	StaleAfter time.Duration
+	// Tolerance is how near its waypoint the robot must stand to lift or place, in metres.
+	// It must be above the noise of the pose.
+	Tolerance float64
+}
+
+// DefaultHardware suits a base that reports at 20 to 50 Hz.
+func DefaultHardware() Hardware {
+	return Hardware{LiftStroke: 0.05, Latency: 100 * time.Millisecond, StaleAfter: 500 * time.Millisecond, Tolerance: 0.015}
+}
+
+// ShelfSensor is the reading of the optional sensor that tells whether a shelf is on board.
+type ShelfSensor uint8
+
+// The readings. Without the sensor a Lift never ends in NoShelf.
+const (
+	NoShelfSensor ShelfSensor = iota
+	ShelfAbsent
+	ShelfPresent
+)
+
+// Sensors are the latest readings of the base. The zero value is a base that has reported nothing.
+type Sensors struct {
+	HasPose bool
+	Pose    Pose
+	// PoseAge is how long ago Pose was measured.
+	PoseAge time.Duration
+
+	HasLift bool
+	// LiftHeight is in metres, 0 when down.
+	LiftHeight float64
+	// HasTurntable is false for a base whose shelf turns with it.
+	HasTurntable bool
+	// Turntable is the angle from the body, anticlockwise. It need not be wrapped.
+	Turntable float64
+	// JointsAge is how long ago LiftHeight and Turntable were measured.
+	JointsAge time.Duration
+
+	Shelf ShelfSensor
+}
+
+// Command is what the base should do until the next Step.
+type Command struct {
+	// Linear is in m/s, forwards. Angular is in rad/s, anticlockwise.
+	Linear, Angular float64
+	// SetLift is false until the lift has been read. LiftHeight must not be sent until then,
+	// or a robot that restarts under a load would drop it.
+	SetLift    bool
+	LiftHeight float64
+	// TurntableRate is in rad/s. It keeps a lifted shelf from turning with the robot.
+	TurntableRate float64
+}
+
+// The texts of Status.Fault.
+const (
+	faultNoPose      = "no odometry yet"
+	faultStalePose   = "odometry is stale"
+	faultBadPose     = "odometry is not finite"
+	faultNoJoints    = "no lift reading yet"
+	faultStaleJoints = "the lift reading is stale"
+	faultBadJoints   = "the lift or turntable reading is not finite"
+	faultOffRoute    = "it is off its route"
+	faultLiftStuck   = "the lift is stuck between its ends"
+	faultTwisted     = "the turntable is not holding the shelf straight"
+)
+
+func (s *Sensors) poseFault(staleAfter time.Duration) string {
+	switch {
+	case !s.HasPose:
+		return faultNoPose
+	case !finite(s.Pose.X + s.Pose.Y + s.Pose.Yaw):
+		return faultBadPose
+	case s.PoseAge > staleAfter:
+		return faultStalePose
+	}
+	return ""
+}
+
+func (s *Sensors) jointsFault(staleAfter time.Duration) string {
+	switch {
+	case !s.HasLift:
+		return faultNoJoints
+	case !finite(s.LiftHeight), s.HasTurntable && !finite(s.Turntable):
+		return faultBadJoints
+	case s.JointsAge > staleAfter:
+		return faultStaleJoints
+	}
+	return ""
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// wrap brings an angle into [-π, π].
+func wrap(angle float64) float64 {
+	if math.Abs(angle) <= math.Pi {
+		return angle
+	}
+	return angle - 2*math.Pi*math.Round(angle/(2*math.Pi))
+}
+
+func clamp(x, low, high float64) float64 {
+	if x < low {
+		return low
+	}
+	if x > high {
+		return high
+	}
+	return x
+}

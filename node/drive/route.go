@@ -1,0 +1,102 @@
+package drive
+
+import (
+	"errors"
+	"fmt"
+	"math"
+)
+
+// route is the cleared stretch of the trajectory in hand.
+type route struct {
+	first     uint64
+	waypoints []Waypoint
+	hold      bool
+	// cell is the length of a move. It outlasts trajectories that have none.
+	cell float64
+}
+
+func validate(t Trajectory) error {
+	if t.Epoch == 0 {
+		return errors.New("the trajectory has epoch 0")
+	}
+	if t.Cleared < t.First || t.Cleared-t.First >= uint64(len(t.Waypoints)) {
+		return fmt.Errorf("the trajectory clears waypoint %d, but has %d waypoints from number %d", t.Cleared, len(t.Waypoints), t.First)
+	}
+	for i := range t.Waypoints {
+		w, number := &t.Waypoints[i], t.First+uint64(i)
+		switch {
+		case !finite(w.X + w.Y):
+			return fmt.Errorf("waypoint %d is not finite", number)
+		case w.Action > Place:
+			return fmt.Errorf("waypoint %d has the unknown action %d", number, w.Action)
+		case w.Action != Move && i > 0 && !samePlace(w, &t.Waypoints[i-1]):
+			return fmt.Errorf("waypoint %d lifts or places away from the waypoint before it", number)
+		}
+	}
+	return nil
+}
+
+func (r *route) take(t Trajectory) {
+	r.first, r.hold = t.First, t.Hold
+	r.waypoints = append(r.waypoints[:0], t.Waypoints[:t.Cleared-t.First+1]...)
+	for i := 1; i < len(t.Waypoints); i++ {
+		if from, to := &t.Waypoints[i-1], &t.Waypoints[i]; !samePlace(from, to) {
+			r.cell = length(to.X-from.X, to.Y-from.Y)
+			return
+		}
+	}
+	if r.cell == 0 {
+		// Until it has seen a move the robot only centres itself, and this bounds how far it goes for that.
+		r.cell = 1
+	}
+}
+
+func (r *route) at(number uint64) *Waypoint { return &r.waypoints[number-r.first] }
+
+// after returns the waypoint that follows number, or nil if none is cleared.
+func (r *route) after(number uint64) *Waypoint {
+	if number-r.first+1 >= uint64(len(r.waypoints)) {
+		return nil
+	}
+	return r.at(number + 1)
+}
+
+// distance is how far pose is from the line between waypoint number and the next cleared one.
+func (r *route) distance(number uint64, pose Pose) float64 {
+	from, to := r.at(number), r.after(number)
+	x, y := pose.X-from.X, pose.Y-from.Y
+	if to == nil || samePlace(from, to) {
+		return length(x, y)
+	}
+	dx, dy := to.X-from.X, to.Y-from.Y
+	share := clamp((x*dx+y*dy)/(dx*dx+dy*dy), 0, 1)
+	return length(x-share*dx, y-share*dy)
+}
+
+// nearest returns the last waypoint that a robot on pose has finished for certain.
+// An action that ends the stretch is never among them: doing it again is harmless.
+func (r *route) nearest(pose Pose) (number uint64, ok bool) {
+	last := r.first + uint64(len(r.waypoints)) - 1
+	if last > r.first && r.at(last).Action != Move {
+		last--
+	}
+	// Nothing is cleared past an action until the action is over.
+	earliest := last
+	for earliest > r.first && r.at(earliest).Action == Move {
+		earliest--
+	}
+	best := math.Inf(1)
+	for n := earliest; n <= last; n++ {
+		if w := r.at(n); length(w.X-pose.X, w.Y-pose.Y) <= passing*r.cell {
+			return n, true
+		}
+		if distance := r.distance(n, pose); distance <= best {
+			number, best = n, distance
+		}
+	}
+	return number, best <= lane*r.cell
+}
+
+func samePlace(a, b *Waypoint) bool { return math.Abs(a.X-b.X)+math.Abs(a.Y-b.Y) < 1e-3 }
+
+func length(x, y float64) float64 { return math.Sqrt(x*x + y*y) }
