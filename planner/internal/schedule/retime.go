@@ -1,0 +1,122 @@
+package schedule
+
+import (
+	"fmt"
+
+	"crest/planner/internal/grid"
+)
+
+// Retimer propagates the robots' real progress through the order of visits, under the robust rules.
+// On the way it proves that order sound: it has no cycle, and no shelf meets another.
+type Retimer struct {
+	// Waits is how long each robot will wait for others in its work, or on its way home if it has none.
+	Waits []Time
+
+	// timed is the last step of each robot that has its time, and turn the visit of each cell that is next.
+	timed []int
+	turn  []int32
+	ready []int
+}
+
+// Retime gives every step its earliest time. due is when each robot will finish the step that it is on:
+// step 1 if that is cleared, and otherwise step 0. After an error the schedule is unusable.
+func (t *Retimer) Retime(s *Schedule, due []Time) error {
+	if t.turn == nil {
+		t.turn, t.timed, t.Waits = make([]int32, s.Grid.Size()), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
+	}
+	clear(t.turn)
+	clear(t.timed)
+	clear(t.Waits)
+	for robot := range s.Robots {
+		r := &s.Robots[robot]
+		if len(r.Route) == 0 {
+			continue
+		}
+		first := &r.Route[0]
+		if visits := s.visits[first.Cell]; visits[0].robot != int32(robot) {
+			return fmt.Errorf("robots %d and %d both hold cell %v", robot, visits[0].robot, s.Grid.At(first.Cell))
+		}
+		first.Arrive = due[robot] - r.Timing.action(first.Kind)
+		if r.Cleared > 0 {
+			first.Arrive -= r.Duration(1)
+		}
+		s.visits[first.Cell][0].from = -Never
+		t.ready = append(t.ready, robot)
+	}
+	for len(t.ready) > 0 {
+		robot := t.ready[len(t.ready)-1]
+		t.ready = t.ready[:len(t.ready)-1]
+		if err := t.advance(s, robot); err != nil {
+			return err
+		}
+	}
+	for robot, r := range s.Robots {
+		if next := t.timed[robot] + 1; next < len(r.Route) {
+			return fmt.Errorf("robot %d would wait for ever to enter cell %v", robot, s.Grid.At(r.Route[next].Cell))
+		}
+	}
+	return nil
+}
+
+// advance times a robot's steps until one must wait for a visit that has no time yet.
+func (t *Retimer) advance(s *Schedule, robot int) error {
+	r := &s.Robots[robot]
+	for i := t.timed[robot] + 1; i < len(r.Route); i++ {
+		before, step := &r.Route[i-1], &r.Route[i]
+		step.Arrive = r.Finish(i - 1)
+		at := int(t.turn[step.Cell]) + 1
+		if step.Cell != before.Cell {
+			if at--; s.visits[step.Cell][at].robot != int32(robot) {
+				return nil
+			}
+			step.Arrive += r.Duration(i)
+			if at > 0 && s.visits[step.Cell][at-1].robot != int32(robot) {
+				wait := max(s.earliestArrival(step.Cell, at)-step.Arrive, 0)
+				step.Arrive += wait
+				if i <= r.Work || r.Work == r.Cleared {
+					t.Waits[robot] += wait
+				}
+			}
+		}
+		if err := s.checkStep(robot, i, at); err != nil {
+			return err
+		}
+		s.visits[step.Cell][at].from = step.Arrive
+		if i <= r.Cleared {
+			// A cleared cell is held from now, however late its robot may come.
+			s.visits[step.Cell][at].from = -Never
+		}
+		before.Depart = r.departure(i - 1)
+		t.leave(s, robot, before)
+		t.timed[robot] = i
+	}
+	return nil
+}
+
+// leave ends the visit whose turn it is on a cell, and wakes the robot that comes next.
+func (t *Retimer) leave(s *Schedule, robot int, step *Step) {
+	visits := s.visits[step.Cell]
+	visits[t.turn[step.Cell]].to = step.Depart
+	t.turn[step.Cell]++
+	if next := int(t.turn[step.Cell]); next < len(visits) && visits[next].robot != int32(robot) {
+		t.ready = append(t.ready, int(visits[next].robot))
+	}
+}
+
+// checkStep checks a step, which is visit at of its cell, against the shelf deck and the other robots' clearances.
+func (s *Schedule) checkStep(robot, step, at int) error {
+	r := &s.Robots[robot]
+	this, rests := r.Route[step], s.restingIn(r.Route[step].Cell, at)
+	visits := s.visits[this.Cell]
+	switch {
+	case at >= len(visits) || visits[at].robot != int32(robot) || visits[at].kind != this.Kind:
+		return fmt.Errorf("robot %d has no reservation for its step on cell %v", robot, s.Grid.At(this.Cell))
+	case step <= r.Cleared && visits[0].robot != int32(robot):
+		return fmt.Errorf("robot %d is cleared into cell %v, which robot %d holds", robot, s.Grid.At(this.Cell), visits[0].robot)
+	case this.Kind == Lift && rests != this.Shelf:
+		return fmt.Errorf("robot %d would not find shelf %d on cell %v", robot, this.Shelf, s.Grid.At(this.Cell))
+	case this.Kind == Carry && rests != grid.None:
+		return fmt.Errorf("robot %d would carry shelf %d into shelf %d on cell %v", robot, this.Shelf, rests, s.Grid.At(this.Cell))
+	}
+	return nil
+}
