@@ -1,0 +1,126 @@
+package files
+
+import (
+	"errors"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"crest/node/internal/document"
+	"crest/planner/warehouse"
+)
+
+const scenarioVersion = 1
+
+// Scenario reads a YAML or JSON scenario and the files that it names. planner.Check says whether it makes sense.
+func (r Reader) Scenario(path string) (*warehouse.Scenario, error) {
+	root, err := r.decoder().Read(path)
+	if err != nil {
+		return nil, err
+	}
+	return r.scenario(root)
+}
+
+func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
+	if root.Kind == document.Null {
+		return nil, root.Errorf("the file is empty")
+	}
+	fields, err := root.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding")
+	if err != nil {
+		return nil, err
+	}
+	if err := fields["version"].CheckVersion(scenarioVersion); err != nil {
+		return nil, err
+	}
+	if encoding := fields["encoding"]; encoding.Kind != document.Null {
+		if r.Encoding, err = encoding.Word(); err != nil {
+			return nil, err
+		}
+	}
+	var scenario warehouse.Scenario
+	if scenario.Floor, err = r.scenarioFloor(fields); err != nil {
+		return nil, err
+	}
+	if scenario.Robots, err = readList(fields["robots"], maxRobots, readRobot); err != nil {
+		return nil, err
+	}
+	if scenario.Shelves, err = r.shelves(fields["shelves"]); err != nil {
+		return nil, err
+	}
+	return &scenario, nil
+}
+
+func (r Reader) shelves(node document.Node) ([]warehouse.Shelf, error) {
+	return readList(node, maxShelves, readShelf)
+}
+
+func readList[T any](node document.Node, limit int, read func(document.Node) (T, error)) ([]T, error) {
+	items, err := node.List()
+	if err != nil {
+		return nil, err
+	}
+	if len(items) > limit {
+		return nil, node.Errorf("%s has %d entries, more than the limit of %d", node.Key, len(items), limit)
+	}
+	list := make([]T, len(items))
+	for i, item := range items {
+		if list[i], err = read(item); err != nil {
+			return nil, err
+		}
+	}
+	return list, nil
+}
+
+func readRobot(node document.Node) (warehouse.Robot, error) {
+	fields, err := node.Fields("a robot", "name", "at")
+	if err != nil {
+		return warehouse.Robot{}, err
+	}
+	name, nameErr := readName(fields["name"])
+	at, atErr := readCell(fields["at"])
+	return warehouse.Robot{Name: name, At: at, Source: node.String()}, errors.Join(nameErr, atErr)
+}
+
+func readShelf(node document.Node) (warehouse.Shelf, error) {
+	fields, err := node.Fields("a shelf", "name", "at", "to")
+	if err != nil {
+		return warehouse.Shelf{}, err
+	}
+	name, nameErr := readName(fields["name"])
+	at, atErr := readCell(fields["at"])
+	shelf := warehouse.Shelf{Name: name, At: at, Source: node.String()}
+	if fields["to"].Kind != document.Null {
+		shelf.To = new(warehouse.Cell)
+		*shelf.To, err = readCell(fields["to"])
+	}
+	return shelf, errors.Join(nameErr, atErr, err)
+}
+
+// readName gives one spelling to names that look alike, so that a job saved on one system finds a shelf saved on another.
+func readName(node document.Node) (string, error) {
+	name, err := node.Word()
+	switch {
+	case err != nil:
+		return "", err
+	case len(name) > maxNameBytes:
+		return "", node.Errorf("%s is longer than the limit of %d bytes", node.Key, maxNameBytes)
+	case strings.ContainsFunc(name, unicode.IsControl):
+		return "", node.Errorf("%s %q has a line break or another control character", node.Key, name)
+	}
+	return norm.NFC.String(name), nil
+}
+
+func readCell(node document.Node) (warehouse.Cell, error) {
+	if node.Kind != document.List || len(node.Items) != 2 {
+		return warehouse.Cell{}, node.Mismatch("a cell [x, y]")
+	}
+	return readCoordinates(node.Items[0], node.Items[1])
+}
+
+func readCoordinates(x, y document.Node) (cell warehouse.Cell, err error) {
+	if cell.X, err = x.Int(); err == nil {
+		cell.Y, err = y.Int()
+	}
+	return cell, err
+}

@@ -1,0 +1,146 @@
+package document
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"path/filepath"
+	"strings"
+)
+
+const (
+	// MaxDepth bounds the nesting of lists and maps.
+	MaxDepth = 32
+	// MaxValues bounds the keys and values of one file, those that aliases repeat included.
+	MaxValues = 4_000_000
+)
+
+// Read reads a YAML or JSON file.
+func (d Decoder) Read(path string) (Node, error) {
+	text, err := d.ReadText(path, MaxBytes)
+	if err != nil {
+		return Node{}, err
+	}
+	return Parse(path, text)
+}
+
+// Parse reads decoded YAML or JSON. A file with no value gives a Null node.
+func Parse(file string, text []byte) (Node, error) {
+	if countMarks(text) > MaxValues/2 {
+		return Node{}, tooManyValues(Place{File: file})
+	}
+	// YAML parsers refuse some JSON, such as surrogate pairs, and are slower.
+	if json.Valid(text) {
+		return parseJSON(file, text)
+	}
+	node, err := parseYAML(file, text)
+	if err != nil && strings.EqualFold(filepath.Ext(file), ".json") {
+		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
+	}
+	return node, err
+}
+
+// countMarks counts the signs that can bring in a key and its value, to refuse a flood of them before parsing.
+func countMarks(text []byte) int {
+	count := bytes.Count(text, []byte("- ")) + bytes.Count(text, []byte("-\n"))
+	for _, mark := range []byte(",?[") {
+		count += bytes.Count(text, []byte{mark})
+	}
+	return max(count, bytes.Count(text, []byte(":")))
+}
+
+func tooManyValues(place Place) error {
+	return place.Errorf("the file holds too many values; the limit is %d, or half as many list items", MaxValues)
+}
+
+func tooDeep(place Place) error {
+	return place.Errorf("lists and maps are nested deeper than the limit of %d", MaxDepth)
+}
+
+// JSONError gives an error of encoding/json its line.
+func JSONError(file string, text []byte, err error) error {
+	var syntax *json.SyntaxError
+	var mismatch *json.UnmarshalTypeError
+	switch {
+	case errors.As(err, &syntax) && strings.Contains(syntax.Error(), "max depth"):
+		return tooDeep(PlaceAt(file, text, int(syntax.Offset)))
+	case errors.As(err, &syntax):
+		return PlaceAt(file, text, max(int(syntax.Offset)-1, 0)).Errorf("not valid JSON: %v", err)
+	case errors.As(err, &mismatch) && mismatch.Field != "":
+		return PlaceAt(file, text, int(mismatch.Offset)).Errorf("%s cannot be a JSON %s", mismatch.Field, mismatch.Value)
+	case errors.As(err, &mismatch):
+		return Place{File: file}.Errorf("expected a JSON object, not a JSON %s", mismatch.Value)
+	}
+	return Place{File: file}.Errorf("%v", err)
+}
+
+type jsonParser struct {
+	decoder *json.Decoder
+	text    []byte
+	place   Place
+	counted int64
+}
+
+func parseJSON(file string, text []byte) (Node, error) {
+	p := jsonParser{decoder: json.NewDecoder(bytes.NewReader(text)), text: text, place: Place{file, 1}}
+	p.decoder.UseNumber()
+	return p.value("the file", 0)
+}
+
+func (p *jsonParser) token() (json.Token, error) {
+	token, err := p.decoder.Token()
+	if err != nil {
+		return nil, p.place.Errorf("not valid JSON: %v", err)
+	}
+	offset := p.decoder.InputOffset()
+	p.place.Line += bytes.Count(p.text[p.counted:offset], []byte("\n"))
+	p.counted = offset
+	return token, nil
+}
+
+func (p *jsonParser) value(key string, depth int) (Node, error) {
+	token, err := p.token()
+	node := Node{Place: p.place, Kind: Scalar, Key: key}
+	switch token := token.(type) {
+	case string:
+		node.Text = token
+	case json.Number:
+		node.Text = string(token)
+	case bool:
+		node.Text = "false"
+		if token {
+			node.Text = "true"
+		}
+	case json.Delim:
+		if node.Kind = List; token == '{' {
+			node.Kind = Map
+		}
+		err = p.items(&node, depth+1)
+	default:
+		node.Kind = Null
+	}
+	return node, err
+}
+
+func (p *jsonParser) items(parent *Node, depth int) error {
+	if depth > MaxDepth {
+		return tooDeep(p.place)
+	}
+	for p.decoder.More() {
+		key := parent.Key
+		if parent.Kind == Map {
+			token, err := p.token()
+			if err != nil {
+				return err
+			}
+			key, _ = token.(string)
+		}
+		item, err := p.value(key, depth)
+		if err != nil {
+			return err
+		}
+		parent.Items = append(parent.Items, item)
+	}
+	_, err := p.token()
+	return err
+}

@@ -1,0 +1,41 @@
+package settings
+
+import (
+	"errors"
+	"strings"
+	"time"
+
+	"crest/node/drive"
+	"crest/node/fleet"
+	"crest/planner"
+)
+
+// Fleet is the settings of the coordinator, its robots' Limits included.
+func Fleet(config *fleet.Config) Group {
+	method := planner.CREST
+	return append(Group{
+		Custom("method", "crest; decomp is only for crest plan", KindText, &method, func(text string) (planner.Method, error) {
+			if !strings.EqualFold(text, string(planner.CREST)) {
+				return "", errors.New("a live fleet runs only crest; decomp is for crest plan")
+			}
+			return planner.CREST, nil
+		}),
+		Strategies(&config.Strategies),
+		Seed(&config.Seed),
+		Text("map-frame", "frame in which the floor lies", &config.MapFrame),
+		Duration("silence-timeout", "how long a robot may be silent before its cleared cells become walls", &config.SilenceTimeout, time.Millisecond),
+		Int("lift-attempts", "how often a lift or a place is tried before the alarm", &config.LiftAttempts, 1, 100),
+		Int("kept-jobs", "how many ended jobs, with their keys, are remembered", &config.KeptJobs, 1, 1_000_000),
+	}, Limits(&config.Limits)...)
+}
+
+// Limits is the settings that say how a robot moves.
+func Limits(limits *drive.Limits) Group {
+	return Group{
+		Float("speed", "a robot's top speed, in m/s", &limits.Speed, 0.01, 100),
+		Float("acceleration", "a robot's acceleration and braking, in m/s²", &limits.Acceleration, 0.01, 1000),
+		Float("turn-rate", "a robot's top rate of turn, in rad/s", &limits.TurnRate, 0.01, 100),
+		Float("turn-acceleration", "a robot's angular acceleration, in rad/s²", &limits.TurnAcceleration, 0.01, 1000),
+		Duration("lift-time", "how long one lift or one place takes", &limits.LiftTime, 0),
+	}
+}
