@@ -8,6 +8,8 @@ require (
 	github.com/spf13/pflag v1.0.9
 	go.yaml.in/yaml/v3 v3.0.6
 	golang.org/x/text v0.37.0
+	github.com/prometheus/client_golang v1.24.1
+	go.etcd.io/bbolt v1.4.3
 )
 
 require (

@@ -1,0 +1,189 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"strings"
+
+	"go.etcd.io/bbolt"
+
+	"crest/node/fleet"
+	"crest/planner/warehouse"
+)
+
+// All records are in one bucket, so that a save touches few pages. A key is a kind and a big-endian number.
+// A value is the CRC-32 of the key and the JSON, then the JSON.
+var recordsBucket = []byte("crest")
+
+const (
+	kindFleet  = 'f'
+	kindHeader = 'h'
+	kindJob    = 'j'
+	kindRobot  = 'r'
+	kindShelf  = 's'
+	// kindTally is the sum of the checksums of the state's records. It shows one that is missing or outdated.
+	kindTally = 'q'
+)
+
+type header struct {
+	Version int    `json:"version"`
+	Width   int    `json:"width"`
+	Height  int    `json:"height"`
+	Grid    string `json:"grid_sha256"`
+}
+
+func headerOf(floor *warehouse.Floor) header {
+	grid := sha256.Sum256([]byte(strings.Join(floor.Rows(), "\n")))
+	return header{Version, floor.Width(), floor.Height(), fmt.Sprintf("%x", grid)}
+}
+
+func keyOf(kind byte, number uint64) []byte {
+	return binary.BigEndian.AppendUint64([]byte{kind}, number)
+}
+
+func checksum(key, text []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, text)
+}
+
+// storedChecksum is 0 for a record that is absent.
+func storedChecksum(value []byte) uint32 {
+	if len(value) < crc32.Size {
+		return 0
+	}
+	return binary.BigEndian.Uint32(value)
+}
+
+func decode(key, value []byte, into any) error {
+	if len(value) < crc32.Size || storedChecksum(value) != checksum(key, value[crc32.Size:]) {
+		return damaged("record %.20q is missing or fails its checksum", key)
+	}
+	if err := json.Unmarshal(value[crc32.Size:], into); err != nil {
+		return damaged("record %.20q: %v", key, err)
+	}
+	return nil
+}
+
+func get(bucket *bbolt.Bucket, kind byte, into any) error {
+	return decode(keyOf(kind, 0), bucket.Get(keyOf(kind, 0)), into)
+}
+
+// writer changes records, and keeps the tally and the first error.
+type writer struct {
+	bucket *bbolt.Bucket
+	tally  uint32
+	err    error
+}
+
+func (w *writer) put(kind byte, number uint64, record any) {
+	key := keyOf(kind, number)
+	text, err := json.Marshal(record)
+	sum := checksum(key, text)
+	w.tally += sum - storedChecksum(w.bucket.Get(key))
+	w.err = errors.Join(w.err, err, w.bucket.Put(key, append(binary.BigEndian.AppendUint32(nil, sum), text...)))
+}
+
+func (w *writer) remove(kind byte, number uint64) {
+	key := keyOf(kind, number)
+	w.tally -= storedChecksum(w.bucket.Get(key))
+	w.err = errors.Join(w.err, w.bucket.Delete(key))
+}
+
+func writeHeader(tx *bbolt.Tx, floor *warehouse.Floor) error {
+	bucket, err := tx.CreateBucket(recordsBucket)
+	if err != nil {
+		return err
+	}
+	w := writer{bucket: bucket}
+	w.put(kindHeader, 0, headerOf(floor))
+	w.put(kindTally, 0, 0)
+	return w.err
+}
+
+func checkHeader(bucket *bbolt.Bucket, floor *warehouse.Floor) error {
+	if bucket == nil {
+		return damaged("it holds none of CREST's records")
+	}
+	var found header
+	if err := get(bucket, kindHeader, &found); err != nil {
+		return err
+	}
+	switch want := headerOf(floor); {
+	case found.Version > Version:
+		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, found.Version, Version)
+	case found.Width != want.Width || found.Height != want.Height:
+		return fmt.Errorf("%w, of %d × %d cells; this one has %d × %d", ErrOtherFloor, found.Width, found.Height, want.Width, want.Height)
+	case found.Grid != want.Grid:
+		return fmt.Errorf("%w, of the same size but with other walls", ErrOtherFloor)
+	}
+	return nil
+}
+
+func writeChanges(bucket *bbolt.Bucket, changes *fleet.State) error {
+	w := writer{bucket: bucket}
+	if err := get(bucket, kindTally, &w.tally); err != nil {
+		return err
+	}
+	if changes.Fleet != nil {
+		w.put(kindFleet, 0, changes.Fleet)
+	}
+	for _, robot := range changes.Robots {
+		w.put(kindRobot, uint64(robot.Index), robot)
+	}
+	for _, shelf := range changes.Shelves {
+		w.put(kindShelf, uint64(shelf.Index), shelf)
+	}
+	for _, job := range changes.Jobs {
+		w.put(kindJob, job.ID, job)
+	}
+	for _, id := range changes.ForgottenJobs {
+		w.remove(kindJob, id)
+	}
+	w.put(kindTally, 0, w.tally)
+	return w.err
+}
+
+func readState(bucket *bbolt.Bucket) (*fleet.State, error) {
+	var state fleet.State
+	var tally, want uint32
+	records := 0
+	err := bucket.ForEach(func(key, value []byte) error {
+		var into any
+		switch key[0] {
+		case kindHeader, kindTally:
+			return nil
+		case kindFleet:
+			into = &state.Fleet
+		case kindRobot:
+			into = extend(&state.Robots)
+		case kindShelf:
+			into = extend(&state.Shelves)
+		case kindJob:
+			into = extend(&state.Jobs)
+		default:
+			return damaged("record %.20q is of no known kind", key)
+		}
+		records++
+		tally += storedChecksum(value)
+		return decode(key, value, into)
+	})
+	if err == nil {
+		err = get(bucket, kindTally, &want)
+	}
+	if err == nil && tally != want {
+		err = damaged("a record is missing or outdated")
+	}
+	if err != nil || records == 0 {
+		return nil, err
+	}
+	return &state, nil
+}
+
+// extend adds a zero record to a list and returns it.
+func extend[Record any](list *[]Record) *Record {
+	*list = append(*list, *new(Record))
+	return &(*list)[len(*list)-1]
+}
