@@ -36,11 +36,16 @@ type Follower struct {
 	// command is the last one returned, from which the next one ramps.
 	command Command
 	history history
+	// coasting is how many more seconds the base may still be braking from before this follower started.
+	coasting float64
 }
 
 // NewFollower returns a follower with DefaultHardware that holds no trajectory. All limits must be positive.
 func NewFollower(limits Limits) *Follower {
-	return &Follower{Hardware: DefaultHardware(), limits: limits, status: Status{Fault: faultNoPose}}
+	return &Follower{
+		Hardware: DefaultHardware(), limits: limits, status: Status{Fault: faultNoPose},
+		coasting: max(limits.Speed/limits.Acceleration, limits.TurnRate/limits.TurnAcceleration),
+	}
 }
 
 // Status returns the follower's progress. Send it whenever it differs from the last one sent.
@@ -75,6 +80,7 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	seconds := float64(dt) / float64(time.Second)
 	f.history.add(seconds, f.command)
 	f.history.update(&s)
+	f.coasting -= seconds
 
 	fault := s.jointsFault(f.Hardware.StaleAfter)
 	if fault == "" {
@@ -99,7 +105,7 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 
 // follow makes progress along the route, and returns the velocity that it wants.
 func (f *Follower) follow(seconds float64, pose Pose) (velocity, string) {
-	if f.status.Epoch == 0 || f.status.Held || f.lift.action != Move {
+	if f.coasting > 0 || f.status.Epoch == 0 || f.status.Held || f.lift.action != Move {
 		return velocity{}, ""
 	}
 	if !f.located && !f.locate(pose) {

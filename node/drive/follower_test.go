@@ -150,7 +150,7 @@ func TestAFailedActionEndsWhereItBegan(t *testing.T) {
 		r := newRig(t, Pose{})
 		r.height = c.height
 		r.send(course(1, c.steps))
-		r.runFor(time.Second)
+		r.runFor(2 * time.Second)
 		if c.failure == NoShelf {
 			r.tamper = func(s *Sensors) { s.Shelf = ShelfAbsent }
 		} else {
@@ -184,7 +184,6 @@ func TestARestartAtAnyMomentNeitherDropsTheShelfNorLosesTheWay(t *testing.T) {
 		if r.follower.Step(r.period, Sensors{}).SetLift {
 			t.Fatal("it commands a lift that it has not read")
 		}
-		r.runFor(1500 * time.Millisecond)
 		r.runUntil(coordinate)
 		if s := r.status(); s.Lift != LiftDown || s.Failure != NoFailure || r.offBy(route.Waypoints[7]) > 0.02 {
 			t.Fatalf("restart after %v: ended on %+v with %+v", after, r.pose, s)

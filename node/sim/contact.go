@@ -1,0 +1,128 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"crest/planner/warehouse"
+)
+
+// The diameter of a robot and the side of a shelf, in cells.
+const (
+	robotWidth = 0.8
+	shelfWidth = 0.9
+)
+
+// body is a disc or an upright square. x and y are a fractional column and row.
+type body struct {
+	name string
+	// index is its place among the fleet's robots or shelves.
+	index  int
+	x, y   float64
+	half   float64
+	square bool
+	// slot is its list in the deck, or 0 if it is on none, and next continues that list.
+	slot int
+	next *body
+}
+
+func (b *body) cell() warehouse.Cell {
+	return warehouse.Cell{X: int(math.Floor(b.x + 0.5)), Y: int(math.Floor(b.y + 0.5))}
+}
+
+func (b *body) where() string { return fmt.Sprintf("[%.2f, %.2f]", b.x, b.y) }
+
+// touches is for bodies of one shape.
+func (b *body) touches(other *body) bool {
+	dx, dy, reach := b.x-other.x, b.y-other.y, b.half+other.half
+	if b.square {
+		return math.Abs(dx) < reach && math.Abs(dy) < reach
+	}
+	return dx*dx+dy*dy < reach*reach
+}
+
+func (b *body) touchesCell(c warehouse.Cell) bool {
+	dx, dy := max(math.Abs(b.x-float64(c.X))-0.5, 0), max(math.Abs(b.y-float64(c.Y))-0.5, 0)
+	if b.square {
+		return dx < b.half && dy < b.half
+	}
+	return dx*dx+dy*dy < b.half*b.half
+}
+
+// deck is a spatial hash: for each cell, the bodies whose centres are on it. It has a rim of one cell.
+type deck struct {
+	floor  *warehouse.Floor
+	stride int
+	lists  []*body
+}
+
+func newDeck(floor *warehouse.Floor) deck {
+	stride := floor.Width() + 2
+	return deck{floor, stride, make([]*body, stride*(floor.Height()+2))}
+}
+
+func (d *deck) put(b *body, x, y float64) {
+	b.x, b.y = x, y
+	// Truncation rounds down here, as the rim keeps these positive.
+	column, row := min(max(int(x+1.5), 1), d.floor.Width()), min(max(int(y+1.5), 1), d.floor.Height())
+	if slot := row*d.stride + column; slot != b.slot {
+		d.remove(b)
+		b.slot, b.next, d.lists[slot] = slot, d.lists[slot], b
+	}
+}
+
+func (d *deck) remove(b *body) {
+	for link := &d.lists[b.slot]; *link != nil; link = &(*link).next {
+		if *link == b {
+			*link, b.slot = b.next, 0
+			return
+		}
+	}
+}
+
+// near returns a body of this deck whose centre is within reach of that of b, which may be on another.
+func (d *deck) near(b *body, reach float64) *body {
+	for other := d.lists[b.slot]; other != nil; other = other.next {
+		if math.Hypot(other.x-b.x, other.y-b.y) <= reach {
+			return other
+		}
+	}
+	return nil
+}
+
+// obstacle names a body or a wall that b touches, or returns "".
+func (d *deck) obstacle(b *body) string {
+	for row := b.slot - d.stride; row <= b.slot+d.stride; row += d.stride {
+		for _, other := range d.lists[row-1 : row+2] {
+			for ; other != nil; other = other.next {
+				if other != b && b.touches(other) {
+					return other.name + " on " + other.where()
+				}
+			}
+		}
+	}
+	first, last := (&body{x: b.x - b.half, y: b.y - b.half}).cell(), (&body{x: b.x + b.half, y: b.y + b.half}).cell()
+	for y := first.Y; y <= last.Y; y++ {
+		for x := first.X; x <= last.X; x++ {
+			if c := (warehouse.Cell{X: x, Y: y}); !d.floor.IsOpen(c) && b.touchesCell(c) {
+				return "the wall on " + c.String()
+			}
+		}
+	}
+	return ""
+}
+
+// checkContact looks around a robot that has moved, and its load. A contact that lasts is reported once.
+func (f *Fleet) checkContact(r *robot) {
+	if !r.moved {
+		return
+	}
+	kind, mover, obstacle := "robot", &r.body, f.lower.obstacle(&r.body)
+	if obstacle == "" && r.load != nil {
+		kind, mover, obstacle = "shelf", &r.load.body, f.upper.obstacle(&r.load.body)
+	}
+	if obstacle != "" && !r.touching {
+		f.violate(Contact, "%s %s on %s touches %s", kind, mover.name, mover.where(), obstacle)
+	}
+	r.touching = obstacle != ""
+}

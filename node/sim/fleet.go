@@ -1,0 +1,230 @@
+// Package sim simulates a fleet: robots with inertia that run the real follower, true shelves, and faults.
+// Fleet is the physical side alone, for use in real time. Run puts a coordinator on it, as fast as it can.
+package sim
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"crest/node/drive"
+	"crest/node/fleet"
+	"crest/planner/warehouse"
+)
+
+// Listener hears what robots report. A coordinator is one.
+type Listener interface {
+	Odometry(robot string, odometry fleet.Odometry)
+	Status(robot string, status drive.Status)
+}
+
+// Violation is something that must never happen on the floor.
+type Violation struct {
+	At      time.Duration
+	Kind    ViolationKind
+	Message string
+}
+
+// ViolationKind classifies a Violation.
+type ViolationKind string
+
+// The first three are found by a Fleet, and the others by Run.
+const (
+	Contact       ViolationKind = "contact"
+	WrongShelf    ViolationKind = "wrong shelf"
+	BadTrajectory ViolationKind = "bad trajectory"
+	Deadlock      ViolationKind = "deadlock"
+	LostJob       ViolationKind = "lost job"
+	Invariant     ViolationKind = "broken invariant"
+)
+
+func (v *Violation) Error() string {
+	return fmt.Sprintf("%s at %.1f s: %s", v.Kind, v.At.Seconds(), v.Message)
+}
+
+// Fleet is the robots and shelves on a floor, and the radio to them. It is for one goroutine.
+type Fleet struct {
+	floor *warehouse.Floor
+	// sin and cos are those of the floor's yaw.
+	sin, cos float64
+	config   fleet.Config
+	faults   Faults
+	// calmAt is when a storm ends.
+	calmAt time.Duration
+	now    time.Duration
+
+	robots       []*robot
+	robotsByName map[string]*robot
+	shelves      []*shelf
+	lower, upper deck
+	radio        radio
+
+	// violation is the first since the last Step.
+	violation *Violation
+	// lifts counts the shelves raised.
+	lifts int
+}
+
+// shelf is a body on the upper deck.
+type shelf struct {
+	body
+	// twist is its yaw from the floor's.
+	twist   float64
+	carrier *robot
+	// failures counts the lifts and places that a storm has spoilt in a row.
+	failures int
+}
+
+// NewFleet puts the robots on their homes and the shelves on their starts.
+// Of config it uses Limits, MapFrame, LiftAttempts, SilenceTimeout and, to draw the faults, Seed.
+func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) *Fleet {
+	f := &Fleet{
+		floor: scenario.Floor, config: config, faults: faults, robotsByName: map[string]*robot{},
+		lower: newDeck(scenario.Floor), upper: newDeck(scenario.Floor),
+	}
+	f.sin, f.cos = math.Sincos(f.floor.Frame.Yaw)
+	if faults == Storm {
+		f.calmAt = stormLength(scenario)
+	}
+	for _, r := range scenario.Robots {
+		f.AddRobot(r.Name, r.At)
+	}
+	for _, s := range scenario.Shelves {
+		added := &shelf{body: body{name: s.Name, index: len(f.shelves), half: shelfWidth / 2, square: true}}
+		f.shelves = append(f.shelves, added)
+		f.upper.put(&added.body, float64(s.At.X), float64(s.At.Y))
+	}
+	return f
+}
+
+// Arrange puts everything where a saved state has it, so that a restored coordinator can carry on.
+func (f *Fleet) Arrange(state *fleet.State) {
+	for _, record := range state.Shelves {
+		f.MoveShelf(record.Name, record.At)
+	}
+	for _, record := range state.Robots {
+		at := record.Home
+		if len(record.Clearance) > 0 {
+			at = record.Clearance[0].Cell
+		}
+		f.AddRobot(record.Name, at)
+		f.MoveRobot(record.Name, at)
+		if record.Service == fleet.Removed {
+			f.RemoveRobot(record.Name)
+		} else if load := f.shelf(record.Load); load != nil {
+			f.MoveShelf(record.Load, at)
+			r := f.robotsByName[record.Name]
+			r.height, r.liftTarget = 1, 1
+			r.pickUp(load)
+		}
+	}
+}
+
+// AddRobot switches on a new robot on a cell, or one that was removed. It ignores one that is on the floor.
+func (f *Fleet) AddRobot(name string, at warehouse.Cell) {
+	r := f.robotsByName[name]
+	if r == nil {
+		r = &robot{body: body{name: name, index: len(f.robots), half: robotWidth / 2}, removed: true}
+		r.pose.Yaw = f.floor.Frame.Yaw
+		f.robots, f.robotsByName[name] = append(f.robots, r), r
+		f.startFaults(r)
+	}
+	if r.removed {
+		r.removed, r.height, r.liftTarget = false, 0, 0
+		f.boot(r)
+		f.MoveRobot(name, at)
+	}
+}
+
+// RemoveRobot takes a robot off the floor. A shelf that it holds stays where it is.
+func (f *Fleet) RemoveRobot(name string) {
+	if r := f.robotsByName[name]; r != nil && !r.removed {
+		r.removed = true
+		r.putDown()
+		f.lower.remove(&r.body)
+	}
+}
+
+// MoveRobot does what a person would: it stops a robot and sets it on a cell, with its load.
+func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
+	if r := f.robotsByName[name]; r != nil && !r.removed {
+		r.pose.X, r.pose.Y = f.floor.Centre(to)
+		r.speed, r.turnRate, r.turntableRate = 0, 0, 0
+		f.place(r)
+	}
+}
+
+// MoveShelf sets a shelf on a cell, and takes it off any robot that holds it.
+func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
+	if s := f.shelf(name); s != nil {
+		if s.carrier != nil {
+			s.carrier.putDown()
+		}
+		s.twist, s.half = 0, shelfWidth/2
+		f.upper.put(&s.body, float64(to.X), float64(to.Y))
+	}
+}
+
+func (f *Fleet) shelf(name string) *shelf {
+	for _, s := range f.shelves {
+		if s.name == name {
+			return s
+		}
+	}
+	return nil
+}
+
+// Now is the simulated time.
+func (f *Fleet) Now() time.Duration { return f.now }
+
+// Receive sends a trajectory to a robot. The caller must not change its waypoints afterwards.
+func (f *Fleet) Receive(robot string, t drive.Trajectory) {
+	if r := f.robotsByName[robot]; r != nil {
+		f.transmit(message{robot: r, kind: trajectoryMessage, trajectory: t}, nil)
+	}
+}
+
+// tick is the longest step of the physics. No robot covers more than a quarter of a cell in it.
+func (f *Fleet) tick() time.Duration {
+	return min(100*time.Millisecond, seconds(0.25*f.floor.Frame.Pitch/f.config.Limits.Speed))
+}
+
+// Step lets dt pass, and gives the robots' reports to the listener: odometry on every tick while a robot moves,
+// a status on every change, and both three times a second besides. The error is the first *Violation in that time.
+// The fleet can go on after one.
+func (f *Fleet) Step(dt time.Duration, listener Listener) error {
+	for tick := f.tick(); dt > 0; dt -= tick {
+		f.advance(min(dt, tick), listener)
+	}
+	if found := f.violation; found != nil {
+		f.violation = nil
+		return found
+	}
+	return nil
+}
+
+func (f *Fleet) advance(dt time.Duration, listener Listener) {
+	f.now += dt
+	f.deliverLate(listener)
+	for _, r := range f.robots {
+		if !r.removed {
+			f.updateFaults(r)
+			f.drive(r, dt)
+		}
+	}
+	for _, r := range f.robots {
+		if !r.removed {
+			f.checkContact(r)
+			f.report(r, listener)
+			r.moved = false
+		}
+	}
+}
+
+func (f *Fleet) violate(kind ViolationKind, format string, args ...any) {
+	if f.violation == nil {
+		f.violation = &Violation{f.now, kind, fmt.Sprintf(format, args...)}
+	}
+}
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
