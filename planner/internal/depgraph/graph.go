@@ -1,0 +1,118 @@
+// Package depgraph is the dependency graph of the CREST paper (section III-B), and the ways to change it.
+//
+// It holds only what is left to do: each shelf's current waypoint and those after it. Type-1 arcs join a shelf's
+// waypoints. Type-2 arcs are one queue of waypoints for each cell: a shelf may enter when the one before it in
+// the queue has reached its next waypoint. The paper's other Type-2 arcs follow from those.
+package depgraph
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/shelfplan"
+)
+
+// Time is in the units of the Clock.
+type Time = int32
+
+// id indexes Graph.points. A shelf's waypoints have consecutive ids. The id of a cell's number is no
+// waypoint, but closes the ring that is the cell's queue.
+type id = int32
+
+type waypoint struct {
+	cell  grid.Cell
+	shelf int32
+	// before and after are the neighbours in the cell's queue.
+	before, after id
+	// left counts the shelf's moves from here.
+	left int32
+	// time is the estimated arrival. It rises along every arc, which proves the graph acyclic.
+	time Time
+}
+
+// Graph is acyclic between calls. It is not safe for concurrent use.
+type Graph struct {
+	grid   *grid.Grid
+	points []waypoint
+	// current is the waypoint on which each shelf stands. It is first in its cell's queue.
+	current []id
+	moves   int
+}
+
+// New builds the graph of a 1-robust shelf plan.
+func New(g *grid.Grid, plan []shelfplan.Trajectory) *Graph {
+	d := &Graph{grid: g, current: make([]id, len(plan))}
+	for cell := range grid.Cell(g.Size()) {
+		d.points = append(d.points, waypoint{cell: cell, shelf: grid.None, before: cell, after: cell})
+	}
+	var order []id
+	for shelf, path := range plan {
+		d.current[shelf] = id(len(d.points))
+		d.moves += path.Moves()
+		for i, cell := range path.Cells {
+			order = append(order, id(len(d.points)))
+			d.points = append(d.points, waypoint{cell: cell, shelf: int32(shelf), left: int32(path.Moves() - i), time: path.Steps[i]})
+		}
+	}
+	slices.SortStableFunc(order, func(a, b id) int { return cmp.Compare(d.points[a].time, d.points[b].time) })
+	for _, at := range order {
+		d.link(at, d.points[at].cell)
+	}
+	return d
+}
+
+// Moves counts the moves that all shelves have left.
+func (d *Graph) Moves() int { return d.moves }
+
+// Left counts the moves that a shelf has left.
+func (d *Graph) Left(shelf int32) int { return int(d.points[d.current[shelf]].left) }
+
+// Next is the cell of an uncompleted shelf's next waypoint.
+func (d *Graph) Next(shelf int32) grid.Cell { return d.points[d.current[shelf]+1].cell }
+
+// Blocker returns the first shelf that has yet to pass an uncompleted shelf's next waypoint before it, or None.
+func (d *Graph) Blocker(shelf int32) int32 {
+	if first := d.points[d.points[d.Next(shelf)].after].shelf; first != shelf {
+		return first
+	}
+	return grid.None
+}
+
+// Movable reports whether a shelf has a next waypoint that no other has yet to pass before it.
+func (d *Graph) Movable(shelf int32) bool { return d.Left(shelf) > 0 && d.Blocker(shelf) == grid.None }
+
+// Segment yields the cells that a shelf can enter, in turn, before another shelf must move.
+func (d *Graph) Segment(shelf int32) iter.Seq[grid.Cell] {
+	return func(yield func(grid.Cell) bool) {
+		for at := d.current[shelf]; d.points[at].left > 0; at++ {
+			// The shelf's own earlier visit has passed this test already.
+			next := d.points[at+1]
+			if other := d.points[next.before].shelf; other != grid.None && other != shelf || !yield(next.cell) {
+				return
+			}
+		}
+	}
+}
+
+// Advance moves a shelf some way along its Segment, and prunes the waypoints that it leaves with their arcs.
+func (d *Graph) Advance(shelf int32, moves int) {
+	for range moves {
+		d.unlink(d.current[shelf])
+		d.current[shelf]++
+	}
+	d.moves -= moves
+}
+
+// link puts a waypoint into its cell's queue, just before another.
+func (d *Graph) link(at, after id) {
+	before := d.points[after].before
+	d.points[at].before, d.points[at].after = before, after
+	d.points[before].after, d.points[after].before = at, at
+}
+
+func (d *Graph) unlink(at id) {
+	p := d.points[at]
+	d.points[p.before].after, d.points[p.after].before = p.after, p.before
+}

@@ -1,0 +1,120 @@
+package release
+
+// The paper's ShelfAssignment.
+
+import (
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+// candidate is a shelf of finite release time.
+type candidate struct {
+	at grid.Cell
+	// rests is when its committed path ends, and opens the earliest arrival on its next waypoint.
+	rests, opens ticks
+	// handicap is what it costs to be less urgent than the most urgent candidate.
+	handicap int32
+}
+
+// urgencyCost outweighs any delay. maxUrgencyRanks of it stay below forbidden.
+const (
+	urgencyCost     = 1 << 24
+	maxUrgencyRanks = 32
+)
+
+// assignShelf matches robots to movable shelves, and commits the cheapest pair whose robot is within the horizon.
+func (c *CREST) assignShelf(horizon ticks) bool {
+	c.findCandidates(horizon)
+	if !slices.ContainsFunc(c.robots, func(robot int) bool { return c.Robots[robot].Avail() <= horizon }) {
+		return false
+	}
+	for tried := true; tried; {
+		tried = false
+		for _, p := range c.match(c.price) {
+			if c.Robots[p.robot].Avail() > horizon {
+				continue
+			}
+			if c.start(p.robot, p.shelf) {
+				return true
+			}
+			tried = true
+		}
+	}
+	return false
+}
+
+// findCandidates lists the robots and shelves to match. A robot that will carry on once it is within the
+// horizon is left out, and so is its shelf.
+func (c *CREST) findCandidates(horizon ticks) {
+	taken := func(robot int, shelf int32) bool {
+		return robot != grid.None && shelf != grid.None && c.Robots[robot].Avail() > horizon && c.keeps(robot, shelf)
+	}
+	c.robots, c.shelves, c.candidates = c.robots[:0], c.shelves[:0], c.candidates[:0]
+	for robot := range c.Robots {
+		if c.usable(robot) && !taken(robot, c.held(robot)) {
+			c.robots = append(c.robots, robot)
+		}
+	}
+	for shelf := range int32(len(c.Shelves)) {
+		if c.graph.Movable(shelf) && !taken(c.holder[shelf], shelf) {
+			c.shelves = append(c.shelves, shelf)
+			c.candidates = append(c.candidates, candidate{
+				at: c.Shelves[shelf].At, rests: c.RestsFrom(shelf), opens: c.PassedAt(c.graph.Next(shelf)),
+			})
+		}
+	}
+	c.rankCandidates()
+}
+
+// rankCandidates handicaps shelves by priority. A shelf lends its own to the one that it is waiting for.
+func (c *CREST) rankCandidates() {
+	lowest, highest := c.Shelves[0].Priority, c.Shelves[0].Priority
+	for _, shelf := range c.Shelves {
+		lowest, highest = min(lowest, shelf.Priority), max(highest, shelf.Priority)
+	}
+	if lowest == highest {
+		return
+	}
+	c.urgency = c.urgency[:0]
+	for range c.Shelves {
+		c.urgency = append(c.urgency, lowest)
+	}
+	for lender, shelf := range c.Shelves {
+		for at := int32(lender); at != grid.None && c.graph.Left(at) > 0 && c.urgency[at] < shelf.Priority; at = c.graph.Blocker(at) {
+			c.urgency[at] = shelf.Priority
+		}
+	}
+	var levels []int32
+	for _, shelf := range c.shelves {
+		levels = append(levels, c.urgency[shelf])
+	}
+	slices.Sort(levels)
+	levels = slices.Compact(levels)
+	for i, shelf := range c.shelves {
+		level, _ := slices.BinarySearch(levels, c.urgency[shelf])
+		c.candidates[i].handicap = int32(min(len(levels)-1-level, maxUrgencyRanks)) * urgencyCost
+	}
+}
+
+// price is the paper's start(a, s) for each candidate.
+func (c *CREST) price(robot int, costs []int32) {
+	r := &c.Robots[robot]
+	avail, timing, here := r.Avail(), r.Timing, c.Distances.To(r.End())
+	for i, shelf := range c.candidates {
+		distance := here.From(shelf.at)
+		ready := max(avail+distance*timing.Move, shelf.rests) + timing.Lift
+		if distance == 0 && c.holder[c.shelves[i]] == robot {
+			ready = c.arrival(robot)
+		}
+		costs[i] = max(ready, shelf.opens-timing.Move) + shelf.handicap
+		if distance >= grid.Unreachable {
+			costs[i] = forbidden
+		}
+	}
+	for _, shelf := range c.refused[robot] {
+		if i, found := slices.BinarySearch(c.shelves, shelf); found {
+			costs[i] = forbidden
+		}
+	}
+}

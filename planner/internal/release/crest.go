@@ -1,0 +1,127 @@
+package release
+
+// Algorithm 1 of the CREST paper. One Round is one pass of its inner loop that ends in a commit.
+
+import (
+	"cmp"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+	"crest/planner/internal/shelfplan"
+)
+
+// Options choose the constraint-release strategies.
+type Options struct{ STR, DS, GTR bool }
+
+// CREST is a schedule.Strategy, for offline and live schedules.
+type CREST struct {
+	execution
+	options      Options
+	str, ds, gtr schedule.Attempts
+
+	// holders are the robots that can carry on without a lift, earliest first. holder is that robot for each shelf, or None.
+	holders []pair
+	holder  []int
+	// refused lists, for each robot, the shelves to which it found no way. They are tried again when nothing else is left.
+	refused    [][]int32
+	candidates []candidate
+	urgency    []int32
+}
+
+// NewCREST prepares CREST. plan[i] belongs to s.Shelves[i], and starts where that will rest.
+func NewCREST(s *schedule.Schedule, plan []shelfplan.Trajectory, o Options) *CREST {
+	c := &CREST{execution: newExecution(s, plan), options: o, holder: make([]int, len(plan)), refused: make([][]int32, len(s.Robots))}
+	for shelf := range c.holder {
+		c.holder[shelf] = grid.None
+	}
+	return c
+}
+
+// Attempts counts the uses of each strategy so far.
+func (c *CREST) Attempts() (str, ds, gtr schedule.Attempts) { return c.str, c.ds, c.gtr }
+
+// Round commits one errand.
+func (c *CREST) Round(horizon ticks) schedule.Outcome {
+	if c.Pending() == 0 {
+		return schedule.Done
+	}
+	c.findHolders()
+	if c.carryOn(horizon) || c.assignShelf(horizon) {
+		return schedule.Committed
+	}
+	for robot := range c.Robots {
+		if c.usable(robot) && c.Robots[robot].Avail() > horizon {
+			return schedule.Waiting
+		}
+	}
+	for robot := range c.refused {
+		c.refused[robot] = nil
+	}
+	if c.assignShelf(horizon) {
+		return schedule.Committed
+	}
+	return schedule.Stuck
+}
+
+func (c *CREST) findHolders() {
+	for _, h := range c.holders {
+		c.holder[h.shelf] = grid.None
+	}
+	c.holders = c.holders[:0]
+	for robot := range c.Robots {
+		if shelf := c.held(robot); shelf != grid.None {
+			c.holders, c.holder[shelf] = append(c.holders, pair{robot, shelf, c.Robots[robot].Avail()}), robot
+		}
+	}
+	slices.SortStableFunc(c.holders, func(a, b pair) int { return cmp.Compare(a.cost, b.cost) })
+}
+
+// carryOn gives the earliest robot whose shelf is released in time the next segment of that shelf.
+func (c *CREST) carryOn(horizon ticks) bool {
+	for _, h := range c.holders {
+		if c.Robots[h.robot].Avail() > horizon {
+			break
+		}
+		if c.keeps(h.robot, h.shelf) && c.start(h.robot, h.shelf) {
+			return true
+		}
+	}
+	return false
+}
+
+// keeps reports whether the robot that holds a shelf would wait for its release no longer than a switch takes.
+func (c *CREST) keeps(robot int, shelf int32) bool {
+	timing := c.Robots[robot].Timing
+	return c.graph.Movable(shelf) && !slices.Contains(c.refused[robot], shelf) &&
+		c.PassedAt(c.graph.Next(shelf)) <= c.arrival(robot)+timing.Move+patience(timing)
+}
+
+// patience is the paper's 2Δ.
+func patience(timing schedule.Timing) ticks { return timing.Place + timing.Lift }
+
+// start commits a movable shelf's segment, up to a waypoint that is constrained or released too late.
+func (c *CREST) start(robot int, shelf int32) bool {
+	r, from := &c.Robots[robot], c.Shelves[shelf].At
+	at := c.arrival(robot)
+	if c.holder[shelf] != robot {
+		at = max(r.Avail()+c.Distances.Between(r.End(), from)*r.Timing.Move, c.RestsFrom(shelf)) + r.Timing.Lift
+	}
+	c.via = append(c.via[:0], from)
+	for cell := range c.graph.Segment(shelf) {
+		at += r.Timing.Move
+		if !slices.Contains(c.via, cell) {
+			opens := c.PassedAt(cell)
+			if len(c.via) > 1 && opens > at+patience(r.Timing) {
+				break
+			}
+			at = max(at, opens)
+		}
+		c.via = append(c.via, cell)
+	}
+	if c.carry(robot, schedule.Errand{Shelf: shelf}) {
+		return true
+	}
+	c.refused[robot] = append(c.refused[robot], shelf)
+	return false
+}
