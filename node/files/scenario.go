@@ -2,6 +2,7 @@ package files
 
 import (
 	"errors"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -51,8 +52,76 @@ func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
 	return &scenario, nil
 }
 
+// shelves reads a list of shelves, or the file that is named in its place.
 func (r Reader) shelves(node document.Node) ([]warehouse.Shelf, error) {
-	return readList(node, maxShelves, readShelf)
+	if node.Kind != document.Scalar {
+		return readList(node, maxShelves, readShelf)
+	}
+	path, err := referencedPath(node)
+	if err != nil {
+		return nil, err
+	}
+	text, err := r.decoder().ReadText(path, document.MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	return parseShelves(path, text)
+}
+
+func parseShelves(path string, text []byte) ([]warehouse.Shelf, error) {
+	if isTable(path, text) {
+		t, err := openTable(path, text, "name", "x", "y")
+		if err != nil {
+			return nil, err
+		}
+		return readTable(t, rowShelf)
+	}
+	list, err := document.Parse(path, text)
+	if err != nil {
+		return nil, err
+	}
+	if list.Kind == document.Map {
+		fields, err := list.Fields("a file of shelves", "version", "shelves")
+		if err != nil {
+			return nil, err
+		}
+		if err := fields["version"].CheckVersion(scenarioVersion); err != nil {
+			return nil, err
+		}
+		list = fields["shelves"]
+	}
+	return readList(list, maxShelves, readShelf)
+}
+
+func rowShelf(fields row) (warehouse.Shelf, error) {
+	name, nameErr := readName(fields["name"])
+	at, atErr := readCoordinates(fields["x"], fields["y"])
+	to, toErr := rowGoal(fields)
+	return warehouse.Shelf{Name: name, At: at, To: to, Source: fields["name"].String()}, errors.Join(nameErr, atErr, toErr)
+}
+
+func rowGoal(fields row) (*warehouse.Cell, error) {
+	if isAbsent(fields["to_x"]) && isAbsent(fields["to_y"]) {
+		return nil, nil
+	}
+	to, err := readCoordinates(fields["to_x"], fields["to_y"])
+	return &to, err
+}
+
+// isAbsent knows how people and programs write an empty field. A formula's error, such as #N/A, is not one.
+func isAbsent(field document.Node) bool {
+	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "nan", "null", "none", `\n`}, strings.ToLower(field.Text))
+}
+
+// either returns whichever of two keys for one thing is present, or else the first.
+func either(first, second document.Node) (document.Node, error) {
+	switch {
+	case second.Kind == document.Null:
+		return first, nil
+	case first.Kind == document.Null:
+		return second, nil
+	}
+	return first, second.Errorf("give %s or %s, not both", first.Key, second.Key)
 }
 
 func readList[T any](node document.Node, limit int, read func(document.Node) (T, error)) ([]T, error) {
