@@ -102,3 +102,9 @@ func (g *Grid) Regions(usable func(Cell) bool) []int32 {
 	}
 	return regions
 }
+
+// Steps returns the distance from every cell, or nil if that is the Manhattan distance. It must not be changed.
+func (f Field) Steps() []int32 { return f.steps }
+
+// Holds reports whether the cache has room for so many fields.
+func (d *Distances) Holds(fields int) bool { return fields*d.grid.Size() <= cachedCells }

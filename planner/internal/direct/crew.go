@@ -1,0 +1,144 @@
+package direct
+
+import (
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
+
+// standing is what a robot is to the strategy. A change in any robot's makes it start afresh.
+type standing uint8
+
+const (
+	absent standing = iota
+	working
+	// parked robots get no errand and never leave the last cell of their route.
+	parked
+)
+
+func standingOf(r *schedule.Robot) standing {
+	switch {
+	case r.Available && len(r.Route) > 0:
+		return working
+	case r.Stranded():
+		return parked
+	default:
+		return absent
+	}
+}
+
+// muster starts afresh if the robots that can work are not the same as in the last round.
+func (d *Direct) muster() {
+	same := d.standings != nil && len(d.standings) == len(d.Robots)
+	for robot := 0; same && robot < len(d.Robots); robot++ {
+		same = d.standings[robot] == standingOf(&d.Robots[robot])
+	}
+	if same {
+		return
+	}
+	d.standings, d.regions, d.all = make([]standing, len(d.Robots)), nil, nil
+	d.shut = slices.Clone(d.Closed)
+	for robot := range d.Robots {
+		r := &d.Robots[robot]
+		if d.standings[robot] = standingOf(r); d.standings[robot] == parked {
+			d.shut[r.Route[len(r.Route)-1].Cell] = true
+		}
+	}
+	d.barred = slices.Clone(d.shut)
+	for robot := range d.Robots {
+		d.barred[d.Robots[robot].Home] = true
+	}
+	if slices.Contains(d.shut, true) {
+		d.findRegions()
+	}
+	for robot := range d.Robots {
+		if r := &d.Robots[robot]; d.standings[robot] == working && !d.shut[r.Home] {
+			d.all = append(d.all, tour{robot: robot, origin: spotOf(d.Grid, r.End())})
+		}
+	}
+	d.pickups, d.admitted, d.stalled = newIndex(d.Grid, len(d.Shelves)), false, 0
+}
+
+func (d *Direct) findRegions() {
+	d.regions = d.Grid.Regions(func(c grid.Cell) bool { return !d.shut[c] })
+}
+
+// readRobots copies the robots' progress into the tours, whose unit of time is the first robot's move.
+func (d *Direct) readRobots() {
+	timing := d.Robots[d.all[0].robot].Timing
+	const turnsInErrand = 4
+	d.handling = (timing.Lift + timing.Place + turnsInErrand*timing.Turn) / timing.Move
+	perTick := 1 / float32(timing.Move)
+	for i := range d.all {
+		t := &d.all[i]
+		r := &d.Robots[t.robot]
+		t.start, t.pace = float32(max(r.Avail(), 0))*perTick, float32(r.Timing.Move)*perTick
+		if end := r.End(); end != t.origin.cell {
+			t.origin = spotOf(d.Grid, end)
+			d.recount(int32(i), 0)
+		}
+	}
+}
+
+// reaches reports whether walls and closures let a robot get to a cell, and home from there.
+func (d *Direct) reaches(robot int, c grid.Cell) bool {
+	if d.regions == nil {
+		return true
+	}
+	r := &d.Robots[robot]
+	home := d.regions[r.Home]
+	if d.regions[c] != home && c != r.End() {
+		return false
+	}
+	inRegion := func(c grid.Cell) bool { return c != grid.None && d.regions[c] == home }
+	return inRegion(r.End()) || d.shut[r.End()] && slices.ContainsFunc(d.Grid.Next[r.End()][:], inRegion)
+}
+
+func (d *Direct) servable(shelf int32) bool {
+	for i := range d.all {
+		if d.reaches(d.all[i].robot, d.Shelves[shelf].At) {
+			return true
+		}
+	}
+	return false
+}
+
+// mostFailures is how many robots may fail at one errand. A failure is a search of the whole floor.
+const mostFailures = 3
+
+// give commits an errand to the preferred robot or, failing that, to the one within the horizon that is there first.
+func (d *Direct) give(errand schedule.Errand, preferred int) bool {
+	from := d.Shelves[errand.Shelf].At
+	var failed []int
+	for robot := preferred; len(failed) < mostFailures; robot = grid.None {
+		if robot == grid.None || !d.reaches(robot, from) {
+			if robot = d.soonestAt(errand.Shelf, failed); robot == grid.None {
+				break
+			}
+		}
+		if d.Assign(robot, errand) {
+			return true
+		}
+		if failed = append(failed, robot); d.regions == nil {
+			d.findRegions()
+		}
+	}
+	d.wantsRobot = true
+	return false
+}
+
+func (d *Direct) soonestAt(shelf int32, except []int) int {
+	from := d.Shelves[shelf].At
+	field := d.Distances.To(from)
+	best, soonest := grid.None, int64(0)
+	for _, tour := range d.due {
+		robot := d.all[tour].robot
+		r := &d.Robots[robot]
+		arrival := int64(max(r.Avail(), 0)) + int64(field.From(r.End()))*int64(r.Timing.Move)
+		if (best == grid.None || arrival < soonest) && d.reaches(robot, from) && !slices.Contains(except, robot) {
+			best, soonest = robot, arrival
+		}
+	}
+	return best
+}

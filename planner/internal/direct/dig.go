@@ -1,0 +1,186 @@
+package direct
+
+import (
+	"container/heap"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
+
+// What a dig counts, in moves, for shifting a shelf and for leaving one where it hinders.
+const (
+	pendingToll = 10
+	settledToll = 25
+	goalToll    = 8
+	cutToll     = 8
+)
+
+// digger finds the ways that cross other shelves.
+type digger struct {
+	*ways
+	// trench is the way that is being cleared.
+	trench marks
+	queue  cellQueue
+}
+
+// cheapestWay returns the way from a cell that costs least, with tolls for the shelves on it, and that cost.
+// It avoids one shelf. exit gives the cost of ending on a cell, or None where the way may not end.
+func (g *digger) cheapestWay(from grid.Cell, avoid int32, exit func(grid.Cell) int32) (way []grid.Cell, cost int32) {
+	spent, parent := &g.ahead, &g.behind
+	spent.reset(g.Grid.Size())
+	parent.reset(g.Grid.Size())
+	spent.set(from, 0)
+	parent.set(from, grid.None)
+	end, cost := grid.Cell(grid.None), int32(schedule.Never)
+	for g.queue = append(g.queue[:0], queued{0, from}); len(g.queue) > 0 && g.queue[0].cost < cost; {
+		here := heap.Pop(&g.queue).(queued)
+		if extra := exit(here.cell); extra != grid.None && here.cost+extra < cost {
+			end, cost = here.cell, here.cost+extra
+		}
+		for _, next := range &g.Grid.Next[here.cell] {
+			if next == grid.None || g.barred[next] || spent.has(next) {
+				continue
+			}
+			// A toll belongs to the cell entered, so the first way to a cell is the cheapest.
+			if toll := g.toll(next, avoid); toll != grid.None {
+				spent.set(next, here.cost+1+toll)
+				parent.set(next, here.cell)
+				heap.Push(&g.queue, queued{spent.get(next), next})
+			}
+		}
+	}
+	for ; end != grid.None; end = parent.get(end) {
+		way = append(way, end)
+	}
+	slices.Reverse(way)
+	return way, cost
+}
+
+func (g *digger) toll(c grid.Cell, avoid int32) int32 {
+	switch shelf := g.Occupant[c]; {
+	case shelf == grid.None:
+		return 0
+	case shelf == avoid || g.Shelves[shelf].Fixed:
+		return grid.None
+	case shelf == g.wanted[c]:
+		return settledToll
+	default:
+		return pendingToll
+	}
+}
+
+// trenchFor returns the way to clear for a shelf, or nil, and its cost beyond the plain distance.
+func (g *digger) trenchFor(shelf int32) ([]grid.Cell, int32) {
+	at := g.Shelves[shelf]
+	way, cost := g.cheapestWay(at.At, shelf, func(c grid.Cell) int32 {
+		if c == at.Goal {
+			return 0
+		}
+		return grid.None
+	})
+	return way, cost - g.Grid.Manhattan(at.At, at.Goal)
+}
+
+// wayOut returns the way from a blocker to a spare cell off the trench, or nil, and its cost.
+func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
+	at := g.Shelves[blocker]
+	far := g.Grid.Manhattan(at.At, at.Goal)
+	way, cost := g.cheapestWay(at.At, shelf, func(c grid.Cell) int32 {
+		if g.Occupant[c] != grid.None || g.trench.has(c) {
+			return grid.None
+		}
+		// Going toward its goal is not wasted. The sum is never negative, as the search needs.
+		extra := max(g.Grid.Manhattan(c, at.Goal)-far+cutToll, 0)
+		if g.wanted[c] != grid.None {
+			extra += goalToll
+		}
+		if _, sides := g.arcs(c, allShelves); sides > 1 {
+			extra += cutToll
+		}
+		return extra
+	})
+	return way, cost
+}
+
+// dig moves the shelves on a way aside and delivers the shelf, or changes nothing.
+func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
+	d.trench.reset(d.Grid.Size())
+	for _, cell := range way {
+		d.trench.set(cell, 0)
+	}
+	mark := d.Mark()
+	d.shifted = d.shifted[:0]
+	occupied := func(c grid.Cell) bool { return d.Occupant[c] != grid.None }
+	ok := way != nil
+	for ok && slices.ContainsFunc(way[1:], occupied) {
+		ok = d.clearOne(shelf, way[1:])
+	}
+	if !ok || !d.shift(shelf, d.Shelves[shelf].Goal) {
+		d.Rollback(mark)
+		return false
+	}
+	d.Keep()
+	d.readRobots()
+	for _, moved := range d.shifted {
+		d.noteErrand(moved)
+	}
+	d.digs++
+	return true
+}
+
+// clearOne leaves one shelf fewer in the trench. If others stand in a blocker's way out,
+// each takes the place of the next.
+func (d *Direct) clearOne(shelf int32, trench []grid.Cell) bool {
+	var best []grid.Cell
+	least := int32(schedule.Never)
+	for _, cell := range trench {
+		blocker := d.Occupant[cell]
+		if blocker == grid.None {
+			continue
+		}
+		if goal := d.Shelves[blocker].Goal; !d.trench.has(goal) && d.passable(goal, allShelves) &&
+			d.sealed(blocker) == grid.None && d.length(cell, goal, allShelves) != grid.None {
+			return d.shift(blocker, goal)
+		}
+		if way, cost := d.wayOut(blocker, shelf); cost < least {
+			best, least = way, cost
+		}
+	}
+	for free, i := len(best)-1, len(best)-2; i >= 0; i-- {
+		if blocker := d.Occupant[best[i]]; blocker != grid.None {
+			if !d.shift(blocker, best[free]) {
+				return false
+			}
+			if free = i; d.trench.has(best[i]) {
+				break
+			}
+		}
+	}
+	return best != nil
+}
+
+func (d *Direct) shift(shelf int32, to grid.Cell) bool {
+	if !slices.Contains(d.shifted, shelf) {
+		d.shifted = append(d.shifted, shelf)
+	}
+	return d.give(schedule.Errand{Shelf: shelf, To: to}, grid.None)
+}
+
+type queued struct {
+	cost int32
+	cell grid.Cell
+}
+
+type cellQueue []queued
+
+func (q cellQueue) Len() int           { return len(q) }
+func (q cellQueue) Less(i, j int) bool { return q[i].cost < q[j].cost }
+func (q cellQueue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *cellQueue) Push(item any)     { *q = append(*q, item.(queued)) }
+
+func (q *cellQueue) Pop() any {
+	last := (*q)[len(*q)-1]
+	*q = (*q)[:len(*q)-1]
+	return last
+}

@@ -1,0 +1,176 @@
+// Package direct is the fourth release strategy: a shelf's trajectory is chosen only when a robot takes it.
+//
+// Tours forecast which robot carries which shelves, and are bettered a little in every round. The robot that is
+// available first takes the head of its tour, if that shelf has a way and its delivery walls nothing in.
+// Shelves that no order of deliveries would free are dug out.
+package direct
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
+
+// Direct is a schedule.Strategy.
+type Direct struct {
+	digger
+	tours
+
+	standings []standing
+	// shut cells take no robot, and regions are the parts into which they cut the floor. It is nil until needed.
+	shut    []bool
+	regions []int32
+	// due lists the tours whose robots are within this round's horizon.
+	due []int32
+	// handling is what lifting, placing and turning add to a carry.
+	handling   int32
+	keepFields bool
+
+	status []status
+	detour []int32
+	// waiters are the shelves to look at again when each shelf moves.
+	waiters [][]int32
+	unseen  []int32
+	cursor  int
+	// backlog is the pending shelves whose priority keeps them out of the tours as yet, the highest last.
+	backlog  []int32
+	admitted bool
+
+	shifted []int32
+	// fewest is the least number of pending shelves so far, and digs counts the digs since.
+	fewest, digs int
+	// wantsRobot is set when an errand fails for lack of a robot. stalled is how many robots were due
+	// when that last ended a round, so that it is not tried again with the same.
+	wantsRobot bool
+	stalled    int
+	attempts   schedule.Attempts
+}
+
+// patience is how many digs may pass without the number of pending shelves reaching a new low.
+const patience = 24
+
+// New returns the strategy for a schedule. The first round does the setting up.
+func New(s *schedule.Schedule, seed uint64) *Direct {
+	count := len(s.Shelves)
+	d := &Direct{
+		digger: digger{ways: &ways{Schedule: s, wanted: make([]int32, s.Grid.Size())}},
+		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
+		status: make([]status, count), detour: make([]int32, count), waiters: make([][]int32, count),
+		fewest: math.MaxInt,
+	}
+	for c := range d.wanted {
+		d.wanted[c] = grid.None
+	}
+	for shelf, at := range s.Shelves {
+		d.wanted[at.Goal] = int32(shelf)
+	}
+	return d
+}
+
+// Attempts counts the deliveries that were tried, and those that were committed.
+func (d *Direct) Attempts() schedule.Attempts { return d.attempts }
+
+// Round commits one delivery, with the errands that clear its way.
+func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
+	d.muster()
+	if !d.admitted {
+		d.listBacklog()
+	}
+	pending := len(d.pickups.all) + len(d.backlog)
+	if pending < d.fewest {
+		d.fewest, d.digs = pending, 0
+	}
+	d.due = d.due[:0]
+	for i := range d.all {
+		if d.Robots[d.all[i].robot].Avail() <= horizon {
+			d.due = append(d.due, int32(i))
+		}
+	}
+	switch {
+	case pending == 0:
+		return schedule.Done
+	case len(d.all) == 0:
+		return schedule.Stuck
+	case len(d.due) <= d.stalled && len(d.due) < len(d.all):
+		return schedule.Waiting
+	}
+	d.readRobots()
+	d.wantsRobot, d.stalled = false, 0
+	outcome := d.serve(horizon == schedule.Never)
+	if outcome == schedule.Stuck && d.wantsRobot && len(d.due) < len(d.all) {
+		d.stalled = len(d.due)
+		return schedule.Waiting
+	}
+	return outcome
+}
+
+func (d *Direct) listBacklog() {
+	d.backlog, d.admitted = d.backlog[:0], true
+	for shelf, at := range d.Shelves {
+		if at.At != at.Goal {
+			d.backlog = append(d.backlog, int32(shelf))
+		}
+	}
+	slices.SortStableFunc(d.backlog, func(a, b int32) int { return cmp.Compare(d.Shelves[a].Priority, d.Shelves[b].Priority) })
+	d.keepFields = d.Distances.Holds(2 * len(d.backlog))
+}
+
+// serve goes down the priorities until something can be done.
+func (d *Direct) serve(offline bool) schedule.Outcome {
+	if d.carryOn() {
+		return schedule.Committed
+	}
+	for {
+		if len(d.pickups.all) > 0 {
+			if outcome := d.dispatch(offline); outcome != schedule.Stuck {
+				return outcome
+			}
+			if d.force() {
+				return schedule.Committed
+			}
+		}
+		if len(d.backlog) == 0 {
+			return schedule.Stuck
+		}
+		d.admit(offline)
+		if d.carryOn() {
+			return schedule.Committed
+		}
+	}
+}
+
+// admit brings the backlog's highest priority into the tours.
+func (d *Direct) admit(offline bool) {
+	first := len(d.backlog) - 1
+	for first > 0 && d.Shelves[d.backlog[first-1]].Priority == d.Shelves[d.backlog[first]].Priority {
+		first--
+	}
+	shelves := d.backlog[first:]
+	d.backlog = d.backlog[:first]
+	for _, shelf := range shelves {
+		d.draw(shelf)
+	}
+	d.deal(shelves)
+	if offline {
+		d.survey(len(shelves))
+		const stages = 20
+		for stage := range stages {
+			d.weigh()
+			d.anneal(int(1000)*len(shelves)/stages, float32(2+(0.5-2)*float64(stage)/stages))
+		}
+	}
+}
+
+// noteErrand takes note of a committed errand, whether or not its shelf was in the tours.
+func (d *Direct) noteErrand(shelf int32) {
+	if !d.pickups.has(shelf) {
+		if at := slices.Index(d.backlog, shelf); at >= 0 {
+			d.backlog = slices.Delete(d.backlog, at, at+1)
+		}
+	}
+	d.moved(shelf)
+}

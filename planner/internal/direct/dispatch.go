@@ -1,0 +1,213 @@
+package direct
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
+
+// carryOn lets a robot that still holds a pending shelf deliver it, which saves a place and a lift.
+func (d *Direct) carryOn() bool {
+	for _, tour := range d.due {
+		robot := d.all[tour].robot
+		r := &d.Robots[robot]
+		shelf := r.Route[r.Work].Shelf
+		if shelf == grid.None || d.Shelves[shelf].At == d.Shelves[shelf].Goal || !d.StillHolds(robot, shelf) {
+			continue
+		}
+		if !d.status[shelf].doable() {
+			continue
+		}
+		if found, _ := d.classify(shelf); found != ready {
+			d.setStatus(shelf, found)
+		} else if d.deliver(shelf, robot) {
+			return true
+		}
+	}
+	return false
+}
+
+// dispatch commits the head of a tour. It returns Stuck if no shelf in the tours is doable.
+func (d *Direct) dispatch(offline bool) schedule.Outcome {
+	d.weigh()
+	if !slices.ContainsFunc(d.due, func(tour int32) bool { return len(d.all[tour].shelves) > 0 }) && !d.recruit() {
+		return schedule.Waiting
+	}
+	d.survey(int(6))
+	d.anneal(min(int(2000), 100*len(d.pickups.all)), float32(0.5))
+	for {
+		tour := d.nextTour()
+		if tour == grid.None {
+			return d.withoutHead()
+		}
+		shelf := d.all[tour].head()
+		switch d.look(shelf) {
+		case ready:
+			if d.deliver(shelf, d.all[d.bestStart(tour)].robot) {
+				return schedule.Committed
+			}
+		case buried:
+			way, _ := d.trenchFor(shelf)
+			if d.deliverByDig(shelf, way) {
+				return schedule.Committed
+			}
+		}
+	}
+}
+
+// withoutHead decides a round in which no robot that is due has a doable shelf.
+func (d *Direct) withoutHead() schedule.Outcome {
+	for i := range d.all {
+		if slices.ContainsFunc(d.all[i].shelves, func(shelf int32) bool { return d.status[shelf].doable() }) {
+			return schedule.Waiting
+		}
+	}
+	return schedule.Stuck
+}
+
+// recruit finds work for one of the robots that are due, all of whose tours are empty, if that ends the job sooner
+// or a lower priority is waiting.
+func (d *Direct) recruit() bool {
+	var best exchange
+	least := float32(0)
+	if len(d.backlog) > 0 {
+		least = float32(math.Inf(1))
+	}
+	found, longest := false, &d.all[0]
+	for i := range d.all {
+		if t := &d.all[i]; len(t.shelves) > 0 && (len(longest.shelves) == 0 || t.end(t.work) > longest.end(longest.work)) {
+			longest = t
+		}
+	}
+	for _, tour := range d.due {
+		for _, shelf := range [2]int32{longest.head(), longest.shelves[len(longest.shelves)-1]} {
+			if x, rise := d.cheapest(tour, shelf); rise < least {
+				best, least, found = x, rise, true
+			}
+		}
+	}
+	if found {
+		d.apply(best)
+	}
+	return found
+}
+
+// nextTour returns the earliest tour that is due and has a doable head, or None.
+func (d *Direct) nextTour() int32 {
+	first, firstDoable := int32(grid.None), int32(grid.None)
+	for _, tour := range d.due {
+		t := &d.all[tour]
+		if len(t.shelves) == 0 && len(d.backlog) == 0 {
+			continue
+		}
+		if first == grid.None || t.start < d.all[first].start {
+			first = tour
+		}
+		if len(t.shelves) > 0 && d.status[t.head()].doable() && (firstDoable == grid.None || t.start < d.all[firstDoable].start) {
+			firstDoable = tour
+		}
+	}
+	if first != firstDoable && d.replaceHead(first, firstDoable == grid.None) {
+		return first
+	}
+	return firstDoable
+}
+
+// replaceHead puts a doable shelf at the head of a tour. Unless it must, it takes none from a robot that is there sooner.
+func (d *Direct) replaceHead(tour int32, must bool) bool {
+	var best exchange
+	least := float32(math.Inf(1))
+	t := &d.all[tour]
+	const choices = 12
+	d.pickups.around(t.origin.cell, math.MaxInt32, choices, func(shelf int32) bool {
+		k := &d.tasks[shelf]
+		if !d.status[shelf].doable() || !must && k.position == 0 && d.all[k.tour].end(k.trip) <= t.end(k.tripFrom(t.origin)) {
+			return false
+		}
+		if x, rise := d.cheapest(tour, shelf); rise < least {
+			best, least = x, rise
+		}
+		return true
+	})
+	if math.IsInf(float64(least), 1) {
+		return false
+	}
+	d.apply(best)
+	return true
+}
+
+// bestStart hands a tour to an idle robot if that one would do it better, and returns who has it.
+func (d *Direct) bestStart(tour int32) int32 {
+	shelf := d.all[tour].head()
+	var best exchange
+	least := float32(0)
+	for _, idle := range d.due {
+		if len(d.all[idle].shelves) == 0 {
+			if x, rise := d.cheapest(idle, shelf); rise < least {
+				best, least = x, rise
+			}
+		}
+	}
+	if least < 0 {
+		d.apply(best)
+	}
+	return d.tasks[shelf].tour
+}
+
+func (d *Direct) deliver(shelf int32, robot int) bool {
+	d.attempts.Tried++
+	if !d.give(schedule.Errand{Shelf: shelf, To: d.Shelves[shelf].Goal}, robot) {
+		d.setStatus(shelf, refused)
+		return false
+	}
+	d.attempts.Kept++
+	d.noteErrand(shelf)
+	return true
+}
+
+func (d *Direct) deliverByDig(shelf int32, way []grid.Cell) bool {
+	d.attempts.Tried++
+	if d.digs >= patience || !d.dig(shelf, way) {
+		d.setStatus(shelf, refused)
+		return false
+	}
+	d.attempts.Kept++
+	return true
+}
+
+// force makes a delivery when none is doable: the cheapest dig of a few, and one that seals nothing if it can.
+func (d *Direct) force() bool {
+	type option struct {
+		shelf, cost int32
+		way         []grid.Cell
+	}
+	const batch = 32
+	var open, sealing []int32
+	for _, shelf := range d.pickups.all {
+		switch {
+		case d.barred[d.Shelves[shelf].Goal] || !d.servable(shelf):
+		case d.sealed(shelf) == grid.None:
+			open = append(open, shelf)
+		default:
+			sealing = append(sealing, shelf)
+		}
+	}
+	for _, group := range [2][]int32{open, sealing} {
+		for shelves := range slices.Chunk(group, batch) {
+			var options []option
+			for _, shelf := range shelves {
+				if way, cost := d.trenchFor(shelf); way != nil {
+					options = append(options, option{shelf, cost, way})
+				}
+			}
+			slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(a.cost, b.cost) })
+			if slices.ContainsFunc(options, func(o option) bool { return d.deliverByDig(o.shelf, o.way) }) {
+				return true
+			}
+		}
+	}
+	return false
+}

@@ -1,0 +1,104 @@
+package direct
+
+import "crest/planner/internal/grid"
+
+// arcs returns one passable neighbour of a cell for each group of them that the eight cells round it join.
+// With fewer than two, a shelf on the cell cuts nothing.
+func (w *ways) arcs(c grid.Cell, by obstacles) (seeds [4]grid.Cell, count int) {
+	open := func(c grid.Cell) bool { return c != grid.None && w.passable(c, by) }
+	beside := &w.Grid.Next[c]
+	for heading, side := range beside {
+		turned := (heading + 1) & 3
+		if open(side) && (!open(beside[turned]) || !open(w.Grid.Next[side][turned])) {
+			seeds[count] = side
+			count++
+		}
+	}
+	return seeds, count
+}
+
+// sealed returns a pending shelf that delivering this one would part from its goal, or None.
+// Pending shelves count as passable, since they will leave. The sides of the goal are flooded in turn until
+// one is left, so the cost is that of the pockets.
+func (w *ways) sealed(shelf int32) int32 {
+	goal := w.Shelves[shelf].Goal
+	seeds, count := w.arcs(goal, settledShelves)
+	if count < 2 {
+		return grid.None
+	}
+	f := floods{ways: w, count: count, growing: count}
+	w.behind.reset(w.Grid.Size())
+	for side, seed := range seeds[:count] {
+		f.group[side] = side
+		w.behind.set(seed, int32(side))
+		w.sides[side] = append(w.sides[side][:0], seed)
+	}
+	for side := 0; f.growing > 1; side = (side + 1) % count {
+		if f.done[side] == len(w.sides[side]) {
+			continue
+		}
+		f.spread(side, goal)
+		if f.enclosed(f.group[side]) {
+			if victim := f.parted(f.group[side], shelf); victim != grid.None {
+				return victim
+			}
+			f.growing--
+		}
+	}
+	return grid.None
+}
+
+// floods grow from the sides of a cell. Those that have met share a group.
+type floods struct {
+	*ways
+	count, growing int
+	group, done    [4]int
+}
+
+func (f *floods) spread(side int, wall grid.Cell) {
+	cell := f.sides[side][f.done[side]]
+	f.done[side]++
+	for _, next := range &f.Grid.Next[cell] {
+		switch {
+		case next == grid.None || next == wall || !f.passable(next, settledShelves):
+		case !f.behind.has(next):
+			f.behind.set(next, int32(side))
+			f.sides[side] = append(f.sides[side], next)
+		case f.group[f.behind.get(next)] != f.group[side]:
+			met := f.group[f.behind.get(next)]
+			for other := range f.count {
+				if f.group[other] == met {
+					f.group[other] = f.group[side]
+				}
+			}
+			f.growing--
+		}
+	}
+}
+
+func (f *floods) enclosed(group int) bool {
+	for side := range f.count {
+		if f.group[side] == group && f.done[side] < len(f.sides[side]) {
+			return false
+		}
+	}
+	return true
+}
+
+// parted returns a shelf, other than except, that has only one end of its carry in an enclosed group, or None.
+func (f *floods) parted(group int, except int32) int32 {
+	inside := func(c grid.Cell) bool { return f.behind.has(c) && f.group[f.behind.get(c)] == group }
+	for side := range f.count {
+		if f.group[side] != group {
+			continue
+		}
+		for _, cell := range f.sides[side] {
+			for _, shelf := range [2]int32{f.Occupant[cell], f.wanted[cell]} {
+				if shelf != grid.None && shelf != except && inside(f.Shelves[shelf].At) != inside(f.Shelves[shelf].Goal) {
+					return shelf
+				}
+			}
+		}
+	}
+	return grid.None
+}

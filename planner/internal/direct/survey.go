@@ -1,0 +1,158 @@
+package direct
+
+import (
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+// status is what the latest look at a pending shelf found.
+type status uint8
+
+const (
+	// unseen shelves are presumed ready.
+	unseen status = iota
+	ready
+	// buried shelves need a dig whatever else is delivered first.
+	buried
+	// blocked shelves wait for a pending one to leave, or to arrive.
+	blocked
+	// refused shelves found no robot or no dig. They get another try when nothing else is left.
+	refused
+)
+
+func (s status) doable() bool { return s < blocked }
+
+// longestCycle is how far a chain of shelves on each other's goals is followed to see if it closes.
+const longestCycle = 64
+
+// look brings a shelf's status, and its task's length and bias, up to date.
+func (d *Direct) look(shelf int32) status {
+	k, at := &d.tasks[shelf], d.Shelves[shelf]
+	if k.field == nil && d.keepFields {
+		k.field = d.Distances.To(at.At).Steps()
+	}
+	found, length := d.classify(shelf)
+	shortest := d.Distances.To(at.Goal).From(at.At)
+	if length == grid.None {
+		length = shortest + shortest/int32(8)
+	}
+	k.length = min(length, farthest) + d.handling
+	d.detour[shelf] = length - shortest
+	d.setStatus(shelf, found)
+	d.recount(k.tour, k.position)
+	return found
+}
+
+// classify returns a shelf's status, and the length of its way if it has one.
+func (d *Direct) classify(shelf int32) (status, int32) {
+	from, goal := d.Shelves[shelf].At, d.Shelves[shelf].Goal
+	if d.barred[goal] || !d.servable(shelf) {
+		return refused, grid.None
+	}
+	if victim := d.sealed(shelf); victim != grid.None {
+		d.await(shelf, victim)
+		return blocked, grid.None
+	}
+	if occupant := d.Occupant[goal]; occupant != grid.None {
+		d.await(shelf, occupant)
+		if d.inCycle(shelf) {
+			return buried, grid.None
+		}
+		return blocked, grid.None
+	}
+	if length := d.length(from, goal, allShelves); length != grid.None {
+		return ready, length
+	}
+	for _, cell := range d.pocket {
+		for _, next := range &d.Grid.Next[cell] {
+			if next != grid.None && d.Occupant[next] != grid.None && d.Occupant[next] != shelf {
+				d.await(shelf, d.Occupant[next])
+			}
+		}
+	}
+	if d.length(from, goal, settledShelves) == grid.None {
+		return buried, grid.None
+	}
+	return blocked, grid.None
+}
+
+func (d *Direct) inCycle(shelf int32) bool {
+	next := shelf
+	for range longestCycle {
+		if next = d.Occupant[d.Shelves[next].Goal]; next == grid.None || next == shelf {
+			break
+		}
+	}
+	return next == shelf
+}
+
+// await has a shelf looked at again when another moves.
+func (d *Direct) await(shelf, other int32) {
+	if !slices.Contains(d.waiters[other], shelf) {
+		d.waiters[other] = append(d.waiters[other], shelf)
+		d.setStatus(other, d.status[other])
+	}
+}
+
+// setStatus also sets the bias, which draws forward the shelves that hold others up.
+func (d *Direct) setStatus(shelf int32, to status) {
+	d.status[shelf] = to
+	k := &d.tasks[shelf]
+	switch to {
+	case blocked, refused:
+		k.bias = float32(10)
+	case buried:
+		k.bias = -float32(10)
+	default:
+		k.bias = float32(0.3)*float32(d.detour[shelf]) - float32(2)*float32(min(len(d.waiters[shelf]), 3))
+	}
+}
+
+// survey looks at so many shelves: first the unseen, then the rest in turn.
+func (d *Direct) survey(count int) {
+	for ; count > 0 && len(d.unseen) > 0; d.unseen = d.unseen[1:] {
+		if shelf := d.unseen[0]; d.pickups.has(shelf) && d.status[shelf] == unseen {
+			d.look(shelf)
+			count--
+		}
+	}
+	for range min(count, int(1), len(d.pickups.all)) {
+		d.cursor = (d.cursor + 1) % len(d.pickups.all)
+		if shelf := d.pickups.all[d.cursor]; d.status[shelf] != refused {
+			d.look(shelf)
+		}
+	}
+}
+
+// draw makes a shelf's task anew, unseen, from where the shelf now is.
+func (d *Direct) draw(shelf int32) {
+	at := d.Shelves[shelf]
+	d.tasks[shelf] = task{
+		from: spotOf(d.Grid, at.At), to: spotOf(d.Grid, at.Goal), length: d.Grid.Manhattan(at.At, at.Goal) + d.handling,
+	}
+	d.detour[shelf] = 0
+	d.forget(shelf)
+}
+
+func (d *Direct) forget(shelf int32) {
+	d.setStatus(shelf, unseen)
+	d.unseen = append(d.unseen, shelf)
+}
+
+// moved takes note of an errand that was committed for a shelf.
+func (d *Direct) moved(shelf int32) {
+	if d.pickups.has(shelf) {
+		d.remove(shelf)
+	}
+	for _, waiter := range d.waiters[shelf] {
+		if d.status[waiter] != unseen {
+			d.forget(waiter)
+		}
+	}
+	d.waiters[shelf] = d.waiters[shelf][:0]
+	if at := d.Shelves[shelf]; at.At != at.Goal {
+		d.draw(shelf)
+		d.insert(shelf)
+	}
+}

@@ -1,0 +1,196 @@
+package direct
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+// task is the carry of one pending shelf. Lengths and times in tours are counted in moves.
+type task struct {
+	from, to spot
+	// field, once known, gives the length of an empty trip to the shelf round walls.
+	field []int32
+	// length includes the lift and the place.
+	length int32
+	// bias is the cost of doing this task now rather than later.
+	bias float32
+	// tour and position say where the task is. done is the tour's work up to its end, and trip its empty trip.
+	tour, position int32
+	done, trip     int32
+}
+
+// spot is a cell with its coordinates at hand.
+type spot struct {
+	grid.Point
+	cell grid.Cell
+}
+
+func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Points[c], c} }
+
+// tripFrom is the length of the empty trip from a spot to the task's shelf.
+func (k *task) tripFrom(s spot) int32 {
+	if k.field != nil {
+		return k.field[s.cell]
+	}
+	dx, dy := s.X-k.from.X, s.Y-k.from.Y
+	return max(dx, -dx) + max(dy, -dy)
+}
+
+// tour is the shelves that one robot is expected to carry, in order.
+type tour struct {
+	robot   int
+	origin  spot
+	shelves []int32
+	// start is when the robot is available, and pace how long it takes for a move.
+	start, pace float32
+	work        int32
+}
+
+func (t *tour) end(work int32) float32 { return t.start + t.pace*float32(work) }
+
+// head is the shelf that the robot should take next, or None.
+func (t *tour) head() int32 {
+	if len(t.shelves) == 0 {
+		return grid.None
+	}
+	return t.shelves[0]
+}
+
+// tours is a forecast of who carries what: a min-max routing problem on estimated times. It knows nothing of
+// collisions, and of the order among shelves only through the bias of each tour's head.
+type tours struct {
+	all     []tour
+	tasks   []task
+	pickups *index
+	random  *rand.PCG
+	// A tour costs its time, and strain times the square of what it runs past level.
+	level, strain float32
+	scratch       []int32
+}
+
+// cost is what the search minimises, for one tour if it had this work and this head.
+func (ts *tours) cost(t *tour, work, head int32) float32 {
+	cost := t.pace * float32(work)
+	if late := t.start + cost - ts.level; late > 0 {
+		cost += ts.strain * late * late
+	}
+	if head != grid.None {
+		cost += ts.tasks[head].bias
+	}
+	return cost
+}
+
+// weigh sets the level to the mean end. Balance counts for more as that comes near, as less time is left to mend it.
+func (ts *tours) weigh() {
+	var ends, work float32
+	for i := range ts.all {
+		t := &ts.all[i]
+		ends, work = ends+t.end(t.work), work+float32(t.work)
+	}
+	count := float32(len(ts.all))
+	ts.level = ends / count
+	ts.strain = float32(2 / math.Pow(float64(work/count)/30+1, 2) / 10)
+}
+
+// before returns where a tour stands, and how much work it has done, before a position.
+func (ts *tours) before(t *tour, position int32) (spot, int32) {
+	if position == 0 {
+		return t.origin, 0
+	}
+	k := &ts.tasks[t.shelves[position-1]]
+	return k.to, k.done
+}
+
+// recount brings a tour's sums up to date from a position on.
+func (ts *tours) recount(tour, from int32) {
+	t := &ts.all[tour]
+	at, work := ts.before(t, from)
+	for position := from; int(position) < len(t.shelves); position++ {
+		k := &ts.tasks[t.shelves[position]]
+		k.trip = min(k.tripFrom(at), farthest)
+		work += k.trip + k.length
+		k.tour, k.position, k.done, at = tour, position, work, k.to
+	}
+	t.work = work
+}
+
+// farthest stands in for the length of a trip that walls forbid, so that sums stay small.
+const farthest = 1 << 14
+
+func (ts *tours) remove(shelf int32) {
+	k := &ts.tasks[shelf]
+	t := &ts.all[k.tour]
+	t.shelves = slices.Delete(t.shelves, int(k.position), int(k.position)+1)
+	ts.recount(k.tour, k.position)
+	ts.pickups.remove(shelf)
+}
+
+// insert puts a task at the head or the end of the tour where it costs least.
+func (ts *tours) insert(shelf int32) {
+	k := &ts.tasks[shelf]
+	best, bestTour, bestPosition := float32(math.Inf(1)), 0, 0
+	for i := range ts.all {
+		t := &ts.all[i]
+		for _, position := range [2]int{0, len(t.shelves)} {
+			at, _ := ts.before(t, int32(position))
+			work := t.work + k.tripFrom(at) + k.length
+			if position < len(t.shelves) {
+				next := &ts.tasks[t.shelves[position]]
+				work += next.tripFrom(k.to) - next.trip
+			}
+			if rise := ts.cost(t, work, grid.None) - ts.cost(t, t.work, grid.None); rise < best {
+				best, bestTour, bestPosition = rise, i, position
+			}
+		}
+	}
+	ts.all[bestTour].shelves = slices.Insert(ts.all[bestTour].shelves, bestPosition, shelf)
+	ts.recount(int32(bestTour), int32(bestPosition))
+	ts.pickups.add(shelf, k.from.cell)
+}
+
+// deal shares out tasks: time and again, each tour that has fallen behind takes a near one.
+func (ts *tours) deal(shelves []int32) {
+	left := newIndex(ts.pickups.grid, len(ts.tasks))
+	for _, shelf := range shelves {
+		left.add(shelf, ts.tasks[shelf].from.cell)
+		ts.pickups.add(shelf, ts.tasks[shelf].from.cell)
+	}
+	const stride = 8
+	for due := float32(math.Inf(-1)); len(left.all) > 0; {
+		soonest := float32(math.Inf(1))
+		for i := range ts.all {
+			t := &ts.all[i]
+			if t.end(t.work) <= due && len(left.all) > 0 {
+				last := int32(len(t.shelves))
+				at, _ := ts.before(t, last)
+				shelf := ts.near(left, at)
+				left.remove(shelf)
+				t.shelves = append(t.shelves, shelf)
+				ts.recount(int32(i), last)
+			}
+			soonest = min(soonest, t.end(t.work))
+		}
+		due = soonest + stride
+	}
+}
+
+// near returns the nearest shelf close to a spot or, if there is none, the nearest of a few drawn at random.
+func (ts *tours) near(among *index, at spot) int32 {
+	best, nearest := float32(math.Inf(1)), int32(grid.None)
+	consider := func(shelf int32) bool {
+		if trip := float32(ts.tasks[shelf].tripFrom(at)); trip < best {
+			best, nearest = trip, shelf
+		}
+		return true
+	}
+	const rings, draws = 3, 8
+	if among.around(at.cell, rings, 1, consider); nearest == grid.None {
+		for range draws {
+			consider(among.all[ts.random.Uint64()%uint64(len(among.all))])
+		}
+	}
+	return nearest
+}
