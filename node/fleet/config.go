@@ -1,10 +1,12 @@
 package fleet
 
 import (
+	"fmt"
 	"time"
 
 	"crest/node/drive"
 	"crest/planner"
+	"crest/planner/warehouse"
 )
 
 // Config is what a coordinator needs besides the warehouse. Start from DefaultConfig.
@@ -17,6 +19,12 @@ type Config struct {
 	MapFrame string
 	// SilenceTimeout is how long a robot may send nothing usable before its cleared cells become walls.
 	SilenceTimeout time.Duration
+	// StallTimeout is the same for a robot that reports, and is cleared to go on, but makes no progress.
+	// Until then the others are only planned around it.
+	StallTimeout time.Duration
+	// ArrivalTolerance is how far short of a cell's centre, as a share of the pitch, a robot has left
+	// the cell before. It must be less than the gap between two neighbouring shelves.
+	ArrivalTolerance float64
 	// LiftAttempts is how often one lift or place is tried before the alarm.
 	LiftAttempts int
 	// KeptJobs is how many ended jobs, with their keys, are remembered.
@@ -43,6 +51,23 @@ const (
 func DefaultConfig() Config {
 	return Config{
 		Strategies: planner.AllStrategies, Limits: drive.DefaultLimits(), MapFrame: "map",
-		SilenceTimeout: 5 * time.Second, LiftAttempts: 3, KeptJobs: 200,
+		SilenceTimeout: 5 * time.Second, StallTimeout: 90 * time.Second, ArrivalTolerance: 0.08,
+		LiftAttempts: 3, KeptJobs: 200,
 	}
+}
+
+func (c Config) check() error {
+	limits := c.Limits
+	for _, limit := range []float64{limits.Speed, limits.Acceleration, limits.TurnRate, limits.TurnAcceleration, limits.LiftTime.Seconds()} {
+		if !(limit >= 1e-3 && limit <= 1e4) {
+			return &warehouse.InputError{Reason: fmt.Sprintf("the robots' limits must each be from 0.001 to 10000, not %v", limit)}
+		}
+	}
+	if c.SilenceTimeout <= 0 || c.StallTimeout <= 0 || c.LiftAttempts < 1 || c.KeptJobs < 0 {
+		return &warehouse.InputError{Reason: "the time-outs and the lift attempts must be positive, and the kept jobs not negative"}
+	}
+	if !(c.ArrivalTolerance > 0 && c.ArrivalTolerance <= laneWidth) {
+		return &warehouse.InputError{Reason: fmt.Sprintf("the arrival tolerance must be above 0 and at most %v of a cell", laneWidth)}
+	}
+	return nil
 }

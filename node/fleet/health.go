@@ -1,0 +1,238 @@
+package fleet
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"crest/node/drive"
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+const (
+	// laneWidth is how far, in cells, a robot may be from the line through its cleared cells.
+	laneWidth = 0.3
+	// strayAfter is how many poses in a row must be off the lane, or back on it, to be believed.
+	strayAfter = 3
+	// strayReach is how far from a strayed robot, in cells, a cell's centre is within its reach.
+	strayReach = 1.25
+	// patience is how long a robot's own fault, or a lift in the wrong position, may last unremarked.
+	patience = 3 * time.Second
+)
+
+// trouble is why a robot counts as a wall. It is also the kind of the notice.
+type trouble string
+
+const (
+	healthy trouble = ""
+	silent  trouble = "robot_silent"
+	strayed trouble = "robot_strayed"
+	stalled trouble = "robot_stalled"
+	faulted trouble = "robot_faulted"
+)
+
+// health is what the coordinator makes of a robot's reports.
+type health struct {
+	// seen is true once it has reported from within its clearance, since the start or since it was moved.
+	seen    bool
+	trouble trouble
+	detail  string
+	// offLane is whether it is believed to be outside its clearance, and contrary counts the poses against that.
+	offLane  bool
+	contrary int
+	// reach are the cells that it may touch while it is off its lane.
+	reach []warehouse.Cell
+	// soundAt is when its status last gave no cause for worry.
+	soundAt time.Duration
+	// jammed is true when it cannot put its shelf down.
+	jammed    bool
+	liftAlarm *Notice
+}
+
+// watch looks at a robot's latest reports, and notes any change in its health.
+func (c *Coordinator) watch(r *robot) {
+	if r.newPose {
+		r.poseAt = c.clock.elapsed
+		c.watchLane(r)
+	}
+	if r.newStatus {
+		r.statusAt = c.clock.elapsed
+	}
+	if !r.seen && r.hasPose && r.hasStatus && (r.newPose || r.newStatus) {
+		c.admit(r)
+	}
+	route := c.planner.Route(r.index)
+	r.pace.observe(r.at, route.Cleared > 0, route.Cleared > 0 && c.planner.Step(r.index, 1).Action != live.Move, c.motion.timing, c.clock.beat)
+	r.newPose, r.newStatus = false, false
+	if c.complaint(r) == "" {
+		r.soundAt = c.clock.elapsed
+	}
+	if found := c.diagnose(r); found != r.trouble {
+		c.setTrouble(r, found)
+	}
+}
+
+func (c *Coordinator) watchLane(r *robot) {
+	_, aside := c.locate(r)
+	if r.contrary++; aside > laneWidth == r.offLane {
+		r.contrary = 0
+	} else if r.contrary >= strayAfter {
+		r.offLane, r.contrary = !r.offLane, 0
+	}
+	var reach []warehouse.Cell
+	if r.offLane {
+		for y := math.Ceil(r.at.y - strayReach); y <= r.at.y+strayReach; y++ {
+			for x := math.Ceil(r.at.x - strayReach); x <= r.at.x+strayReach; x++ {
+				if cell := (warehouse.Cell{X: int(x), Y: int(y)}); c.floor.IsOpen(cell) {
+					reach = append(reach, cell)
+				}
+			}
+		}
+	}
+	if !slices.Equal(reach, r.reach) {
+		r.reach = reach
+		c.updateClosed()
+	}
+}
+
+// admit accepts a robot that is where it should be. A new one gets an epoch above any that it may still hold.
+func (c *Coordinator) admit(r *robot) {
+	if _, aside := c.locate(r); aside > laneWidth || r.epoch == 0 && r.status.Lift != r.restingLift() {
+		return
+	}
+	if r.epoch == 0 {
+		c.renumber(r)
+		c.reviewDue = true
+	}
+	r.seen, r.resend, r.newStatus = true, true, true
+	c.track(r)
+}
+
+// renumber starts a new epoch, which voids every trajectory that the robot was sent.
+func (c *Coordinator) renumber(r *robot) {
+	c.revision++
+	r.epoch, r.first = max(c.revision, r.epoch+1, r.status.Epoch+1), 0
+	r.reached, r.outcome, r.holdFrom, r.failures, r.resend = 0, drive.Status{}, 0, 0, true
+	c.unsaved.robots.add(r.index)
+}
+
+// complaint says what is wrong with a robot's latest status, or is empty.
+func (c *Coordinator) complaint(r *robot) string {
+	cleared := c.planner.Route(r.index).Cleared
+	switch {
+	case !r.hasStatus || r.epoch == 0:
+		return ""
+	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
+		return "it reports a waypoint that it was never cleared for"
+	case r.status.Fault != "":
+		return "it reports a fault: " + r.status.Fault
+	case r.status.Lift != r.restingLift() && c.planner.Step(r.index, cleared).Action == live.Move,
+		r.status.Lift != r.restingLift() && cleared == 0:
+		return "its lift is not where its last lift or place left it"
+	}
+	return ""
+}
+
+func (c *Coordinator) diagnose(r *robot) trouble {
+	switch now := c.clock.elapsed; {
+	case now-min(r.poseAt, r.statusAt) > c.config.SilenceTimeout:
+		return silent
+	case r.offLane:
+		return strayed
+	case r.jammed || now-r.soundAt > patience:
+		return faulted
+	case r.pace.standstill > c.config.StallTimeout:
+		return stalled
+	}
+	return healthy
+}
+
+func (c *Coordinator) setTrouble(r *robot, found trouble) {
+	wasMobile := r.trouble == healthy
+	r.trouble, r.detail = found, c.describeTrouble(r, found)
+	c.reviewDue = c.reviewDue || wasMobile != (found == healthy)
+	c.jobsStale = true
+	switch {
+	case found != healthy:
+		c.notices = append(c.notices, c.alarmFor(r))
+	case r.seen:
+		c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_back", Robot: r.name, Message: "robot " + r.name + " is ready"})
+	}
+}
+
+func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
+	last := c.planner.Step(r.index, 0).Cell
+	switch {
+	case found == healthy:
+		return ""
+	case found == strayed && r.seen:
+		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v", r.at.x, r.at.y, last)
+	case !r.seen && found != faulted:
+		return c.whyMissing(r)
+	case found == silent:
+		return fmt.Sprintf("it has sent no usable %s for %v, since %v", silentTopic(r), c.config.SilenceTimeout, last)
+	case found == stalled:
+		return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v", last, c.config.StallTimeout)
+	case r.jammed:
+		return "its lift will not come down"
+	default:
+		return c.complaint(r)
+	}
+}
+
+func silentTopic(r *robot) string {
+	if r.statusAt < r.poseAt {
+		return "lift status"
+	}
+	return "odometry"
+}
+
+// whyMissing says what keeps a robot from being seen.
+func (c *Coordinator) whyMissing(r *robot) string {
+	expected := c.planner.Step(r.index, 0).Cell
+	x, y := c.floor.Centre(expected)
+	switch {
+	case !r.hasPose && r.wrongFrame != "":
+		return fmt.Sprintf("its odometry is in frame %q, not %q", r.wrongFrame, c.config.MapFrame)
+	case !r.hasPose:
+		return "it has sent no odometry"
+	case !r.hasStatus:
+		return "it has sent no lift status"
+	case r.at.distanceTo(expected) > laneWidth:
+		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v",
+			expected, x, y, r.at.distanceTo(expected)*c.floor.Frame.Pitch, r.at.cell())
+	default:
+		return "its lift is not down"
+	}
+}
+
+func (c *Coordinator) alarmFor(r *robot) Notice {
+	cell := c.planner.Step(r.index, 0).Cell
+	alarm := Notice{Severity: Error, Kind: string(r.trouble), Robot: r.name, Cell: &cell, Message: "robot " + r.name + ": " + r.detail}
+	if !r.seen {
+		alarm.Kind, alarm.Message = "robot_missing", "waiting for robot "+r.name+": "+c.whyMissing(r)
+	}
+	if r.load != live.None {
+		alarm.Shelf = c.shelves[r.load].name
+	}
+	return alarm
+}
+
+// updateClosed gathers the closed cells, after a change to the operator's or to a strayed robot's reach.
+func (c *Coordinator) updateClosed() {
+	c.closed = map[warehouse.Cell]bool{}
+	for _, cell := range c.closedCells() {
+		c.closed[cell] = true
+	}
+	c.reviewDue = true
+}
+
+func (c *Coordinator) closedCells() []warehouse.Cell {
+	cells := slices.Clone(c.record.Closed)
+	for _, r := range c.robots {
+		cells = append(cells, r.reach...)
+	}
+	return sortedCells(cells)
+}

@@ -1,0 +1,279 @@
+package fleet
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+// Submit accepts a job, or refuses it whole. If its key and moves are those of a remembered job, it returns that one.
+func (c *Coordinator) Submit(request JobRequest) (id uint64, repeated bool, err error) {
+	request.Moves = slices.Clone(request.Moves)
+	if request.Key != "" {
+		if err := checkName("a job's key", request.Key); err != nil {
+			return 0, false, err
+		}
+		if at := slices.IndexFunc(c.jobs, func(job *JobRecord) bool { return job.Key == request.Key }); at >= 0 {
+			if !sameMoves(c.jobs[at].Moves, request.Moves) {
+				return 0, false, refuse(Conflict, "key %q belongs to job %d, which has other moves", request.Key, c.jobs[at].ID)
+			}
+			return c.jobs[at].ID, true, nil
+		}
+	}
+	if err := c.checkMoves(request.Moves); err != nil {
+		return 0, false, err
+	}
+	c.record.LastJob++
+	job := &JobRecord{ID: c.record.LastJob, JobRequest: request, State: JobRunning}
+	for _, move := range job.Moves {
+		index := c.shelfByName[move.Shelf]
+		c.shelves[index].job, c.shelves[index].counted = job, false
+		c.setGoal(index, move.To)
+		c.countDelivery(&c.shelves[index])
+	}
+	c.jobs, c.unsaved.fleet = append(c.jobs, job), true
+	c.announce(job, "job_accepted", fmt.Sprintf("job %d accepted, with %d moves", job.ID, len(job.Moves)))
+	return job.ID, false, nil
+}
+
+func sameMoves(a, b []Move) bool {
+	sorted := func(moves []Move) []Move {
+		return slices.SortedFunc(slices.Values(moves), func(x, y Move) int { return cmp.Compare(x.Shelf, y.Shelf) })
+	}
+	return slices.Equal(sorted(a), sorted(b))
+}
+
+func (c *Coordinator) setGoal(index int, goal warehouse.Cell) {
+	c.shelves[index].goal, c.reviewDue = goal, true
+	c.unsaved.shelves.add(index)
+}
+
+func (c *Coordinator) announce(job *JobRecord, kind, message string) {
+	c.unsaved.jobs = append(c.unsaved.jobs, job)
+	c.notices = append(c.notices, Notice{Severity: Info, Kind: kind, Job: job.ID, Message: message})
+}
+
+// checkMoves refuses moves that are malformed, clash with other shelves or jobs, or could never be done.
+func (c *Coordinator) checkMoves(moves []Move) error {
+	if len(moves) == 0 {
+		return refuse(Invalid, "a job needs at least one move")
+	}
+	goals, moved := c.goals(), make([]bool, len(c.shelves))
+	homes := c.homes()
+	for _, move := range moves {
+		index, known := c.shelfByName[move.Shelf]
+		switch {
+		case !known:
+			return refuse(NotFound, "there is no shelf %q", move.Shelf)
+		case moved[index]:
+			return refuse(Invalid, "shelf %q is moved twice", move.Shelf)
+		case !c.floor.IsOpen(move.To):
+			return refuse(Invalid, "the goal %v of shelf %q is a wall or off the floor", move.To, move.Shelf)
+		case homes[move.To] != nil:
+			return refuse(Invalid, "the goal %v of shelf %q is the home of robot %q", move.To, move.Shelf, homes[move.To].name)
+		case c.shelves[index].job != nil:
+			return refuse(Conflict, "shelf %q is in job %d, which is still running", move.Shelf, c.shelves[index].job.ID)
+		}
+		goals[index], moved[index] = move.To, true
+	}
+	if err := c.checkGoalsDiffer(goals, moved); err != nil {
+		return err
+	}
+	// If a person has left the shelves in a state with no solution, that must not bar every new job.
+	if stuck := c.planner.Impossible(goals); stuck != live.None && (moved[stuck] || c.planner.Impossible(c.goals()) == live.None) {
+		return refuse(Invalid, "shelf %q has no way to %v past the walls, the homes and the other shelves", c.shelves[stuck].name, goals[stuck])
+	}
+	return nil
+}
+
+func (c *Coordinator) checkGoalsDiffer(goals []warehouse.Cell, moved []bool) error {
+	claimed := make(map[warehouse.Cell]int, len(goals))
+	for index, goal := range goals {
+		other, taken := claimed[goal]
+		if claimed[goal] = index; !taken {
+			continue
+		}
+		if moved[other] && moved[index] {
+			return refuse(Invalid, "shelves %q and %q both have the goal %v", c.shelves[other].name, c.shelves[index].name, goal)
+		}
+		if moved[other] {
+			index, other = other, index
+		}
+		if job := c.shelves[other].job; job != nil {
+			return refuse(Conflict, "the goal %v of shelf %q is where job %d puts shelf %q", goal, c.shelves[index].name, job.ID, c.shelves[other].name)
+		}
+		return refuse(Conflict, "the goal %v of shelf %q is the place of shelf %q, which no job moves", goal, c.shelves[index].name, c.shelves[other].name)
+	}
+	return nil
+}
+
+func (c *Coordinator) goals() []warehouse.Cell {
+	goals := make([]warehouse.Cell, len(c.shelves))
+	for i, s := range c.shelves {
+		goals[i] = s.goal
+	}
+	return goals
+}
+
+func (c *Coordinator) homes() map[warehouse.Cell]*robot {
+	homes := make(map[warehouse.Cell]*robot, len(c.robots))
+	for _, r := range c.robots {
+		homes[r.home] = r
+	}
+	return homes
+}
+
+func (c *Coordinator) findJob(id uint64) *JobRecord {
+	at, found := slices.BinarySearchFunc(c.jobs, id, func(job *JobRecord, wanted uint64) int { return cmp.Compare(job.ID, wanted) })
+	if !found {
+		return nil
+	}
+	return c.jobs[at]
+}
+
+// Cancel ends a running job. Its shelves stay where they rest, and a lifted one goes back where it was
+// lifted; if that cell is promised to another shelf, it goes to the nearest that is not. A repeat is harmless.
+func (c *Coordinator) Cancel(id uint64) error {
+	job := c.findJob(id)
+	switch {
+	case job == nil:
+		return refuse(NotFound, "there is no job %d", id)
+	case job.State == JobDone:
+		return refuse(Conflict, "job %d is already done", id)
+	case job.State == JobCancelled:
+		return nil
+	}
+	var unfinished []int
+	for _, move := range job.Moves {
+		if index := c.shelfByName[move.Shelf]; !c.shelves[index].delivered() {
+			unfinished = append(unfinished, index)
+		}
+	}
+	c.endJob(job, JobCancelled)
+	c.settle(unfinished)
+	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled after %d of %d moves", job.ID, job.Delivered, len(job.Moves)))
+	return nil
+}
+
+// settle gives some shelves the goals that need the least further carrying.
+func (c *Coordinator) settle(shelves []int) {
+	taken := map[warehouse.Cell]bool{}
+	for _, s := range c.shelves {
+		taken[s.goal] = true
+	}
+	for _, index := range shelves {
+		delete(taken, c.shelves[index].goal)
+	}
+	var displaced []int
+	// Resting shelves choose first, as one may have been put where a lifted one came from.
+	for _, lifted := range []bool{false, true} {
+		for _, index := range shelves {
+			if s := &c.shelves[index]; lifted == (s.holder != nil) {
+				if cell := c.restingPlace(s); taken[cell] {
+					displaced = append(displaced, index)
+				} else {
+					taken[cell] = true
+					c.setGoal(index, cell)
+				}
+			}
+		}
+	}
+	homes := c.homes()
+	for _, index := range displaced {
+		cell := c.nearestCell(c.shelves[index].at, homes, taken)
+		taken[cell] = true
+		c.setGoal(index, cell)
+	}
+}
+
+// restingPlace is where a shelf rests, or is cleared to be put down, or else where it was lifted.
+func (c *Coordinator) restingPlace(s *shelf) warehouse.Cell {
+	if s.holder != nil {
+		if end := c.planner.Step(s.holder.index, c.planner.Route(s.holder.index).Cleared); end.Action == live.Place {
+			return end.Cell
+		}
+	}
+	return s.at
+}
+
+// nearestCell returns the closest cell to start that a shelf can reach and that is not taken. With none
+// in reach it returns any cell that is not taken, and the shelf is then reported as blocked.
+func (c *Coordinator) nearestCell(start warehouse.Cell, homes map[warehouse.Cell]*robot, taken map[warehouse.Cell]bool) warehouse.Cell {
+	for _, throughWalls := range []bool{false, true} {
+		seen := map[warehouse.Cell]bool{start: true}
+		for queue := []warehouse.Cell{start}; len(queue) > 0; queue = queue[1:] {
+			at := queue[0]
+			if !taken[at] && c.floor.IsOpen(at) && homes[at] == nil {
+				return at
+			}
+			for _, next := range []warehouse.Cell{{X: at.X + 1, Y: at.Y}, {X: at.X, Y: at.Y - 1}, {X: at.X - 1, Y: at.Y}, {X: at.X, Y: at.Y + 1}} {
+				if !seen[next] && (c.floor.IsOpen(next) && homes[next] == nil || throughWalls && c.floor.Contains(next)) {
+					seen[next], queue = true, append(queue, next)
+				}
+			}
+		}
+	}
+	return start
+}
+
+func (c *Coordinator) endJob(job *JobRecord, state JobState) {
+	job.State, job.Delivered = state, c.deliveredOf(job)
+	for _, move := range job.Moves {
+		c.shelves[c.shelfByName[move.Shelf]].job = nil
+	}
+	c.jobsStale = true
+}
+
+func (c *Coordinator) deliveredOf(job *JobRecord) int {
+	count := 0
+	for _, move := range job.Moves {
+		if c.shelves[c.shelfByName[move.Shelf]].delivered() {
+			count++
+		}
+	}
+	return count
+}
+
+// endFinishedJobs ends the jobs whose shelves are all on their goals. The last one running also waits for
+// the shelves that were moved aside to be back.
+func (c *Coordinator) endFinishedJobs() {
+	if !c.jobsStale {
+		return
+	}
+	c.jobsStale = false
+	unfinished, tidying, others := map[*JobRecord]bool{}, false, false
+	for i := range c.shelves {
+		if s := &c.shelves[i]; !s.delivered() {
+			active := c.blockedReason(i) == ""
+			unfinished[s.job] = true
+			tidying, others = tidying || active && s.job == nil, others || active && s.job != nil
+		}
+	}
+	for _, job := range c.jobs {
+		if job.State == JobRunning && !unfinished[job] && (others || !tidying && !c.hasErrandUnderWay()) {
+			c.endJob(job, JobDone)
+			c.announce(job, "job_done", fmt.Sprintf("job %d done: %d shelves delivered", job.ID, job.Delivered))
+		}
+	}
+	c.forgetOldJobs()
+}
+
+func (c *Coordinator) forgetOldJobs() {
+	surplus := -c.config.KeptJobs
+	for _, job := range c.jobs {
+		if job.State != JobRunning {
+			surplus++
+		}
+	}
+	c.jobs = slices.DeleteFunc(c.jobs, func(job *JobRecord) bool {
+		if surplus <= 0 || job.State == JobRunning {
+			return false
+		}
+		surplus--
+		c.unsaved.forgotten = append(c.unsaved.forgotten, job.ID)
+		return true
+	})
+}

@@ -1,0 +1,48 @@
+package fleet
+
+import (
+	"fmt"
+	"time"
+
+	"crest/node/drive"
+	"crest/planner/live"
+)
+
+// retryPause is how long a lift rests before it is tried again.
+const retryPause = 500 * time.Millisecond
+
+// failAction takes a failed lift or place back, so that it is cleared anew under the next number.
+// When its attempts are used up it raises the alarm instead.
+func (c *Coordinator) failAction(r *robot, step live.Step) {
+	c.planner.TakeBack(r.index)
+	r.first++
+	r.failures++
+	r.retryAt, r.resend = c.clock.beat+retryPause, true
+	c.tally.FailedLifts++
+	c.unsaved.robots.add(r.index)
+	if r.failures < c.config.LiftAttempts {
+		return
+	}
+	s := &c.shelves[step.Shelf]
+	notice := Notice{Severity: Error, Kind: "lift_failed", Robot: r.name, Shelf: s.name, Cell: &step.Cell}
+	switch {
+	case step.Action == live.Place:
+		notice.Message = fmt.Sprintf("robot %s could not put shelf %s down on %v in %d attempts", r.name, s.name, step.Cell, r.failures)
+		r.liftAlarm, r.jammed = &notice, true
+	case r.outcome.Failure == drive.NoShelf:
+		notice.Kind = "shelf_missing"
+		notice.Message = fmt.Sprintf("robot %s found no shelf %s on %v in %d attempts", r.name, s.name, step.Cell, r.failures)
+		s.stuck = notice.Message
+	case s.defeated:
+		notice.Message = fmt.Sprintf("robot %s is the second that could not lift shelf %s on %v", r.name, s.name, step.Cell)
+		s.stuck = notice.Message
+	default:
+		// Either may be at fault. The robot is rested, and another one tries the shelf.
+		notice.Message = fmt.Sprintf("robot %s could not lift shelf %s on %v in %d attempts, and is out of service", r.name, s.name, step.Cell, r.failures)
+		r.liftAlarm, r.service, s.defeated = &notice, OutOfService, true
+	}
+	r.failures = 0
+	c.unsaved.shelves.add(step.Shelf)
+	c.notices = append(c.notices, notice)
+	c.reviewDue = true
+}

@@ -1,0 +1,73 @@
+package fleet
+
+import (
+	"math"
+	"time"
+
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+// pace measures how a robot keeps to its nominal times. It steers planning, and has no part in safety.
+type pace struct {
+	// drive and lift are its times divided by the nominal ones, or 0 before the first is measured.
+	drive, lift float64
+	// standstill is how long it has been free to go on and has not, beyond what its step needs.
+	standstill time.Duration
+
+	// anchor is where it last made progress, at movedAt.
+	anchor  position
+	movedAt time.Duration
+	// stepFrom is when it started its present step, and disturbed whether that step is no fair sample.
+	stepFrom  time.Duration
+	disturbed bool
+	// heading is its last move, so that only straight runs are sampled.
+	heading warehouse.Cell
+}
+
+// observe takes a robot's pose, whether it is cleared for a step, and whether that step is a lift or a place.
+func (p *pace) observe(at position, cleared, acting bool, timing live.Timing, now time.Duration) {
+	const progress, turn = 0.15, 0.3
+	if dx, dy := at.x-p.anchor.x, at.y-p.anchor.y; !cleared || dx*dx+dy*dy > progress*progress ||
+		at.yaw != p.anchor.yaw && math.Abs(math.Remainder(at.yaw-p.anchor.yaw, 2*math.Pi)) > turn {
+		p.anchor, p.movedAt = at, now
+	}
+	if !cleared {
+		p.stepFrom, p.heading = now, warehouse.Cell{}
+	}
+	allowance := timing.Move + roundTrip
+	if acting {
+		allowance = time.Duration(float64(timing.Lift)*max(p.lift, 1)) + roundTrip
+	}
+	p.standstill = max(now-p.movedAt-allowance, 0)
+	p.disturbed = p.disturbed || p.standstill > 0 && !acting
+}
+
+// finished takes a confirmed step and the one before it.
+func (p *pace) finished(before, step live.Step, timing live.Timing, now time.Duration) {
+	took := float64(now - p.stepFrom)
+	heading := warehouse.Cell{X: step.Cell.X - before.Cell.X, Y: step.Cell.Y - before.Cell.Y}
+	switch {
+	case step.Action != live.Move:
+		p.lift = blend(p.lift, took/float64(timing.Lift), 0.25)
+	case heading == p.heading && !p.disturbed:
+		p.drive = blend(p.drive, took/float64(timing.Move), 0.08)
+	}
+	p.heading, p.stepFrom, p.movedAt, p.disturbed, p.standstill = heading, now, now, false, 0
+}
+
+// blend moves an average toward a sample, which it first bounds so that one stop cannot sway it far.
+func blend(average, sample, weight float64) float64 {
+	if average == 0 {
+		average = 1
+	}
+	return average + weight*(min(max(sample, average/2, 0.5), average*2)-average)
+}
+
+// delay is how much longer a robot is expected to stand. A stop that has lasted tends to go on.
+func (p *pace) delay() time.Duration {
+	if p.standstill == 0 {
+		return 0
+	}
+	return 4*time.Second + 2*p.standstill
+}

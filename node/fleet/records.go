@@ -1,0 +1,210 @@
+package fleet
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"crest/node/drive"
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+// unsaved is what has changed since the last Output.
+type unsaved struct {
+	fleet           bool
+	robots, shelves indexSet
+	jobs            []*JobRecord
+	forgotten       []uint64
+}
+
+// indexSet is a set of small numbers, in the order of their arrival.
+type indexSet struct {
+	members []int
+	has     []bool
+}
+
+func (s *indexSet) add(index int) {
+	for len(s.has) <= index {
+		s.has = append(s.has, false)
+	}
+	if !s.has[index] {
+		s.has[index], s.members = true, append(s.members, index)
+	}
+}
+
+// drain empties the set and returns a record of each member, in the order of their numbers.
+func drain[Record any](s *indexSet, record func(int) Record) []Record {
+	var records []Record
+	slices.Sort(s.members)
+	for _, index := range s.members {
+		s.has[index], records = false, append(records, record(index))
+	}
+	s.members = s.members[:0]
+	return records
+}
+
+func (c *Coordinator) takeUnsaved() *State {
+	u := &c.unsaved
+	if !u.fleet && len(u.robots.members)+len(u.shelves.members)+len(u.jobs)+len(u.forgotten) == 0 {
+		return nil
+	}
+	state := &State{Robots: drain(&u.robots, c.robotRecord), Shelves: drain(&u.shelves, c.shelfRecord), ForgottenJobs: u.forgotten}
+	if u.fleet {
+		record := c.record
+		record.Closed = slices.Clone(record.Closed)
+		state.Fleet = &record
+	}
+	for _, job := range u.jobs {
+		if !slices.Contains(u.forgotten, job.ID) {
+			state.Jobs = overlay(state.Jobs, []JobRecord{*job}, func(r JobRecord) int { return int(r.ID) })
+		}
+	}
+	u.fleet, u.jobs, u.forgotten = false, nil, nil
+	return state
+}
+
+func (c *Coordinator) robotRecord(index int) RobotRecord {
+	r := c.robots[index]
+	record := RobotRecord{Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first}
+	if r.load != live.None {
+		record.Load = c.shelves[r.load].name
+	}
+	for i, step := range c.clearance(r) {
+		grant := Grant{Cell: step.Cell}
+		if i > 0 {
+			grant.Action, grant.Shelf = c.action(step)
+		}
+		record.Clearance = append(record.Clearance, grant)
+	}
+	return record
+}
+
+func (c *Coordinator) robotRecords() []RobotRecord {
+	records := make([]RobotRecord, len(c.robots))
+	for i := range records {
+		records[i] = c.robotRecord(i)
+	}
+	return records
+}
+
+func (c *Coordinator) shelfRecord(index int) ShelfRecord {
+	s := &c.shelves[index]
+	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck}
+}
+
+// load takes in a saved State, and refuses one that contradicts itself or the floor.
+func (c *Coordinator) load(state *State) error {
+	if state == nil || state.Fleet == nil {
+		return errors.New("it has no fleet record")
+	}
+	c.record = *state.Fleet
+	c.record.Closed = sortedCells(slices.Clone(c.record.Closed))
+	if err := c.checkCells(c.record.Closed); err != nil {
+		return err
+	}
+	goals := map[warehouse.Cell]bool{}
+	for i, saved := range state.Shelves {
+		if _, repeated := c.shelfByName[saved.Name]; repeated || saved.Index != i || !c.floor.IsOpen(saved.Goal) || goals[saved.Goal] {
+			return fmt.Errorf("shelf %q is out of order or listed twice, or its goal %v is a wall or another's", saved.Name, saved.Goal)
+		}
+		c.shelfByName[saved.Name], goals[saved.Goal] = i, true
+		c.shelves = append(c.shelves, shelf{name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck})
+	}
+	for i, saved := range state.Robots {
+		if err := c.loadRobot(i, saved); err != nil {
+			return err
+		}
+	}
+	for _, saved := range state.Jobs {
+		if err := c.loadJob(saved); err != nil {
+			return err
+		}
+	}
+	return c.rebuild(state.Robots)
+}
+
+func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
+	if c.robotByName[saved.Name] != nil || saved.Index != index || !saved.Service.known() || (len(saved.Clearance) == 0) != (saved.Service == Removed) {
+		return fmt.Errorf("robot %q is out of order or listed twice, or its service and clearance disagree", saved.Name)
+	}
+	r := &robot{index: index, name: saved.Name, home: saved.Home, service: saved.Service, epoch: saved.Epoch, first: saved.First, load: live.None}
+	if saved.Load != "" {
+		load, known := c.shelfByName[saved.Load]
+		if !known || c.shelves[load].holder != nil || saved.Service == Removed {
+			return fmt.Errorf("robot %q holds shelf %q, which is unknown or not its to hold", saved.Name, saved.Load)
+		}
+		r.load, c.shelves[load].holder = load, r
+	}
+	if len(saved.Clearance) > 0 {
+		r.at = position{x: float64(saved.Clearance[0].Cell.X), y: float64(saved.Clearance[0].Cell.Y)}
+	}
+	r.statusAt, r.poseAt, r.soundAt = c.clock.elapsed, c.clock.elapsed, c.clock.elapsed
+	c.started = c.started || saved.First > 0 || len(saved.Clearance) > 1
+	c.robots, c.robotByName[r.name] = append(c.robots, r), r
+	return nil
+}
+
+func (c *Coordinator) loadJob(saved JobRecord) error {
+	if saved.ID > c.record.LastJob || len(c.jobs) > 0 && saved.ID <= c.jobs[len(c.jobs)-1].ID {
+		return fmt.Errorf("job %d is out of order", saved.ID)
+	}
+	c.jobs = append(c.jobs, &saved)
+	for _, move := range saved.Moves {
+		index, known := c.shelfByName[move.Shelf]
+		if !known {
+			return fmt.Errorf("job %d moves shelf %q, which is unknown", saved.ID, move.Shelf)
+		}
+		if s := &c.shelves[index]; saved.State == JobRunning {
+			s.job, s.counted = &saved, s.delivered()
+		}
+	}
+	return nil
+}
+
+// rebuild replaces the planner with one that knows only the shelves' places and these robots' clearances.
+func (c *Coordinator) rebuild(records []RobotRecord) error {
+	robots, shelves := make([]live.Robot, len(records)), make([]live.Shelf, len(c.shelves))
+	for i, record := range records {
+		robots[i].Home = record.Home
+		load := c.robots[i].load
+		for k, grant := range record.Clearance {
+			step := live.Step{Cell: grant.Cell, Shelf: load}
+			if k > 0 && grant.Action != drive.Move {
+				index, known := c.shelfByName[grant.Shelf]
+				if !known || k != len(record.Clearance)-1 {
+					return fmt.Errorf("the clearance of robot %q names an unknown shelf, or goes on after an action", record.Name)
+				}
+				if step.Action, step.Shelf = live.Place, index; grant.Action == drive.Lift {
+					step.Action = live.Lift
+				}
+			}
+			robots[i].Clearance = append(robots[i].Clearance, step)
+		}
+	}
+	for i, s := range c.shelves {
+		shelves[i].At = s.at
+	}
+	fresh, err := live.New(c.floor, robots, shelves, live.Config{Strategies: c.config.Strategies, Seed: c.config.Seed, Timing: c.motion.timing})
+	if err == nil {
+		err = fresh.Retime(make([]live.Progress, len(robots)))
+	}
+	if err != nil {
+		return err
+	}
+	if c.planner != nil {
+		c.tally.Strategies = c.strategyTotals()
+	}
+	c.planner, c.reviewDue = fresh, true
+	return nil
+}
+
+// mustRebuild is rebuild for records that the coordinator has checked itself. Should they be unsound
+// after all, the fleet stops, as nothing else is known to be safe.
+func (c *Coordinator) mustRebuild(records []RobotRecord) {
+	if err := c.rebuild(records); err != nil {
+		c.defect = errors.Join(c.defect, err)
+		c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: "the fleet is paused: " + err.Error()})
+		c.Pause()
+	}
+}

@@ -1,0 +1,138 @@
+package fleet
+
+import (
+	"math"
+	"time"
+
+	"crest/planner/live"
+)
+
+// The effort of one round, in search states. A count keeps rounds short and still lets a seed replay.
+const (
+	assignEffort = 15_000
+	repairEffort = 6_000
+	// robotsPerEffort is the fleet that those are for. A larger one gets more.
+	robotsPerEffort = 150
+)
+
+// rounds is when planning runs.
+type rounds struct {
+	// roundDue asks for a round before the next periodic one.
+	roundDue  bool
+	retimedAt time.Duration
+	progress  []live.Progress
+}
+
+// Plan runs one bounded round of planning if one is due, and reports whether it did. Call it after
+// sending the output of Advance; if it reports true, call Advance again.
+func (c *Coordinator) Plan() bool {
+	if !c.started || !c.reviewDue && !c.isRoundDue() {
+		return false
+	}
+	defer c.time(PhaseRound)()
+	c.retime()
+	effort := 1 + len(c.robots)/robotsPerEffort
+	horizon := c.horizon()
+	if c.config.FixedOrder {
+		effort, horizon = math.MaxInt32/assignEffort, math.MaxInt64
+	}
+	if c.reviewDue {
+		c.review()
+	} else if !c.config.FixedOrder && !c.record.Paused {
+		stop := c.time(PhaseRepair)
+		c.planner.Repair(effort * repairEffort)
+		stop()
+	}
+	c.roundDue = false
+	if c.planner.HasWork() {
+		stop := c.time(PhaseAssign)
+		c.roundDue = c.planner.Assign(horizon, effort*assignEffort)
+		c.jobsStale = c.jobsStale || !c.planner.HasWork()
+		stop()
+	}
+	return true
+}
+
+func (c *Coordinator) isRoundDue() bool {
+	since := c.clock.beat - c.retimedAt
+	switch {
+	case c.roundDue:
+		return since > 0
+	case since < c.roundPeriod() || c.config.FixedOrder || c.record.Paused:
+		return false
+	}
+	for _, r := range c.robots {
+		if c.planner.Route(r.index).Steps > 1 && r.duty() != live.Immobile {
+			return true
+		}
+	}
+	return c.planner.HasWork()
+}
+
+func (c *Coordinator) roundPeriod() time.Duration { return c.motion.timing.Move / 2 }
+
+// horizon is how soon a robot's work must end for it to get more. It comes before the robot is cleared
+// to put its shelf down, so that the dependency graph can still have it carry on.
+func (c *Coordinator) horizon() time.Duration {
+	timing := c.motion.timing
+	return time.Duration(c.motion.lookahead)*timing.Move + timing.Turn + timing.Lift + c.roundPeriod()
+}
+
+func (c *Coordinator) time(phase Phase) (stop func()) {
+	if c.config.Stopwatch == nil {
+		return func() {}
+	}
+	return c.config.Stopwatch(phase)
+}
+
+// retime gives the planner the robots' real progress. Should it find its routes unsound, they are
+// dropped before any more of them is cleared, and planning starts again from the clearances.
+func (c *Coordinator) retime() {
+	defer c.time(PhaseRetime)()
+	c.retimedAt = c.clock.beat
+	c.progress = c.progress[:0]
+	for _, r := range c.robots {
+		c.progress = append(c.progress, c.measure(r))
+	}
+	err := c.planner.Retime(c.progress)
+	if err == nil {
+		return
+	}
+	if c.defect == nil {
+		c.defect = err
+	}
+	c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: "routes dropped and planned again: " + err.Error()})
+	c.mustRebuild(c.robotRecords())
+	if err := c.planner.Retime(c.progress); err != nil {
+		c.Pause()
+	}
+}
+
+func (c *Coordinator) measure(r *robot) live.Progress {
+	progress := live.Progress{Yaw: r.at.yaw, DrivePace: r.pace.drive, LiftPace: r.pace.lift, Delay: r.pace.delay()}
+	if c.planner.Route(r.index).Cleared == 0 {
+		progress.Delay = max(r.retryAt-c.clock.beat, 0)
+	} else if c.planner.Step(r.index, 1).Action == live.Move {
+		progress.Done, _ = c.locate(r)
+	} else {
+		progress.Done = min(float64(c.clock.beat-r.pace.stepFrom)/float64(c.motion.timing.Lift)/max(r.pace.lift, 0.5), 0.9)
+	}
+	return progress
+}
+
+// review hands the planner the present conditions.
+func (c *Coordinator) review() {
+	conditions := live.Conditions{Closed: c.closedCells()}
+	for _, r := range c.robots {
+		conditions.Duties = append(conditions.Duties, r.duty())
+	}
+	for _, s := range c.shelves {
+		demand := live.Demand{Goal: s.goal, Stuck: s.stuck}
+		if s.job != nil {
+			demand.Priority = s.job.Priority
+		}
+		conditions.Demands = append(conditions.Demands, demand)
+	}
+	c.planner.Review(conditions)
+	c.reviewDue, c.jobsStale = false, true
+}

@@ -1,0 +1,200 @@
+// Package live runs CREST while the robots move. It keeps every robot's route and the order of visits to
+// each cell, re-times them from real progress, and extends them a few errands at a time.
+//
+// Robots and shelves are numbered as they were given to New. A Planner has no I/O and no clock, and
+// is not safe for concurrent use.
+package live
+
+import (
+	"fmt"
+	"math"
+	"time"
+
+	"crest/planner"
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+	"crest/planner/warehouse"
+)
+
+// None stands for no robot or no shelf.
+const None = grid.None
+
+// ticksPerMove is how finely a nominal move is divided.
+const ticksPerMove = 10
+
+// Timing is how long a robot's actions take. Turn and Reverse, a quarter and a half turn, include the stop.
+type Timing struct {
+	Move, Turn, Reverse, Lift time.Duration
+	// Headway is the time from one robot's departure from a cell to the arrival of the next, at full speed.
+	Headway time.Duration
+}
+
+// Config sets up a Planner.
+type Config struct {
+	Strategies planner.Strategies
+	Seed       uint64
+	Timing     Timing
+}
+
+// Action is what a step does.
+type Action uint8
+
+// A Lift or a Place stays on the cell of the step before it.
+const (
+	Move Action = iota
+	Lift
+	Place
+)
+
+// Step is one move or action of a route.
+type Step struct {
+	Cell   warehouse.Cell
+	Action Action
+	// Shelf is the shelf that is lifted, carried or placed, or None.
+	Shelf int
+	// Finish is when the step should be over, counted from the last Retime.
+	Finish time.Duration
+}
+
+// Robot is a robot as it stands when the Planner is made.
+type Robot struct {
+	Home warehouse.Cell
+	// Clearance starts with a Move to the cell where it was last seen, with the shelf that it held there.
+	// The rest are the steps that it may already be taking. It is empty for a robot off the floor.
+	Clearance []Step
+}
+
+// Shelf is a shelf as it stands when the Planner is made. At is ignored if a robot holds it.
+type Shelf struct {
+	At warehouse.Cell
+}
+
+// Planner is the live state of CREST.
+type Planner struct {
+	config   Config
+	tick     time.Duration
+	nominal  schedule.Timing
+	schedule *schedule.Schedule
+	retimer  schedule.Retimer
+	due      []schedule.Time
+	// homes are the real ones. The schedule has a refuge in place of one that cannot be reached.
+	homes []grid.Cell
+
+	conditions Conditions
+	// blocked says why each shelf cannot go to its goal, and hopeless keeps what the solver found of that.
+	blocked, hopeless []string
+
+	dispatch
+	repairs
+}
+
+// New returns a Planner whose routes end with their clearances. Call Retime and Review before anything else.
+func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config) (*Planner, error) {
+	if config.Timing.Move < ticksPerMove {
+		return nil, &warehouse.InputError{Reason: "a move must take some time"}
+	}
+	p := &Planner{
+		config: config, tick: config.Timing.Move / ticksPerMove, due: make([]schedule.Time, len(robots)),
+		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)),
+	}
+	p.triedAt = make([]schedule.Time, len(robots))
+	lift := p.ticks(config.Timing.Lift)
+	p.nominal = schedule.Timing{
+		Move: ticksPerMove, Turn: max(p.ticks(config.Timing.Turn), 1), Reverse: max(p.ticks(config.Timing.Reverse), 1),
+		Lift: lift, Place: lift,
+	}
+	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
+	p.schedule = s
+	held, err := checkLayout(floor, robots, shelves)
+	if err != nil {
+		return nil, err
+	}
+	for shelf, given := range shelves {
+		if held[shelf] {
+			s.AddShelf(None, None)
+		} else {
+			s.AddShelf(s.Grid.Index(given.At), s.Grid.Index(given.At))
+		}
+	}
+	for _, robot := range robots {
+		p.homes = append(p.homes, s.Grid.Index(robot.Home))
+		s.AddRobot(s.Grid.Index(robot.Home), p.nominal, p.clearedRoute(robot.Clearance))
+	}
+	return p, nil
+}
+
+// checkLayout refuses what would corrupt a schedule, and returns which shelves are held.
+func checkLayout(floor *warehouse.Floor, robots []Robot, shelves []Shelf) ([]bool, error) {
+	invalid := func(format string, args ...any) ([]bool, error) {
+		return nil, &warehouse.InputError{Reason: fmt.Sprintf(format, args...)}
+	}
+	held, holder := make([]bool, len(shelves)), map[warehouse.Cell]int{}
+	for robot, given := range robots {
+		if !floor.IsOpen(given.Home) {
+			return invalid("the home %v of robot %d is not on the floor", given.Home, robot)
+		}
+		for i, step := range given.Clearance {
+			if other, taken := holder[step.Cell]; taken && other != robot || !floor.IsOpen(step.Cell) {
+				return invalid("robot %d is cleared into %v, which is a wall or another robot's", robot, step.Cell)
+			}
+			if step.Shelf < None || step.Shelf >= len(shelves) || i > 0 && !follows(given.Clearance[i-1], step) {
+				return invalid("the clearance of robot %d breaks at %v", robot, step.Cell)
+			}
+			holder[step.Cell] = robot
+		}
+		if len(given.Clearance) > 0 && given.Clearance[0].Shelf != None {
+			held[given.Clearance[0].Shelf] = true
+		}
+	}
+	resting := map[warehouse.Cell]bool{}
+	for shelf, given := range shelves {
+		if !held[shelf] && (!floor.IsOpen(given.At) || resting[given.At]) {
+			return invalid("shelf %d is on %v, which is a wall or has another shelf", shelf, given.At)
+		}
+		resting[given.At] = resting[given.At] || !held[shelf]
+	}
+	return held, nil
+}
+
+// follows reports whether one step can come straight after another.
+func follows(before, step Step) bool {
+	load := before.Shelf
+	if before.Action == Place {
+		load = None
+	}
+	dx, dy := step.Cell.X-before.Cell.X, step.Cell.Y-before.Cell.Y
+	switch step.Action {
+	case Move:
+		return dx*dx+dy*dy == 1 && step.Shelf == load
+	case Lift:
+		return step.Cell == before.Cell && load == None && step.Shelf != None
+	default:
+		return step.Cell == before.Cell && load != None && step.Shelf == load
+	}
+}
+
+func (p *Planner) clearedRoute(clearance []Step) []schedule.Step {
+	g := p.schedule.Grid
+	route := make([]schedule.Step, len(clearance))
+	for i, given := range clearance {
+		step := schedule.Step{Cell: g.Index(given.Cell), Shelf: int32(given.Shelf), Arrive: schedule.Time(i), Depart: schedule.Time(i)}
+		switch {
+		case i > 0 && given.Action == Lift:
+			step.Kind, step.Heading = schedule.Lift, route[i-1].Heading
+		case i > 0 && given.Action == Place:
+			step.Kind, step.Heading = schedule.Place, route[i-1].Heading
+		case given.Shelf != None:
+			step.Kind = schedule.Carry
+		}
+		if i > 0 && given.Action == Move {
+			step.Heading = g.Toward(route[i-1].Cell, step.Cell)
+		}
+		route[i] = step
+	}
+	return route
+}
+
+// ticks rounds a duration, and keeps it far below Never.
+func (p *Planner) ticks(d time.Duration) schedule.Time {
+	return schedule.Time(min(math.Round(float64(d)/float64(p.tick)), float64(schedule.Never>>10)))
+}

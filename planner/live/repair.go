@@ -1,0 +1,55 @@
+package live
+
+import (
+	"cmp"
+	"slices"
+
+	"crest/planner/internal/schedule"
+)
+
+// repairs is what Repair remembers between rounds.
+type repairs struct {
+	// triedAt is the wait that each robot had when it was last rerouted in vain, or less if it has fallen since.
+	triedAt []schedule.Time
+	// nextIdle is the robot whose route is next to be looked at for no particular reason.
+	nextIdle int
+}
+
+// Repair reroutes the robots whose waits have grown, longest first, and keeps each old route unless the
+// new one is better. With effort to spare it looks at one more route in turn. Call it after Retime.
+func (p *Planner) Repair(effort int) {
+	s, waits := p.schedule, p.retimer.Waits
+	var late []int
+	for robot, wait := range waits {
+		p.triedAt[robot] = min(p.triedAt[robot], wait)
+		if wait >= p.triedAt[robot]*5/4+ticksPerMove && p.canMove(robot) {
+			late = append(late, robot)
+		}
+	}
+	slices.SortStableFunc(late, func(a, b int) int { return cmp.Compare(waits[b], waits[a]) })
+	limit := s.Expansions + int64(effort)
+	for _, robot := range late {
+		if s.Expansions >= limit {
+			return
+		}
+		p.triedAt[robot] = waits[robot]
+		p.reroute(robot)
+	}
+	for range s.Robots {
+		p.nextIdle = (p.nextIdle + 1) % len(s.Robots)
+		if r := &s.Robots[p.nextIdle]; s.Expansions < limit && r.Work > r.Cleared+1 && p.canMove(p.nextIdle) {
+			p.reroute(p.nextIdle)
+			return
+		}
+	}
+}
+
+func (p *Planner) reroute(robot int) {
+	if r := &p.schedule.Robots[robot]; r.Cleared == len(r.Route)-1 || r.Stranded() {
+		return
+	}
+	p.retired.Repair.Tried++
+	if p.schedule.Reroute(robot, ticksPerMove/2) {
+		p.retired.Repair.Kept++
+	}
+}
