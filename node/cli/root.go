@@ -26,6 +26,8 @@ const (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
+		newGenerateCommand(),
+		newVerifyCommand(),
 	}
 }
 

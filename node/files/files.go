@@ -5,6 +5,7 @@ package files
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"crest/node/internal/document"
@@ -17,9 +18,9 @@ const (
 	maxRobots     = 20_000
 	maxShelves    = 250_000
 	maxNameBytes  = 256
-	maxPixels     = 16384 * 16384
-	maxImageBytes = 512 << 20
-	maxPlanBytes  = 1 << 30
+	maxPixels     = 100_000_000
+	maxImageBytes = 256 << 20
+	maxPlanBytes  = 256 << 20
 )
 
 // Reader reads files. Its zero value is ready to use.
@@ -49,4 +50,8 @@ func referencedPath(node document.Node) (string, error) {
 		}
 	}
 	return "", node.Errorf("%s names %q, and there is no such file", node.Key, path)
+}
+
+func hasExtension(path string, extensions ...string) bool {
+	return slices.Contains(extensions, strings.ToLower(filepath.Ext(path)))
 }

@@ -10,18 +10,102 @@ import (
 // The bounds of a cell's width, in metres.
 const minPitch, maxPitch = 0.01, 100
 
-func (r Reader) scenarioFloor(fields document.Fields) (*warehouse.Floor, error) {
-	floor, err := readGrid(fields["grid"])
+// Floor reads a MovingAI or League of Robot Runners .map, or the YAML file of a Nav2 map, which it cuts into cells.
+// Pitch is the width of a cell in metres. Keepout is empty, or the YAML file of a Nav2 keep-out mask.
+func (r Reader) Floor(path string, pitch float64, keepout string) (*warehouse.Floor, error) {
+	if !(pitch >= minPitch && pitch <= maxPitch) {
+		return nil, document.Place{File: path}.Errorf("the pitch must be from %v to %v m, not %v", minPitch, maxPitch, pitch)
+	}
+	floor, err := r.mapFloor(path, pitch)
+	if err == nil && keepout != "" {
+		err = r.keepOut(floor, keepout)
+	}
+	return floor, err
+}
+
+func isNav2(path string) bool { return hasExtension(path, ".yaml", ".yml") }
+
+func (r Reader) mapFloor(path string, pitch float64) (*warehouse.Floor, error) {
+	if hasExtension(path, ".pgm", ".png") {
+		return nil, document.Place{File: path}.Errorf("an image has no scale; give the map's YAML file")
+	}
+	if isNav2(path) {
+		pixels, err := r.occupancy(path)
+		if err != nil {
+			return nil, err
+		}
+		return pixels.cut(pitch)
+	}
+	text, err := r.decoder().ReadText(path, document.MaxBytes)
 	if err != nil {
 		return nil, err
 	}
-	if pitch := fields["pitch"]; pitch.Kind != document.Null {
-		if floor.Frame.Pitch, err = readNumber(pitch, minPitch, maxPitch); err != nil {
+	floor, err := parseMovingAI(path, text)
+	if err == nil {
+		floor.Frame.Pitch = pitch
+	}
+	return floor, err
+}
+
+func (r Reader) keepOut(floor *warehouse.Floor, path string) error {
+	if !isNav2(path) {
+		return document.Place{File: path}.Errorf("a keep-out mask is given by its YAML file")
+	}
+	mask, err := r.occupancy(path)
+	if err == nil {
+		mask.block(floor)
+	}
+	return err
+}
+
+func (r Reader) scenarioFloor(fields document.Fields) (*warehouse.Floor, error) {
+	floor, err := r.bareFloor(fields)
+	if err != nil {
+		return nil, err
+	}
+	if origin := fields["origin"]; origin.Kind != document.Null {
+		if isNav2(strings.TrimSpace(fields["map"].Text)) {
+			return nil, origin.Errorf("a Nav2 map has its own origin; leave this one out")
+		}
+		if err := readOrigin(origin, &floor.Frame); err != nil {
 			return nil, err
 		}
 	}
-	if origin := fields["origin"]; origin.Kind != document.Null {
-		err = readOrigin(origin, &floor.Frame)
+	if fields["keepout"].Kind == document.Null {
+		return floor, nil
+	}
+	mask, err := referencedPath(fields["keepout"])
+	if err != nil {
+		return nil, err
+	}
+	return floor, r.keepOut(floor, mask)
+}
+
+// bareFloor reads the grid or the map, with its pitch.
+func (r Reader) bareFloor(fields document.Fields) (*warehouse.Floor, error) {
+	source, err := either(fields["grid"], fields["map"])
+	if err != nil {
+		return nil, err
+	}
+	if source.Kind == document.Null {
+		return nil, source.Errorf("the scenario has no floor; give grid or map")
+	}
+	pitch := 1.0
+	if fields["pitch"].Kind != document.Null {
+		if pitch, err = readNumber(fields["pitch"], minPitch, maxPitch); err != nil {
+			return nil, err
+		}
+	}
+	if fields["map"].Kind != document.Null {
+		path, err := referencedPath(source)
+		if err != nil {
+			return nil, err
+		}
+		return r.mapFloor(path, pitch)
+	}
+	floor, err := readGrid(source)
+	if err == nil {
+		floor.Frame.Pitch = pitch
 	}
 	return floor, err
 }

@@ -2,9 +2,7 @@ package files
 
 import (
 	"errors"
-	"path/filepath"
 	"regexp"
-	"strings"
 
 	"crest/node/fleet"
 	"crest/node/internal/document"
@@ -50,13 +48,10 @@ func (r Reader) ParseJob(name string, data []byte) (job fleet.JobRequest, err er
 var documentStart = regexp.MustCompile(`\A\s*[{\[]|(?m)^(---$|- |"?(moves|shelves)"? *:)`)
 
 func isTable(name string, text []byte) bool {
-	switch strings.ToLower(filepath.Ext(name)) {
-	case ".csv", ".tsv":
-		return true
-	case ".json", ".yaml", ".yml":
+	if hasExtension(name, ".json", ".yaml", ".yml") {
 		return false
 	}
-	return !documentStart.Match(text[:min(len(text), maxLineBytes)])
+	return hasExtension(name, ".csv", ".tsv") || !documentStart.Match(text[:min(len(text), maxLineBytes)])
 }
 
 // tableMoves skips the rows with no goal, so that a table of all shelves serves as a job.

@@ -6,8 +6,6 @@ import (
 	"strings"
 	"unicode"
 
-	"golang.org/x/text/unicode/norm"
-
 	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
@@ -166,7 +164,6 @@ func readShelf(node document.Node) (warehouse.Shelf, error) {
 	return shelf, errors.Join(nameErr, atErr, err)
 }
 
-// readName gives one spelling to names that look alike, so that a job saved on one system finds a shelf saved on another.
 func readName(node document.Node) (string, error) {
 	name, err := node.Word()
 	switch {
@@ -177,7 +174,7 @@ func readName(node document.Node) (string, error) {
 	case strings.ContainsFunc(name, unicode.IsControl):
 		return "", node.Errorf("%s %q has a line break or another control character", node.Key, name)
 	}
-	return norm.NFC.String(name), nil
+	return document.Name(name), nil
 }
 
 func readCell(node document.Node) (warehouse.Cell, error) {

@@ -37,6 +37,9 @@ func Staff(floor *warehouse.Floor, robots int, shelves []warehouse.Shelf, seed u
 	return &warehouse.Scenario{Floor: floor, Robots: robotsOn(homes), Shelves: shelves}, nil
 }
 
+// Area counts the cells of the floor's largest connected part, which is the one that Fill uses.
+func Area(floor *warehouse.Floor) int { return len(newHall(floor, nil).cells()) }
+
 // hall is one connected part of a floor, less the homes. Its other cells are walls.
 type hall struct{ *warehouse.Floor }
 

@@ -14,7 +14,7 @@ import (
 type recipe struct {
 	name                  string
 	width, height, robots int
-	shelves placement
+	shelves               placement
 }
 
 // recipes have the sizes and counts of the paper's Table I. It gives no floor plan for S2W and DnE, so those are ours.

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Kind is the shape of a Node.
@@ -121,6 +123,20 @@ func (n Node) Float() (float64, error) {
 	return value, nil
 }
 
+// Bool reads true or false, also spelled yes and no, on and off, or 1 and 0.
+func (n Node) Bool() (bool, error) {
+	switch strings.ToLower(strings.TrimSpace(n.Text)) {
+	case "true", "yes", "on", "1", "1.0":
+		return true, nil
+	case "false", "no", "off", "0", "0.0":
+		return false, nil
+	}
+	return false, n.Mismatch("true or false")
+}
+
+// Name gives one spelling to names that look alike, so that a job saved on one system finds a shelf saved on another.
+func Name(text string) string { return norm.NFC.String(strings.TrimSpace(text)) }
+
 // Mismatch reports that the node is not what was wanted.
 func (n Node) Mismatch(want string) error {
 	if n.Kind == Null {
@@ -151,7 +167,7 @@ func (n Node) CheckVersion(supported int) error {
 	}
 	version, err := n.Int()
 	if err == nil && version != supported {
-		return n.Errorf("version %d is not supported; this release reads version %d", version, supported)
+		return n.UnsupportedVersion(version, supported)
 	}
 	return err
 }

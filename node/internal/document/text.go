@@ -43,6 +43,11 @@ func (p Place) Errorf(format string, args ...any) error {
 	return &warehouse.InputError{Source: p.String(), Reason: fmt.Sprintf(format, args...)}
 }
 
+// UnsupportedVersion refuses a file of another release.
+func (p Place) UnsupportedVersion(version, supported int) error {
+	return p.Errorf("version %d is not supported; this release reads version %d", version, supported)
+}
+
 // PlaceAt returns the place of a byte of text.
 func PlaceAt(file string, text []byte, offset int) Place {
 	return Place{file, 1 + bytes.Count(text[:min(offset, len(text))], []byte("\n"))}

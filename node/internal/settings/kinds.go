@@ -36,13 +36,11 @@ func Text(name, help string, variable *string) Setting {
 // Bool is true or false, also spelled yes, no, on and off.
 func Bool(name, help string, variable *bool) Setting {
 	return Custom(name, help, KindBool, variable, func(text string) (bool, error) {
-		switch strings.ToLower(text) {
-		case "true", "yes", "on", "1":
-			return true, nil
-		case "false", "no", "off", "0":
-			return false, nil
+		value, err := document.Node{Text: text}.Bool()
+		if err != nil {
+			return false, errors.New("use true or false")
 		}
-		return false, errors.New("use true or false")
+		return value, nil
 	})
 }
 
