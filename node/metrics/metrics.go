@@ -18,6 +18,7 @@ type Metrics struct {
 	registry     *prometheus.Registry
 	planning     *prometheus.HistogramVec
 	clearance    prometheus.Histogram
+	transit      prometheus.Histogram
 	saves        prometheus.Histogram
 	saveFailures prometheus.Counter
 	trajectories prometheus.Counter
@@ -37,6 +38,8 @@ func New() *Metrics {
 			"Time spent planning. A round contains retime, assign and repair; a solve runs beside the rounds."), []string{"phase"}),
 		clearance: factory.NewHistogram(latency("crest_report_to_clearance_seconds",
 			"Time from a robot's report to the publication of the clearance that followed, the save included.")),
+		transit: factory.NewHistogram(latency("crest_report_transit_seconds",
+			"Time from a report's publication, on the robot's clock, to its arrival in this node.")),
 		saves: factory.NewHistogram(latency("crest_save_duration_seconds", "Time that a successful write to the store took.")),
 		saveFailures: factory.NewCounter(prometheus.CounterOpts{
 			Name: "crest_save_failures_total", Help: "Writes to the store that failed."}),
@@ -86,6 +89,9 @@ func (m *Metrics) Cleared(took time.Duration) {
 	m.clearance.Observe(took.Seconds())
 	m.recentClearances.add(took)
 }
+
+// ReportTransit records how long a report took to reach the node.
+func (m *Metrics) ReportTransit(took time.Duration) { m.transit.Observe(took.Seconds()) }
 
 // Saved records one write to the store, with its error if it failed.
 func (m *Metrics) Saved(took time.Duration, err error) {

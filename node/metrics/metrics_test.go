@@ -46,6 +46,7 @@ func TestScrapeShowsTheFleetAndTheTimings(t *testing.T) {
 	})
 	m.Stopwatch(fleet.PhaseRound)()
 	m.Cleared(22 * time.Millisecond)
+	m.ReportTransit(time.Second)
 	m.Saved(time.Millisecond, nil)
 	m.Saved(time.Millisecond, errors.New("disk full"))
 	m.ReportsLost("queue_full", 2)
@@ -54,7 +55,7 @@ func TestScrapeShowsTheFleetAndTheTimings(t *testing.T) {
 		`crest_planning_duration_seconds_count{phase="round"} 1`, `crest_planning_duration_seconds_count{phase="solve"} 0`,
 		`crest_report_to_clearance_seconds_bucket{le="0.02"} 0`, `crest_report_to_clearance_seconds_bucket{le="0.025"} 1`,
 		`crest_save_duration_seconds_count 1`, `crest_save_failures_total 1`, `crest_lost_reports_total{reason="queue_full"} 2`,
-		`crest_ready 1`, `crest_paused 0`, `crest_shelves_pending 4`, `crest_shelves_blocked 1`,
+		`crest_report_transit_seconds_sum 1`, `crest_ready 1`, `crest_paused 0`, `crest_shelves_pending 4`, `crest_shelves_blocked 1`,
 		`# TYPE crest_shelves_delivered_total counter`, `crest_shelves_delivered_total 7`, `crest_lifts_total 8`,
 		`crest_robots{state="idle"} 1`, `crest_robots{state="carrying"} 0`, `crest_robot_trouble{robot="b",state="silent"} 1`,
 		`crest_strategy_attempts_total{strategy="str"} 5`, `crest_strategy_successes_total{strategy="str"} 2`,
