@@ -43,8 +43,8 @@ Its largest connected part is filled with robots, and with shelves that each get
 	flags.Uint64Var(&g.seed, "seed", 0, "seed of every random choice")
 	flags.StringVarP(&g.output, "output", "o", "", "`file` to write in place of standard output")
 	flags.StringVar(&g.format, "format", "", "json or yaml (default: by the output's name, or json)")
-	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: one for 100 open cells, up to 32)")
-	flags.IntVar(&g.shelves, "shelves", 0, "shelves to put on a map (default: one for 15 open cells, up to 5 a robot)")
+	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: one for 50 open cells, up to 32)")
+	flags.IntVar(&g.shelves, "shelves", 0, "shelves to put on a map (default: one for 12 open cells, up to 5 a robot)")
 	flags.Float64Var(&g.pitch, "pitch", 1, "width of a map's cells, in `metres`")
 	flags.StringVar(&g.keepout, "keepout", "", "YAML `file` of a Nav2 keep-out mask")
 	flags.StringVar(&g.scen, "scen", "", "MovingAI .scen `file` whose first tasks become the shelves")
@@ -99,10 +99,10 @@ func (g generation) fillMap(cmd *cobra.Command, path string) (*warehouse.Scenari
 		return nil, usageError("%s: with cells of %g m the largest open part has %d; try a smaller --pitch, or check the map's thresholds", path, g.pitch, open)
 	}
 	if !cmd.Flags().Changed("robots") {
-		g.robots = min(max(open/100, 1), 32)
+		g.robots = min(max(open/50, 1), 32)
 	}
 	if !cmd.Flags().Changed("shelves") {
-		g.shelves = min(max(open/15, 1), 5*g.robots)
+		g.shelves = min(max(open/12, 1), 5*g.robots)
 	}
 	if g.scen == "" {
 		return layout.Fill(floor, g.robots, g.shelves, g.seed)

@@ -27,6 +27,7 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
 		newGenerateCommand(),
+		newPlanCommand(),
 		newVerifyCommand(),
 	}
 }

@@ -24,6 +24,8 @@ func Fleet(config *fleet.Config) Group {
 		Seed(&config.Seed),
 		Text("map-frame", "frame in which the floor lies", &config.MapFrame),
 		Duration("silence-timeout", "how long a robot may be silent before its cleared cells become walls", &config.SilenceTimeout, time.Millisecond),
+		Duration("stall-timeout", "how long a cleared robot may make no progress before its cleared cells become walls", &config.StallTimeout, time.Millisecond),
+		Float("arrival-tolerance", "how far short of a cell's centre, as a share of the pitch, a robot has left the cell before", &config.ArrivalTolerance, 0.001, 0.5),
 		Int("lift-attempts", "how often a lift or a place is tried before the alarm", &config.LiftAttempts, 1, 100),
 		Int("kept-jobs", "how many ended jobs, with their keys, are remembered", &config.KeptJobs, 1, 1_000_000),
 	}, Limits(&config.Limits)...)
@@ -36,6 +38,6 @@ func Limits(limits *drive.Limits) Group {
 		Float("acceleration", "a robot's acceleration and braking, in m/s²", &limits.Acceleration, 0.01, 1000),
 		Float("turn-rate", "a robot's top rate of turn, in rad/s", &limits.TurnRate, 0.01, 100),
 		Float("turn-acceleration", "a robot's angular acceleration, in rad/s²", &limits.TurnAcceleration, 0.01, 1000),
-		Duration("lift-time", "how long one lift or one place takes", &limits.LiftTime, 0),
+		Duration("lift-time", "how long one lift or one place takes", &limits.LiftTime, time.Millisecond),
 	}
 }
