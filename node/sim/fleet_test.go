@@ -43,12 +43,6 @@ func picture(rows ...string) *warehouse.Scenario {
 	return scenario
 }
 
-// nobody is a listener that hears nothing.
-type nobody struct{}
-
-func (nobody) Odometry(string, fleet.Odometry) {}
-func (nobody) Status(string, drive.Status)     {}
-
 // order clears a robot for compass moves from where it stands, and then to lift a shelf if one is named.
 func order(f *Fleet, name, moves, lift string) {
 	r := f.robotsByName[name]
