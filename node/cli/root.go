@@ -28,6 +28,7 @@ func commands() []*cobra.Command {
 		newCheckCommand(),
 		newGenerateCommand(),
 		newPlanCommand(),
+		newSimCommand(),
 		newVerifyCommand(),
 	}
 }

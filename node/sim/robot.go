@@ -15,6 +15,9 @@ const (
 	bearing = 0.5
 	// grip is how far from a shelf's centre, in cells, a lift still finds it.
 	grip = 0.15
+	// seating is how far the plate draws a shelf towards its centre, in cells, as locating pins do.
+	// Without it the errors of a shelf's stops would add up over a shift.
+	seating = 0.01
 )
 
 // robot is a differential-drive base with its follower. Its body is on the lower deck.
@@ -164,7 +167,8 @@ func (f *Fleet) shelfOver(r *robot) *shelf {
 
 func (r *robot) pickUp(s *shelf) {
 	r.load, s.carrier = s, r
-	r.loadX, r.loadY, r.loadYaw = s.x-r.x, s.y-r.y, s.twist-r.pose.Yaw-r.turntable
+	r.loadX, r.loadY = towards(s.x-r.x, 0, seating), towards(s.y-r.y, 0, seating)
+	r.loadYaw = towards(s.twist, 0, seating) - r.pose.Yaw - r.turntable
 }
 
 func (r *robot) putDown() {
