@@ -56,7 +56,7 @@ func parseMovingAI(file string, text []byte) (floor *warehouse.Floor, err error)
 
 // readMapHeader notes one line of the header, and returns the floor at the last.
 func readMapHeader(place document.Place, line string, size map[string]int) (floor *warehouse.Floor, err error) {
-	key, value, _ := strings.Cut(strings.NewReplacer("\t", " ", "\u00a0", " ").Replace(strings.ToLower(line)), " ")
+	key, value, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(line), "\t", " "), " ")
 	switch key {
 	case "type":
 	case "height", "width":

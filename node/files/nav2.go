@@ -28,6 +28,9 @@ func (r Reader) occupancy(path string) (*occupancy, error) {
 	if err != nil {
 		return nil, err
 	}
+	if root.Kind == document.Null {
+		return nil, root.Errorf("the file is empty")
+	}
 	keys := []string{"image", "resolution", "origin", "negate", "mode", "free_thresh", "occupied_thresh"}
 	// The format is Nav2's, which lets other tools add keys.
 	root.Items = slices.DeleteFunc(root.Items, func(item document.Node) bool { return !slices.Contains(keys, document.Fold(item.Key)) })

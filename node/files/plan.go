@@ -15,10 +15,10 @@ import (
 // Plans are too large for a document tree, so they are read straight into these.
 type (
 	storedPlan struct {
-		Version   whole           `json:"version"`
-		LiftSteps whole           `json:"lift_steps"`
-		Rules     warehouse.Rules `json:"rules"`
-		Robots    []storedRobot   `json:"robots"`
+		Version   whole         `json:"version"`
+		LiftSteps whole         `json:"lift_steps"`
+		Rules     string        `json:"rules"`
+		Robots    []storedRobot `json:"robots"`
 	}
 	storedRobot struct {
 		Name    string       `json:"name"`
@@ -62,7 +62,7 @@ func parsePlan(path string, text []byte) (*warehouse.Plan, error) {
 	if stored.Robots == nil {
 		return nil, place.Errorf("this is not a plan: it has no list of robots")
 	}
-	plan := &warehouse.Plan{Version: warehouse.PlanVersion, LiftSteps: int(stored.LiftSteps), Rules: stored.Rules}
+	plan := &warehouse.Plan{Version: warehouse.PlanVersion, LiftSteps: int(stored.LiftSteps), Rules: warehouse.Rules(document.Fold(stored.Rules))}
 	for _, robot := range stored.Robots {
 		if robot.Path == nil {
 			return nil, place.Errorf("this is not a plan: robot %.60q has no path", robot.Name)

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -29,6 +30,12 @@ func columnNames() map[string]string {
 	}
 }
 
+var (
+	// goalHeading matches such headings as "Ziel X", "newX", "x2" and "destination".
+	goalHeading = regexp.MustCompile(`(?i:(^|[^\pL])([xy]|to|goal|target|dest|destination)($|[^\pL]))|\p{Ll}[XY]$`)
+	totalName   = regexp.MustCompile(`(?i)^((grand |sub)?totals?|sum|summe|gesamt|totale|totaal|somme|suma|итого|合计|合計):?$`)
+)
+
 // table is a CSV file whose header has been found.
 type table struct {
 	place   document.Place
@@ -36,6 +43,8 @@ type table struct {
 	headers []string
 	// columns gives the column of each header, or "" for one that we do not read.
 	columns []string
+	// sums adds up each column, to tell a row of totals from a shelf called Total.
+	sums map[string]int
 }
 
 // row holds a node for every known column. A blank field is Null.
@@ -77,7 +86,7 @@ func parseHeader(line []byte) *table {
 	var best *table
 	most := 1
 	for _, separator := range separators {
-		t := &table{rows: newRowReader(line, separator)}
+		t := &table{sums: map[string]int{}, rows: newRowReader(line, separator)}
 		t.headers, _ = t.rows.Read() // A line that is not CSV is no header.
 		known := 0
 		for _, header := range t.headers {
@@ -118,8 +127,8 @@ func (t *table) checkHeader(required []string) error {
 	}
 	// Other columns are ignored, unless they may be the goals under a name that we do not know.
 	for i, header := range t.headers {
-		if !t.has("to_x") && t.columns[i] == "" && strings.TrimSpace(header) != "" {
-			return t.place.Errorf("unknown column %.60q, and no columns to_x and to_y; add them, empty if no shelf moves", header)
+		if t.columns[i] == "" && !t.has("to_x") && goalHeading.MatchString(header) {
+			return t.place.Errorf("the column %.60q may hold goals; call those to_x and to_y, or add these two empty", header)
 		}
 	}
 	return nil
@@ -127,7 +136,7 @@ func (t *table) checkHeader(required []string) error {
 
 func (t *table) has(column string) bool { return slices.Contains(t.columns, column) }
 
-// readTable reads every row that is not blank, a comment or the header again.
+// readTable reads every row that is not blank, a comment, the totals or the header again.
 func readTable[T any](t *table, read func(row) (T, error)) ([]T, error) {
 	var list []T
 	for {
@@ -149,12 +158,31 @@ func readTable[T any](t *table, read func(row) (T, error)) ([]T, error) {
 		if err != nil {
 			return nil, err
 		}
+		if t.isTotal(fields) {
+			continue
+		}
 		item, err := read(fields)
 		if err != nil {
 			return nil, err
 		}
 		list = append(list, item)
 	}
+}
+
+// isTotal must see every row in turn.
+func (t *table) isTotal(fields row) bool {
+	total := totalName.MatchString(fields["name"].Text)
+	values := map[string]int{}
+	for column, field := range fields {
+		if column != "name" && field.Kind != document.Null {
+			values[column], _ = field.Int() // Reading the row reports a bad number.
+			total = total && len(t.sums) > 0 && values[column] == t.sums[column]
+		}
+	}
+	for column, value := range values {
+		t.sums[column] += value
+	}
+	return total
 }
 
 // isFiller holds for a blank row and for a comment. A row such as "#12,3,4" is a shelf.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 )
 
 // Kind is the shape of a Node.
@@ -63,7 +64,7 @@ func (n Node) Fields(what string, keys ...string) (Fields, error) {
 // Fold gives one spelling to a key, whatever its case and whether spaces, hyphens or underscores join its words.
 func Fold(key string) string {
 	return strings.Map(func(symbol rune) rune {
-		if symbol == '-' || symbol == ' ' || symbol == '\u00a0' {
+		if symbol == '-' || symbol == ' ' {
 			return '_'
 		}
 		return symbol
@@ -98,6 +99,7 @@ func (n Node) Int() (int, error) {
 	if value, err := strconv.ParseInt(text, 10, 32); err == nil {
 		return int(value), nil
 	}
+	text = width.Fold.String(text)
 	if groupedNumber.MatchString(text) {
 		return 0, n.Errorf("%s is %q, which is ambiguous; write a whole number with no point or comma", n.Key, text)
 	}
@@ -105,7 +107,7 @@ func (n Node) Int() (int, error) {
 		text = match[1]
 	}
 	value, err := strconv.ParseFloat(text, 64)
-	if err != nil || value != math.Trunc(value) {
+	if err != nil || value != math.Trunc(value) || math.IsInf(value, 0) {
 		return 0, n.Mismatch("a whole number")
 	}
 	if math.Abs(value) > math.MaxInt32 {
@@ -135,7 +137,9 @@ func (n Node) Bool() (bool, error) {
 }
 
 // Name gives one spelling to names that look alike, so that a job saved on one system finds a shelf saved on another.
-func Name(text string) string { return norm.NFC.String(strings.TrimSpace(text)) }
+func Name(text string) string {
+	return norm.NFC.String(strings.TrimSpace(strings.ReplaceAll(text, "\u00a0", " ")))
+}
 
 // Mismatch reports that the node is not what was wanted.
 func (n Node) Mismatch(want string) error {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 )
 
 const (
@@ -17,11 +18,30 @@ const (
 
 // Read reads a YAML or JSON file.
 func (d Decoder) Read(path string) (Node, error) {
-	text, err := d.ReadText(path, MaxBytes)
+	data, err := ReadFile(path, MaxBytes)
+	if err != nil {
+		return Node{}, err
+	}
+	if !utf8.Valid(data) && wideEncoding(data) == nil {
+		data = blankComments(data)
+	}
+	text, err := d.Decode(path, data)
 	if err != nil {
 		return Node{}, err
 	}
 	return Parse(path, text)
+}
+
+// blankComments empties the lines that are comments, since their code page does not matter.
+func blankComments(data []byte) []byte {
+	var kept []byte
+	for line := range bytes.Lines(data) {
+		if end := bytes.IndexAny(line, "\r\n"); end >= 0 && bytes.HasPrefix(bytes.TrimLeft(line, " "), []byte("#")) {
+			line = line[end:]
+		}
+		kept = append(kept, line...)
+	}
+	return kept
 }
 
 // Parse reads decoded YAML or JSON. A file with no value gives a Null node.
@@ -33,8 +53,9 @@ func Parse(file string, text []byte) (Node, error) {
 	if json.Valid(text) {
 		return parseJSON(file, text)
 	}
+	// What is nearly JSON, with a trailing comma say, is often YAML.
 	node, err := parseYAML(file, text)
-	if err != nil && strings.EqualFold(filepath.Ext(file), ".json") {
+	if (err != nil || node.Kind == Scalar) && strings.EqualFold(filepath.Ext(file), ".json") {
 		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
 	}
 	return node, err

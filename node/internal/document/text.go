@@ -128,6 +128,10 @@ func (d Decoder) Decode(file string, data []byte) ([]byte, error) {
 			text = bytes.ReplaceAll(text, []byte(ending), []byte("\n"))
 		}
 	}
+	// No-break spaces come with text copied from a web page.
+	if bytes.Contains(text, []byte("\u00a0")) {
+		text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
+	}
 	if zero := bytes.IndexByte(text, 0); zero >= 0 {
 		return nil, PlaceAt(file, text, zero).Errorf("this is not a text file: it has a zero byte")
 	}
@@ -194,7 +198,7 @@ func firstInvalid(data []byte) int {
 	return offset
 }
 
-// looksWestern holds if the bytes read well as windows-1252: accented letters come singly or in pairs, as in "Größe",
+// looksWestern holds if the bytes read well as windows-1252: accented letters come at most three in a row,
 // and no odd sign stands in a word. Other scripts give long runs, and other Latin code pages give such signs.
 // A file that is partly UTF-8 is in no one encoding.
 func looksWestern(data []byte) bool {

@@ -37,14 +37,19 @@ func parseYAML(file string, text []byte) (Node, error) {
 }
 
 var (
-	yamlMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line ([0-9]+): )?(.*)$`)
-	tabIndent   = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s]`)
+	yamlMessage   = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line ([0-9]+): )?(.*)$`)
+	parserMessage = regexp.MustCompile(`^did not find expected (key|node content|'-' indicator|',' or|<document start>)`)
+	tabIndent     = regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s]`)
 )
 
 func yamlError(file string, text []byte, err error) error {
 	match := yamlMessage.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(match[1])
 	place, reason := Place{file, line}, match[2]
+	// The library leaves out line 1, and counts from 0 when its parser, not its scanner, finds the fault.
+	if parserMessage.MatchString(reason) || line == 0 && !strings.Contains(reason, "anchor") && !strings.Contains(reason, "control") {
+		place.Line++
+	}
 	if strings.Contains(reason, "max depth") {
 		return tooDeep(place)
 	}

@@ -61,7 +61,10 @@ func (f configFile) apply(name string, node document.Node) error {
 	}
 	f.lines[setting.Name+"."+key] = node.Line
 	if node.Kind == document.Null || node.Kind == document.Map {
-		return nil
+		if setting.Kind == KindTable {
+			return nil
+		}
+		return node.Errorf("%s has no value; give one, or leave the key out", name)
 	}
 	words := []string{node.Text}
 	if node.Kind == document.List {
