@@ -1,0 +1,159 @@
+package service
+
+import (
+	"context"
+	"fmt"
+
+	"crest/node/fleet"
+	"crest/planner/warehouse"
+)
+
+// Every command returns once its effect is durable. Its error is a *fleet.Refusal, wraps ErrUnsaved,
+// or is ErrStopped or the context's. After the last two the command may or may not have taken effect.
+
+// Submit adds a job. repeated is true if its key had already been used for the same moves.
+func (s *Service) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
+	var id uint64
+	var seen bool
+	err = s.command(ctx, func(c *fleet.Coordinator) (err error) {
+		id, seen, err = c.Submit(request)
+		return err
+	})
+	if err != nil {
+		return fleet.JobView{}, false, err
+	}
+	job, err = s.Job(ctx, id)
+	return job, seen, err
+}
+
+// Cancel ends a job. Shelves that are in the air are put down.
+func (s *Service) Cancel(ctx context.Context, id uint64) (fleet.JobView, error) {
+	if err := s.command(ctx, func(c *fleet.Coordinator) error { return c.Cancel(id) }); err != nil {
+		return fleet.JobView{}, err
+	}
+	return s.Job(ctx, id)
+}
+
+// Pause brings the robots to a stop. It is applied even while the store fails, so that they do not start when it recovers.
+func (s *Service) Pause(ctx context.Context) error {
+	return s.apply(ctx, func(c *fleet.Coordinator) error { c.Pause(); return nil })
+}
+
+// Resume undoes Pause.
+func (s *Service) Resume(ctx context.Context) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error { c.Resume(); return nil })
+}
+
+// CloseCells keeps robots out of cells.
+func (s *Service) CloseCells(ctx context.Context, cells []warehouse.Cell) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error { return c.Close(cells) })
+}
+
+// ReopenCells undoes CloseCells.
+func (s *Service) ReopenCells(ctx context.Context, cells []warehouse.Cell) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error { return c.Reopen(cells) })
+}
+
+// SetService takes a robot out of service, puts it back, or records that it is off the floor.
+func (s *Service) SetService(ctx context.Context, robot string, service fleet.Service) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error {
+		if err := c.SetService(robot, service); err != nil {
+			return err
+		}
+		if service == fleet.Removed {
+			s.hands.RemoveRobot(robot)
+			return nil
+		}
+		for _, each := range c.View().Robots {
+			if each.Name == robot {
+				s.hands.AddRobot(robot, each.Home)
+			}
+		}
+		return nil
+	})
+}
+
+// AddRobot adds a robot that will report from its home.
+func (s *Service) AddRobot(ctx context.Context, name string, home warehouse.Cell) error {
+	return s.put(ctx, name, home, (*fleet.Coordinator).AddRobot, s.hands.AddRobot)
+}
+
+// CorrectRobot says where a person has put a robot.
+func (s *Service) CorrectRobot(ctx context.Context, name string, at warehouse.Cell) error {
+	return s.put(ctx, name, at, (*fleet.Coordinator).CorrectRobot, s.hands.MoveRobot)
+}
+
+// CorrectShelf says where a person has put a shelf.
+func (s *Service) CorrectShelf(ctx context.Context, name string, at warehouse.Cell) error {
+	return s.put(ctx, name, at, (*fleet.Coordinator).CorrectShelf, s.hands.MoveShelf)
+}
+
+// put tells the coordinator where a thing stands and, if it agrees, has the hands set it there.
+func (s *Service) put(
+	ctx context.Context, name string, at warehouse.Cell,
+	tell func(*fleet.Coordinator, string, warehouse.Cell) error, set func(string, warehouse.Cell),
+) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error {
+		err := tell(c, name, at)
+		if err == nil {
+			set(name, at)
+		}
+		return err
+	})
+}
+
+// command refuses outright while the store fails, which leaves the client in no doubt.
+func (s *Service) command(ctx context.Context, change func(*fleet.Coordinator) error) error {
+	if err := s.outbox.failing(); err != nil {
+		return fmt.Errorf("%w; the command was not applied", err)
+	}
+	return s.apply(ctx, change)
+}
+
+func (s *Service) apply(ctx context.Context, change func(*fleet.Coordinator) error) error {
+	saved := make(chan error, 1)
+	refusal, err := ask(ctx, s, func(l *loop) error {
+		refusal := change(l.coordinator)
+		if refusal == nil {
+			l.acknowledgements = append(l.acknowledgements, saved)
+		}
+		return refusal
+	})
+	if err != nil {
+		return err
+	}
+	if refusal != nil {
+		return refusal
+	}
+	select {
+	case err := <-saved:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// ask runs a function on the loop and returns its result.
+func ask[Result any](ctx context.Context, s *Service, question func(*loop) Result) (result Result, err error) {
+	answer := make(chan Result, 1)
+	request := func(l *loop) {
+		// A caller that has given up must not have its command applied much later.
+		if ctx.Err() == nil {
+			answer <- question(l)
+		}
+	}
+	for requests := s.requests; ; requests = nil {
+		select {
+		case requests <- request:
+		case result = <-answer:
+			return result, nil
+		case <-ctx.Done():
+			return result, ctx.Err()
+		case <-s.stopped:
+			if len(answer) > 0 {
+				return <-answer, nil
+			}
+			return result, ErrStopped
+		}
+	}
+}

@@ -1,0 +1,196 @@
+package service
+
+import (
+	"fmt"
+	"sync"
+	"time"
+
+	"crest/node/fleet"
+	"crest/node/metrics"
+)
+
+// savePeriod is the longest that a change waits when nothing depends on it, and the pause after a failed save.
+const savePeriod = time.Second
+
+// batch is one commit and all that waits for it.
+type batch struct {
+	changes *fleet.State
+	// dispatches holds the latest trajectory of each robot, and slots its index there.
+	dispatches []fleet.Dispatch
+	slots      map[string]int
+	// reported is when the report behind each dispatch's clearance arrived, or zero if there was none.
+	reported         []time.Time
+	acknowledgements []chan<- error
+}
+
+func (b *batch) addChanges(changes *fleet.State) {
+	if changes == nil {
+		return
+	}
+	if b.changes == nil {
+		b.changes = &fleet.State{}
+	}
+	b.changes.Merge(changes)
+}
+
+func (b *batch) addDispatch(dispatch fleet.Dispatch, reported time.Time) {
+	if !dispatch.Extended {
+		reported = time.Time{}
+	}
+	if at, queued := b.slots[dispatch.Robot]; queued {
+		dispatch.Extended = dispatch.Extended || b.dispatches[at].Extended
+		b.dispatches[at] = dispatch
+		if b.reported[at].IsZero() {
+			b.reported[at] = reported
+		}
+		return
+	}
+	if b.slots == nil {
+		b.slots = map[string]int{}
+	}
+	b.slots[dispatch.Robot] = len(b.dispatches)
+	b.dispatches, b.reported = append(b.dispatches, dispatch), append(b.reported, reported)
+}
+
+func (b *batch) answer(err error) {
+	for _, acknowledge := range b.acknowledgements {
+		acknowledge <- err
+	}
+	b.acknowledgements = nil
+}
+
+// outbox lets nothing out before it is durable. All that arrives during one save goes into the next.
+// However long the store fails, it holds at most one copy of each record and one trajectory for each robot.
+type outbox struct {
+	store   Store
+	metrics *metrics.Metrics
+	journal *journal
+	wake    chan struct{}
+
+	mutex sync.Mutex
+	next  batch
+	// failure is the error of the last save.
+	failure error
+}
+
+func newOutbox(store Store, m *metrics.Metrics, j *journal) *outbox {
+	return &outbox{store: store, metrics: m, journal: j, wake: make(chan struct{}, 1)}
+}
+
+// add queues what one Advance produced. Each acknowledgement must have room for one answer.
+func (o *outbox) add(changes *fleet.State, dispatches []fleet.Dispatch, reported time.Time, acknowledgements []chan<- error) {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	o.next.addChanges(changes)
+	for _, dispatch := range dispatches {
+		o.next.addDispatch(dispatch, reported)
+	}
+	o.next.acknowledgements = append(o.next.acknowledgements, acknowledgements...)
+	if len(acknowledgements) > 0 || len(dispatches) > 0 && o.failure == nil {
+		signal(o.wake)
+	}
+}
+
+func (o *outbox) run(stop <-chan struct{}, publish func([]fleet.Dispatch)) {
+	ticker := time.NewTicker(savePeriod)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-stop:
+			return
+		case <-o.wake:
+		case <-ticker.C:
+		}
+		if b, err := o.commit(); err == nil {
+			o.release(b, publish)
+		}
+	}
+}
+
+// finish saves what is left. It publishes nothing, because nobody would be there to watch the robots.
+func (o *outbox) finish() error {
+	b, err := o.commit()
+	b.answer(nil)
+	return err
+}
+
+// commit saves the next batch and returns it. If the save fails, the batch is queued again and its commands are told.
+func (o *outbox) commit() (batch, error) {
+	o.mutex.Lock()
+	b := o.next
+	o.next = batch{}
+	o.mutex.Unlock()
+
+	err := o.save(b.changes)
+
+	o.mutex.Lock()
+	wasFailing := o.failure != nil
+	o.failure = err
+	if err != nil {
+		o.requeue(b)
+	}
+	o.mutex.Unlock()
+
+	switch {
+	case err != nil && !wasFailing:
+		o.journal.record(storeAlarm(err))
+	case err == nil && wasFailing:
+		o.journal.record(fleet.Notice{Severity: fleet.Info, Kind: "store_recovered", Message: "the store can be written again"})
+	}
+	if err != nil {
+		b.answer(fmt.Errorf("%w; the command is not saved, but takes effect if the store recovers before the node stops", err))
+	}
+	return b, err
+}
+
+func (o *outbox) save(changes *fleet.State) error {
+	if changes == nil || o.store == nil {
+		return nil
+	}
+	start := time.Now()
+	err := o.store.Save(changes)
+	o.metrics.Saved(time.Since(start), err)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrUnsaved, err)
+	}
+	return nil
+}
+
+// requeue puts a failed batch under what has arrived since.
+func (o *outbox) requeue(failed batch) {
+	later := o.next
+	o.next = failed
+	o.next.addChanges(later.changes)
+	for i, dispatch := range later.dispatches {
+		o.next.addDispatch(dispatch, later.reported[i])
+	}
+	o.next.acknowledgements = later.acknowledgements
+}
+
+func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
+	if len(b.dispatches) > 0 {
+		publish(b.dispatches)
+		o.metrics.Published(len(b.dispatches))
+	}
+	now := time.Now()
+	for _, reported := range b.reported {
+		if !reported.IsZero() {
+			o.metrics.Cleared(now.Sub(reported))
+		}
+	}
+	b.answer(nil)
+}
+
+// failing returns the error of the last save.
+func (o *outbox) failing() error {
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	return o.failure
+}
+
+func storeAlarm(err error) fleet.Notice {
+	return fleet.Notice{
+		Severity: fleet.Error, Kind: "store_failed",
+		Message: fmt.Sprintf("%v; robots stop at the end of their clearances until it can", err),
+	}
+}

@@ -1,0 +1,107 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"crest/node/fleet"
+)
+
+const (
+	// viewLifetime is how long one view serves every caller.
+	viewLifetime = 80 * time.Millisecond
+	// viewShare keeps the building of views under one part in so many of the loop's time, up to longestViewLifetime.
+	viewShare           = 20
+	longestViewLifetime = time.Second
+	// scrapePatience is how long a scrape waits for the loop before it goes without the fleet's series.
+	scrapePatience = 3 * time.Second
+	// namedRobots is how many missing robots Ready describes.
+	namedRobots = 20
+)
+
+// View returns the fleet's state, which is shared and must not be changed.
+// It may be a moment old, but reflects every command that was acknowledged and every event.
+func (s *Service) View(ctx context.Context) (*fleet.View, error) {
+	view, err := ask(ctx, s, (*loop).currentView)
+	if err != nil {
+		return nil, err
+	}
+	if failure := s.outbox.failing(); failure != nil {
+		alarmed := *view
+		alarmed.Alarms = append([]fleet.Notice{storeAlarm(failure)}, view.Alarms...)
+		return &alarmed, nil
+	}
+	return view, nil
+}
+
+func (l *loop) currentView() *fleet.View {
+	if start := time.Now(); l.view == nil || start.After(l.viewExpires) {
+		l.view = l.coordinator.View()
+		l.viewExpires = start.Add(min(max(viewLifetime, viewShare*time.Since(start)), longestViewLifetime))
+	}
+	return l.view
+}
+
+func (s *Service) viewForScrape() *fleet.View {
+	ctx, cancel := context.WithTimeout(context.Background(), scrapePatience)
+	defer cancel()
+	view, err := s.View(ctx)
+	if err != nil {
+		return nil
+	}
+	return view
+}
+
+// Job returns one job, or a *fleet.Refusal if it is unknown.
+func (s *Service) Job(ctx context.Context, id uint64) (fleet.JobView, error) {
+	job, err := ask(ctx, s, func(l *loop) *fleet.JobView {
+		if job, known := l.coordinator.Job(id); known {
+			return &job
+		}
+		return nil
+	})
+	if err != nil {
+		return fleet.JobView{}, err
+	}
+	if job == nil {
+		return fleet.JobView{}, &fleet.Refusal{Cause: fleet.NotFound, Reason: fmt.Sprintf("there is no job %d", id)}
+	}
+	return *job, nil
+}
+
+// Settled reports whether every shelf is on its goal or blocked, and none is held.
+func (s *Service) Settled(ctx context.Context) (bool, error) {
+	return ask(ctx, s, func(l *loop) bool { return l.coordinator.Settled() })
+}
+
+// Alive returns nil if the loop answers before ctx ends.
+func (s *Service) Alive(ctx context.Context) error {
+	_, err := ask(ctx, s, func(*loop) struct{} { return struct{}{} })
+	return err
+}
+
+// Ready returns nil if the node can move shelves. Otherwise the error says why not, a line for each robot.
+func (s *Service) Ready(ctx context.Context) error {
+	if err := s.outbox.failing(); err != nil {
+		return err
+	}
+	view, err := s.View(ctx)
+	if err != nil || view.Ready {
+		return err
+	}
+	var missing []string
+	for _, robot := range view.Robots {
+		if robot.State == fleet.RobotMissing {
+			missing = append(missing, Printable(robot.Name+": "+robot.Detail))
+		}
+	}
+	lines := []string{fmt.Sprintf("waiting for %d of %d robots", len(missing), len(view.Robots))}
+	lines = append(lines, missing[:min(len(missing), namedRobots)]...)
+	if len(missing) > namedRobots {
+		lines = append(lines, fmt.Sprintf("and %d more", len(missing)-namedRobots))
+	}
+	return errors.New(strings.Join(lines, "\n"))
+}
