@@ -1,0 +1,132 @@
+// The floor on screen, for both the dashboard and the replay.
+//
+// A scene is { floor, robots, shelves, closed }, with robots and shelves as the API gives them.
+import { Camera } from "./camera.js";
+import { byId, element } from "./dom.js";
+import { cellText } from "./format.js";
+import { ZOOM_STEP, attachGestures } from "./gestures.js";
+import { GLYPHS, glyphImage } from "./glyphs.js";
+import { Ground } from "./ground.js";
+import { watchTheme } from "./theme.js";
+import { Traffic } from "./traffic.js";
+
+export const cellOf = ([x, y]) => [Math.round(x) + 0, Math.round(y) + 0];
+export const sameCell = (a, b) => a[0] === b[0] && a[1] === b[1];
+
+export class FloorView {
+  camera = new Camera();
+  scene = null;
+  // Called before each frame with the time. It moves the robots, and returns true if another frame must follow.
+  animate = () => false;
+  // Returns what Traffic marks on top of the scene.
+  marks = () => ({});
+  #groundIsStale = true;
+  #frameIsDue = false;
+
+  // legend lists the glyphs to explain.
+  constructor(legend) {
+    this.surface = byId("floor");
+    const canvases = [element("canvas"), element("canvas")];
+    this.surface.append(...canvases);
+    this.ground = new Ground(canvases[0], this.camera);
+    this.traffic = new Traffic(canvases[1], this.camera);
+    new ResizeObserver(() => this.#resize(canvases)).observe(this.surface);
+    attachGestures(this, this.surface);
+    byId("zoom-in").onclick = () => this.moveCamera((camera) => camera.zoom(ZOOM_STEP));
+    byId("zoom-out").onclick = () => this.moveCamera((camera) => camera.zoom(1 / ZOOM_STEP));
+    byId("fit").onclick = () => this.moveCamera((camera) => camera.fit());
+    watchTheme(byId("theme"), (palette) => {
+      this.palette = palette;
+      byId("legend").replaceChildren(...legend.map((name) => legendEntry(name, palette)));
+      this.redrawGround();
+    });
+  }
+
+  setScene(scene) {
+    const resized = scene.floor.width !== this.camera.floor.width || scene.floor.height !== this.camera.floor.height;
+    this.scene = scene;
+    this.camera.floor = scene.floor;
+    if (resized) this.camera.fit();
+    this.redrawGround();
+  }
+
+  moveCamera(move) {
+    move(this.camera);
+    this.redrawGround();
+  }
+
+  // Brings a place into sight, close enough to read.
+  reveal([x, y]) {
+    const readable = 14 * devicePixelRatio;
+    if (this.camera.size >= readable && this.camera.sees(x, y)) return;
+    this.moveCamera((camera) => {
+      camera.size = Math.max(camera.size, readable);
+      camera.centre(x, y);
+    });
+  }
+
+  redrawGround() {
+    this.#groundIsStale = true;
+    this.redraw();
+  }
+
+  redraw() {
+    if (this.#frameIsDue) return;
+    this.#frameIsDue = true;
+    requestAnimationFrame((time) => this.#drawFrame(time));
+  }
+
+  // What is at a fractional column and row: { cell, open, robot, shelf }, or null off the floor.
+  pick(point) {
+    const cell = cellOf(point);
+    const symbol = this.scene?.floor.rows[cell[1]]?.[cell[0]];
+    if (!symbol) return null;
+    let robot;
+    let nearest = Math.max(0.5, (5 * devicePixelRatio) / this.camera.size);
+    for (const each of this.scene.robots) {
+      const distance = Math.hypot(each.x - point[0], each.y - point[1]);
+      if (distance < nearest && each.state !== "removed") [robot, nearest] = [each, distance];
+    }
+    const shelf = this.scene.shelves.find((each) => !each.robot && sameCell(each.at, cell));
+    return { cell, open: symbol === ".", robot, shelf };
+  }
+
+  onHover(point) {
+    const found = point && this.pick(point);
+    const parts = found ? [cellText(found.cell), found.robot && `robot ${found.robot.name}`, found.shelf && `shelf ${found.shelf.name}`] : [];
+    byId("pointer").textContent = parts.filter(Boolean).join(" · ");
+  }
+
+  #drawFrame(time) {
+    const moving = this.scene && this.animate(time);
+    this.#frameIsDue = false;
+    this.#paint();
+    if (moving) this.redraw();
+  }
+
+  #paint() {
+    if (!this.scene) return;
+    if (this.#groundIsStale) this.ground.draw(this.scene, this.palette);
+    this.#groundIsStale = false;
+    this.traffic.draw(this.scene, this.marks(), this.palette);
+  }
+
+  // Resizing clears a canvas, so it is painted at once, before the blank can be seen.
+  #resize(canvases) {
+    const width = Math.max(1, Math.round(this.surface.clientWidth * devicePixelRatio));
+    const height = Math.max(1, Math.round(this.surface.clientHeight * devicePixelRatio));
+    for (const canvas of canvases) Object.assign(canvas, { width, height });
+    this.camera.resize(width, height);
+    this.#groundIsStale = true;
+    this.#paint();
+  }
+}
+
+function legendEntry(name, palette) {
+  const pixels = 48;
+  const image = element("canvas", { width: pixels, height: pixels });
+  for (const layer of name === "loaded" ? ["load", name] : [name]) {
+    image.getContext("2d").drawImage(glyphImage(layer, palette, pixels), 0, 0);
+  }
+  return element("li", {}, image, GLYPHS[name].label);
+}

@@ -1,0 +1,197 @@
+// How each thing looks. A glyph is drawn in a cell one unit wide, about the origin, facing right.
+
+function square(context, half, radius) {
+  context.beginPath();
+  context.roundRect(-half, -half, 2 * half, 2 * half, radius);
+}
+
+function circle(context, radius) {
+  context.beginPath();
+  context.arc(0, 0, radius, 0, 2 * Math.PI);
+}
+
+// Each line is a flat list of x, y pairs.
+function lines(context, ...list) {
+  context.beginPath();
+  for (const points of list) {
+    context.moveTo(points[0], points[1]);
+    for (let i = 2; i < points.length; i += 2) context.lineTo(points[i], points[i + 1]);
+  }
+}
+
+function fill(context, colour) {
+  context.fillStyle = colour;
+  context.fill();
+}
+
+function stroke(context, colour, width) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineCap: "round", lineJoin: "round" });
+  context.stroke();
+}
+
+function shelf(context, colour) {
+  square(context, 0.39, 0.1);
+  fill(context, colour);
+}
+
+function arrowhead(context, colour, scale) {
+  lines(context, [0.28, 0, -0.17, 0.2, -0.07, 0, -0.17, -0.2].map((value) => value * scale));
+  fill(context, colour);
+}
+
+function body(context, palette, colour) {
+  circle(context, 0.42);
+  stroke(context, palette.floor, 0.12);
+  fill(context, colour);
+}
+
+// plain is the colour of a square that stands in for the glyph where a cell is only a few pixels wide.
+export const GLYPHS = {
+  resting: { label: "At rest", plain: "resting", draw: (context, palette) => shelf(context, palette.resting) },
+  pending: {
+    label: "To move",
+    plain: "pending",
+    draw(context, palette) {
+      shelf(context, palette.pending);
+      square(context, 0.11, 0.03);
+      fill(context, palette.floor);
+    },
+  },
+  delivered: {
+    label: "Delivered",
+    plain: "delivered",
+    draw(context, palette) {
+      shelf(context, palette.delivered);
+      lines(context, [-0.17, 0.01, -0.05, 0.14, 0.18, -0.13]);
+      stroke(context, palette.mark, 0.09);
+    },
+  },
+  blocked: {
+    label: "Blocked",
+    plain: "danger",
+    draw(context, palette) {
+      shelf(context, palette.danger);
+      lines(context, [-0.18, -0.18, 0.18, 0.18], [-0.18, 0.18, 0.18, -0.18]);
+      stroke(context, palette.floor, 0.12);
+    },
+  },
+  goal: {
+    label: "Goal",
+    plain: "goal",
+    hollow: true,
+    draw(context, palette) {
+      for (let corner = 0; corner < 4; corner++) {
+        lines(context, [0.2, 0.41, 0.41, 0.41, 0.41, 0.2]);
+        stroke(context, palette.goal, 0.075);
+        context.rotate(Math.PI / 2);
+      }
+    },
+  },
+  closed: {
+    label: "Closed",
+    plain: "danger",
+    draw(context, palette) {
+      context.globalAlpha = 0.16;
+      square(context, 0.5, 0);
+      fill(context, palette.danger);
+      context.globalAlpha = 1;
+      lines(context, [-0.5, 0, 0, -0.5], [-0.5, 0.5, 0.5, -0.5], [0, 0.5, 0.5, 0]);
+      stroke(context, palette.danger, 0.07);
+    },
+  },
+  home: {
+    label: "Home",
+    plain: "home",
+    hollow: true,
+    draw(context, palette) {
+      circle(context, 0.2);
+      stroke(context, palette.home, 0.07);
+    },
+  },
+  driving: {
+    label: "Robot",
+    plain: "robot",
+    turns: true,
+    draw(context, palette) {
+      body(context, palette, palette.robot);
+      arrowhead(context, palette.floor, 1);
+    },
+  },
+  // A load keeps square to the floor while the robot turns under it, so it is a glyph of its own.
+  load: {
+    plain: "carried",
+    draw(context, palette) {
+      square(context, 0.47, 0.1);
+      fill(context, palette.carried);
+      stroke(context, palette.robot, 0.09);
+    },
+  },
+  loaded: {
+    label: "Loaded",
+    plain: "robot",
+    turns: true,
+    draw: (context, palette) => arrowhead(context, palette.ink, 1.3),
+  },
+  waiting: {
+    label: "Waiting",
+    plain: "robot",
+    draw(context, palette) {
+      circle(context, 0.36);
+      fill(context, palette.floor);
+      stroke(context, palette.robot, 0.1);
+      lines(context, [-0.1, -0.13, -0.1, 0.13], [0.1, -0.13, 0.1, 0.13]);
+      stroke(context, palette.robot, 0.1);
+    },
+  },
+  idle: {
+    label: "Idle",
+    plain: "robot-idle",
+    turns: true,
+    draw(context, palette) {
+      circle(context, 0.35);
+      fill(context, palette.floor);
+      stroke(context, palette["robot-idle"], 0.09);
+      arrowhead(context, palette["robot-idle"], 0.85);
+    },
+  },
+  parked: {
+    label: "Out of service",
+    plain: "robot-idle",
+    draw(context, palette) {
+      body(context, palette, palette["robot-idle"]);
+      lines(context, [-0.2, 0, 0.2, 0]);
+      stroke(context, palette.floor, 0.13);
+    },
+  },
+  trouble: {
+    label: "Needs help",
+    plain: "danger",
+    draw(context, palette) {
+      lines(context, [0, -0.45, 0.47, 0.4, -0.47, 0.4, 0, -0.45]);
+      fill(context, palette.danger);
+      stroke(context, palette.floor, 0.05);
+      lines(context, [0, -0.14, 0, 0.1], [0, 0.27, 0, 0.28]);
+      stroke(context, palette.floor, 0.11);
+    },
+  },
+};
+
+export const TROUBLE = new Set(["missing", "silent", "faulted"]);
+
+export function robotGlyph(robot) {
+  if (TROUBLE.has(robot.state)) return "trouble";
+  if (robot.state === "waiting" || robot.state === "paused") return "waiting";
+  if (robot.load) return "loaded";
+  if (robot.state === "out_of_service") return "parked";
+  return robot.state === "idle" ? "idle" : "driving";
+}
+
+// Draws a glyph on a new square canvas. yaw is anticlockwise.
+export function glyphImage(name, palette, pixels, yaw = 0) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: pixels, height: pixels });
+  const context = canvas.getContext("2d");
+  context.setTransform(pixels, 0, 0, pixels, pixels / 2, pixels / 2);
+  context.rotate(-yaw);
+  GLYPHS[name].draw(context, palette);
+  return canvas;
+}

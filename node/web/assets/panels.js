@@ -1,0 +1,51 @@
+// The panels that only report: alarms, robots by state, and recent activity.
+import { button, byId, element, show } from "./dom.js";
+import { count, stateText, timeOfDay } from "./format.js";
+import { TROUBLE } from "./glyphs.js";
+
+const SHOWN_ALARMS = 50;
+const SHOWN_WAITING = 3;
+// Lifts and places last only a moment, so they share a line that does not come and go.
+const GROUPS = { lifting: "lift or place", placing: "lift or place" };
+const ALWAYS_SHOWN = ["carrying", "driving", "lift or place", "waiting", "idle"];
+const SYMBOLS = { warning: "△ ", error: "▲ " };
+
+export function showAlarms(model, selection) {
+  const { alarms } = model;
+  const entry = (alarm) => {
+    const locate = selection.locator(alarm);
+    return element("li", { class: "row" }, element("span", { class: "grow" }, element("span", { class: "error" }, "▲ "), alarm.message), locate && button("Show", locate));
+  };
+  show(
+    byId("alarms"),
+    element("div", { class: "row" }, element("h2", { class: "grow" }, "Alarms"), alarms.length ? element("b", { class: "error" }, count(alarms.length)) : element("span", { class: "good" }, "✓ None")),
+    alarms.length > 0 && element("ul", {}, alarms.slice(0, SHOWN_ALARMS).map(entry)),
+  );
+}
+
+export function showRobots(model, selection) {
+  const counts = new Map(ALWAYS_SHOWN.map((state) => [state, 0]));
+  for (const { state } of model.robots) counts.set(GROUPS[state] ?? state, (counts.get(GROUPS[state] ?? state) ?? 0) + 1);
+  const tally = ([state, number]) =>
+    element(
+      "li",
+      { class: TROUBLE.has(state) ? "tally error" : "tally" },
+      stateText(state),
+      element("progress", { max: model.robots.length, value: number, "aria-hidden": true }),
+      element("b", {}, count(number)),
+    );
+  const waits = (robot) => element("li", { class: "muted clip" }, selection.link("robot", robot.name), " waits for ", selection.link("robot", robot.waits_for));
+  const waiting = model.robots.filter((robot) => robot.state === "waiting" && robot.waits_for).sort((a, b) => a.since - b.since);
+  show(
+    byId("robots"),
+    element("h2", {}, "Robots"),
+    element("ul", {}, [...counts].map(tally)),
+    element("ul", { id: "waits" }, waiting.slice(0, SHOWN_WAITING).map(waits), waiting.length === 0 && element("li", { class: "muted" }, "No robot waits for another.")),
+  );
+}
+
+export function showActivity(model) {
+  const entry = ({ time, severity, message }) =>
+    element("li", {}, element("time", {}, timeOfDay(new Date(time))), element("span", { class: severity }, SYMBOLS[severity], message));
+  show(byId("activity"), element("h2", {}, "Activity"), element("ul", {}, model.events.map(entry)));
+}

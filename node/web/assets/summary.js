@@ -1,0 +1,45 @@
+// The header: one word for the whole fleet, and the figures that can be read across a room.
+import { byId, figure, show } from "./dom.js";
+import { count, duration, milliseconds, plural } from "./format.js";
+
+const WORKING = new Set(["driving", "carrying", "lifting", "placing", "waiting"]);
+
+export function showStatus(style, symbol, text) {
+  byId("status").className = style;
+  show(byId("status"), `${symbol} ${text}`);
+  document.title = `${text} · CREST`;
+}
+
+function status(model) {
+  const alarms = model.alarms.length > 0 && plural(model.alarms.length, "alarm");
+  if (model.paused) return ["warning", "❚❚", alarms ? `Paused, ${alarms}` : "Paused"];
+  if (!model.ready) return ["warning", "◌", `Waiting for ${plural(model.robots.filter((robot) => robot.state === "missing").length, "robot")}`];
+  if (alarms) return ["error", "▲", alarms];
+  if (model.jobs.some((job) => job.state === "running")) return ["good", "▶", "Running"];
+  return model.unfinishedJobs.length ? ["error", "▲", "Blocked"] : ["muted", "●", "Idle"];
+}
+
+// How long a job will take on our clock, or null if that cannot be said.
+export function secondsLeft(model, job) {
+  const known = job.remaining_seconds > 0 && model.ready && !model.paused && model.rate > 0;
+  return known ? job.remaining_seconds / model.rate : null;
+}
+
+export function showSummary(model) {
+  const { totals, latency, robots, paused } = model;
+  const left = Math.max(0, ...model.jobs.map((job) => secondsLeft(model, job)));
+  const measured = latency.planning.samples > 0;
+  showStatus(...status(model));
+  show(byId("site"), model.site);
+  show(byId("pause"), paused ? "Resume" : "Pause");
+  Object.assign(byId("pause"), { disabled: false, className: paused ? "primary" : "" });
+  show(
+    byId("figures"),
+    figure("Delivered", count(totals.delivered)),
+    figure("To move", count(totals.pending)),
+    figure("Blocked", count(totals.blocked), "", totals.blocked > 0 && "error"),
+    figure("Robots at work", count(robots.filter((robot) => WORKING.has(robot.state)).length), `of ${count(robots.length)}`),
+    figure("Time left", left > 0 ? duration(left) : "–"),
+    figure("Planning p99", measured ? milliseconds(latency.planning.p99_ms) : "–", measured && "ms"),
+  );
+}

@@ -1,0 +1,163 @@
+package web
+
+import (
+	"encoding/json"
+	"math"
+	"net/http"
+	"reflect"
+	"slices"
+	"time"
+
+	"crest/node/fleet"
+	"crest/node/internal/service"
+	"crest/planner/warehouse"
+)
+
+const (
+	framePeriod = 100 * time.Millisecond
+	// The page shows only so many of each.
+	eventsInFrame  = 60
+	blockedInFrame = 3
+	endedInFrame   = 10
+)
+
+// frame is what has changed since the last frame of a stream; the first has everything.
+// The format is private to the dashboard, which is always served by the same binary.
+type frame struct {
+	Site  string     `json:"site,omitempty"`
+	Floor *floorBody `json:"floor,omitempty"`
+	// Clock is the robots' time in seconds.
+	Clock   float64      `json:"clock"`
+	Ready   bool         `json:"ready"`
+	Paused  bool         `json:"paused"`
+	Totals  fleet.Totals `json:"totals"`
+	Latency latencyBody  `json:"latency"`
+	// Poses has four numbers for each robot that moved: its index, and its x, y and yaw in hundredths.
+	Poses   []int           `json:"poses,omitempty"`
+	Robots  []robotChange   `json:"robots,omitempty"`
+	Shelves []shelfChange   `json:"shelves,omitempty"`
+	Events  []service.Event `json:"events,omitempty"`
+	// These three are sent whole if they changed, so an empty one differs from none.
+	Jobs   []jobSummary     `json:"jobs,omitzero"`
+	Closed []warehouse.Cell `json:"closed,omitzero"`
+	Alarms []fleet.Notice   `json:"alarms,omitzero"`
+}
+
+// robotChange is a robot without its pose and route.
+type robotChange struct {
+	Index    int              `json:"index"`
+	Name     string           `json:"name"`
+	State    fleet.RobotState `json:"state"`
+	Detail   string           `json:"detail,omitempty"`
+	Home     warehouse.Cell   `json:"home"`
+	Load     string           `json:"load,omitempty"`
+	WaitsFor string           `json:"waits_for,omitempty"`
+}
+
+type shelfChange struct {
+	Index int `json:"index"`
+	fleet.ShelfView
+}
+
+// jobSummary is a job with only the first of its blocked moves.
+type jobSummary struct {
+	fleet.JobView
+	BlockedCount int `json:"blocked_count"`
+}
+
+// sendFrames compares each view with the last that this client was sent, so a slow one just gets fewer frames.
+func (a *api) sendFrames(r *http.Request, send sender) error {
+	ticker := time.NewTicker(framePeriod)
+	defer ticker.Stop()
+	var shown *fleet.View
+	var lastEvent uint64
+	for {
+		events, _ := a.fleet.Events(lastEvent)
+		view, err := a.fleet.View(r.Context())
+		if err != nil {
+			return err
+		}
+		next := difference(shown, view)
+		next.Clock, next.Latency = a.fleet.Now().Seconds(), a.latency()
+		if shown == nil {
+			next.Site, next.Floor = a.config.Site, describeFloor(a.fleet.Floor())
+		}
+		if len(events) > 0 {
+			next.Events, lastEvent = events[max(0, len(events)-eventsInFrame):], events[len(events)-1].ID
+		}
+		line, err := json.Marshal(next)
+		if err != nil {
+			return err
+		}
+		if err := send(append(line, '\n')); err != nil {
+			return err
+		}
+		shown = view
+		select {
+		case <-r.Context().Done():
+			return nil
+		case <-ticker.C:
+		}
+	}
+}
+
+// difference relies on robots and shelves keeping their places in a view. before may be nil.
+func difference(before, after *fleet.View) frame {
+	if before == nil {
+		before = &fleet.View{}
+	}
+	f := frame{Ready: after.Ready, Paused: after.Paused, Totals: after.Totals}
+	for i := range after.Robots {
+		isNew := i >= len(before.Robots)
+		if change := describeRobot(after, i); isNew || change != describeRobot(before, i) {
+			f.Robots = append(f.Robots, change)
+		}
+		if pose := describePose(after, i); isNew || pose != describePose(before, i) {
+			f.Poses = append(f.Poses, pose[:]...)
+		}
+	}
+	for i, shelf := range after.Shelves {
+		if i >= len(before.Shelves) || shelf != before.Shelves[i] {
+			f.Shelves = append(f.Shelves, shelfChange{i, shelf})
+		}
+	}
+	f.Jobs = ifChanged(summariseJobs(before.Jobs), summariseJobs(after.Jobs))
+	f.Closed = ifChanged(before.Closed, after.Closed)
+	f.Alarms = ifChanged(before.Alarms, after.Alarms)
+	return f
+}
+
+func describeRobot(view *fleet.View, index int) robotChange {
+	robot := &view.Robots[index]
+	return robotChange{index, robot.Name, robot.State, robot.Detail, robot.Home, robot.Load, robot.WaitsFor}
+}
+
+func describePose(view *fleet.View, index int) [4]int {
+	robot := &view.Robots[index]
+	hundredths := func(value float64) int { return int(math.Round(value * 100)) }
+	return [4]int{index, hundredths(robot.X), hundredths(robot.Y), hundredths(robot.Yaw)}
+}
+
+// summariseJobs keeps every unfinished job and the last few others.
+func summariseJobs(jobs []fleet.JobView) (summaries []jobSummary) {
+	ended := 0
+	for _, job := range slices.Backward(jobs) {
+		if job.State == fleet.JobDone || job.State == fleet.JobCancelled {
+			if ended++; ended > endedInFrame {
+				continue
+			}
+		}
+		blocked := len(job.Blocked)
+		job.Blocked = job.Blocked[:min(blocked, blockedInFrame)]
+		job.RemainingSeconds = math.Ceil(job.RemainingSeconds)
+		summaries = append(summaries, jobSummary{job, blocked})
+	}
+	return summaries
+}
+
+func ifChanged[T any](before, after []T) []T {
+	if reflect.DeepEqual(orEmpty(before), orEmpty(after)) {
+		return nil
+	}
+	return orEmpty(after)
+}

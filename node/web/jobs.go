@@ -1,0 +1,86 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"mime"
+	"net/http"
+	"net/url"
+	"strconv"
+
+	"crest/node/files"
+	"crest/node/fleet"
+)
+
+// submittedJob is a job, with what was assumed in order to read its file.
+type submittedJob struct {
+	fleet.JobView
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+func (a *api) submitJob(r *http.Request) (any, error) {
+	var answer submittedJob
+	request, err := a.readJob(r, func(warning string) { answer.Warnings = append(answer.Warnings, warning) })
+	if err != nil {
+		return nil, err
+	}
+	if err := applyJobParameters(&request, r.URL.Query()); err != nil {
+		return nil, err
+	}
+	var repeated bool
+	if answer.JobView, repeated, err = a.fleet.Submit(r.Context(), request); err != nil || repeated {
+		return answer, err
+	}
+	return created{fmt.Sprintf("%s/jobs/%d", apiRoot, answer.ID), answer}, nil
+}
+
+// readJob takes a turn among the uploads, because each can hold many times its size in memory while it is parsed.
+func (a *api) readJob(r *http.Request, warn func(string)) (fleet.JobRequest, error) {
+	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
+	names := map[string]string{
+		"application/json": "job.json", "application/yaml": "job.yaml", "text/yaml": "job.yaml",
+		"text/csv": "job.csv", "text/tab-separated-values": "job.tsv",
+	}
+	// With no name, the format is told from the content.
+	name := cmp.Or(r.URL.Query().Get("filename"), names[mediaType])
+	select {
+	case a.uploads <- struct{}{}:
+		defer func() { <-a.uploads }()
+	case <-r.Context().Done():
+		return fleet.JobRequest{}, &problem{http.StatusServiceUnavailable, "busy", "too many jobs are being uploaded"}
+	}
+	data, err := readBody(r, a.limits.jobBytes)
+	if err != nil {
+		return fleet.JobRequest{}, err
+	}
+	return files.Reader{Encoding: cmp.Or(parameters["charset"], a.config.Encoding), Warn: warn}.ParseJob(name, data)
+}
+
+// applyJobParameters lets the query give what a CSV file cannot.
+func applyJobParameters(request *fleet.JobRequest, query url.Values) error {
+	for name := range query {
+		if name != "filename" && name != "key" && name != "priority" {
+			return invalid("unknown parameter %.40q; use key, priority or filename", name)
+		}
+	}
+	request.Key = cmp.Or(query.Get("key"), request.Key)
+	if query.Has("priority") {
+		priority, err := strconv.ParseInt(query.Get("priority"), 10, 32)
+		if err != nil {
+			return invalid("priority should be a whole number of 32 bits, not %.40q", query.Get("priority"))
+		}
+		request.Priority = int32(priority)
+	}
+	return nil
+}
+
+func (a *api) onJob(act func(context.Context, uint64) (fleet.JobView, error)) http.HandlerFunc {
+	return a.answer(func(r *http.Request) (any, error) {
+		id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
+		if err != nil {
+			return nil, invalid("a job's ID is a whole number, not %.40q", r.PathValue("id"))
+		}
+		return act(r.Context(), id)
+	})
+}
