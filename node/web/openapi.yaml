@@ -1,1 +1,481 @@
 openapi: 3.0.3
+info:
+  title: CREST fleet node
+  version: "1"
+  description: |
+    Jobs, operations, state and events of one fleet. A command is answered only once its effect is durable,
+    and a refused one changes nothing. Later releases may add operations, fields, states and kinds of notice.
+  license: {name: Apache-2.0}
+servers:
+  - url: /api/v1
+security:
+  - {}
+  - token: []
+
+paths:
+  /jobs:
+    get:
+      operationId: listJobs
+      summary: List the running jobs and the latest that ended, by ID
+      responses:
+        "200":
+          description: The jobs.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [jobs]
+                properties:
+                  jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: submitJob
+      summary: Submit a job, which is accepted or refused whole
+      parameters:
+        - {name: key, in: query, description: Replaces the key in the body., schema: {type: string}}
+        - {name: priority, in: query, description: Replaces the priority in the body., schema: {type: integer, format: int32}}
+        - {name: filename, in: query, description: "Names the body in errors, and its extension tells the format.", schema: {type: string}}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/JobRequest"}
+          application/yaml:
+            schema: {$ref: "#/components/schemas/JobRequest"}
+          text/csv:
+            schema: {type: string, example: "name,to_x,to_y\ns12,4,7\n"}
+          application/octet-stream:
+            schema: {type: string, format: binary}
+      responses:
+        "200":
+          description: The key had been used for the same moves. This is that job, and nothing was added.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Job"}
+        "201":
+          description: The job is saved.
+          headers:
+            Location: {required: true, schema: {type: string}}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Job"}
+        default: {$ref: "#/components/responses/Problem"}
+  /jobs/{id}:
+    parameters:
+      - $ref: "#/components/parameters/JobID"
+    get:
+      operationId: getJob
+      summary: Get one job
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        default: {$ref: "#/components/responses/Problem"}
+  /jobs/{id}/cancel:
+    parameters:
+      - $ref: "#/components/parameters/JobID"
+    post:
+      operationId: cancelJob
+      summary: Cancel a job; shelves that are being carried are put down
+      responses:
+        "200": {$ref: "#/components/responses/Job"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /pause:
+    post:
+      operationId: pause
+      summary: Ask every robot to stop on the next cell where it can; this is not an emergency stop
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /resume:
+    post:
+      operationId: resume
+      summary: End a pause
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /cells/close:
+    post:
+      operationId: closeCells
+      summary: Keep robots out of cells; one that is too close to stop may still enter
+      requestBody: {$ref: "#/components/requestBodies/Cells"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /cells/reopen:
+    post:
+      operationId: reopenCells
+      summary: Reopen closed cells
+      requestBody: {$ref: "#/components/requestBodies/Cells"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /robots:
+    get:
+      operationId: listRobots
+      summary: List the robots
+      responses:
+        "200":
+          description: The robots.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [robots]
+                properties:
+                  robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
+        default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: addRobot
+      summary: Add a robot, which gets work once it has reported from its home
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, home]
+              properties:
+                name: {type: string, minLength: 1}
+                home: {$ref: "#/components/schemas/Cell"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /robots/{name}:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    get:
+      operationId: getRobot
+      summary: Get one robot
+      responses:
+        "200":
+          description: The robot.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Robot"}
+        default: {$ref: "#/components/responses/Problem"}
+  /robots/{name}/service:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: setService
+      summary: Take a robot out of service, put it back, or say that it is off the floor
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [service]
+              properties:
+                service:
+                  type: string
+                  enum: [in, out, removed]
+                  description: With out it puts its shelf down and goes home. With removed its cells are given to others.
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /robots/{name}/position:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: correctRobot
+      summary: Say where a person has put a robot
+      requestBody: {$ref: "#/components/requestBodies/Position"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /shelves:
+    get:
+      operationId: listShelves
+      summary: List the shelves
+      responses:
+        "200":
+          description: The shelves.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [shelves]
+                properties:
+                  shelves: {type: array, items: {$ref: "#/components/schemas/Shelf"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /shelves/{name}:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    get:
+      operationId: getShelf
+      summary: Get one shelf
+      responses:
+        "200":
+          description: The shelf.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Shelf"}
+        default: {$ref: "#/components/responses/Problem"}
+  /shelves/{name}/position:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: correctShelf
+      summary: Say where a person has put a shelf, and let robots lift it again
+      requestBody: {$ref: "#/components/requestBodies/Position"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /floor:
+    get:
+      operationId: getFloor
+      summary: Get the floor, which never changes while the node runs
+      responses:
+        "200":
+          description: The floor.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Floor"}
+        default: {$ref: "#/components/responses/Problem"}
+  /state:
+    get:
+      operationId: getState
+      summary: Get everything but the floor, as of one instant
+      responses:
+        "200":
+          description: The state.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/State"}
+        default: {$ref: "#/components/responses/Problem"}
+  /events:
+    get:
+      operationId: followEvents
+      summary: Follow notices and jobs as server-sent events
+      description: |
+        An event named `notice` has a Notice as its data, and that Notice's ID as its own. An event named `job` has a Job:
+        one for each job when the stream opens, and then one whenever a job's state or counts have changed.
+      parameters:
+        - {name: Last-Event-ID, in: header, description: Start with the remembered notices after this one., schema: {type: integer, format: int64}}
+        - {name: after, in: query, description: "The same, for a client that cannot set the header. 0 gives all.", schema: {type: integer, format: int64}}
+      responses:
+        "200":
+          description: The stream.
+          content:
+            text/event-stream:
+              schema: {type: string}
+        default: {$ref: "#/components/responses/Problem"}
+  /openapi.yaml:
+    get:
+      operationId: getDescription
+      summary: Get this file
+      responses:
+        "200":
+          description: This file.
+          content:
+            application/yaml:
+              schema: {type: object}
+        default: {$ref: "#/components/responses/Problem"}
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: Needed if the node was started with one.}
+
+  parameters:
+    JobID: {name: id, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
+    Name: {name: name, in: path, required: true, schema: {type: string}}
+
+  requestBodies:
+    Cells:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [cells]
+            properties:
+              cells: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Cell"}}
+    Position:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [at]
+            properties:
+              at: {$ref: "#/components/schemas/Cell"}
+
+  responses:
+    Saved:
+      description: The command is applied and saved.
+    Job:
+      description: The job.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Job"}
+    Problem:
+      description: A refusal or a failure.
+      content:
+        application/json:
+          schema: {$ref: "#/components/schemas/Problem"}
+
+  schemas:
+    Problem:
+      type: object
+      required: [code, message]
+      properties:
+        code:
+          type: string
+          enum: [invalid, unauthorized, cross_origin, wrong_host, not_found, wrong_method, too_slow, conflict, too_large,
+                 internal, unsaved, busy, unavailable]
+        message: {type: string}
+    Cell:
+      description: A column and a row, counted from the top left.
+      type: array
+      items: {type: integer}
+      minItems: 2
+      maxItems: 2
+      example: [4, 7]
+    JobRequest:
+      type: object
+      required: [moves]
+      properties:
+        key: {type: string, description: The same key with the same moves returns the first job. Up to 256 bytes.}
+        priority: {type: integer, format: int32, default: 0, description: Higher goes first.}
+        moves:
+          type: array
+          minItems: 1
+          items:
+            type: object
+            required: [shelf, to]
+            properties:
+              shelf: {type: string}
+              to: {$ref: "#/components/schemas/Cell"}
+    Job:
+      type: object
+      required: [id, priority, state, total, delivered, remaining_seconds]
+      properties:
+        id: {type: integer, format: int64}
+        key: {type: string}
+        priority: {type: integer, format: int32}
+        state:
+          type: string
+          enum: [running, blocked, done, cancelled]
+          description: A job is blocked while all that is left of it is. It goes on by itself when the cause is gone.
+        total: {type: integer, description: Its number of moves.}
+        delivered: {type: integer}
+        remaining_seconds: {type: number, description: "An estimate in the robots' time, and 0 unless the job is running."}
+        blocked:
+          type: array
+          items:
+            type: object
+            required: [shelf, reason]
+            properties:
+              shelf: {type: string}
+              reason: {type: string}
+        warnings: {type: array, items: {type: string}, description: "Only in the answer to a submission: what was assumed about its body."}
+    Robot:
+      type: object
+      required: [name, state, x, "y", yaw, home, cleared]
+      properties:
+        name: {type: string}
+        state:
+          type: string
+          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed]
+        detail: {type: string, description: "Why it is missing, silent or faulted."}
+        x: {type: number, description: A fractional column.}
+        "y": {type: number, description: A fractional row.}
+        yaw: {type: number, description: "Radians, anticlockwise from the direction of rising columns."}
+        home: {$ref: "#/components/schemas/Cell"}
+        load: {type: string, description: The shelf that it holds.}
+        waits_for: {type: string, description: The robot that must first leave the next cell of its route.}
+        route: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: It starts on the last confirmed cell.}
+        cleared: {type: integer, description: How many cells at the start of the route are this robot's alone.}
+    Shelf:
+      type: object
+      required: [name, state, at, goal]
+      properties:
+        name: {type: string}
+        state:
+          type: string
+          enum: [resting, pending, carried, delivered, blocked]
+          description: A shelf on its goal is delivered while its job runs, and resting afterwards.
+        at: {$ref: "#/components/schemas/Cell"}
+        goal: {$ref: "#/components/schemas/Cell"}
+        job: {type: integer, format: int64}
+        robot: {type: string, description: "The robot that holds it. Then `at` is where it last rested."}
+        reason: {type: string, description: Why it is blocked.}
+    Floor:
+      type: object
+      required: [width, height, rows, frame]
+      properties:
+        width: {type: integer}
+        height: {type: integer}
+        rows: {type: array, items: {type: string, pattern: "^[.@]+$"}, description: "From the top; . is floor and @ is wall."}
+        frame:
+          description: A cell's width, and the pose of the floor's bottom-left corner in the map frame, in metres and radians.
+          type: object
+          required: [pitch, x, "y", yaw]
+          properties:
+            pitch: {type: number}
+            x: {type: number}
+            "y": {type: number}
+            yaw: {type: number}
+    Notice:
+      type: object
+      required: [severity, kind, message]
+      properties:
+        id: {type: integer, format: int64, description: "Only in an event. It rises by one with each, and jumps at a restart."}
+        time: {type: string, format: date-time, description: Only in an event.}
+        severity: {type: string, enum: [info, warning, error]}
+        kind: {type: string, description: "A stable name, such as job_done or robot_silent."}
+        message: {type: string}
+        robot: {type: string}
+        shelf: {type: string}
+        job: {type: integer, format: int64}
+        cell: {$ref: "#/components/schemas/Cell"}
+    Latency:
+      description: Of up to 500 of the latest samples.
+      type: object
+      required: [samples, p50_ms, p99_ms, max_ms]
+      properties:
+        samples: {type: integer}
+        p50_ms: {type: number}
+        p99_ms: {type: number}
+        max_ms: {type: number}
+    Totals:
+      description: Pending and blocked are present numbers of shelves. The rest count from the node's start.
+      type: object
+      required: [pending, blocked, delivered, lifts, failed_lifts, bad_reports, strategies]
+      properties:
+        pending: {type: integer}
+        blocked: {type: integer}
+        delivered: {type: integer}
+        lifts: {type: integer}
+        failed_lifts: {type: integer}
+        bad_reports: {type: object, additionalProperties: {type: integer}}
+        strategies:
+          type: object
+          additionalProperties:
+            type: object
+            required: [tried, kept]
+            properties:
+              tried: {type: integer}
+              kept: {type: integer}
+    State:
+      type: object
+      required: [ready, paused, robots, shelves, jobs, closed, alarms, totals, latency]
+      properties:
+        ready: {type: boolean, description: Every robot has reported from where it should be.}
+        paused: {type: boolean}
+        robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
+        shelves: {type: array, items: {$ref: "#/components/schemas/Shelf"}}
+        jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+        closed: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+        alarms: {type: array, items: {$ref: "#/components/schemas/Notice"}}
+        totals: {$ref: "#/components/schemas/Totals"}
+        latency:
+          type: object
+          required: [planning, clearance]
+          properties:
+            planning: {$ref: "#/components/schemas/Latency"}
+            clearance: {$ref: "#/components/schemas/Latency"}

@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"crest/node/fleet"
+	"crest/node/internal/client"
+	"crest/node/internal/service"
+)
+
+// listedProblems is how many robots, alarms or blocked shelves a summary names.
+const listedProblems = 10
+
+func newStatusCommand() *cobra.Command {
+	return onNode(&cobra.Command{
+		Use:   "status",
+		Short: "Show what a running node is doing",
+		Example: `  crest status
+  crest status --server https://fleet.example:8443 --token-file token --json`,
+		Args: arguments(),
+	}, func(node *remote, _ []string) error {
+		state, err := node.State(node.cmd.Context())
+		if err != nil {
+			return err
+		}
+		return node.print(state, describeState(state))
+	})
+}
+
+func newPauseCommand() *cobra.Command {
+	return onNode(&cobra.Command{
+		Use:   "pause",
+		Short: "Bring a running node's robots to a stop",
+		Long: `Pause asks every robot to stop on the next cell where it can. The pause outlasts a restart of the node.
+
+It is not an emergency stop: a robot that does not hear it drives to the end of its clearance.`,
+		Example: "  crest pause",
+		Args:    arguments(),
+	}, func(node *remote, _ []string) error {
+		if err := node.Pause(node.cmd.Context()); err != nil {
+			return err
+		}
+		return node.print(map[string]bool{"paused": true}, "paused")
+	})
+}
+
+func newResumeCommand() *cobra.Command {
+	return onNode(&cobra.Command{
+		Use:     "resume",
+		Short:   "End a pause",
+		Example: "  crest resume",
+		Args:    arguments(),
+	}, func(node *remote, _ []string) error {
+		if err := node.Resume(node.cmd.Context()); err != nil {
+			return err
+		}
+		return node.print(map[string]bool{"paused": false}, "resumed")
+	})
+}
+
+func describeState(state client.State) string {
+	totals, planning, clearance := state.Totals, state.Latency.Planning, state.Latency.Clearance
+	lines := []string{
+		"fleet:   " + describeActivity(state.View),
+		"robots:  " + countRobots(state.Robots),
+		fmt.Sprintf("shelves: %d in all, %d to move, %d blocked; %d delivered since the node started",
+			len(state.Shelves), totals.Pending, totals.Blocked, totals.Delivered),
+		fmt.Sprintf("latency: p99 %.1f ms for a planning round, %.1f ms from report to clearance", planning.P99, clearance.P99),
+	}
+	if len(state.Closed) > 0 {
+		lines = append(lines, fmt.Sprintf("closed:  %d cells", len(state.Closed)))
+	}
+	for _, job := range state.Jobs {
+		if !hasEnded(job) {
+			lines = append(lines, describeJob(job))
+		}
+	}
+	var missing, alarms []string
+	for _, robot := range state.Robots {
+		if robot.State == fleet.RobotMissing {
+			missing = append(missing, robot.Name+": "+robot.Detail)
+		}
+	}
+	for _, alarm := range state.Alarms {
+		alarms = append(alarms, alarm.Message)
+	}
+	return strings.Join(lines, "\n") + listSome("missing: ", missing) + listSome("alarm:   ", alarms)
+}
+
+func describeActivity(view fleet.View) string {
+	switch {
+	case view.Paused:
+		return "paused"
+	case !view.Ready:
+		return "waiting for robots"
+	case view.Totals.Pending > view.Totals.Blocked:
+		return "running"
+	case view.Totals.Blocked > 0:
+		return "blocked"
+	}
+	return "idle"
+}
+
+func countRobots(robots []fleet.RobotView) string {
+	counts := map[fleet.RobotState]int{}
+	for _, robot := range robots {
+		counts[robot.State]++
+	}
+	parts := []string{fmt.Sprintf("%d in all", len(robots))}
+	for _, state := range fleet.RobotStates() {
+		if counts[state] > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", counts[state], strings.ReplaceAll(string(state), "_", " ")))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// listSome starts a new line for each of the first few items.
+func listSome(prefix string, items []string) string {
+	var text strings.Builder
+	for _, item := range items[:min(len(items), listedProblems)] {
+		text.WriteString("\n" + prefix + service.Printable(item))
+	}
+	if len(items) > listedProblems {
+		fmt.Fprintf(&text, "\n%sand %d more", prefix, len(items)-listedProblems)
+	}
+	return text.String()
+}

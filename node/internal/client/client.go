@@ -1,0 +1,171 @@
+// Package client speaks to a fleet node's HTTP API.
+package client
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"time"
+
+	"crest/node/fleet"
+	"crest/node/internal/service"
+	"crest/node/metrics"
+	"crest/planner/warehouse"
+)
+
+const (
+	patience = time.Minute
+	// largestAnswer has room for the state of the largest fleet.
+	largestAnswer = 512 << 20
+)
+
+// ErrUnavailable is wrapped when the node could not be reached or could not answer. Trying again may help.
+var ErrUnavailable = errors.New("the node is not available")
+
+// Client is safe on any goroutine. A request that the node calls bad gives a *warehouse.InputError.
+type Client struct {
+	base, token string
+	http        *http.Client
+}
+
+// New returns a client of the node at address, which is a URL or HOST:PORT.
+// If authorityFile is set, its PEM certificates are the only ones trusted.
+func New(address, token, authorityFile string) (*Client, error) {
+	if !strings.Contains(address, "://") {
+		address = "http://" + address
+	}
+	if base, err := url.Parse(address); err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
+		return nil, &warehouse.InputError{Reason: fmt.Sprintf("the server %q should be HOST:PORT or an http or https URL", address)}
+	}
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment}
+	if authorityFile != "" {
+		certificates, err := os.ReadFile(authorityFile)
+		if err != nil {
+			return nil, &warehouse.InputError{Reason: err.Error()}
+		}
+		transport.TLSClientConfig = &tls.Config{RootCAs: x509.NewCertPool(), MinVersion: tls.VersionTLS12}
+		if !transport.TLSClientConfig.RootCAs.AppendCertsFromPEM(certificates) {
+			return nil, &warehouse.InputError{Source: authorityFile, Reason: "there is no PEM certificate in it"}
+		}
+	}
+	// Following a redirect would turn a command into a GET, and report its success.
+	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return &Client{strings.TrimRight(address, "/"), token, &http.Client{Transport: transport, Timeout: patience, CheckRedirect: stay}}, nil
+}
+
+// State is the answer of /state.
+type State struct {
+	fleet.View
+	Latency struct {
+		Planning  metrics.Latency `json:"planning"`
+		Clearance metrics.Latency `json:"clearance"`
+	} `json:"latency"`
+}
+
+// State returns the whole state of the fleet.
+func (c *Client) State(ctx context.Context) (state State, err error) {
+	_, err = c.do(ctx, http.MethodGet, "/state", nil, &state)
+	return state, err
+}
+
+// Submit adds a job. repeated is true if its key had already been used for the same moves.
+func (c *Client) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
+	status, err := c.do(ctx, http.MethodPost, "/jobs", request, &job)
+	return job, status == http.StatusOK, err
+}
+
+// Jobs lists the jobs that the node remembers.
+func (c *Client) Jobs(ctx context.Context) ([]fleet.JobView, error) {
+	var answer struct {
+		Jobs []fleet.JobView `json:"jobs"`
+	}
+	_, err := c.do(ctx, http.MethodGet, "/jobs", nil, &answer)
+	return answer.Jobs, err
+}
+
+// Job returns one job.
+func (c *Client) Job(ctx context.Context, id uint64) (job fleet.JobView, err error) {
+	_, err = c.do(ctx, http.MethodGet, fmt.Sprintf("/jobs/%d", id), nil, &job)
+	return job, err
+}
+
+// Cancel ends a job.
+func (c *Client) Cancel(ctx context.Context, id uint64) (job fleet.JobView, err error) {
+	_, err = c.do(ctx, http.MethodPost, fmt.Sprintf("/jobs/%d/cancel", id), nil, &job)
+	return job, err
+}
+
+// Pause brings the robots to a stop.
+func (c *Client) Pause(ctx context.Context) error {
+	_, err := c.do(ctx, http.MethodPost, "/pause", nil, nil)
+	return err
+}
+
+// Resume undoes Pause.
+func (c *Client) Resume(ctx context.Context) error {
+	_, err := c.do(ctx, http.MethodPost, "/resume", nil, nil)
+	return err
+}
+
+// Close drops the connections that are kept open.
+func (c *Client) Close() { c.http.CloseIdleConnections() }
+
+// do sends body, if it is not nil, and decodes the answer. If answer is nil there must be none.
+func (c *Client) do(ctx context.Context, method, path string, body, answer any) (status int, err error) {
+	var sent []byte
+	if body != nil {
+		if sent, err = json.Marshal(body); err != nil {
+			return 0, err
+		}
+	}
+	request, err := http.NewRequestWithContext(ctx, method, c.base+"/api/v1"+path, bytes.NewReader(sent))
+	if err != nil {
+		return 0, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return 0, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, errors.Unwrap(err))
+	}
+	defer func() { _ = response.Body.Close() }()
+	received, err := io.ReadAll(io.LimitReader(response.Body, largestAnswer))
+	if err != nil {
+		return 0, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, err)
+	}
+	status = response.StatusCode
+	if answer == nil && status == http.StatusNoContent || status/100 == 2 && json.Unmarshal(received, answer) == nil {
+		return status, nil
+	}
+	return status, c.failure(response, received)
+}
+
+func (c *Client) failure(response *http.Response, body []byte) error {
+	var problem struct {
+		Message string `json:"message"`
+	}
+	if json.Unmarshal(body, &problem) != nil || problem.Message == "" {
+		problem.Message = fmt.Sprintf("%s answered %s, and not as a fleet node would: %.80q", c.base, response.Status, bytes.TrimSpace(body))
+	}
+	reason := service.Printable(problem.Message)
+	switch status := response.StatusCode; {
+	case status == http.StatusUnauthorized:
+		return &warehouse.InputError{Reason: "the node's token is missing or wrong; set CREST_TOKEN or --token-file"}
+	case status >= http.StatusInternalServerError:
+		return fmt.Errorf("%w: %s", ErrUnavailable, reason)
+	case status >= http.StatusBadRequest && status != http.StatusConflict:
+		return &warehouse.InputError{Reason: reason}
+	}
+	return errors.New(reason)
+}
