@@ -111,7 +111,7 @@ func (f *Follower) follow(seconds float64, pose Pose) (velocity, string) {
 	if !f.located && !f.locate(pose) {
 		return velocity{}, faultOffRoute
 	}
-	if f.route.distance(f.status.Reached, pose) > lane*f.route.cell {
+	if !f.onRoute(pose) {
 		return velocity{}, faultOffRoute
 	}
 	if f.leg.active && f.lift.atRest(f.status.Lift) {
@@ -126,6 +126,17 @@ func (f *Follower) follow(seconds float64, pose Pose) (velocity, string) {
 		return f.driveLeg(seconds, pose), ""
 	}
 	return velocity{}, ""
+}
+
+// onRoute looks along the whole leg, since a robot that brakes without odometry passes waypoints unawares.
+func (f *Follower) onRoute(pose Pose) bool {
+	for number := f.status.Reached; f.route.distance(number, pose) > lane*f.route.cell; number++ {
+		next := f.route.after(number)
+		if !f.leg.active || f.leg.centring || next == nil || !f.leg.continues(f.route.at(number), next) {
+			return false
+		}
+	}
+	return true
 }
 
 // locate finds the robot's progress from its pose, at the start of an epoch or after a restart.

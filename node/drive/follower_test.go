@@ -91,6 +91,16 @@ func TestStopsWithinItsClearanceOnBadOdometry(t *testing.T) {
 	}
 }
 
+func TestCarriesOnAfterPassingAWaypointWithoutOdometry(t *testing.T) {
+	r := newRig(t, Pose{})
+	r.send(course(1, "eeen"))
+	r.runUntil(func() bool { return r.pose.X > 0.85 })
+	r.tamper = func(s *Sensors) { s.HasPose = false }
+	r.runFor(3 * time.Second)
+	r.tamper = nil
+	r.reach(4)
+}
+
 func TestHoldStopsOnAWaypointAndStaysThere(t *testing.T) {
 	for after := time.Duration(0); after < 9*time.Second; after += 150 * time.Millisecond {
 		r, route := newRig(t, Pose{Yaw: 1}), course(1, "eeeennnnnL")

@@ -36,7 +36,7 @@ func lanes(t *testing.T) *trial {
 func TestALateRobotIsRoutedAround(t *testing.T) {
 	x := crossing(t)
 	// Robot 1 goes first over the crossing, and stops on it.
-	late := x.world.robots[1]
+	late := x.world.robotsByName["1"]
 	x.until(func() bool { return late.y > 1.3 })
 	late.faults.stalledUntil = x.world.now + 4*time.Minute
 	x.until(func() bool { return x.isDelivered(0) })

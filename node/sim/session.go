@@ -135,9 +135,14 @@ func (s *session) advance() error {
 		if err := s.journal.Save(out.Save); err != nil {
 			return err
 		}
-		if s.dies(beforeSend) {
-			return nil
+	}
+	if s.notice != nil {
+		for _, notice := range out.Notices {
+			s.notice(notice)
 		}
+	}
+	if out.Save != nil && s.dies(beforeSend) {
+		return nil
 	}
 	for i := range out.Trajectories {
 		d := &out.Trajectories[i]
@@ -149,11 +154,6 @@ func (s *session) advance() error {
 	}
 	if out.Solve != nil {
 		s.solve, s.solveDue = out.Solve, s.world.now+s.solveDelay()
-	}
-	if s.notice != nil {
-		for _, notice := range out.Notices {
-			s.notice(notice)
-		}
 	}
 	return nil
 }
