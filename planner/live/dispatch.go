@@ -23,6 +23,8 @@ type dispatch struct {
 	graph     *release.CREST
 	// aged is true once the request or the graph has outlived a review, which may have moved a refuge into its way.
 	aged bool
+	// directTried is true if Direct has had its turn at what is pending.
+	directTried bool
 	// retired sums the attempts of the strategies that were in charge before.
 	retired Statistics
 }
@@ -51,7 +53,7 @@ func (p *Planner) Statistics() Statistics {
 	return total
 }
 
-func (p *Planner) retire() { p.dispatch = dispatch{retired: p.Statistics()} }
+func (p *Planner) retire() { p.dispatch = dispatch{directTried: p.directTried, retired: p.Statistics()} }
 
 // restart puts the first strategy in charge of whatever is pending.
 func (p *Planner) restart() {
@@ -59,10 +61,16 @@ func (p *Planner) restart() {
 	switch {
 	case p.schedule.Pending() == 0:
 	case p.config.Strategies&planner.Direct != 0:
-		p.direct = direct.New(p.schedule, p.config.Seed)
+		p.startDirect()
 	default:
+		p.directTried = false
 		p.requestShelfPlan()
 	}
+}
+
+func (p *Planner) startDirect() {
+	p.retire()
+	p.direct, p.directTried = direct.New(p.schedule, p.config.Seed), true
 }
 
 // HasWork reports whether any errand is still to be committed.
@@ -181,6 +189,9 @@ func (p *Planner) Solved(answer Answer) {
 			shelf = answer.request.shelves[shelf]
 		}
 		p.giveUp(shelf, "there is no room for it to pass the other shelves")
+	case errors.Is(answer.err, warehouse.ErrOutOfTime) && !p.directTried:
+		// Whatever the strategies, the shelves that have a free way must not wait for those that have none.
+		p.startDirect()
 	case errors.Is(answer.err, warehouse.ErrOutOfTime):
 		p.giveUp(None, "the search for a way past the other shelves reached its limit")
 	default:
