@@ -57,7 +57,7 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	}
 	c.countDelivery(s)
 	c.unsaved.shelves.add(index)
-	c.mustRebuild(c.robotRecords())
+	c.rebuild(c.robotRecords())
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: fmt.Sprintf("shelf %s is now on %v", name, at)})
 	return nil
 }

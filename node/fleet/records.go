@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"crest/node/drive"
 	"crest/planner/live"
 	"crest/planner/warehouse"
 )
@@ -121,7 +120,9 @@ func (c *Coordinator) load(state *State) error {
 			return err
 		}
 	}
-	return c.rebuild(state.Robots)
+	fresh, err := c.newPlanner(state.Robots)
+	c.planner, c.reviewDue = fresh, true
+	return err
 }
 
 func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
@@ -160,51 +161,4 @@ func (c *Coordinator) loadJob(saved JobRecord) error {
 		}
 	}
 	return nil
-}
-
-// rebuild replaces the planner with one that knows only the shelves' places and these robots' clearances.
-func (c *Coordinator) rebuild(records []RobotRecord) error {
-	robots, shelves := make([]live.Robot, len(records)), make([]live.Shelf, len(c.shelves))
-	for i, record := range records {
-		robots[i].Home = record.Home
-		load := c.robots[i].load
-		for k, grant := range record.Clearance {
-			step := live.Step{Cell: grant.Cell, Shelf: load}
-			if k > 0 && grant.Action != drive.Move {
-				index, known := c.shelfByName[grant.Shelf]
-				if !known || k != len(record.Clearance)-1 {
-					return fmt.Errorf("the clearance of robot %q names an unknown shelf, or goes on after an action", record.Name)
-				}
-				if step.Action, step.Shelf = live.Place, index; grant.Action == drive.Lift {
-					step.Action = live.Lift
-				}
-			}
-			robots[i].Clearance = append(robots[i].Clearance, step)
-		}
-	}
-	for i, s := range c.shelves {
-		shelves[i].At = s.at
-	}
-	fresh, err := live.New(c.floor, robots, shelves, live.Config{Strategies: c.config.Strategies, Seed: c.config.Seed, Timing: c.motion.timing})
-	if err == nil {
-		err = fresh.Retime(make([]live.Progress, len(robots)))
-	}
-	if err != nil {
-		return err
-	}
-	if c.planner != nil {
-		c.tally.Strategies = c.strategyTotals()
-	}
-	c.planner, c.reviewDue = fresh, true
-	return nil
-}
-
-// mustRebuild is rebuild for records that the coordinator has checked itself. Should they be unsound
-// after all, the fleet stops, as nothing else is known to be safe.
-func (c *Coordinator) mustRebuild(records []RobotRecord) {
-	if err := c.rebuild(records); err != nil {
-		c.defect = errors.Join(c.defect, err)
-		c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: "the fleet is paused: " + err.Error()})
-		c.Pause()
-	}
 }

@@ -102,7 +102,7 @@ func (c *Coordinator) retime() {
 		c.defect = err
 	}
 	c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: "routes dropped and planned again: " + err.Error()})
-	c.mustRebuild(c.robotRecords())
+	c.rebuild(c.robotRecords())
 	if err := c.planner.Retime(c.progress); err != nil {
 		c.Pause()
 	}
