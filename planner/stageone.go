@@ -13,6 +13,9 @@ import (
 // SolveShelves runs stage one alone. Put its result in Options.ShelfPlan to let several methods share it.
 // Of the options it reads only Seed and Progress.
 func SolveShelves(ctx context.Context, scenario *warehouse.Scenario, options Options) (*warehouse.ShelfPlan, error) {
+	if err := Check(scenario); err != nil {
+		return nil, err
+	}
 	g := grid.New(scenario.Floor)
 	paths, err := solveShelves(ctx, g, scenario, options)
 	if err != nil {

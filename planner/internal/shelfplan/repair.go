@@ -2,10 +2,9 @@ package shelfplan
 
 // Collision repair by large-neighbourhood search, after MAPF-LNS2 (Li et al., 2022).
 
-var (
-	firstPrices  = prices{step: 4, move: 4, collision: 400, greed: 2}
-	repairPrices = prices{step: 4, move: 4, collision: 400, greed: 2}
-)
+// collidingPrices make a collision as dear as a detour of 50 cells. A higher price would make a search that
+// cannot avoid one visit the whole plan.
+var collidingPrices = prices{step: 4, move: 4, collision: 400, greed: 2}
 
 // repair replans groups of shelves until none collides, and reports whether it got there.
 func (s *solver) repair() bool {
@@ -24,8 +23,8 @@ func (s *solver) repair() bool {
 		}
 	}
 	pairs /= 2
-	total, stalled := pairs, 0
-	for pairs > 0 && stalled < 200+20*len(s.paths) && s.ctx.Err() == nil {
+	total, stalled, end := pairs, 0, s.work+s.budget.repairWork
+	for pairs > 0 && stalled < s.budget.repairStall && s.work < end && s.ctx.Err() == nil {
 		at := s.random.IntN(len(suspects))
 		shelf := suspects[at]
 		if met = s.table.meeting(met[:0], shelf, s.paths[shelf], 0); len(met) == 0 {
@@ -37,7 +36,7 @@ func (s *solver) repair() bool {
 		stalled++
 		if gain := s.separate(group); gain > 0 {
 			pairs, stalled = pairs-gain, 0
-			s.report("shelf collisions", total-pairs, total)
+			s.report("repairing the shelf plan", total-pairs, total)
 		}
 		for _, member := range group {
 			suspect(member)
@@ -56,7 +55,7 @@ func (s *solver) collisionGroup(shelf int32, met []int32) []int32 {
 	case 1:
 		group = s.recruit(group, s.around(nil, s.Goals[shelf]), size)
 	case 2:
-		group = s.grow(group, size, 2)
+		group = s.grow(group, size)
 	}
 	s.shuffle(group)
 	return group
@@ -69,7 +68,7 @@ func (s *solver) separate(group []int32) int {
 	collisions := func(shelf int32) (count int) {
 		met = s.table.meeting(met[:0], shelf, s.paths[shelf], 0)
 		for _, other := range met {
-			if s.paths[other].Cells != nil {
+			if s.planned(other) {
 				count++
 			}
 		}
@@ -80,7 +79,7 @@ func (s *solver) separate(group []int32) int {
 		old[i] = s.take(shelf)
 	}
 	for _, shelf := range group {
-		path, _ := s.route(shelf, repairPrices, noLimit)
+		path, _ := s.route(shelf, collidingPrices, noLimit)
 		s.put(shelf, path)
 		if gain -= collisions(shelf); gain < 0 {
 			s.restore(group, old)

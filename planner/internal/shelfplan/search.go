@@ -36,12 +36,14 @@ type search struct {
 	next      [][4]grid.Cell
 	table     table
 	distances *grid.Distances
-	// work counts the nodes made by all searches so far.
+	// work counts the nodes made and the waypoints planned so far.
 	work int
 
 	nodes []node
 	open  queue
 
+	// bias is the heading tried first. Varying it spreads shelves over ways of equal cost.
+	bias   int
 	prices prices
 	field  grid.Field
 	// vacant is the step from which no other shelf needs the goal.
@@ -57,7 +59,7 @@ func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory,
 	s.vacant = s.table[goal][last].busy + 1
 	s.reach(node{cell: start, gap: after(s.table[start], 0), parent: grid.None})
 	defer func() { s.work += len(s.nodes) }()
-	for len(s.open) > 0 {
+	for len(s.open) > 0 && (limit == noLimit || len(s.nodes) < maxSearchNodes) {
 		at := s.open.pop()
 		n := s.nodes[at]
 		if n.beaten {
@@ -82,7 +84,7 @@ func (s *search) expand(at int32, n node) {
 		return
 	}
 	for heading := range s.next[n.cell] {
-		cell := s.next[n.cell][heading]
+		cell := s.next[n.cell][(heading+s.bias)&3]
 		if cell == grid.None {
 			continue
 		}

@@ -2,6 +2,9 @@
 //
 // No shelf enters a cell that another held a step earlier, so there is no following and no rotation. That makes
 // the problem pebble motion on a graph, in which one pebble at a time steps into an empty cell.
+//
+// Solve plans the shelves in turn, repairs collisions and improves the result. Where repair stalls, it takes the
+// long plan of a complete solver and shortens that.
 package shelfplan
 
 import (
@@ -9,6 +12,7 @@ import (
 	"fmt"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/shelfplan/pebble"
 	"crest/planner/warehouse"
 )
 
@@ -72,19 +76,25 @@ func Solve(ctx context.Context, problem Problem, options Options) ([]Trajectory,
 		return nil, err
 	}
 	s := newSolver(ctx, problem, options)
-	s.planInTurn()
-	repaired := s.repair()
-	if err := ctx.Err(); err != nil {
+	if s.planInTurn(); ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	if s.repair() {
+		s.improve()
+	} else if err := s.construct(); err != nil {
 		return nil, err
 	}
-	if !repaired {
-		return nil, fmt.Errorf("%w: the shelf plan still has collisions", warehouse.ErrOutOfTime)
-	}
-	s.improve()
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	return s.paths, nil
+}
+
+var obstacles = map[pebble.Obstacle]string{
+	pebble.NoWay:          "has no way to its goal",
+	pebble.NoHole:         "cannot move: its part of the floor has no spare cell",
+	pebble.NoPassing:      "cannot pass the shelves between it and its goal: too few spare cells or no place to pass",
+	pebble.OddPermutation: "cannot reach its goal: with only one spare cell, two shelves always end up exchanged",
 }
 
 // Feasible returns nil if a plan exists, and otherwise a *StuckError. It takes time linear in the floor's size.
@@ -95,11 +105,8 @@ func Feasible(problem Problem) error {
 	if err := problem.checkEnds(problem.Goals, "must end"); err != nil {
 		return err
 	}
-	regions := problem.Grid.Regions(problem.usable)
-	for shelf, start := range problem.Starts {
-		if regions[start] != regions[problem.Goals[shelf]] {
-			return &StuckError{shelf, "has no way to its goal"}
-		}
+	if shelf, obstacle := pebble.Check(pebble.Puzzle{Next: problem.links(), Starts: problem.Starts, Goals: problem.Goals}); obstacle != pebble.Clear {
+		return &StuckError{shelf, obstacles[obstacle]}
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package shelfplan
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -19,6 +18,7 @@ type solver struct {
 	ctx     context.Context
 	options Options
 	random  *rand.Rand
+	budget  budget
 	// paths[s] is in the table. While it is empty, the table holds only the start of s, until escape[s].
 	paths []Trajectory
 	// escape[s] is a lower bound on the step at which s leaves its start.
@@ -40,6 +40,7 @@ func newSolver(ctx context.Context, p Problem, options Options) *solver {
 			s.shortest[shelf] = s.distances.To(p.Goals[shelf]).From(start)
 		}
 	}
+	s.budget = s.budgetFor(options.Effort)
 	return s
 }
 
@@ -84,10 +85,12 @@ func (s *solver) depths(cells []grid.Cell) []int32 {
 
 func (s *solver) resting(shelf int32) bool { return s.Starts[shelf] == s.Goals[shelf] }
 
+func (s *solver) planned(shelf int32) bool { return s.paths[shelf].Cells != nil }
+
 // take removes a shelf's trajectory from the plan and returns it.
 func (s *solver) take(shelf int32) Trajectory {
 	path := s.paths[shelf]
-	if path.Cells != nil {
+	if s.planned(shelf) {
 		s.table.remove(shelf, path)
 		s.table.hold(s.Starts[shelf], shelf, 0, s.escape[shelf])
 		s.paths[shelf] = Trajectory{}
@@ -100,6 +103,7 @@ func (s *solver) put(shelf int32, path Trajectory) {
 	s.table.release(s.Starts[shelf], shelf, 0)
 	s.table.add(shelf, path)
 	s.paths[shelf] = path
+	s.work += len(path.Cells)
 }
 
 // route searches for a shelf that has no trajectory.
@@ -108,6 +112,7 @@ func (s *solver) route(shelf int32, p prices, limit int64) (Trajectory, bool) {
 	if s.resting(shelf) && len(s.table[start]) == 2 {
 		return stay(start), true
 	}
+	s.bias = s.random.IntN(4)
 	s.table.release(start, shelf, 0)
 	defer s.table.hold(start, shelf, 0, s.escape[shelf])
 	return s.find(start, s.Goals[shelf], p, limit)
@@ -123,65 +128,8 @@ func (s *solver) restore(group []int32, old []Trajectory) {
 	}
 }
 
-// planInTurn is prioritised planning. Resting shelves come first, so that the others go round them.
-func (s *solver) planInTurn() {
-	order := make([]int32, len(s.Starts))
-	for i, shelf := range s.random.Perm(len(order)) {
-		order[i] = int32(shelf)
-	}
-	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(s.shortest[a], s.shortest[b]) })
-	for done, shelf := range order {
-		if s.ctx.Err() != nil {
-			return
-		}
-		s.report("shelf plan", done, len(order))
-		path, _ := s.route(shelf, firstPrices, noLimit)
-		s.put(shelf, path)
-	}
-}
-
 func (s *solver) report(phase string, done, total int) {
 	if s.options.Progress != nil {
 		s.options.Progress(phase, done, total)
 	}
-}
-
-// grow adds shelves that pass close to the group's members, until it has the given size or none is found.
-func (s *solver) grow(group []int32, size int, margin int32) []int32 {
-	var near []int32
-	for try := 0; len(group) < size && try < 2*size; try++ {
-		member := group[s.random.IntN(len(group))]
-		near = s.table.meeting(near[:0], member, s.paths[member], margin)
-		group = s.recruit(group, near, min(size, len(group)+2))
-	}
-	return group
-}
-
-// recruit adds random candidates that are not yet in the group, up to the given size.
-func (s *solver) recruit(group, candidates []int32, size int) []int32 {
-	s.shuffle(candidates)
-	for _, shelf := range candidates {
-		if len(group) < size && !slices.Contains(group, shelf) {
-			group = append(group, shelf)
-		}
-	}
-	return group
-}
-
-func (s *solver) shuffle(shelves []int32) {
-	s.random.Shuffle(len(shelves), func(i, j int) { shelves[i], shelves[j] = shelves[j], shelves[i] })
-}
-
-// around appends the shelves that ever use a cell or those beside it.
-func (s *solver) around(found []int32, cell grid.Cell) []int32 {
-	next := s.next[cell]
-	for _, c := range [...]grid.Cell{cell, next[0], next[1], next[2], next[3]} {
-		if c == grid.None {
-			continue
-		}
-		for _, v := range s.table[c][:len(s.table[c])-1] {
-			found = append(found, v.shelf)
-		}
-	}
-	return found
 }

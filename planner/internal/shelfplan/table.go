@@ -24,13 +24,21 @@ type visit struct {
 // at forever, so that each safe interval lies just before some visit.
 type table [][]visit
 
+var closing = visit{from: forever, to: forever, shelf: grid.None, busy: -1}
+
 func newTable(size int) table {
 	t, ends := make(table, size), make([]visit, size)
 	for c := range t {
-		ends[c] = visit{from: forever, to: forever, shelf: grid.None, busy: -1}
+		ends[c] = closing
 		t[c] = ends[c : c+1 : c+1]
 	}
 	return t
+}
+
+func (t table) clear() {
+	for c, visits := range t {
+		t[c] = append(visits[:0], closing)
+	}
 }
 
 // after returns the index of the first visit that starts later than step.
