@@ -16,7 +16,7 @@ const (
 
 // extendClearance clears a robot as far as order allows, up to the lookahead, and reports whether it cleared any step.
 func (c *Coordinator) extendClearance(r *robot) (extended bool) {
-	if c.reviewDue || !c.started || !r.seen || r.duty() == live.Immobile || r.holdFrom != 0 || c.record.Paused || c.clock.beat < r.retryAt {
+	if c.reviewDue || !c.started || c.record.Paused || !r.isFit() || c.clock.beat < r.retryAt {
 		return false
 	}
 	for {
@@ -29,6 +29,11 @@ func (c *Coordinator) extendClearance(r *robot) (extended bool) {
 		extended = true
 		c.unsaved.robots.add(r.index)
 	}
+}
+
+// isFit reports whether a robot may be cleared further. One whose lift is not as we think could hit a shelf.
+func (r *robot) isFit() bool {
+	return r.seen && r.duty() != live.Immobile && r.holdFrom == 0 && r.status.Lift == r.restingLift()
 }
 
 // mustHold reports whether a robot should stop short of the end of its clearance.

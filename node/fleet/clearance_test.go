@@ -66,6 +66,20 @@ func TestNothingIsClearedPastALiftUntilTheLiftIsUp(t *testing.T) {
 	}
 }
 
+func TestARobotWhoseLiftIsUnexpectedlyUpIsClearedNoFurther(t *testing.T) {
+	g := newRig(t, "0......A.a")
+	g.wait(time.Second)
+	p := g.puppets["0"]
+	cleared := p.trajectory.Cleared
+	p.status.Lift = drive.LiftUp
+	p.step()
+	if g.wait(4 * time.Second); p.trajectory.Cleared != cleared || !strings.Contains(g.robot("0").Detail, "its lift is not where") {
+		t.Fatalf("it is cleared to %d, and shown as %+v", p.trajectory.Cleared, g.robot("0"))
+	}
+	p.status.Lift = drive.LiftDown
+	g.finishJob(1)
+}
+
 func TestAClearanceIsTakenBackOnlyAfterAConfirmedStop(t *testing.T) {
 	g := newRig(t, "0....A.a")
 	g.wait(time.Second)

@@ -173,6 +173,9 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 		return c.whyMissing(r)
 	case found == silent:
 		return fmt.Sprintf("it has sent no usable %s for %v, since %v", silentTopic(r), c.config.SilenceTimeout, last)
+	case found == stalled && r.reached > r.first && c.planner.Step(r.index, 1).Action == live.Move:
+		next := c.planner.Step(r.index, 1).Cell
+		return fmt.Sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there", next, r.at.distanceTo(next))
 	case found == stalled:
 		return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v", last, c.config.StallTimeout)
 	case r.jammed:
