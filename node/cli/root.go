@@ -31,6 +31,7 @@ func commands() []*cobra.Command {
 		newPlanCommand(),
 		newSimCommand(),
 		newVerifyCommand(),
+		newWorldCommand(),
 	}
 }
 
