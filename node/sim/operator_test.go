@@ -152,9 +152,14 @@ func (o *operator) correct(r *robot, to warehouse.Cell) bool {
 
 func (o *operator) moveShelf() {
 	s, to := pick(o, o.world.shelves), pick(o, o.cells)
-	if len(o.strays) == 0 && o.command(o.coordinator.CorrectShelf(s.name, to), "move %s to %v", s.name, to) {
+	if len(o.strays) > 0 {
+		return
+	}
+	err := o.coordinator.CorrectShelf(s.name, to)
+	if err == nil {
 		o.world.MoveShelf(s.name, to)
 	}
+	o.command(err, "move %s to %v", s.name, to)
 }
 
 // stray shoves a driving robot off its lane, where nothing is so near that no coordinator could keep it clear.
