@@ -76,6 +76,7 @@ const (
 	faultBadJoints   = "the lift or turntable reading is not finite"
 	faultOffRoute    = "it is off its route"
 	faultLiftStuck   = "the lift is stuck between its ends"
+	faultWrongLift   = "the lift is not where its route needs it"
 	faultTwisted     = "the turntable is not holding the shelf straight"
 )
 

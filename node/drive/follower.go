@@ -122,10 +122,14 @@ func (f *Follower) follow(seconds float64, pose Pose) (velocity, string) {
 	if f.command.Linear == 0 {
 		f.chooseNext(pose)
 	}
-	if f.leg.active && f.lift.atRest(f.status.Lift) {
-		return f.driveLeg(seconds, pose), ""
+	if !f.leg.active || !f.lift.atRest(f.status.Lift) {
+		return velocity{}, ""
 	}
-	return velocity{}, ""
+	if !f.route.suits(f.status.Reached, f.status.Lift) {
+		f.leg.active = false
+		return velocity{}, faultWrongLift
+	}
+	return f.driveLeg(seconds, pose), ""
 }
 
 // onRoute looks along the whole leg, since a robot that brakes without odometry passes waypoints unawares.

@@ -211,6 +211,27 @@ func TestHoldAfterARestartDoesNotHideALift(t *testing.T) {
 	}
 }
 
+func TestALiftFoundInMidTravelWaitsForItsTrajectory(t *testing.T) {
+	r := newRig(t, Pose{})
+	r.height = DefaultHardware().LiftStroke / 2
+	if r.runFor(time.Minute); r.height != DefaultHardware().LiftStroke/2 || r.status().Lift != LiftUnknown {
+		t.Fatalf("height %v with %+v", r.height, r.status())
+	}
+	r.send(course(1, "P"))
+	r.reach(1)
+}
+
+func TestDoesNotDriveOffWithTheWrongLoad(t *testing.T) {
+	for steps, height := range map[string]float64{"eeL": DefaultHardware().LiftStroke, "eeP": 0} {
+		r := newRig(t, Pose{})
+		r.height = height
+		r.send(cleared(course(1, steps), 1))
+		if r.runFor(5 * time.Second); r.pose != (Pose{}) || r.status().Fault != faultWrongLift {
+			t.Errorf("%s: on %+v with %+v", steps, r.pose, r.status())
+		}
+	}
+}
+
 func TestAJammedTurntableStopsTheTurn(t *testing.T) {
 	r := newRig(t, Pose{})
 	r.height, r.turntableJammed = DefaultHardware().LiftStroke, true

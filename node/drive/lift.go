@@ -101,7 +101,7 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 	state := l.state()
 	there := state == LiftDown || state == LiftUp
 	l.travelling += dt
-	if there {
+	if there || state == LiftUnknown {
 		l.travelling = 0
 	}
 	late := l.travelling > f.liftTimeout()

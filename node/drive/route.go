@@ -11,6 +11,8 @@ type route struct {
 	first     uint64
 	waypoints []Waypoint
 	hold      bool
+	// later is the first Lift or Place beyond the stretch, or Move if there is none.
+	later Action
 	// cell is the length of a move. It outlasts trajectories that have none.
 	cell float64
 }
@@ -39,6 +41,7 @@ func validate(t Trajectory) error {
 func (r *route) take(t Trajectory) {
 	r.first, r.hold = t.First, t.Hold
 	r.waypoints = append(r.waypoints[:0], t.Waypoints[:t.Cleared-t.First+1]...)
+	r.later = firstAction(t.Waypoints[len(r.waypoints):], Move)
 	for i := 1; i < len(t.Waypoints); i++ {
 		if from, to := &t.Waypoints[i-1], &t.Waypoints[i]; !samePlace(from, to) {
 			r.cell = length(to.X-from.X, to.Y-from.Y)
@@ -49,6 +52,22 @@ func (r *route) take(t Trajectory) {
 		// Until it has seen a move the robot only centres itself, and this bounds how far it goes for that.
 		r.cell = 1
 	}
+}
+
+func firstAction(waypoints []Waypoint, otherwise Action) Action {
+	for i := range waypoints {
+		if action := waypoints[i].Action; action != Move {
+			return action
+		}
+	}
+	return otherwise
+}
+
+// suits reports whether the next action after a waypoint can start from the lift's state. If it cannot, the
+// coordinator is wrong about the load, and to drive on would carry a shelf into others or leave one behind.
+func (r *route) suits(number uint64, lift LiftState) bool {
+	action := firstAction(r.waypoints[number-r.first+1:], r.later)
+	return action == Move || lift == startOf(action)
 }
 
 func (r *route) at(number uint64) *Waypoint { return &r.waypoints[number-r.first] }
