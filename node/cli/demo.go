@@ -20,7 +20,7 @@ import (
 const (
 	demoWidth, demoHeight   = 24, 14
 	demoRobots, demoShelves = 12, 60
-	demoSpeed               = 8
+	demoSpeed               = 7
 	demoPoll                = 100 * time.Millisecond
 )
 

@@ -26,6 +26,7 @@ const (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
+		newDemoCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(),
 		newGenerateCommand(),
 		newPlanCommand(),
