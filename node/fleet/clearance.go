@@ -16,7 +16,7 @@ const (
 
 // extendClearance clears a robot as far as order allows, up to the lookahead, and reports whether it cleared any step.
 func (c *Coordinator) extendClearance(r *robot) (extended bool) {
-	if c.reviewDue || !c.started || c.record.Paused || !r.isFit() || c.clock.beat < r.retryAt {
+	if c.reviewDue || !c.record.Assembled || c.record.Paused || !r.isFit() || c.clock.beat < r.retryAt {
 		return false
 	}
 	for {

@@ -32,8 +32,6 @@ type Coordinator struct {
 	// jobs are in the order of their IDs.
 	jobs   []*JobRecord
 	record FleetRecord
-	// started is false until every robot of a new fleet has been seen. Nothing moves before.
-	started bool
 	// revision numbers every trajectory and epoch. Its upper half is the count of starts.
 	revision uint64
 
@@ -117,7 +115,9 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 			c.watch(r)
 		}
 	}
-	c.started = c.started || c.allSeen()
+	if !c.record.Assembled && c.allSeen() {
+		c.record.Assembled, c.unsaved.fleet = true, true
+	}
 	var output Output
 	for _, r := range c.robots {
 		extended := c.extendClearance(r)

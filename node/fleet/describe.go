@@ -179,7 +179,7 @@ func (c *Coordinator) remaining(job *JobRecord) time.Duration {
 	}
 	working := 0
 	for _, r := range c.robots {
-		if r.duty() == live.Working || !c.started {
+		if r.duty() == live.Working || !c.record.Assembled {
 			working++
 		}
 	}

@@ -141,7 +141,6 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 		r.at = position{x: float64(saved.Clearance[0].Cell.X), y: float64(saved.Clearance[0].Cell.Y)}
 	}
 	r.statusAt, r.poseAt, r.soundAt = c.clock.elapsed, c.clock.elapsed, c.clock.elapsed
-	c.started = c.started || saved.First > 0 || len(saved.Clearance) > 1
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r
 	return nil
 }

@@ -129,7 +129,7 @@ func (c *Coordinator) holderOf(cell warehouse.Cell) *robot {
 func (c *Coordinator) blockedReason(index int) string {
 	s := &c.shelves[index]
 	switch {
-	case s.delivered() || !c.started:
+	case s.delivered() || !c.record.Assembled:
 		return ""
 	case s.holder != nil && s.holder.trouble != healthy:
 		return "robot " + s.holder.name + " holds it, and " + s.holder.detail

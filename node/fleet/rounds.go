@@ -26,7 +26,7 @@ type rounds struct {
 // Plan runs one bounded round of planning if one is due, and reports whether it did. Call it after
 // sending the output of Advance; if it reports true, call Advance again.
 func (c *Coordinator) Plan() bool {
-	if !c.started || !c.reviewDue && !c.isRoundDue() {
+	if !c.record.Assembled || !c.reviewDue && !c.isRoundDue() {
 		return false
 	}
 	defer c.time(PhaseRound)()

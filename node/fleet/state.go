@@ -21,10 +21,12 @@ type State struct {
 // FleetRecord is the state that belongs to no robot, shelf or job.
 type FleetRecord struct {
 	// Starts counts the coordinator's starts. It keeps revisions rising across them.
-	Starts  uint64           `json:"starts"`
-	LastJob uint64           `json:"last_job"`
-	Paused  bool             `json:"paused,omitempty"`
-	Closed  []warehouse.Cell `json:"closed,omitempty"`
+	Starts uint64 `json:"starts"`
+	// Assembled is false until every robot of a new fleet has been seen. Nothing moves before.
+	Assembled bool             `json:"assembled,omitempty"`
+	LastJob   uint64           `json:"last_job"`
+	Paused    bool             `json:"paused,omitempty"`
+	Closed    []warehouse.Cell `json:"closed,omitempty"`
 }
 
 // Service says whether a robot takes part.
