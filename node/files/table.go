@@ -52,12 +52,17 @@ type row = document.Fields
 
 // openTable finds the header: the first line with two known columns, under any separator.
 func openTable(file string, text []byte, required ...string) (*table, error) {
-	number, offset := 0, 0
+	number, offset, filled := 0, 0, 0
 	var found *table
 	for line := range bytes.Lines(text) {
 		number++
 		if len(line) > maxLineBytes {
 			return nil, document.Place{File: file, Line: number}.Errorf("the line is longer than the limit of %d KiB", maxLineBytes>>10)
+		}
+		if found != nil && len(bytes.Trim(line, separators+" \n")) > 0 {
+			if filled++; filled > maxShelves {
+				return nil, document.Place{File: file}.Errorf("the table has more rows than the limit of %d", maxShelves)
+			}
 		}
 		if found == nil && number <= maxTitleLines {
 			if found = parseHeader(line); found != nil {
@@ -150,9 +155,6 @@ func readTable[T any](t *table, read func(row) (T, error)) ([]T, error) {
 		place := document.Place{File: t.place.File, Line: t.place.Line + line}
 		if isFiller(record) || slices.Equal(record, t.headers) {
 			continue
-		}
-		if len(list) == maxShelves {
-			return nil, place.Errorf("the table has more rows than the limit of %d", maxShelves)
 		}
 		fields, err := t.row(place, record)
 		if err != nil {

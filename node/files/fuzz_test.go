@@ -1,0 +1,98 @@
+package files
+
+import (
+	"errors"
+	"image/color"
+	"testing"
+
+	"crest/node/internal/document"
+	"crest/planner"
+	"crest/planner/verify"
+	"crest/planner/warehouse"
+)
+
+// fuzz demands that a parser never panics, and that every error is an input error.
+func fuzz(f *testing.F, parse func(data []byte) error, seeds ...string) {
+	for _, seed := range seeds {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		var input *warehouse.InputError
+		if err := parse(data); err != nil && !errors.As(err, &input) {
+			t.Errorf("%v is no input error", err)
+		}
+	})
+}
+
+func parseScenario(data []byte) (*warehouse.Scenario, error) {
+	root, err := document.Parse("s", data)
+	if err != nil {
+		return nil, err
+	}
+	for _, item := range root.Items {
+		if key := document.Fold(item.Key); item.Kind == document.Scalar && (key == "map" || key == "keepout" || key == "shelves") {
+			return nil, item.Errorf("fuzzing opens no files")
+		}
+	}
+	return Reader{}.scenario(root)
+}
+
+func FuzzScenario(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		scenario, err := parseScenario(data)
+		if err != nil {
+			return err
+		}
+		if again := must(parseScenario([]byte(written(scenario)))); written(again) != written(scenario) {
+			return errors.New("the scenario changed on being written and read")
+		}
+		return planner.Check(scenario)
+	}, siteYAML, siteJSON, "grid: &a [..]\npitch: 2\norigin: [1, 2, 3]\nrobots: [{<<: {name: a}, at: [0, 0]}]")
+}
+
+func FuzzJob(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		_, err := Reader{}.ParseJob("", data)
+		return err
+	}, siteCSV, savings(siteCSV)["UTF-16"], "name;to_x;to_y\n\"\xfc\";1,0;2", "key: k\nmoves: [{shelf: s, to: [1, 2]}]")
+}
+
+func FuzzShelves(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		_, err := parseShelves("s", data)
+		return err
+	}, siteCSV, "Title\nx\ty\tname\n1\t2\t=\"0\"\nTotal", "shelves: [{name: s, at: [1, 2]}]")
+}
+
+func FuzzMovingAI(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		_, mapErr := parseMovingAI("m", data)
+		_, scenErr := parseScen("t", data, warehouse.NewFloor(4, 3))
+		return errors.Join(mapErr, scenErr)
+	}, siteMap, siteScen)
+}
+
+func FuzzImage(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		pixels, err := parseImage("i", data)
+		if err == nil {
+			_, err = (&occupancy{picture: pixels, frame: warehouse.Frame{Pitch: 0.4}, freeThresh: 0.2}).cut(1)
+		}
+		return err
+	}, "P5 7 5 255 "+string(greys()), "P2\n# c\n3 3 999 1 2 3 4 5 6 7 8 999", pngOf(func(grey byte) color.Color { return color.Gray{grey} }))
+}
+
+func FuzzPlan(f *testing.F) {
+	scenario := must(parseScenario([]byte(siteYAML)))
+	fuzz(f, func(data []byte) error {
+		plan, err := parsePlan("p", data)
+		if err != nil {
+			return err
+		}
+		var fault *verify.Fault
+		if _, err := verify.Plan(scenario, plan); !errors.As(err, &fault) {
+			return err
+		}
+		return nil
+	}, sitePlan, `{"robots":[{"name":"no","path":[[0,0],[1,0],[2,0],[3,0],[3,1]],"carries":[{"shelf":"Kühl 1","lift":1,"place":4}]}]}`)
+}
