@@ -17,6 +17,8 @@ import (
 // Time is in the units of the Clock.
 type Time = int32
 
+const never Time = 1 << 30
+
 // id indexes Graph.points. A shelf's waypoints have consecutive ids. The id of a cell's number is no
 // waypoint, but closes the ring that is the cell's queue.
 type id = int32
@@ -34,18 +36,27 @@ type waypoint struct {
 
 // Graph is acyclic between calls. It is not safe for concurrent use.
 type Graph struct {
-	grid   *grid.Grid
-	points []waypoint
+	grid      *grid.Grid
+	distances *grid.Distances
+	points    []waypoint
 	// current is the waypoint on which each shelf stands. It is first in its cell's queue.
 	current []id
 	moves   int
+	// detour is how many moves ReplanGroup may still add. Without a bound, execution might never end.
+	detour int
+	work   int64
+
+	estimate estimate
+	journal  journal
+	switcher switcher
+	search   search
 }
 
 // New builds the graph of a 1-robust shelf plan.
-func New(g *grid.Grid, plan []shelfplan.Trajectory) *Graph {
-	d := &Graph{grid: g, current: make([]id, len(plan))}
+func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *Graph {
+	d := &Graph{grid: g, distances: distances, current: make([]id, len(plan))}
 	for cell := range grid.Cell(g.Size()) {
-		d.points = append(d.points, waypoint{cell: cell, shelf: grid.None, before: cell, after: cell})
+		d.points = append(d.points, waypoint{cell: cell, shelf: grid.None, before: cell, after: cell, time: never})
 	}
 	var order []id
 	for shelf, path := range plan {
@@ -60,11 +71,15 @@ func New(g *grid.Grid, plan []shelfplan.Trajectory) *Graph {
 	for _, at := range order {
 		d.link(at, d.points[at].cell)
 	}
+	d.detour = d.moves
 	return d
 }
 
 // Moves counts the moves that all shelves have left.
 func (d *Graph) Moves() int { return d.moves }
+
+// Work measures the effort spent on estimates and strategies so far, in search states or their equivalent.
+func (d *Graph) Work() int64 { return d.work }
 
 // Left counts the moves that a shelf has left.
 func (d *Graph) Left(shelf int32) int { return int(d.points[d.current[shelf]].left) }
@@ -108,11 +123,31 @@ func (d *Graph) Advance(shelf int32, moves int) {
 // link puts a waypoint into its cell's queue, just before another.
 func (d *Graph) link(at, after id) {
 	before := d.points[after].before
-	d.points[at].before, d.points[at].after = before, after
-	d.points[before].after, d.points[after].before = at, at
+	p := d.edit(at)
+	p.before, p.after = before, after
+	d.edit(before).after, d.edit(after).before = at, at
 }
 
 func (d *Graph) unlink(at id) {
 	p := d.points[at]
-	d.points[p.before].after, d.points[p.after].before = p.after, p.before
+	d.edit(p.before).after, d.edit(p.after).before = p.after, p.before
+}
+
+func (d *Graph) isWaypoint(at id) bool { return int(at) >= d.grid.Size() }
+
+func (d *Graph) isCurrent(at id) bool { return d.current[d.points[at].shelf] == at }
+
+// last is a shelf's final waypoint.
+func (d *Graph) last(shelf int32) id { return d.current[shelf] + d.points[d.current[shelf]].left }
+
+// successors returns the heads of a waypoint's Type-1 and Type-2 arcs. Either may be None.
+func (d *Graph) successors(at id) [2]id {
+	heads := [2]id{grid.None, grid.None}
+	if d.points[at].left > 0 {
+		heads[0] = at + 1
+	}
+	if !d.isCurrent(at) && d.isWaypoint(d.points[at-1].after) {
+		heads[1] = d.points[at-1].after
+	}
+	return heads
 }

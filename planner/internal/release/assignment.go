@@ -25,23 +25,21 @@ const (
 
 // assignShelf matches robots to movable shelves, and commits the cheapest pair whose robot is within the horizon.
 func (c *CREST) assignShelf(horizon ticks) bool {
-	c.findCandidates(horizon)
-	if !slices.ContainsFunc(c.robots, func(robot int) bool { return c.Robots[robot].Avail() <= horizon }) {
-		return false
-	}
-	for tried := true; tried; {
-		tried = false
-		for _, p := range c.match(c.price) {
-			if c.Robots[p.robot].Avail() > horizon {
-				continue
-			}
-			if c.start(p.robot, p.shelf) {
-				return true
-			}
-			tried = true
+	due := func(robot int) bool { return c.Robots[robot].Avail() <= horizon }
+	for {
+		c.findCandidates(horizon)
+		if !slices.ContainsFunc(c.robots, due) {
+			return false
+		}
+		pairs := c.match(c.price)
+		best := slices.IndexFunc(pairs, func(p pair) bool { return due(p.robot) })
+		if best < 0 {
+			return false
+		}
+		if c.start(pairs[best].robot, pairs[best].shelf) {
+			return true
 		}
 	}
-	return false
 }
 
 // findCandidates lists the robots and shelves to match. A robot that will carry on once it is within the
@@ -109,11 +107,6 @@ func (c *CREST) price(robot int, costs []int32) {
 		}
 		costs[i] = max(ready, shelf.opens-timing.Move) + shelf.handicap
 		if distance >= grid.Unreachable {
-			costs[i] = forbidden
-		}
-	}
-	for _, shelf := range c.refused[robot] {
-		if i, found := slices.BinarySearch(c.shelves, shelf); found {
 			costs[i] = forbidden
 		}
 	}

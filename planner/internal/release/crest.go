@@ -23,17 +23,22 @@ type CREST struct {
 	// holders are the robots that can carry on without a lift, earliest first. holder is that robot for each shelf, or None.
 	holders []pair
 	holder  []int
-	// refused lists, for each robot, the shelves to which it found no way. They are tried again when nothing else is left.
-	refused    [][]int32
+
 	candidates []candidate
 	urgency    []int32
+
+	// estimated is set while the graph's times hold: from the first attempt of a round to its end.
+	estimated bool
+	// obstructions holds the last one of each shelf that DS and GTR were tried on.
+	obstructions []obstruction
 }
 
 // NewCREST prepares CREST. plan[i] belongs to s.Shelves[i], and starts where that will rest.
 func NewCREST(s *schedule.Schedule, plan []shelfplan.Trajectory, o Options) *CREST {
-	c := &CREST{execution: newExecution(s, plan), options: o, holder: make([]int, len(plan)), refused: make([][]int32, len(s.Robots))}
+	c := &CREST{execution: newExecution(s, plan), options: o, holder: make([]int, len(plan))}
+	c.obstructions = make([]obstruction, len(plan))
 	for shelf := range c.holder {
-		c.holder[shelf] = grid.None
+		c.holder[shelf], c.obstructions[shelf].blocker = grid.None, grid.None
 	}
 	return c
 }
@@ -46,6 +51,9 @@ func (c *CREST) Round(horizon ticks) schedule.Outcome {
 	if c.Pending() == 0 {
 		return schedule.Done
 	}
+	// The strategies' work counts against a live round's budget too.
+	defer func(before int64) { c.Expansions += c.graph.Work() - before }(c.graph.Work())
+	c.estimated = false
 	c.findHolders()
 	if c.carryOn(horizon) || c.assignShelf(horizon) {
 		return schedule.Committed
@@ -55,9 +63,7 @@ func (c *CREST) Round(horizon ticks) schedule.Outcome {
 			return schedule.Waiting
 		}
 	}
-	for robot := range c.refused {
-		c.refused[robot] = nil
-	}
+	clear(c.refused)
 	if c.assignShelf(horizon) {
 		return schedule.Committed
 	}
@@ -83,6 +89,7 @@ func (c *CREST) carryOn(horizon ticks) bool {
 		if c.Robots[h.robot].Avail() > horizon {
 			break
 		}
+		c.unblock(h.shelf)
 		if c.keeps(h.robot, h.shelf) && c.start(h.robot, h.shelf) {
 			return true
 		}
@@ -101,7 +108,11 @@ func (c *CREST) keeps(robot int, shelf int32) bool {
 func patience(timing schedule.Timing) ticks { return timing.Place + timing.Lift }
 
 // start commits a movable shelf's segment, up to a waypoint that is constrained or released too late.
+// It fails if the robot has no way, or if STR finds that the shelf need not move after all.
 func (c *CREST) start(robot int, shelf int32) bool {
+	if c.shorten(shelf); c.graph.Left(shelf) == 0 {
+		return false
+	}
 	r, from := &c.Robots[robot], c.Shelves[shelf].At
 	at := c.arrival(robot)
 	if c.holder[shelf] != robot {
@@ -119,9 +130,5 @@ func (c *CREST) start(robot int, shelf int32) bool {
 		}
 		c.via = append(c.via, cell)
 	}
-	if c.carry(robot, schedule.Errand{Shelf: shelf}) {
-		return true
-	}
-	c.refused[robot] = append(c.refused[robot], shelf)
-	return false
+	return c.carry(robot, schedule.Errand{Shelf: shelf})
 }

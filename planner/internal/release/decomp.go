@@ -12,6 +12,8 @@ import (
 type Decomp struct {
 	execution
 	now ticks
+	// refusals counts the errands that had no way. Each one changes the next matching.
+	refusals int
 }
 
 // NewDecomp prepares the baseline. plan[i] belongs to s.Shelves[i], and starts where that will rest.
@@ -25,10 +27,11 @@ func (d *Decomp) Round(ticks) schedule.Outcome {
 		return schedule.Done
 	}
 	for ; ; d.now++ {
+		refusals := d.refusals
 		if d.carryOn() || d.assignFree() {
 			return schedule.Committed
 		}
-		if d.settled() {
+		if d.refusals == refusals && d.settled() {
 			return schedule.Stuck
 		}
 	}
@@ -96,7 +99,11 @@ func (d *Decomp) start(robot int, shelf int32) bool {
 		}
 		d.via = append(d.via, cell)
 	}
-	return d.carry(robot, schedule.Errand{Shelf: shelf, ForwardOnly: true, NotBefore: d.now})
+	if d.carry(robot, schedule.Errand{Shelf: shelf, ForwardOnly: true, NotBefore: d.now}) {
+		return true
+	}
+	d.refusals++
+	return false
 }
 
 // settled reports whether every route is over, so that waiting can change nothing.

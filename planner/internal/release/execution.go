@@ -24,8 +24,8 @@ type execution struct {
 }
 
 func newExecution(s *schedule.Schedule, plan []shelfplan.Trajectory) execution {
-	graph := depgraph.New(s.Grid, plan)
-	return execution{Schedule: s, graph: graph, total: graph.Moves()}
+	graph := depgraph.New(s.Grid, s.Distances, plan)
+	return execution{Schedule: s, graph: graph, total: graph.Moves(), matcher: matcher{refused: make([][]int32, len(s.Robots))}}
 }
 
 // Progress says how many of the shelf plan's moves are committed or no longer needed.
@@ -57,6 +57,7 @@ func (e *execution) arrival(robot int) ticks {
 func (e *execution) carry(robot int, errand schedule.Errand) bool {
 	errand.Via, errand.To = e.via, e.via[len(e.via)-1]
 	if !e.Assign(robot, errand) {
+		e.refused[robot] = append(e.refused[robot], errand.Shelf)
 		return false
 	}
 	e.graph.Advance(errand.Shelf, len(e.via)-1)

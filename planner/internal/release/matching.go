@@ -18,8 +18,11 @@ type pair struct {
 
 // matcher matches robots to shelves. Fill robots and shelves, then call match.
 type matcher struct {
-	robots  []int
+	robots []int
+	// shelves is sorted.
 	shelves []int32
+	// refused lists, for each robot, the shelves that it found no way to carry. They are not matched again.
+	refused [][]int32
 
 	solver assign.Solver
 	costs  []int32
@@ -34,6 +37,11 @@ func (m *matcher) match(price func(robot int, costs []int32)) []pair {
 	row := func(i int) []int32 { return m.costs[i*width : (i+1)*width] }
 	for i, robot := range m.robots {
 		price(robot, row(i))
+		for _, shelf := range m.refused[robot] {
+			if column, found := slices.BinarySearch(m.shelves, shelf); found {
+				row(i)[column] = forbidden
+			}
+		}
 	}
 	m.pairs = m.pairs[:0]
 	for i, column := range m.solver.Solve(len(m.robots), width, row) {

@@ -1,0 +1,58 @@
+package depgraph
+
+import (
+	"fmt"
+	"slices"
+
+	"crest/planner/internal/grid"
+)
+
+// Check verifies the graph's invariants. It trusts no estimated time, and is for tests.
+func (d *Graph) Check() error {
+	queued := 0
+	for cell := range grid.Cell(d.grid.Size()) {
+		length, err := d.checkQueue(cell)
+		if err != nil {
+			return fmt.Errorf("cell %v: %w", d.grid.At(cell), err)
+		}
+		queued += length
+	}
+	if queued != d.moves+len(d.current) {
+		return fmt.Errorf("%d waypoints are queued, but %d shelves have %d moves left", queued, len(d.current), d.moves)
+	}
+	reached := slices.Clone(d.current)
+	for progress := true; progress; {
+		progress = false
+		for shelf := range reached {
+			for at := &reached[shelf]; d.points[*at].left > 0; *at++ {
+				if before := d.points[*at+1].before; d.isWaypoint(before) && reached[d.points[before].shelf] <= before {
+					break
+				}
+				progress = true
+			}
+		}
+	}
+	if shelf := slices.IndexFunc(reached, func(at id) bool { return d.points[at].left > 0 }); shelf >= 0 {
+		return fmt.Errorf("a cycle holds shelf %d on %v", shelf, d.grid.At(d.points[reached[shelf]].cell))
+	}
+	return nil
+}
+
+func (d *Graph) checkQueue(cell grid.Cell) (length int, err error) {
+	for before, at := cell, d.points[cell].after; at != cell; before, at = at, d.points[at].after {
+		switch p := d.points[at]; {
+		case p.cell != cell || p.before != before:
+			return 0, fmt.Errorf("the queue is broken at shelf %d", p.shelf)
+		case at < d.current[p.shelf] || at > d.last(p.shelf):
+			return 0, fmt.Errorf("shelf %d has a waypoint that is not on its trajectory", p.shelf)
+		case d.isCurrent(at) && before != cell:
+			return 0, fmt.Errorf("shelf %d stands here, but is not first", p.shelf)
+		case p.left == 0 && p.after != cell:
+			return 0, fmt.Errorf("shelf %d ends here, but is not last", p.shelf)
+		case p.left > 0 && d.grid.Manhattan(cell, d.points[at+1].cell) != 1:
+			return 0, fmt.Errorf("shelf %d jumps from here", p.shelf)
+		}
+		length++
+	}
+	return length, nil
+}
