@@ -43,7 +43,7 @@ One seed gives one run.`,
 			}
 			result, err := simulate(cmd, scenario, options, tracePath)
 			if violation := (*sim.Violation)(nil); errors.As(err, &violation) {
-				err = fmt.Errorf("%w\nreplay: %s", err, replayCommand(cmd, args[0], options))
+				err = fmt.Errorf("%w\nreplay: %s", err, replayCommand(cmd, args[0]))
 			} else if err != nil && result.Seconds == 0 {
 				return err
 			}
@@ -95,10 +95,10 @@ speed       %.0f x real time
 }
 
 // replayCommand spells out every setting that is not the default, whether a flag or --config gave it.
-func replayCommand(cmd *cobra.Command, scenarioPath string, options sim.Options) string {
-	words := []string{cmd.CommandPath(), shellWord(scenarioPath), fmt.Sprint("--seed=", options.Config.Seed)}
+func replayCommand(cmd *cobra.Command, scenarioPath string) string {
+	words := []string{cmd.CommandPath(), shellWord(scenarioPath)}
 	cmd.Flags().VisitAll(func(flag *pflag.Flag) {
-		if value := flag.Value.String(); value != flag.DefValue && flag.Name != "seed" && flag.Name != "config" {
+		if value := flag.Value.String(); value != flag.DefValue && flag.Name != "config" || flag.Name == "seed" {
 			words = append(words, shellWord("--"+flag.Name+"="+value))
 		}
 	})

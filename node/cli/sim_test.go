@@ -46,12 +46,19 @@ func TestSimPrintsItsFiguresAndWritesATrace(t *testing.T) {
 	}
 }
 
-func TestSimPrintsTheCommandThatReplaysAFailure(t *testing.T) {
-	// The shelves cannot pass each other in a corridor.
-	status, stdout, stderr := runSim(t, swapOnGrid(`["....."]`), "--seed", "7", "--faults", "delays")
-	if status != statusFailed || !strings.Contains(stdout, "0 of 2 shelves") || !strings.Contains(stderr, "shelf s is blocked") ||
-		!strings.Contains(stderr, "replay: crest sim '") || !strings.HasSuffix(stderr, "my site.yaml' --seed=7 --faults=delays\n") {
+func TestSimFailsOnShelvesThatCannotPass(t *testing.T) {
+	if status, stdout, stderr := runSim(t, swapOnGrid(`["....."]`)); status != statusFailed || stdout != "" || !strings.Contains(stderr, "unsolvable") {
 		t.Fatalf("status %d: %s%s", status, stdout, stderr)
+	}
+}
+
+func TestTheReplayCommandHasEverySettingThatMatters(t *testing.T) {
+	cmd := newSimCommand()
+	if err := cmd.ParseFlags([]string{"--faults", "storm", "--strategies", "ds,str", "--speed", "1"}); err != nil {
+		t.Fatal(err)
+	}
+	if got, want := replayCommand(cmd, "Bo's site.yaml"), `sim 'Bo'\''s site.yaml' --faults=storm --seed=0 --strategies=str,ds`; got != want {
+		t.Fatalf("got  %s\nwant %s", got, want)
 	}
 }
 

@@ -30,7 +30,7 @@ func (b *body) cell() warehouse.Cell {
 	return warehouse.Cell{X: int(math.Floor(b.x + 0.5)), Y: int(math.Floor(b.y + 0.5))}
 }
 
-func (b *body) where() string { return fmt.Sprintf("[%.2f, %.2f]", b.x, b.y) }
+func (b *body) where() string { return fmt.Sprintf("[%.2f, %.2f]", thousandths(b.x), thousandths(b.y)) }
 
 // touches is for bodies of one shape.
 func (b *body) touches(other *body) bool {

@@ -34,6 +34,7 @@ const (
 	WrongShelf    ViolationKind = "wrong shelf"
 	BadTrajectory ViolationKind = "bad trajectory"
 	Deadlock      ViolationKind = "deadlock"
+	Blocked       ViolationKind = "blocked"
 	LostJob       ViolationKind = "lost job"
 	Invariant     ViolationKind = "broken invariant"
 )

@@ -124,3 +124,14 @@ func BenchmarkStorm(b *testing.B) {
 		must(b, err)
 	}
 }
+
+// One operation is a tick: a tenth of a simulated second.
+func BenchmarkThousandRobots(b *testing.B) {
+	scenario, err := layout.Named("r2r-xl", 1)
+	must(b, err)
+	s, err := newSession(b.Context(), scenario, seededOptions(0, NoFaults))
+	must(b, err)
+	for b.Loop() {
+		must(b, s.checkedTick())
+	}
+}

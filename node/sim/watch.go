@@ -104,6 +104,8 @@ func (s *session) look() error {
 		s.options.Progress(now, delivered, total)
 	}
 	switch {
+	case now-w.activeAt > standstill && s.coordinator != nil && s.coordinator.Settled():
+		return &Violation{now, Blocked, "the coordinator can do no more" + s.describe()}
 	case now-w.activeAt > standstill:
 		return &Violation{now, Deadlock, fmt.Sprintf("nothing has moved for %v%s", standstill, s.describe())}
 	case now-w.deliveredAt > s.patience():
@@ -147,8 +149,10 @@ func (s *session) describe() string {
 	for _, seen := range view.Robots {
 		line := fmt.Sprintf("robot %s is %s", seen.Name, strings.TrimSpace(string(seen.State)+" "+seen.Detail))
 		if r := s.world.robotsByName[seen.Name]; r != nil && r.follower != nil {
-			line += fmt.Sprintf(" on %s, load %q, waits for %q, route %v, %+v",
-				r.where(), seen.Load, seen.WaitsFor, seen.Route[:min(len(seen.Route), 4)], r.follower.Status())
+			line += " on " + r.where()
+			if seen.State != fleet.RobotIdle {
+				line += fmt.Sprintf(", load %q, waits for %q, route %v, %+v", seen.Load, seen.WaitsFor, seen.Route[:min(len(seen.Route), 4)], r.follower.Status())
+			}
 		}
 		if seen.State != fleet.RobotIdle || len(view.Robots) <= describedItems {
 			robots = append(robots, line)
