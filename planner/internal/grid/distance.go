@@ -8,18 +8,24 @@ const cachedCells = 32 << 20
 
 // Field gives every cell's distance to one target, around walls.
 type Field struct {
-	grid   *Grid
-	target Cell
+	points []Point
+	target Point
 	steps  []int32
 }
 
 // From returns the distance from c to the field's target, or Unreachable.
 func (f Field) From(c Cell) int32 {
 	if f.steps == nil {
-		return f.grid.Manhattan(c, f.target)
+		return f.points[c].Manhattan(f.target)
 	}
 	return f.steps[c]
 }
+
+// Target returns where the field leads.
+func (f Field) Target() Point { return f.target }
+
+// Steps returns the distance from every cell, or nil if that is the Manhattan distance. It must not be changed.
+func (f Field) Steps() []int32 { return f.steps }
 
 // Distances computes fields on demand and keeps the latest. It is not safe for concurrent use.
 type Distances struct {
@@ -44,8 +50,11 @@ func (d *Distances) To(target Cell) Field {
 		d.fields[target] = d.flood(target)
 		d.cached = append(d.cached, target)
 	}
-	return Field{d.grid, target, d.fields[target]}
+	return Field{d.grid.Points, d.grid.Points[target], d.fields[target]}
 }
+
+// Holds reports whether the cache has room for so many fields.
+func (d *Distances) Holds(fields int) bool { return fields*d.grid.Size() <= cachedCells }
 
 // Between returns the distance between two cells. If neither has a field yet, it makes the one of target.
 func (d *Distances) Between(from, target Cell) int32 {
@@ -64,7 +73,7 @@ func (d *Distances) flood(target Cell) []int32 {
 	queue := append(d.queue[:0], target)
 	for head := 0; head < len(queue); head++ {
 		cell := queue[head]
-		for _, next := range d.grid.Next[cell] {
+		for _, next := range &d.grid.Next[cell] {
 			if next != None && steps[next] == Unreachable {
 				steps[next] = steps[cell] + 1
 				queue = append(queue, next)
@@ -102,9 +111,3 @@ func (g *Grid) Regions(usable func(Cell) bool) []int32 {
 	}
 	return regions
 }
-
-// Steps returns the distance from every cell, or nil if that is the Manhattan distance. It must not be changed.
-func (f Field) Steps() []int32 { return f.steps }
-
-// Holds reports whether the cache has room for so many fields.
-func (d *Distances) Holds(fields int) bool { return fields*d.grid.Size() <= cachedCells }

@@ -23,6 +23,9 @@ const (
 // Point is a cell's column and row.
 type Point struct{ X, Y int32 }
 
+// Manhattan is the distance to another point if there were no walls.
+func (p Point) Manhattan(to Point) int32 { return max(p.X-to.X, to.X-p.X) + max(p.Y-to.Y, to.Y-p.Y) }
+
 // Grid is immutable, so goroutines may share it.
 type Grid struct {
 	Width, Height int
@@ -68,10 +71,7 @@ func (g *Grid) At(c Cell) warehouse.Cell {
 }
 
 // Manhattan is the distance between two cells if there were no walls.
-func (g *Grid) Manhattan(a, b Cell) int32 {
-	dx, dy := g.Points[a].X-g.Points[b].X, g.Points[a].Y-g.Points[b].Y
-	return max(dx, -dx) + max(dy, -dy)
-}
+func (g *Grid) Manhattan(a, b Cell) int32 { return g.Points[a].Manhattan(g.Points[b]) }
 
 // Toward returns the heading that leads from a cell to the one beside it.
 func (g *Grid) Toward(from, to Cell) Heading {

@@ -9,10 +9,14 @@ type estimator struct {
 	carryTime Time
 	// soonestPlace bounds the start of the place by the waits that no way can avoid.
 	soonestPlace Time
+	// lastChance is, for each stage before the place, the latest estimate with which the trip can still succeed.
+	lastChance [returning]Time
 }
 
 func (q *search) prepareEstimates() {
-	q.toHome = q.Distances.To(q.Robots[q.robot].Home)
+	if !q.park && !q.shelter {
+		q.toHome = q.Distances.To(q.Robots[q.robot].Home)
+	}
 	if q.Shelf == grid.None {
 		return
 	}
@@ -35,33 +39,60 @@ func (q *search) prepareEstimates() {
 			q.soonestPlace = max(q.soonestPlace, q.earliestArrival(q.Via[i], q.viaOpens[i])+Time(len(q.Via)-1-i)*q.timing.Move)
 		}
 	}
+	q.prepareLastChances()
 }
 
-// estimate returns when the state's stage of the trip may end, and how much travel is left in it.
-func (q *search) estimate(n node) (finish, left Time) {
+func (q *search) prepareLastChances() {
+	place := q.latestDeparture(q.To, q.placeWindow.last)
+	if q.due > 0 {
+		place = min(place, q.due)
+	}
+	if q.soonestPlace > place && q.due > 0 {
+		place = -Never
+	}
+	q.lastChance[carrying] = place
+	q.lastChance[approaching] = min(place, q.latestDeparture(q.from, q.liftWindow.last)+q.timing.Lift+q.carryTime)
+}
+
+// left is the least time that the state's stage of the trip still takes.
+func (q *search) left(n *node) Time {
+	switch {
+	case n.label == approaching:
+		return q.travel(n, &q.toShelf) + q.timing.Lift + q.carryTime
+	case n.label == carrying && q.Via != nil:
+		return (Time(len(q.Via)-1) - n.waypoint) * q.timing.Move
+	case n.label == carrying:
+		return q.travel(n, &q.toDestination)
+	case q.park || q.shelter:
+		return 0
+	default:
+		return q.travel(n, &q.toHome)
+	}
+}
+
+// rank orders states by when their stage may end, then by the travel left.
+func (q *search) rank(n *node, left Time) rank {
+	finish := n.ready + left
 	switch {
 	case n.label == returning:
-		left = q.travel(n, q.toHome, q.Robots[q.robot].Home)
-		return n.ready + inflate(left, homeGreed), left
-	case n.label == approaching:
-		left = q.travel(n, q.toShelf, q.from) + q.timing.Lift + q.carryTime
-	case q.Via != nil:
-		left = (Time(len(q.Via)-1) - n.waypoint) * q.timing.Move
+		finish = n.ready + inflate(left, homeGreed)
+	case q.Greed != 0:
+		finish = max(n.ready+inflate(left, q.Greed), q.soonestPlace)
 	default:
-		left = q.travel(n, q.toDestination, q.To)
+		finish = max(finish, q.soonestPlace)
 	}
-	return max(n.ready+inflate(left, q.Greed), q.soonestPlace), left
+	return rank(finish)<<32 | rank(left)
 }
 
 func inflate(t Time, percent int32) Time { return t + Time(int64(t)*int64(percent)/100) }
 
 // travel is the least time to a target: the distance round walls, and the turns that no way can avoid.
-func (q *search) travel(n node, field grid.Field, target grid.Cell) Time {
+func (q *search) travel(n *node, field *grid.Field) Time {
 	moves := field.From(n.cell) * q.timing.Move
 	if q.timing.Turn == 0 {
 		return moves
 	}
-	here, there := q.Grid.Points[n.cell], q.Grid.Points[target]
+	here, there := q.Grid.Points[n.cell], field.Target()
 	ahead, aside := there.X-here.X, there.Y-here.Y
 	if n.heading == grid.North || n.heading == grid.South {
 		ahead, aside = aside, ahead

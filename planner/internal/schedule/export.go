@@ -1,35 +1,30 @@
 package schedule
 
-import "crest/planner/warehouse"
+import (
+	"crest/planner/internal/grid"
+	"crest/planner/warehouse"
+)
 
-// Park ends an offline schedule. Each robot drives only as much of its dummy path as others planned around.
+// Park ends an offline schedule. Each robot stops after its work, on the first cell that nobody needs later.
 func (s *Schedule) Park() {
 	for shortened := true; shortened; {
 		shortened = false
 		for robot := range s.Robots {
-			r := &s.Robots[robot]
-			end := r.Work
-			for !s.isLastVisitor(robot, r.Route[end]) {
-				end++
-			}
-			if end < len(r.Route)-1 {
-				s.splice(robot, end, nil, r.Work)
-				shortened = true
+			if r := &s.Robots[robot]; r.Work < len(r.Route)-1 {
+				before := r.Stops()
+				shortened = s.ParkRobot(robot) && r.Stops() < before || shortened
 			}
 		}
 	}
 }
 
-// isLastVisitor reports whether no other robot comes to a step's cell after it.
-func (s *Schedule) isLastVisitor(robot int, step Step) bool {
-	visits := s.visits[step.Cell]
-	for _, later := range visits[intervalAfter(visits, step.Arrive):] {
-		if later.robot != int32(robot) {
-			return false
-		}
-	}
-	return true
+// ParkRobot replaces a robot's dummy path with the quickest to a cell that nobody needs later, if there is one.
+func (s *Schedule) ParkRobot(robot int) bool {
+	return s.replan(robot, s.Robots[robot].Work, trip{Errand: Errand{Shelf: grid.None}, goHome: true, park: true})
 }
+
+// Stops is when the robot's whole route is over.
+func (r *Robot) Stops() Time { return r.Finish(len(r.Route) - 1) }
 
 // Plan writes out a schedule that FromScenario made of this scenario.
 func (s *Schedule) Plan(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *warehouse.Plan {
@@ -38,7 +33,7 @@ func (s *Schedule) Plan(scenario *warehouse.Scenario, rules warehouse.Rules, lif
 	}
 	for robot := range s.Robots {
 		r := &s.Robots[robot]
-		end := r.Finish(len(r.Route) - 1)
+		end := r.Stops()
 		path, carries := make([]warehouse.Cell, 0, end+1), []warehouse.Carry{}
 		for _, step := range r.Route {
 			for Time(len(path)) <= min(step.Depart, end) {

@@ -30,7 +30,10 @@ type trip struct {
 	liftAt, placeAt Time
 	// mayPutDown lets a robot that holds the shelf place it, step aside, and come back for it.
 	mayPutDown bool
-	goHome     bool
+	// goHome asks for a dummy path, which park lets end on any cell that nobody needs later.
+	goHome, park bool
+	// due, if set, is the latest time for the place.
+	due Time
 }
 
 // search is the working memory of MLSIPP. It is reused, so that a search allocates nothing.
@@ -39,6 +42,8 @@ type search struct {
 	trip
 	robot  int
 	timing Timing
+	// shelter lets dummy paths end under shelves that are on their goals.
+	shelter bool
 
 	liftWindow, placeWindow span
 	// viaOpens[i] is the first safe interval in which the shelf may enter Via[i].
@@ -48,6 +53,10 @@ type search struct {
 	open, openHome frontier
 	tail           []Step
 }
+
+// Shelter lets dummy paths end under a shelf that is on its goal, which spares the search for the way home and
+// keeps paths that nobody will drive out of the others' way. It forfeits the guarantee of Assign.
+func (s *Schedule) Shelter(allowed bool) { s.search.shelter = allowed }
 
 // run returns the steps that follow the last one of the robot's route, and how many of them are work.
 // The steps are valid until the next search.
@@ -78,7 +87,9 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 func (q *search) prepare(s *Schedule, robot int, trip trip) {
 	q.Schedule, q.trip, q.robot, q.timing = s, trip, robot, s.Robots[robot].Timing
 	q.nodes.reset(s.Grid.Size())
-	q.open, q.openHome, q.viaOpens = q.open[:0], q.openHome[:0], q.viaOpens[:0]
+	q.open.reset()
+	q.openHome.reset()
+	q.viaOpens = q.viaOpens[:0]
 	if trip.Shelf != grid.None {
 		q.liftWindow = s.shelfWindow(robot, trip.from, trip.liftAt)
 		q.placeWindow = s.shelfWindow(robot, trip.To, trip.placeAt)
@@ -95,14 +106,14 @@ func (q *search) findDelivery(start node, loaded bool) int32 {
 		start.label = carrying
 	}
 	root := q.offer(start)
-	if loaded && q.mayPutDown {
+	if root != grid.None && loaded && q.mayPutDown {
 		if placed, ok := q.act(root, approaching, q.timing.Place); ok {
 			q.offer(placed)
 		}
 	}
-	for at := q.pop(&q.open); at != grid.None; at = q.pop(&q.open) {
-		n := q.all[at]
-		switch {
+	for at, rank := q.pop(&q.open); at != grid.None; at, rank = q.pop(&q.open) {
+		switch n := &q.all[at]; {
+		case n.tried != 0:
 		case n.label == approaching && n.cell == q.from && q.liftWindow.contains(int(n.interval)):
 			if lifted, ok := q.act(at, carrying, q.timing.Lift); ok {
 				q.offer(lifted)
@@ -114,12 +125,12 @@ func (q *search) findDelivery(start node, loaded bool) int32 {
 				}
 			}
 		}
-		q.expand(at)
+		q.expand(at, rank)
 	}
 	return grid.None
 }
 
-func (q *search) atDestination(n node) bool {
+func (q *search) atDestination(n *node) bool {
 	return n.cell == q.To && int(n.waypoint) >= len(q.Via)-1 && q.placeWindow.contains(int(n.interval))
 }
 
@@ -130,105 +141,64 @@ func (q *search) findHome(start node) int32 {
 	if !q.goHome {
 		return first
 	}
-	home := q.Robots[q.robot].Home
-	for at := q.pop(&q.openHome); at != grid.None; at = q.pop(&q.openHome) {
-		if n := &q.all[at]; n.cell == home && int(n.interval) == len(q.visits[home]) {
+	for at, rank := q.pop(&q.openHome); at != grid.None; at, rank = q.pop(&q.openHome) {
+		if n := &q.all[at]; int(n.interval) == len(q.visits[n.cell]) && q.mayStay(n.cell) {
 			return at
 		}
-		q.expand(at)
+		q.expand(at, rank)
 	}
 	return grid.None
+}
+
+func (q *search) mayStay(c grid.Cell) bool {
+	if q.park || c == q.Robots[q.robot].Home {
+		return true
+	}
+	if !q.shelter {
+		return false
+	}
+	shelf := q.Occupant[c]
+	if q.Shelf != grid.None && c == q.To {
+		shelf = q.Shelf
+	}
+	return shelf != grid.None && q.Shelves[shelf].Goal == c
 }
 
 // act returns the state after a lift or a place on the spot, if the safe interval is long enough.
 func (q *search) act(at int32, next label, duration Time) (node, bool) {
 	n := q.all[at]
-	n.parent, n.label, n.waypoint, n.ready = at, next, 0, n.ready+duration
+	n.parent, n.label, n.waypoint, n.ready, n.tried = at, next, 0, n.ready+duration, 0
 	return n, n.ready <= q.latestDeparture(n.cell, int(n.interval))
 }
 
-func (q *search) expand(at int32) {
-	q.Expansions++
-	n := q.all[at]
-	if n.label == carrying && q.Via != nil {
-		if ahead := n.waypoint + 1; int(ahead) < len(q.Via) {
-			q.move(at, q.Grid.Toward(n.cell, q.Via[ahead]), ahead)
-		}
-		if behind := n.waypoint - 1; behind >= 0 && !q.ForwardOnly {
-			q.move(at, q.Grid.Toward(n.cell, q.Via[behind]), behind)
-		}
-		return
-	}
-	for heading, next := range q.Grid.Next[n.cell] {
-		if next != grid.None {
-			q.move(at, grid.Heading(heading), 0)
-		}
-	}
-}
-
-// move offers every safe interval of the next cell that the robot can reach, waiting as long as it must.
-func (q *search) move(at int32, heading grid.Heading, waypoint int32) {
-	n := q.all[at]
-	next, loaded := q.Grid.Next[n.cell][heading], n.label == carrying
-	if q.Closed[next] || loaded && q.IsHome[next] {
-		return
-	}
-	soonest := n.ready + q.timing.turn(n.heading, heading) + q.timing.Move
-	latest := min(q.latestDeparture(n.cell, int(n.interval))+q.timing.Move, Never-1)
-	visits := q.visits[next]
-	interval := intervalAfter(visits, soonest)
-	if loaded && q.Via != nil {
-		interval = max(interval, q.viaOpens[waypoint])
-	}
-	for ; interval <= len(visits); interval++ {
-		arrive := max(soonest, q.earliestArrival(next, interval))
-		if arrive > latest {
-			return
-		}
-		if arrive > q.latestDeparture(next, interval) || q.swaps(n, next, interval, arrive) {
-			continue
-		}
-		if rests := q.restingIn(next, interval); loaded && rests != grid.None && rests != q.Shelf {
-			continue
-		}
-		q.offer(node{
-			cell: next, interval: int32(interval), waypoint: waypoint, ready: arrive, parent: at,
-			label: n.label, heading: heading,
-		})
-	}
-}
-
-// swaps reports whether a move would cross a robot that comes the other way. Only the paper's rules let it get so close.
-func (q *search) swaps(n node, next grid.Cell, interval int, arrive Time) bool {
-	if interval == 0 || int(n.interval) == len(q.visits[n.cell]) {
-		return false
-	}
-	leaving, entering := &q.visits[next][interval-1], &q.visits[n.cell][n.interval]
-	return leaving.robot == entering.robot && entering.from == arrive && leaving.to == arrive-q.timing.Move
-}
-
 // offer adds a state unless it was already reached as early, and returns its node or None.
-func (q *search) offer(n node) int32 {
-	at := q.add(n, q.timing.Turn > 0)
-	if at == grid.None {
-		return at
+func (q *search) offer(n node) int32 { return q.offerWith(&n, q.left(&n)) }
+
+func (q *search) offerWith(n *node, left Time) int32 {
+	if n.label != returning && n.ready+left > q.lastChance[n.label] {
+		return grid.None
 	}
-	finish, distance := q.estimate(n)
-	if n.label == returning {
-		q.openHome.push(finish, distance, at)
-	} else {
-		q.open.push(finish, distance, at)
+	at := q.add(n, q.timing.Turn > 0)
+	if at != grid.None {
+		q.frontierOf(n.label).push(q.rank(n, left), at)
 	}
 	return at
 }
 
-func (q *search) pop(open *frontier) int32 {
-	for len(*open) > 0 {
-		if at := open.pop(); !q.all[at].superseded {
-			return at
+func (q *search) frontierOf(stage label) *frontier {
+	if stage == returning {
+		return &q.openHome
+	}
+	return &q.open
+}
+
+func (q *search) pop(open *frontier) (int32, rank) {
+	for !open.empty() {
+		if item := open.pop(); !q.all[item.node].superseded {
+			return item.node, item.rank
 		}
 	}
-	return grid.None
+	return grid.None, unranked
 }
 
 // steps turns the nodes that lead to end into steps, and counts those up to the last place.

@@ -1,6 +1,10 @@
 package schedule
 
-import "crest/planner/internal/grid"
+import (
+	"math"
+
+	"crest/planner/internal/grid"
+)
 
 // node is a search state and the earliest known time at which the robot is ready to act in it.
 type node struct {
@@ -15,12 +19,17 @@ type node struct {
 	label      label
 	heading    grid.Heading
 	superseded bool
+	// tried has a bit for each heading in which the moves were made, and expanded once the node has been.
+	tried uint8
 }
+
+const expanded = 1 << 4
 
 // nodes finds a search's states by cell. Generation stamps spare it a pass over the floor for each search.
 type nodes struct {
 	all        []node
 	latest     []stamped
+	cells      int
 	generation uint32
 }
 
@@ -33,12 +42,12 @@ func (t *nodes) reset(cells int) {
 	if t.generation++; t.latest == nil || t.generation == 0 {
 		t.latest, t.generation = make([]stamped, cells*int(labelCount)), 1
 	}
-	t.all = t.all[:0]
+	t.all, t.cells = t.all[:0], cells
 }
 
 // add stores n and returns its index, or None if its state was already reached as early.
-func (t *nodes) add(n node, headingMatters bool) int32 {
-	slot := &t.latest[int(n.cell)*int(labelCount)+int(n.label)]
+func (t *nodes) add(n *node, headingMatters bool) int32 {
+	slot := &t.latest[int(n.label)*t.cells+int(n.cell)]
 	if slot.generation != t.generation {
 		*slot = stamped{t.generation, grid.None}
 	}
@@ -55,44 +64,63 @@ func (t *nodes) add(n node, headingMatters bool) int32 {
 	}
 	n.sibling, n.superseded = slot.node, false
 	slot.node = int32(len(t.all))
-	t.all = append(t.all, n)
+	t.all = append(t.all, *n)
 	return slot.node
 }
 
-// frontier is a binary heap of nodes by estimated finish, then by travel left.
-type frontier []frontierItem
+// rank orders the frontier, the least first.
+type rank int64
+
+const unranked rank = math.MaxInt64
+
+// frontier is a priority queue of nodes. A search mostly takes next what it has just offered,
+// so the best item waits outside the binary heap.
+type frontier struct {
+	best frontierItem
+	heap []frontierItem
+}
 
 type frontierItem struct {
-	key  int64
+	rank rank
 	node int32
 }
 
-func (f *frontier) push(finish, left Time, node int32) {
-	item := frontierItem{int64(finish)<<32 | int64(left), node}
-	heap := append(*f, item)
+func (f *frontier) reset()      { f.best.rank, f.heap = unranked, f.heap[:0] }
+func (f *frontier) empty() bool { return f.best.rank == unranked && len(f.heap) == 0 }
+
+func (f *frontier) push(r rank, node int32) {
+	item := frontierItem{r, node}
+	if r <= f.best.rank && (len(f.heap) == 0 || r <= f.heap[0].rank) {
+		if item, f.best = f.best, item; item.rank == unranked {
+			return
+		}
+	}
+	heap := append(f.heap, item)
 	at := len(heap) - 1
-	for at > 0 && item.key <= heap[(at-1)/2].key {
+	for at > 0 && item.rank <= heap[(at-1)/2].rank {
 		heap[at] = heap[(at-1)/2]
 		at = (at - 1) / 2
 	}
 	heap[at] = item
-	*f = heap
+	f.heap = heap
 }
 
-func (f *frontier) pop() int32 {
-	heap := *f
-	top, item := heap[0].node, heap[len(heap)-1]
-	heap = heap[:len(heap)-1]
-	*f = heap
-	if len(heap) == 0 {
+func (f *frontier) pop() frontierItem {
+	if top := f.best; top.rank != unranked {
+		f.best.rank = unranked
+		return top
+	}
+	heap := f.heap[:len(f.heap)-1]
+	top, item := f.heap[0], f.heap[len(heap)]
+	if f.heap = heap; len(heap) == 0 {
 		return top
 	}
 	at := 0
 	for child := 1; child < len(heap); child = 2*at + 1 {
-		if child+1 < len(heap) && heap[child+1].key < heap[child].key {
+		if child+1 < len(heap) && heap[child+1].rank < heap[child].rank {
 			child++
 		}
-		if heap[child].key >= item.key {
+		if heap[child].rank >= item.rank {
 			break
 		}
 		heap[at] = heap[child]

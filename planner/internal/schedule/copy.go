@@ -1,0 +1,29 @@
+package schedule
+
+// Clone returns a schedule that shares only the grid with this one, so another goroutine may use it.
+func (s *Schedule) Clone() *Schedule {
+	clone := New(s.Grid, s.Gap)
+	clone.CopyFrom(s)
+	return clone
+}
+
+// CopyFrom makes this schedule equal to another on the same grid, reusing its own memory and distances.
+// Neither may have a Mark open.
+func (s *Schedule) CopyFrom(other *Schedule) {
+	s.Gap, s.Greed = other.Gap, other.Greed
+	s.Shelves = append(s.Shelves[:0], other.Shelves...)
+	copy(s.Occupant, other.Occupant)
+	copy(s.IsHome, other.IsHome)
+	copy(s.Closed, other.Closed)
+	copy(s.resting, other.resting)
+	for c, visits := range other.visits {
+		s.visits[c] = append(s.visits[c][:0], visits...)
+	}
+	if len(s.Robots) != len(other.Robots) {
+		s.Robots = make([]Robot, len(other.Robots))
+	}
+	for robot, r := range other.Robots {
+		r.Route = append(s.Robots[robot].Route[:0], r.Route...)
+		s.Robots[robot] = r
+	}
+}
