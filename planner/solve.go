@@ -9,6 +9,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"time"
 
 	"crest/planner/internal/direct"
 	"crest/planner/internal/release"
@@ -33,7 +35,8 @@ type Result struct {
 }
 
 // Solve plans a scenario. Its error is a *warehouse.InputError, or wraps warehouse.ErrUnsolvable,
-// warehouse.ErrOutOfTime (also for the deadline of ctx) or context.Canceled.
+// warehouse.ErrOutOfTime (also for the deadline of ctx) or context.Canceled. A deadline that comes once
+// there is a plan only cuts Options.Improve short.
 //
 // With the Direct strategy, Options.ShelfPlan is checked but not followed.
 func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (*Result, error) {
@@ -44,13 +47,17 @@ func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (
 	if err := Check(scenario); err != nil {
 		return nil, err
 	}
-	run := solver{scenario: scenario, options: options, schedule: schedule.FromScenario(scenario, options.Rules, options.LiftSteps)}
+	run := solver{scenario: scenario, options: options}
+	run.schedule = run.newSchedule()
 	if err := run.solve(ctx); errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("%w: %w", warehouse.ErrOutOfTime, err)
 	} else if err != nil {
 		return nil, err
 	}
 	run.schedule.Park()
+	if err := run.improve(ctx); err != nil {
+		return nil, err
+	}
 	run.result.Plan = run.schedule.Plan(scenario, options.Rules, options.LiftSteps)
 	return &run.result, nil
 }
@@ -85,6 +92,14 @@ type solver struct {
 	result   Result
 }
 
+func (r *solver) newSchedule() *schedule.Schedule {
+	return schedule.FromScenario(r.scenario, r.options.Rules, r.options.LiftSteps)
+}
+
+func (r *solver) usesDirect() bool {
+	return r.options.Method == CREST && r.options.Strategies&Direct != 0
+}
+
 func (r *solver) solve(ctx context.Context) error {
 	s := r.schedule
 	problem := shelfProblem(s.Grid, r.scenario)
@@ -98,7 +113,7 @@ func (r *solver) solve(ctx context.Context) error {
 			return err
 		}
 	}
-	if r.options.Method == CREST && r.options.Strategies&Direct != 0 {
+	if r.usesDirect() {
 		return r.solveDirect(ctx, problem)
 	}
 	if paths == nil {
@@ -112,14 +127,16 @@ func (r *solver) solve(ctx context.Context) error {
 
 // solveDirect runs Direct as far as it goes. Legal moves can be undone, so what it leaves is still well-formed.
 func (r *solver) solveDirect(ctx context.Context, problem shelfplan.Problem) error {
-	s := r.schedule
-	strategy, total := direct.New(s, r.options.Seed), s.Pending()
-	outcome, err := r.runRounds(ctx, strategy, func() (int, int) { return max(total-s.Pending(), 0), total })
-	r.result.Direct = Attempts(strategy.Attempts())
+	outcome, err := r.runDirect(ctx, true)
+	if err == nil && outcome != schedule.Done && slices.ContainsFunc(r.schedule.Robots, func(r schedule.Robot) bool { return r.Stranded() }) {
+		// Theorem 1 needs every robot to have a way home.
+		r.schedule = r.newSchedule()
+		outcome, err = r.runDirect(ctx, false)
+	}
 	if err != nil || outcome == schedule.Done {
 		return err
 	}
-	for i, shelf := range s.Shelves {
+	for i, shelf := range r.schedule.Shelves {
 		problem.Starts[i] = shelf.At
 	}
 	paths, err := shelfplan.Solve(ctx, problem, shelfplan.Options{Seed: r.options.Seed, Progress: r.options.Progress})
@@ -127,6 +144,51 @@ func (r *solver) solveDirect(ctx context.Context, problem shelfplan.Problem) err
 		return nameStuckShelf(r.scenario, err)
 	}
 	return r.execute(ctx, paths)
+}
+
+func (r *solver) runDirect(ctx context.Context, sheltering bool) (schedule.Outcome, error) {
+	s := r.schedule
+	strategy, total := direct.New(s, r.options.Seed), s.Pending()
+	strategy.Sheltering = sheltering
+	outcome, err := r.runRounds(ctx, strategy, func() (int, int) { return max(total-s.Pending(), 0), total })
+	r.result.Direct = Attempts(strategy.Attempts())
+	return outcome, err
+}
+
+// improve spends Options.Improve on the parked schedule, and reports progress in milliseconds.
+func (r *solver) improve(ctx context.Context) error {
+	budget := r.options.Improve
+	if budget <= 0 {
+		return nil
+	}
+	var start *schedule.Schedule
+	if r.usesDirect() {
+		start = r.newSchedule()
+	}
+	limited, cancel := context.WithTimeout(ctx, budget)
+	defer cancel()
+	began, done := time.Now(), make(chan struct{})
+	go func() {
+		defer close(done)
+		direct.Improve(limited, r.schedule, start, r.options.Seed)
+	}()
+	report := func(spent time.Duration) {
+		if r.options.Progress != nil {
+			r.options.Progress("improving the plan", int(min(spent, budget).Milliseconds()), int(budget.Milliseconds()))
+		}
+	}
+	for tick := time.Tick(200 * time.Millisecond); ; {
+		select {
+		case <-tick:
+			report(time.Since(began))
+		case <-done:
+			if errors.Is(ctx.Err(), context.Canceled) {
+				return ctx.Err()
+			}
+			report(budget)
+			return nil
+		}
+	}
 }
 
 // execute has the robots carry out a shelf plan.

@@ -2,6 +2,7 @@ package direct
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"crest/planner/internal/grid"
@@ -37,7 +38,7 @@ func (ts *tours) extend(d *draft, t *tour, first, end int32) {
 		d.head = t.shelves[first]
 	}
 	a, z := &ts.tasks[t.shelves[first]], &ts.tasks[t.shelves[end-1]]
-	d.work += min(a.tripFrom(d.at), farthest) + z.done - a.done + a.length
+	d.work += a.tripFrom(d.at) + z.done - a.done + a.length
 	d.at = z.to
 }
 
@@ -50,14 +51,14 @@ func (ts *tours) rise(x exchange) float32 {
 		ts.extend(&one, a, x.a.end, x.b.first)
 		ts.extend(&one, a, x.a.first, x.a.end)
 		ts.extend(&one, a, x.b.end, int32(len(a.shelves)))
-		return ts.cost(a, one.work, one.head) - ts.cost(a, a.work, a.head())
+		return ts.cost(a, one.work, one.head) - a.cost
 	}
 	ts.extend(&one, a, x.a.end, int32(len(a.shelves)))
 	other := ts.upTo(x.b)
 	ts.extend(&other, a, x.a.first, x.a.end)
 	ts.extend(&other, b, x.b.end, int32(len(b.shelves)))
-	return ts.cost(a, one.work, one.head) - ts.cost(a, a.work, a.head()) +
-		ts.cost(b, other.work, other.head) - ts.cost(b, b.work, b.head())
+	return ts.cost(a, one.work, one.head) - a.cost +
+		ts.cost(b, other.work, other.head) - b.cost
 }
 
 func (ts *tours) apply(x exchange) {
@@ -99,22 +100,16 @@ var shapes = [16][2]int32{
 	{1, 0}, {1, 0}, {1, 1}, {1, 1}, {2, 0}, {2, 1}, {1, 2}, {2, 2},
 }
 
-// propose draws an exchange that starts at a position of a tour.
-func (ts *tours) propose(tour, position int32) (exchange, bool) {
-	t, random := &ts.all[tour], ts.random.Uint64()
-	shelf := int32(grid.None)
+// partner draws a shelf that might well come at a position of a tour: mostly one near where the robot then is.
+func (ts *tours) partner(t *tour, position int32, random uint64) int32 {
+	at, _ := ts.before(t, position)
 	switch source := random >> 32 & 7; {
-	case source < 5:
-		at, _ := ts.before(t, position)
-		shelf = ts.pickups.sample(at.Point, random)
-	case source < 7 && int(position) < len(t.shelves):
-		shelf = ts.pickups.sample(ts.tasks[t.shelves[position]].from.Point, random)
+	case source == 0:
+		return ts.pickups.all[(random>>40)*uint64(len(ts.pickups.all))>>24]
+	case source < 3 && int(position) < len(t.shelves):
+		at = ts.tasks[t.shelves[position]].from
 	}
-	if shelf == grid.None {
-		shelf = ts.pickups.all[(random>>40)*uint64(len(ts.pickups.all))>>24]
-	}
-	shape := shapes[random>>35&15]
-	return ts.join(tour, position, shelf, shape[0], shape[1])
+	return ts.pickups.sample(at.Point, random)
 }
 
 // anneal tries so many exchanges, and takes a worse one with a chance that grows with the heat.
@@ -122,22 +117,55 @@ func (ts *tours) anneal(tries int, heat float32) {
 	if len(ts.pickups.all) == 0 {
 		return
 	}
+	// The heads are about to be committed, so they get a greater share of the tries.
+	heads := 3 * len(ts.all)
 	for range tries {
 		random := ts.random.Uint64()
-		tour, position := int32((random>>32)*uint64(len(ts.all)+len(ts.pickups.all))>>32), int32(0)
-		if int(tour) >= len(ts.all) {
-			k := &ts.tasks[ts.pickups.all[int(tour)-len(ts.all)]]
+		draw := int((random >> 32) * uint64(heads+len(ts.pickups.all)) >> 32)
+		tour, position := int32(0), int32(0)
+		if draw >= heads {
+			k := &ts.tasks[ts.pickups.all[draw-heads]]
 			tour, position = k.tour, k.position+1
+		} else {
+			tour = int32(draw % len(ts.all))
 		}
-		x, ok := ts.propose(tour, position)
-		if !ok {
+		shelf := ts.partner(&ts.all[tour], position, ts.random.Uint64())
+		if shelf == grid.None {
 			continue
 		}
-		const hopeless = 8
-		if rise := ts.rise(x); rise < 0 || rise < hopeless*heat && rise < -heat*float32(math.Log(float64(random&0xffff+1)/0x10000)) {
+		if k := &ts.tasks[shelf]; k.tour == tour && k.position == position {
+			continue
+		}
+		// The count of leading zeros is a cheap stand-in for an exponential variate.
+		allowed := heat * (float32(bits.LeadingZeros16(uint16(random))) + float32(random&15)/16) * math.Ln2
+		shape := shapes[random>>16&15]
+		if x, ok := ts.join(tour, position, shelf, shape[0], shape[1]); ok && ts.rise(x) < allowed {
 			ts.apply(x)
 		}
 	}
+}
+
+// The heat of the search, in moves: where a long one starts, where it runs, and where it ends before a commit.
+const (
+	hot  = 1.3
+	warm = 0.45
+	cold = 0.18
+)
+
+// cool is the long search that fresh tours get when there is time.
+func (ts *tours) cool(tries int) {
+	const stages = 20
+	for stage := range stages {
+		ts.weigh()
+		ts.anneal(tries/stages, hot+(warm-hot)*float32(stage)/stages)
+	}
+}
+
+// refresh is the short search of one round. More strain makes the costs more rugged, and so needs more heat.
+func (ts *tours) refresh(tries int) {
+	const heatOfStrain = 4
+	ts.anneal(tries*3/4, warm+heatOfStrain*ts.strain)
+	ts.anneal(tries/4, cold)
 }
 
 // cheapest returns the best of a few exchanges that make a shelf the head of a tour, and its rise.

@@ -38,7 +38,7 @@ func (d *Direct) muster() {
 		return
 	}
 	d.standings, d.regions, d.all = make([]standing, len(d.Robots)), nil, nil
-	d.shut = slices.Clone(d.Closed)
+	d.shut, d.tourOf = slices.Clone(d.Closed), make([]int32, len(d.Robots))
 	for robot := range d.Robots {
 		r := &d.Robots[robot]
 		if d.standings[robot] = standingOf(r); d.standings[robot] == parked {
@@ -54,6 +54,7 @@ func (d *Direct) muster() {
 	}
 	for robot := range d.Robots {
 		if r := &d.Robots[robot]; d.standings[robot] == working && !d.shut[r.Home] {
+			d.tourOf[robot] = int32(len(d.all))
 			d.all = append(d.all, tour{robot: robot, origin: spotOf(d.Grid, r.End())})
 		}
 	}
@@ -95,7 +96,11 @@ func (d *Direct) reaches(robot int, c grid.Cell) bool {
 	return inRegion(r.End()) || d.shut[r.End()] && slices.ContainsFunc(d.Grid.Next[r.End()][:], inRegion)
 }
 
+// servable reports whether a shelf's goal is open, and some robot reaches the shelf.
 func (d *Direct) servable(shelf int32) bool {
+	if d.barred[d.Shelves[shelf].Goal] {
+		return false
+	}
 	for i := range d.all {
 		if d.reaches(d.all[i].robot, d.Shelves[shelf].At) {
 			return true
@@ -117,7 +122,7 @@ func (d *Direct) give(errand schedule.Errand, preferred int) bool {
 				break
 			}
 		}
-		if d.Assign(robot, errand) {
+		if d.assign(robot, errand) {
 			return true
 		}
 		if failed = append(failed, robot); d.regions == nil {

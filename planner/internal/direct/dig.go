@@ -1,7 +1,6 @@
 package direct
 
 import (
-	"container/heap"
 	"slices"
 
 	"crest/planner/internal/grid"
@@ -22,31 +21,33 @@ type digger struct {
 	// trench is the way that is being cleared.
 	trench marks
 	queue  cellQueue
+	// visited counts the cells that its searches take.
+	visited int
 }
 
 // cheapestWay returns the way from a cell that costs least, with tolls for the shelves on it, and that cost.
-// It avoids one shelf. exit gives the cost of ending on a cell, or None where the way may not end.
-func (g *digger) cheapestWay(from grid.Cell, avoid int32, exit func(grid.Cell) int32) (way []grid.Cell, cost int32) {
+// It avoids one shelf. least bounds the cost from a cell on; exit is that of ending there, or None if it may not.
+func (g *digger) cheapestWay(from grid.Cell, avoid int32, least, exit func(grid.Cell) int32) (way []grid.Cell, cost int32) {
 	spent, parent := &g.ahead, &g.behind
 	spent.reset(g.Grid.Size())
 	parent.reset(g.Grid.Size())
 	spent.set(from, 0)
 	parent.set(from, grid.None)
 	end, cost := grid.Cell(grid.None), int32(schedule.Never)
-	for g.queue = append(g.queue[:0], queued{0, from}); len(g.queue) > 0 && g.queue[0].cost < cost; {
-		here := heap.Pop(&g.queue).(queued)
-		if extra := exit(here.cell); extra != grid.None && here.cost+extra < cost {
-			end, cost = here.cell, here.cost+extra
+	for g.queue.start(from); g.queue.advance() && g.queue.cost+least(from) < cost; g.visited++ {
+		here := g.queue.pop()
+		if extra := exit(here); extra != grid.None && spent.get(here)+extra < cost {
+			end, cost = here, spent.get(here)+extra
 		}
-		for _, next := range &g.Grid.Next[here.cell] {
-			if next == grid.None || g.barred[next] || spent.has(next) {
+		for _, next := range &g.Grid.Next[here] {
+			if next == grid.None || g.barred[next] {
 				continue
 			}
-			// A toll belongs to the cell entered, so the first way to a cell is the cheapest.
-			if toll := g.toll(next, avoid); toll != grid.None {
-				spent.set(next, here.cost+1+toll)
-				parent.set(next, here.cell)
-				heap.Push(&g.queue, queued{spent.get(next), next})
+			toll := g.toll(next, avoid)
+			if total := spent.get(here) + 1 + toll; toll != grid.None && (!spent.has(next) || total < spent.get(next)) {
+				spent.set(next, total)
+				parent.set(next, here)
+				g.queue.push(total+least(next)-least(from), next)
 			}
 		}
 	}
@@ -70,23 +71,11 @@ func (g *digger) toll(c grid.Cell, avoid int32) int32 {
 	}
 }
 
-// trenchFor returns the way to clear for a shelf, or nil, and its cost beyond the plain distance.
-func (g *digger) trenchFor(shelf int32) ([]grid.Cell, int32) {
-	at := g.Shelves[shelf]
-	way, cost := g.cheapestWay(at.At, shelf, func(c grid.Cell) int32 {
-		if c == at.Goal {
-			return 0
-		}
-		return grid.None
-	})
-	return way, cost - g.Grid.Manhattan(at.At, at.Goal)
-}
-
 // wayOut returns the way from a blocker to a spare cell off the trench, or nil, and its cost.
 func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 	at := g.Shelves[blocker]
 	far := g.Grid.Manhattan(at.At, at.Goal)
-	way, cost := g.cheapestWay(at.At, shelf, func(c grid.Cell) int32 {
+	return g.cheapestWay(at.At, shelf, func(grid.Cell) int32 { return 0 }, func(c grid.Cell) int32 {
 		if g.Occupant[c] != grid.None || g.trench.has(c) {
 			return grid.None
 		}
@@ -100,7 +89,6 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 		}
 		return extra
 	})
-	return way, cost
 }
 
 // dig moves the shelves on a way aside and delivers the shelf, or changes nothing.
@@ -112,7 +100,7 @@ func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
 	mark := d.Mark()
 	d.shifted = d.shifted[:0]
 	occupied := func(c grid.Cell) bool { return d.Occupant[c] != grid.None }
-	ok := way != nil
+	ok := true
 	for ok && slices.ContainsFunc(way[1:], occupied) {
 		ok = d.clearOne(shelf, way[1:])
 	}
@@ -165,22 +153,4 @@ func (d *Direct) shift(shelf int32, to grid.Cell) bool {
 		d.shifted = append(d.shifted, shelf)
 	}
 	return d.give(schedule.Errand{Shelf: shelf, To: to}, grid.None)
-}
-
-type queued struct {
-	cost int32
-	cell grid.Cell
-}
-
-type cellQueue []queued
-
-func (q cellQueue) Len() int           { return len(q) }
-func (q cellQueue) Less(i, j int) bool { return q[i].cost < q[j].cost }
-func (q cellQueue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *cellQueue) Push(item any)     { *q = append(*q, item.(queued)) }
-
-func (q *cellQueue) Pop() any {
-	last := (*q)[len(*q)-1]
-	*q = (*q)[:len(*q)-1]
-	return last
 }

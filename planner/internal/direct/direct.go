@@ -20,7 +20,12 @@ type Direct struct {
 	digger
 	tours
 
+	// Sheltering, which is for offline use, lets robots wait between errands under delivered shelves and not
+	// at home. That gives better plans sooner. In rare cases a robot is still Stranded when Round returns Stuck.
+	Sheltering bool
+
 	standings []standing
+	tourOf    []int32
 	// shut cells take no robot, and regions are the parts into which they cut the floor. It is nil until needed.
 	shut    []bool
 	regions []int32
@@ -29,9 +34,11 @@ type Direct struct {
 	// handling is what lifting, placing and turning add to a carry.
 	handling   int32
 	keepFields bool
+	// offline is set while the horizon is Never. Otherwise timed lists the tasks that hold a time.
+	offline bool
+	timed   []int32
 
 	status []status
-	detour []int32
 	// waiters are the shelves to look at again when each shelf moves.
 	waiters [][]int32
 	unseen  []int32
@@ -39,6 +46,10 @@ type Direct struct {
 	// backlog is the pending shelves whose priority keeps them out of the tours as yet, the highest last.
 	backlog  []int32
 	admitted bool
+
+	// effort multiplies the tries of the search for tours, which starts from earlier if that is set.
+	effort  int
+	earlier [][]schedule.Leg
 
 	shifted []int32
 	// fewest is the least number of pending shelves so far, and digs counts the digs since.
@@ -50,17 +61,14 @@ type Direct struct {
 	attempts   schedule.Attempts
 }
 
-// patience is how many digs may pass without the number of pending shelves reaching a new low.
-const patience = 24
-
 // New returns the strategy for a schedule. The first round does the setting up.
 func New(s *schedule.Schedule, seed uint64) *Direct {
 	count := len(s.Shelves)
 	d := &Direct{
 		digger: digger{ways: &ways{Schedule: s, wanted: make([]int32, s.Grid.Size())}},
 		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
-		status: make([]status, count), detour: make([]int32, count), waiters: make([][]int32, count),
-		fewest: math.MaxInt,
+		status: make([]status, count), waiters: make([][]int32, count),
+		fewest: math.MaxInt, effort: 1,
 	}
 	for c := range d.wanted {
 		d.wanted[c] = grid.None
@@ -99,11 +107,15 @@ func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
 		return schedule.Waiting
 	}
 	d.readRobots()
-	d.wantsRobot, d.stalled = false, 0
-	outcome := d.serve(horizon == schedule.Never)
+	d.dropTimes()
+	d.wantsRobot, d.stalled, d.offline = false, 0, horizon == schedule.Never
+	outcome := d.serve()
 	if outcome == schedule.Stuck && d.wantsRobot && len(d.due) < len(d.all) {
 		d.stalled = len(d.due)
 		return schedule.Waiting
+	}
+	if outcome == schedule.Stuck && d.Sheltering {
+		d.gather()
 	}
 	return outcome
 }
@@ -120,13 +132,13 @@ func (d *Direct) listBacklog() {
 }
 
 // serve goes down the priorities until something can be done.
-func (d *Direct) serve(offline bool) schedule.Outcome {
+func (d *Direct) serve() schedule.Outcome {
 	if d.carryOn() {
 		return schedule.Committed
 	}
 	for {
 		if len(d.pickups.all) > 0 {
-			if outcome := d.dispatch(offline); outcome != schedule.Stuck {
+			if outcome := d.dispatch(); outcome != schedule.Stuck {
 				return outcome
 			}
 			if d.force() {
@@ -136,7 +148,7 @@ func (d *Direct) serve(offline bool) schedule.Outcome {
 		if len(d.backlog) == 0 {
 			return schedule.Stuck
 		}
-		d.admit(offline)
+		d.admit()
 		if d.carryOn() {
 			return schedule.Committed
 		}
@@ -144,7 +156,7 @@ func (d *Direct) serve(offline bool) schedule.Outcome {
 }
 
 // admit brings the backlog's highest priority into the tours.
-func (d *Direct) admit(offline bool) {
+func (d *Direct) admit() {
 	first := len(d.backlog) - 1
 	for first > 0 && d.Shelves[d.backlog[first-1]].Priority == d.Shelves[d.backlog[first]].Priority {
 		first--
@@ -154,14 +166,11 @@ func (d *Direct) admit(offline bool) {
 	for _, shelf := range shelves {
 		d.draw(shelf)
 	}
-	d.deal(shelves)
-	if offline {
+	d.deal(d.recall(shelves))
+	if d.offline {
+		const triesForEach = 700
 		d.survey(len(shelves))
-		const stages = 20
-		for stage := range stages {
-			d.weigh()
-			d.anneal(int(1000)*len(shelves)/stages, float32(2+(0.5-2)*float64(stage)/stages))
-		}
+		d.cool(d.effort * triesForEach * len(shelves))
 	}
 }
 

@@ -1,13 +1,22 @@
 package direct
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"crest/planner/internal/grid"
 	"crest/planner/internal/schedule"
 )
+
+// The work of one round: shelves looked at, and exchanges tried.
+const (
+	looksInRound = 6
+	triesInRound = 1400
+	triesForTask = 100
+)
+
+// surprise is how many moves dearer than forecast a head must turn out for another to be sought.
+const surprise = 3
 
 // carryOn lets a robot that still holds a pending shelf deliver it, which saves a place and a lift.
 func (d *Direct) carryOn() bool {
@@ -21,9 +30,7 @@ func (d *Direct) carryOn() bool {
 		if !d.status[shelf].doable() {
 			continue
 		}
-		if found, _ := d.classify(shelf); found != ready {
-			d.setStatus(shelf, found)
-		} else if d.deliver(shelf, robot) {
+		if found, _ := d.classify(shelf); found == ready && d.deliver(shelf, robot) {
 			return true
 		}
 	}
@@ -31,27 +38,34 @@ func (d *Direct) carryOn() bool {
 }
 
 // dispatch commits the head of a tour. It returns Stuck if no shelf in the tours is doable.
-func (d *Direct) dispatch(offline bool) schedule.Outcome {
+func (d *Direct) dispatch() schedule.Outcome {
 	d.weigh()
 	if !slices.ContainsFunc(d.due, func(tour int32) bool { return len(d.all[tour].shelves) > 0 }) && !d.recruit() {
 		return schedule.Waiting
 	}
-	d.survey(int(6))
-	d.anneal(min(int(2000), 100*len(d.pickups.all)), float32(0.5))
+	d.survey(looksInRound)
+	d.refresh(d.effort * min(triesInRound, triesForTask*len(d.pickups.all)))
 	for {
 		tour := d.nextTour()
 		if tour == grid.None {
 			return d.withoutHead()
 		}
+		if d.Sheltering {
+			d.dismiss(d.all[tour].start)
+		}
 		shelf := d.all[tour].head()
-		switch d.look(shelf) {
+		before := d.all[tour].cost
+		found := d.look(shelf)
+		if found.doable() && d.all[tour].cost > before+surprise && d.replaceHead(tour, false) {
+			continue
+		}
+		switch found {
 		case ready:
 			if d.deliver(shelf, d.all[d.bestStart(tour)].robot) {
 				return schedule.Committed
 			}
 		case buried:
-			way, _ := d.trenchFor(shelf)
-			if d.deliverByDig(shelf, way) {
+			if d.deliverByDig(d.trenchFor(shelf)) {
 				return schedule.Committed
 			}
 		}
@@ -121,6 +135,10 @@ func (d *Direct) replaceHead(tour int32, must bool) bool {
 	var best exchange
 	least := float32(math.Inf(1))
 	t := &d.all[tour]
+	if len(t.shelves) > 0 && d.status[t.head()].doable() {
+		least = -1
+	}
+	found := false
 	const choices = 12
 	d.pickups.around(t.origin.cell, math.MaxInt32, choices, func(shelf int32) bool {
 		k := &d.tasks[shelf]
@@ -128,15 +146,14 @@ func (d *Direct) replaceHead(tour int32, must bool) bool {
 			return false
 		}
 		if x, rise := d.cheapest(tour, shelf); rise < least {
-			best, least = x, rise
+			best, least, found = x, rise, true
 		}
 		return true
 	})
-	if math.IsInf(float64(least), 1) {
-		return false
+	if found {
+		d.apply(best)
 	}
-	d.apply(best)
-	return true
+	return found
 }
 
 // bestStart hands a tour to an idle robot if that one would do it better, and returns who has it.
@@ -166,48 +183,4 @@ func (d *Direct) deliver(shelf int32, robot int) bool {
 	d.attempts.Kept++
 	d.noteErrand(shelf)
 	return true
-}
-
-func (d *Direct) deliverByDig(shelf int32, way []grid.Cell) bool {
-	d.attempts.Tried++
-	if d.digs >= patience || !d.dig(shelf, way) {
-		d.setStatus(shelf, refused)
-		return false
-	}
-	d.attempts.Kept++
-	return true
-}
-
-// force makes a delivery when none is doable: the cheapest dig of a few, and one that seals nothing if it can.
-func (d *Direct) force() bool {
-	type option struct {
-		shelf, cost int32
-		way         []grid.Cell
-	}
-	const batch = 32
-	var open, sealing []int32
-	for _, shelf := range d.pickups.all {
-		switch {
-		case d.barred[d.Shelves[shelf].Goal] || !d.servable(shelf):
-		case d.sealed(shelf) == grid.None:
-			open = append(open, shelf)
-		default:
-			sealing = append(sealing, shelf)
-		}
-	}
-	for _, group := range [2][]int32{open, sealing} {
-		for shelves := range slices.Chunk(group, batch) {
-			var options []option
-			for _, shelf := range shelves {
-				if way, cost := d.trenchFor(shelf); way != nil {
-					options = append(options, option{shelf, cost, way})
-				}
-			}
-			slices.SortStableFunc(options, func(a, b option) int { return cmp.Compare(a.cost, b.cost) })
-			if slices.ContainsFunc(options, func(o option) bool { return d.deliverByDig(o.shelf, o.way) }) {
-				return true
-			}
-		}
-	}
-	return false
 }

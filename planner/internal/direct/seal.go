@@ -22,22 +22,12 @@ func (w *ways) arcs(c grid.Cell, by obstacles) (seeds [4]grid.Cell, count int) {
 // one is left, so the cost is that of the pockets.
 func (w *ways) sealed(shelf int32) int32 {
 	goal := w.Shelves[shelf].Goal
-	seeds, count := w.arcs(goal, settledShelves)
-	if count < 2 {
-		return grid.None
-	}
-	f := floods{ways: w, count: count, growing: count}
-	w.behind.reset(w.Grid.Size())
-	for side, seed := range seeds[:count] {
-		f.group[side] = side
-		w.behind.set(seed, int32(side))
-		w.sides[side] = append(w.sides[side][:0], seed)
-	}
-	for side := 0; f.growing > 1; side = (side + 1) % count {
+	f := w.floodsFrom(goal, settledShelves)
+	for side := 0; f.growing > 1; side = (side + 1) % f.count {
 		if f.done[side] == len(w.sides[side]) {
 			continue
 		}
-		f.spread(side, goal)
+		f.spread(side)
 		if f.enclosed(f.group[side]) {
 			if victim := f.parted(f.group[side], shelf); victim != grid.None {
 				return victim
@@ -51,16 +41,30 @@ func (w *ways) sealed(shelf int32) int32 {
 // floods grow from the sides of a cell. Those that have met share a group.
 type floods struct {
 	*ways
+	centre         grid.Cell
+	by             obstacles
 	count, growing int
 	group, done    [4]int
 }
 
-func (f *floods) spread(side int, wall grid.Cell) {
+func (w *ways) floodsFrom(c grid.Cell, by obstacles) floods {
+	seeds, count := w.arcs(c, by)
+	f := floods{ways: w, centre: c, by: by, count: count, growing: count}
+	w.behind.reset(w.Grid.Size())
+	for side, seed := range seeds[:count] {
+		f.group[side] = side
+		w.behind.set(seed, int32(side))
+		w.sides[side] = append(w.sides[side][:0], seed)
+	}
+	return f
+}
+
+func (f *floods) spread(side int) {
 	cell := f.sides[side][f.done[side]]
 	f.done[side]++
 	for _, next := range &f.Grid.Next[cell] {
 		switch {
-		case next == grid.None || next == wall || !f.passable(next, settledShelves):
+		case next == grid.None || next == f.centre || !f.passable(next, f.by):
 		case !f.behind.has(next):
 			f.behind.set(next, int32(side))
 			f.sides[side] = append(f.sides[side], next)

@@ -19,12 +19,17 @@ const (
 	blocked
 	// refused shelves found no robot or no dig. They get another try when nothing else is left.
 	refused
+	// hopeless shelves are cut off from their goals, or from every robot, by what no dig can move.
+	hopeless
 )
 
 func (s status) doable() bool { return s < blocked }
 
 // longestCycle is how far a chain of shelves on each other's goals is followed to see if it closes.
 const longestCycle = 64
+
+// usualDetour says that a way not yet known is taken to be one part in so many longer than the shortest.
+const usualDetour = 9
 
 // look brings a shelf's status, and its task's length and bias, up to date.
 func (d *Direct) look(shelf int32) status {
@@ -35,10 +40,14 @@ func (d *Direct) look(shelf int32) status {
 	found, length := d.classify(shelf)
 	shortest := d.Distances.To(at.Goal).From(at.At)
 	if length == grid.None {
-		length = shortest + shortest/int32(8)
+		length = shortest + shortest/usualDetour
 	}
-	k.length = min(length, farthest) + d.handling
-	d.detour[shelf] = length - shortest
+	length = min(length, farthest)
+	if k.length = length + d.handling; k.measured > 0 && k.position > 0 {
+		k.length = k.measured + d.handling
+	}
+	k.reluctance = d.reluctance(shelf, max(length-shortest, 0))
+	d.time(shelf, length)
 	d.setStatus(shelf, found)
 	d.recount(k.tour, k.position)
 	return found
@@ -47,8 +56,8 @@ func (d *Direct) look(shelf int32) status {
 // classify returns a shelf's status, and the length of its way if it has one.
 func (d *Direct) classify(shelf int32) (status, int32) {
 	from, goal := d.Shelves[shelf].At, d.Shelves[shelf].Goal
-	if d.barred[goal] || !d.servable(shelf) {
-		return refused, grid.None
+	if !d.servable(shelf) {
+		return hopeless, grid.None
 	}
 	if victim := d.sealed(shelf); victim != grid.None {
 		d.await(shelf, victim)
@@ -95,21 +104,7 @@ func (d *Direct) await(shelf, other int32) {
 	}
 }
 
-// setStatus also sets the bias, which draws forward the shelves that hold others up.
-func (d *Direct) setStatus(shelf int32, to status) {
-	d.status[shelf] = to
-	k := &d.tasks[shelf]
-	switch to {
-	case blocked, refused:
-		k.bias = float32(10)
-	case buried:
-		k.bias = -float32(10)
-	default:
-		k.bias = float32(0.3)*float32(d.detour[shelf]) - float32(2)*float32(min(len(d.waiters[shelf]), 3))
-	}
-}
-
-// survey looks at so many shelves: first the unseen, then the rest in turn.
+// survey looks at so many unseen shelves or, if there are fewer, at one of the rest as well.
 func (d *Direct) survey(count int) {
 	for ; count > 0 && len(d.unseen) > 0; d.unseen = d.unseen[1:] {
 		if shelf := d.unseen[0]; d.pickups.has(shelf) && d.status[shelf] == unseen {
@@ -117,9 +112,9 @@ func (d *Direct) survey(count int) {
 			count--
 		}
 	}
-	for range min(count, int(1), len(d.pickups.all)) {
+	if count > 0 {
 		d.cursor = (d.cursor + 1) % len(d.pickups.all)
-		if shelf := d.pickups.all[d.cursor]; d.status[shelf] != refused {
+		if shelf := d.pickups.all[d.cursor]; d.status[shelf] < refused {
 			d.look(shelf)
 		}
 	}
@@ -131,7 +126,6 @@ func (d *Direct) draw(shelf int32) {
 	d.tasks[shelf] = task{
 		from: spotOf(d.Grid, at.At), to: spotOf(d.Grid, at.Goal), length: d.Grid.Manhattan(at.At, at.Goal) + d.handling,
 	}
-	d.detour[shelf] = 0
 	d.forget(shelf)
 }
 
@@ -146,7 +140,7 @@ func (d *Direct) moved(shelf int32) {
 		d.remove(shelf)
 	}
 	for _, waiter := range d.waiters[shelf] {
-		if d.status[waiter] != unseen {
+		if was := d.status[waiter]; was != unseen && was != hopeless {
 			d.forget(waiter)
 		}
 	}

@@ -15,8 +15,12 @@ type task struct {
 	field []int32
 	// length includes the lift and the place.
 	length int32
-	// bias is the cost of doing this task now rather than later.
-	bias float32
+	// measured is the length of the way in an earlier run, or 0.
+	measured int32
+	// bias is the cost of doing this task now rather than later, and reluctance one of its terms.
+	bias, reluctance float32
+	// opens is the earliest lift with which the carry need not wait for committed ones.
+	opens float32
 	// tour and position say where the task is. done is the tour's work up to its end, and trip its empty trip.
 	tour, position int32
 	done, trip     int32
@@ -33,10 +37,9 @@ func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Points[c], c} }
 // tripFrom is the length of the empty trip from a spot to the task's shelf.
 func (k *task) tripFrom(s spot) int32 {
 	if k.field != nil {
-		return k.field[s.cell]
+		return min(k.field[s.cell], farthest)
 	}
-	dx, dy := s.X-k.from.X, s.Y-k.from.Y
-	return max(dx, -dx) + max(dy, -dy)
+	return s.Manhattan(k.from.Point)
 }
 
 // tour is the shelves that one robot is expected to carry, in order.
@@ -47,6 +50,8 @@ type tour struct {
 	// start is when the robot is available, and pace how long it takes for a move.
 	start, pace float32
 	work        int32
+	// cost is cached while the search runs.
+	cost float32
 }
 
 func (t *tour) end(work int32) float32 { return t.start + t.pace*float32(work) }
@@ -68,31 +73,43 @@ type tours struct {
 	random  *rand.PCG
 	// A tour costs its time, and strain times the square of what it runs past level.
 	level, strain float32
-	scratch       []int32
+	// foresight scales the biases, which matter less as fewer carries are left to gain from them.
+	foresight float32
+	scratch   []int32
 }
 
 // cost is what the search minimises, for one tour if it had this work and this head.
 func (ts *tours) cost(t *tour, work, head int32) float32 {
-	cost := t.pace * float32(work)
-	if late := t.start + cost - ts.level; late > 0 {
-		cost += ts.strain * late * late
-	}
+	cost, bias := t.pace*float32(work), float32(0)
 	if head != grid.None {
-		cost += ts.tasks[head].bias
+		k := &ts.tasks[head]
+		if bias = k.bias; k.opens > t.start {
+			cost += max(k.opens-t.start-t.pace*float32(k.tripFrom(t.origin)), 0)
+		}
 	}
-	return cost
+	late := t.start + cost - ts.level
+	// Adding its magnitude doubles what is positive and zeroes the rest, without a branch that is hard to predict.
+	late += math.Float32frombits(math.Float32bits(late) &^ (1 << 31))
+	return cost + ts.strain*late*late/4 + bias*ts.foresight
 }
 
-// weigh sets the level to the mean end. Balance counts for more as that comes near, as less time is left to mend it.
+// weigh sets the level just past the mean end. Balance counts for more as that comes near, as less time is left to mend it.
 func (ts *tours) weigh() {
-	var ends, work float32
+	// halfForesight is the number of tasks a robot at which biases count half.
+	const leniency, finalStrain, halfForesight = 3, 1, 0.7
+	var ends float32
 	for i := range ts.all {
-		t := &ts.all[i]
-		ends, work = ends+t.end(t.work), work+float32(t.work)
+		ends += ts.all[i].end(ts.all[i].work)
 	}
 	count := float32(len(ts.all))
-	ts.level = ends / count
-	ts.strain = float32(2 / math.Pow(float64(work/count)/30+1, 2) / 10)
+	left := float32(len(ts.pickups.all)) / count
+	ts.level = ends/count + leniency
+	ts.strain = finalStrain / ((2*left + 1) * (2*left + 1))
+	ts.foresight = left / (left + halfForesight)
+	for i := range ts.all {
+		t := &ts.all[i]
+		t.cost = ts.cost(t, t.work, t.head())
+	}
 }
 
 // before returns where a tour stands, and how much work it has done, before a position.
@@ -110,11 +127,11 @@ func (ts *tours) recount(tour, from int32) {
 	at, work := ts.before(t, from)
 	for position := from; int(position) < len(t.shelves); position++ {
 		k := &ts.tasks[t.shelves[position]]
-		k.trip = min(k.tripFrom(at), farthest)
+		k.trip = k.tripFrom(at)
 		work += k.trip + k.length
 		k.tour, k.position, k.done, at = tour, position, work, k.to
 	}
-	t.work = work
+	t.work, t.cost = work, ts.cost(t, work, t.head())
 }
 
 // farthest stands in for the length of a trip that walls forbid, so that sums stay small.
