@@ -27,6 +27,9 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		newCheckCommand(),
 		newDemoCommand(),
+		newRunCommand(),
+		newDriveCommand(),
+		newSimRobotsCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(),
 		newGenerateCommand(),
 		newPlanCommand(),

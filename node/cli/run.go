@@ -1,0 +1,49 @@
+package cli
+
+import (
+	"log/slog"
+
+	"github.com/spf13/cobra"
+
+	"crest/node/internal/settings"
+	"crest/node/ros"
+)
+
+func newRunCommand() *cobra.Command {
+	node, config := defaultNodeSettings(), ros.DefaultConfig()
+	cmd := &cobra.Command{
+		Use:   "run SCENARIO",
+		Short: "Run the fleet node",
+		Long: `Run coordinates a fleet over ROS 2, or with --sim a simulated one. It waits until every robot has reported,
+starts on the scenario's moves, and takes more jobs until SIGINT or SIGTERM.
+
+It saves every job and clearance, so the same command carries on after a crash. If robots and shelves
+have been put back where the scenario has them, add --fresh.
+
+Each setting is also a ROS parameter, with _ for -.`,
+		Example: `  crest run site.yaml --sim
+  ros2 run crest crest run site.yaml --listen 127.0.0.1:9000
+  ros2 run crest crest run site.yaml --ros-args -r __ns:=/hall2 --params-file fleet.yaml`,
+		Args: arguments("SCENARIO"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			scenario, err := readScenario(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			node.Encoding = reader(cmd).Encoding
+			if !node.Sim.Enabled {
+				return runOverROS(cmd, scenario, args[0], &node, config)
+			}
+			if len(rosArguments(cmd.Context())) > 1 {
+				return errSimOverROS()
+			}
+			return runSimulated(cmd.Context(), scenario, args[0], node, slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)), nil)
+		},
+	}
+	settings.Bind(cmd.Flags(), append(node.groups(), config.FleetSettings())...)
+	return cmd
+}
+
+func errSimOverROS() error {
+	return usageError("--sim runs without ROS, and takes no ROS arguments; for simulated robots on ROS topics, see crest sim-robots")
+}

@@ -1,0 +1,116 @@
+//go:build ros2
+
+package ros
+
+import (
+	"context"
+	"errors"
+
+	"crest/node/fleet"
+	"crest/node/internal/rosname"
+	"crest/node/ros/internal/msg"
+	"crest/node/ros/internal/rcl"
+	"crest/planner/warehouse"
+)
+
+// offerServices offers the jobs and operations. Each answers once its change is saved.
+func (b *bridge) offerServices(ctx context.Context) error {
+	s := b.service
+	return errors.Join(
+		rcl.Serve(b.rcl, "~/submit_job", func(r *msg.SubmitJob) msg.SubmitJobResponse { return b.submit(ctx, r) }),
+		rcl.Serve(b.rcl, "~/get_job", func(r *msg.GetJob) msg.JobResponse { return jobResponse(s.Job(ctx, r.ID)) }),
+		rcl.Serve(b.rcl, "~/cancel_job", func(r *msg.CancelJob) msg.JobResponse { return jobResponse(s.Cancel(ctx, r.ID)) }),
+		rcl.Serve(b.rcl, "~/list_jobs", func(*msg.ListJobs) msg.ListJobsResponse {
+			view, err := s.View(ctx)
+			if err != nil {
+				return msg.ListJobsResponse{Outcome: msg.OutcomeOf(err)}
+			}
+			return msg.ListJobsResponse{Jobs: msg.JobsOf(view)}
+		}),
+		rcl.Serve(b.rcl, "~/get_fleet", func(*msg.GetFleet) msg.GetFleetResponse {
+			view, err := s.View(ctx)
+			if err != nil {
+				return msg.GetFleetResponse{Outcome: msg.OutcomeOf(err)}
+			}
+			return msg.FleetOf(b.header(b.mapFrame), s.Floor(), view)
+		}),
+		b.offerTrigger(ctx, "~/pause", s.Pause),
+		b.offerTrigger(ctx, "~/resume", s.Resume),
+		b.offerCells(ctx, "~/close_cells", s.CloseCells),
+		b.offerCells(ctx, "~/reopen_cells", s.ReopenCells),
+		b.offerCorrection(ctx, "~/correct_robot", s.CorrectRobot),
+		b.offerCorrection(ctx, "~/correct_shelf", s.CorrectShelf),
+		offer(b, "~/set_service", func(r *msg.SetService) error {
+			wanted, err := r.Wanted()
+			if err != nil {
+				return err
+			}
+			return s.SetService(ctx, r.Robot, wanted)
+		}),
+		offer(b, "~/add_robot", func(r *msg.AddRobot) error { return b.addRobot(ctx, r) }),
+	)
+}
+
+// offer serves a command whose whole answer is its outcome.
+func offer[Request rcl.Message](b *bridge, name string, command func(*Request) error) error {
+	return rcl.Serve(b.rcl, name, func(r *Request) msg.Response { return msg.Response{Outcome: msg.OutcomeOf(command(r))} })
+}
+
+func (b *bridge) offerTrigger(ctx context.Context, name string, command func(context.Context) error) error {
+	return rcl.Serve(b.rcl, name, func(*msg.Trigger) msg.TriggerResponse {
+		outcome := msg.OutcomeOf(command(ctx))
+		return msg.TriggerResponse{Success: outcome.Cause == msg.OK, Message: outcome.Reason}
+	})
+}
+
+func (b *bridge) offerCells(ctx context.Context, name string, command func(context.Context, []warehouse.Cell) error) error {
+	return offer(b, name, func(r *msg.ChangeCells) (err error) {
+		cells := make([]warehouse.Cell, len(r.Cells))
+		for i, point := range r.Cells {
+			if cells[i], err = msg.CellAt(b.service.Floor(), point); err != nil {
+				return err
+			}
+		}
+		return command(ctx, cells)
+	})
+}
+
+func (b *bridge) offerCorrection(ctx context.Context, name string, command func(context.Context, string, warehouse.Cell) error) error {
+	return offer(b, name, func(r *msg.CorrectPosition) error {
+		cell, err := msg.CellAt(b.service.Floor(), r.Position)
+		if err != nil {
+			return err
+		}
+		return command(ctx, r.Name, cell)
+	})
+}
+
+func (b *bridge) submit(ctx context.Context, r *msg.SubmitJob) msg.SubmitJobResponse {
+	request, err := r.Request(b.service.Floor())
+	if err != nil {
+		return msg.SubmitJobResponse{Outcome: msg.OutcomeOf(err)}
+	}
+	job, repeated, err := b.service.Submit(ctx, request)
+	return msg.SubmitJobResponse{Outcome: msg.OutcomeOf(err), Job: msg.JobOf(job), Repeated: repeated}
+}
+
+func (b *bridge) addRobot(ctx context.Context, r *msg.AddRobot) error {
+	home, err := msg.CellAt(b.service.Floor(), r.Home)
+	if err != nil {
+		return err
+	}
+	view, err := b.service.View(ctx)
+	if err != nil {
+		return err
+	}
+	for _, other := range view.Robots {
+		if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: r.Name}}); err != nil && other.Name != r.Name {
+			return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
+		}
+	}
+	return b.service.AddRobot(ctx, r.Name, home)
+}
+
+func jobResponse(job fleet.JobView, err error) msg.JobResponse {
+	return msg.JobResponse{Outcome: msg.OutcomeOf(err), Job: msg.JobOf(job)}
+}
