@@ -16,7 +16,7 @@ const (
 	maxFloorCells = 4096 * 1024
 	maxFloorSide  = 16384
 	maxRobots     = 20_000
-	maxShelves    = 250_000
+	maxShelves    = 100_000
 	maxNameBytes  = 256
 	maxPixels     = 100_000_000
 	maxImageBytes = 256 << 20

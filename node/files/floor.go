@@ -2,6 +2,7 @@ package files
 
 import (
 	"strings"
+	"unicode/utf8"
 
 	"crest/node/internal/document"
 	"crest/planner/warehouse"
@@ -123,7 +124,7 @@ func readGrid(node document.Node) (*warehouse.Floor, error) {
 	if node.Kind == document.Map || len(rows) == 0 {
 		return nil, node.Mismatch(`a list of rows such as "..@."`)
 	}
-	width := len([]rune(strings.TrimSpace(rows[0].Text)))
+	width := utf8.RuneCountInString(strings.TrimSpace(rows[0].Text))
 	floor, err := newFloor(node.Place, width, len(rows))
 	if err != nil {
 		return nil, err

@@ -51,7 +51,7 @@ func TestNav2MapsAreCutIntoCells(t *testing.T) {
 		"PGM with comments":  {nav2YAML, "P5\n# by hand\n7 # wide\n5\n255\n" + string(greys()), "@.. ..@"},
 		"PGM with CR LF":     {nav2YAML, "P5\r\n7 5\r\n255\r\n" + string(greys()), "@.. ..@"},
 		"16-bit PGM":         {nav2YAML, "P5 7 5 65535 " + string(wide), "@.. ..@"},
-		"plain PGM":          {nav2YAML, "P2 7 5 255\n" + strings.Trim(fmt.Sprint(greys()), "[]"), "@.. ..@"},
+		"plain PGM":          {nav2YAML, "P2 7 5 255\n" + strings.Trim(fmt.Sprintf("%d", greys()), "[]"), "@.. ..@"},
 		"PNG":                {nav2YAML, pngOf(func(grey byte) color.Color { return color.Gray{grey} }), "@.. ..@"},
 		"transparent PNG":    {nav2YAML, pngOf(func(grey byte) color.Color { return color.NRGBA{255, 255, 255, grey | 1} }), "@.. ..@"},
 		"grey 205 is free":   {strings.Replace(nav2YAML, "0.196", "0.25", 1), plain, "@.. ..."},

@@ -1,13 +1,6 @@
 package files
 
 import (
-	"bytes"
-	"encoding/json"
-	"errors"
-	"fmt"
-	"strconv"
-	"strings"
-
 	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
@@ -15,30 +8,30 @@ import (
 // Plans are too large for a document tree, so they are read straight into these.
 type (
 	storedPlan struct {
-		Version   whole         `json:"version"`
-		LiftSteps whole         `json:"lift_steps"`
-		Rules     string        `json:"rules"`
-		Robots    []storedRobot `json:"robots"`
+		Version   whole                 `json:"version"`
+		LiftSteps whole                 `json:"lift_steps"`
+		Rules     string                `json:"rules"`
+		Robots    []object[storedRobot] `json:"robots"`
 	}
 	storedRobot struct {
-		Name    string       `json:"name"`
-		Path    []storedCell `json:"path"`
-		Carries []struct {
-			Shelf string `json:"shelf"`
-			Lift  *whole `json:"lift"`
-			Place *whole `json:"place"`
-		} `json:"carries"`
+		Name    string                `json:"name"`
+		Path    []storedCell          `json:"path"`
+		Carries []object[storedCarry] `json:"carries"`
+	}
+	storedCarry struct {
+		Shelf string `json:"shelf"`
+		Lift  *whole `json:"lift"`
+		Place *whole `json:"place"`
 	}
 	storedShelfPlan struct {
-		Version whole `json:"version"`
-		Shelves []struct {
-			Name  string       `json:"name"`
-			Path  []storedCell `json:"path"`
-			Steps []whole      `json:"steps"`
-		} `json:"shelves"`
+		Version whole                 `json:"version"`
+		Shelves []object[storedShelf] `json:"shelves"`
 	}
-	whole      int
-	storedCell warehouse.Cell
+	storedShelf struct {
+		Name  string       `json:"name"`
+		Path  []storedCell `json:"path"`
+		Steps []whole      `json:"steps"`
+	}
 )
 
 // Plan reads a JSON plan. It ignores keys that it does not know, so that other planners may add their own.
@@ -63,12 +56,14 @@ func parsePlan(path string, text []byte) (*warehouse.Plan, error) {
 		return nil, place.Errorf("this is not a plan: it has no list of robots")
 	}
 	plan := &warehouse.Plan{Version: warehouse.PlanVersion, LiftSteps: int(stored.LiftSteps), Rules: warehouse.Rules(document.Fold(stored.Rules))}
-	for _, robot := range stored.Robots {
+	for _, item := range stored.Robots {
+		robot := item.value
 		if robot.Path == nil {
 			return nil, place.Errorf("this is not a plan: robot %.60q has no path", robot.Name)
 		}
 		carries := make([]warehouse.Carry, len(robot.Carries))
-		for i, carry := range robot.Carries {
+		for i, item := range robot.Carries {
+			carry := item.value
 			if carry.Lift == nil || carry.Place == nil {
 				return nil, place.Errorf("carry %d of robot %.60q needs both lift and place", i+1, robot.Name)
 			}
@@ -96,7 +91,8 @@ func (r Reader) ShelfPlan(path string) (*warehouse.ShelfPlan, error) {
 		return nil, document.Place{File: path}.Errorf("this is not a shelf plan: it has no list of shelves")
 	}
 	plan := &warehouse.ShelfPlan{Version: warehouse.ShelfPlanVersion}
-	for _, shelf := range stored.Shelves {
+	for _, item := range stored.Shelves {
+		shelf := item.value
 		steps := make([]int, len(shelf.Steps))
 		for i, step := range shelf.Steps {
 			steps[i] = int(step)
@@ -112,60 +108,4 @@ func cellsOf(stored []storedCell) []warehouse.Cell {
 		cells[i] = warehouse.Cell(cell)
 	}
 	return cells
-}
-
-func unmarshal(path string, text []byte, into any) error {
-	if bytes.Count(text, []byte("{")) > document.MaxValues {
-		return document.Place{File: path}.Errorf("the file holds more objects than the limit of %d", document.MaxValues)
-	}
-	err := json.Unmarshal(text, into)
-	if bad := (*badValue)(nil); errors.As(err, &bad) {
-		// The value is a slice of the text, so their capacities give its offset.
-		return document.PlaceAt(path, text, max(0, cap(text)-cap(bad.data))).Errorf("%v", bad)
-	} else if err != nil {
-		return document.JSONError(path, text, err)
-	}
-	return nil
-}
-
-type badValue struct {
-	data []byte
-	want string
-}
-
-func (b *badValue) Error() string {
-	start := string(b.data[:min(len(b.data), 200)])
-	return fmt.Sprintf("expected %s, not %.40s", b.want, strings.Join(strings.Fields(start), " "))
-}
-
-func parseWhole(data []byte) (int, bool) {
-	data = bytes.TrimSpace(data)
-	if value, err := strconv.ParseInt(string(data), 10, 32); err == nil {
-		return int(value), true
-	}
-	value, err := document.Node{Text: string(bytes.Trim(data, `"`))}.Int()
-	return value, err == nil
-}
-
-// UnmarshalJSON also reads 3.0, as numerical libraries write it.
-func (w *whole) UnmarshalJSON(data []byte) error {
-	value, ok := parseWhole(data)
-	if !ok {
-		return &badValue{data, "a whole number"}
-	}
-	*w = whole(value)
-	return nil
-}
-
-// UnmarshalJSON reads [x, y].
-func (c *storedCell) UnmarshalJSON(data []byte) error {
-	if data[0] == '[' && bytes.Count(data, []byte(",")) == 1 {
-		first, second, _ := bytes.Cut(data[1:len(data)-1], []byte(","))
-		var hasX, hasY bool
-		c.X, hasX = parseWhole(first)
-		if c.Y, hasY = parseWhole(second); hasX && hasY {
-			return nil
-		}
-	}
-	return &badValue{data, "a cell [x, y] of whole numbers"}
 }

@@ -35,7 +35,8 @@ func TestBadPlansAreRefusedWithTheirPlace(t *testing.T) {
 		strings.Replace(sitePlan, "[1,0]", "[1,0,0]", 1): "p:2: expected a cell [x, y] of whole numbers, not [1,0,0]",
 		strings.Replace(sitePlan, "[1,0]", "null", 1):    "p:2: expected a cell",
 		strings.Replace(sitePlan, ":3", ":3.5", 1):       "p:2: expected a whole number, not 3.5",
-		strings.Replace(sitePlan, `"a"`, "1", 1):         "p:2: robots.name cannot be a JSON number",
+		strings.Replace(sitePlan, `"a"`, "1", 1):         "p:2: expected an object whose name is no number",
+		`{"robots":[1]}`:                                 "p:1: expected an object, not 1",
 		strings.Replace(sitePlan, "place", "drop", 1):    `p: carry 1 of robot "a" needs both lift and place`,
 	} {
 		_, err := parsePlan("p", []byte(text))

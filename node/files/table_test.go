@@ -64,7 +64,7 @@ func TestAmbiguousTablesAreRefusedWithTheirPlace(t *testing.T) {
 
 func TestTooManyRowsAreRefused(t *testing.T) {
 	_, err := parseShelves("s.csv", []byte("name,x,y\n"+strings.Repeat("a,1,1\n", maxShelves+1)))
-	wantRefusal(t, err, "s.csv: the table has more rows than the limit of 250000")
+	wantRefusal(t, err, "s.csv: the table has more rows than the limit of 100000")
 }
 
 func TestCodePages(t *testing.T) {

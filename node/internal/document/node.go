@@ -1,6 +1,7 @@
 package document
 
 import (
+	"fmt"
 	"math"
 	"regexp"
 	"slices"
@@ -152,10 +153,7 @@ func (n Node) Mismatch(want string) error {
 func (n Node) describe() string {
 	switch n.Kind {
 	case Scalar:
-		if symbols := []rune(n.Text); len(symbols) > 40 {
-			return strconv.Quote(string(symbols[:40]) + "…")
-		}
-		return strconv.Quote(n.Text)
+		return fmt.Sprintf("%.40q", n.Text)
 	case List:
 		return "a list of " + strconv.Itoa(len(n.Items))
 	case Map:

@@ -13,7 +13,7 @@ const (
 	// MaxDepth bounds the nesting of lists and maps.
 	MaxDepth = 32
 	// MaxValues bounds the keys and values of one file, those that aliases repeat included.
-	MaxValues = 4_000_000
+	MaxValues = 2_000_000
 )
 
 // Read reads a YAML or JSON file.

@@ -87,7 +87,7 @@ func (c *converter) convert(source *yaml.Node, key string, depth int) (Node, err
 	if source.Kind == yaml.MappingNode {
 		return c.convertMap(source, node, depth+1)
 	}
-	node.Kind = List
+	node.Kind, node.Items = List, make([]Node, 0, len(source.Content))
 	for _, child := range source.Content {
 		item, err := c.convert(child, key, depth+1)
 		if err != nil {
@@ -99,7 +99,7 @@ func (c *converter) convert(source *yaml.Node, key string, depth int) (Node, err
 }
 
 func (c *converter) convertMap(source *yaml.Node, node Node, depth int) (Node, error) {
-	node.Kind = Map
+	node.Kind, node.Items = Map, make([]Node, 0, len(source.Content)/2)
 	var merged []Node
 	for pair := range slices.Chunk(source.Content, 2) {
 		item, err := c.convert(pair[1], pair[0].Value, depth)

@@ -76,7 +76,7 @@ func (f configFile) apply(name string, node document.Node) error {
 			words = append(words, item.Text)
 		}
 	}
-	if err := Apply(f.flags, name, strings.Join(words, ","), node.Place.String()); !errors.Is(err, ErrUnknown) {
+	if err := Apply(f.flags, name, strings.Join(words, ","), node.String()); !errors.Is(err, ErrUnknown) {
 		return err
 	}
 	return nil
