@@ -21,8 +21,8 @@ func (d *Graph) ReplanSingle(shelf int32, start Time) bool {
 		current.time = min(current.time, start)
 		d.hasten(d.current[shelf] + 1)
 		worst := d.quality(shelf)
-		moves := worst.moves
-		worst.moves--
+		moves := int32(d.Left(shelf))
+		worst.effort--
 		d.withdraw(shelf)
 		return d.replan(request{shelf: shelf, worst: worst, maxMoves: moves, movable: true, behind: grid.None})
 	})
@@ -33,7 +33,13 @@ func (d *Graph) quality(shelf int32) quality {
 	for cell := range d.Segment(shelf) {
 		end = cell
 	}
-	return quality{last.time, d.distances.To(last.cell).From(end), int32(d.Left(shelf))}
+	effort := int32(d.Left(shelf))
+	for at := d.current[shelf] + 1; d.points[at].left > 0; at++ {
+		if d.points[at].cell-d.points[at-1].cell != d.points[at+1].cell-d.points[at].cell {
+			effort++
+		}
+	}
+	return quality{last.time, d.distances.To(last.cell).From(end), effort}
 }
 
 // withdraw takes a shelf's waypoints after the current one out of their queues.

@@ -13,11 +13,13 @@ import (
 // maxStates bounds one search.
 const maxStates = 2000
 
-// quality orders trajectories: by arrival, then by how near the goal the first segment ends, then by moves.
+// quality orders trajectories: by arrival, then by how near the goal the first segment ends, then by effort.
 type quality struct {
 	arrival Time
 	// short is the distance to the goal from the end of the first segment.
-	short, moves int32
+	short int32
+	// effort counts moves and turns. A turn takes no estimated time, but it slows a real robot.
+	effort int32
 }
 
 // request is what a search looks for.
@@ -37,6 +39,8 @@ type state struct {
 	gap id
 	quality
 	cell          grid.Cell
+	moves         int32
+	heading       grid.Heading
 	parent, rival int32
 	// constrained is set after the first segment.
 	constrained, beaten bool
@@ -58,7 +62,7 @@ type search struct {
 // key packs a quality for the heap, with the distance to go as the last tie-break.
 func (q quality) key(distance int32) int64 {
 	const most = 1<<11 - 1
-	return int64(q.arrival)<<33 | int64(min(q.short, most))<<22 | int64(min(q.moves, most))<<11 | int64(min(distance, most))
+	return int64(q.arrival)<<33 | int64(min(q.short, most))<<22 | int64(min(q.effort, most))<<11 | int64(min(distance, most))
 }
 
 // replan gives a shelf the best trajectory that meets a request, if it finds one. The shelf's
@@ -91,7 +95,7 @@ func (d *Graph) expand(at int32) {
 	q, step := &d.search, d.estimate.step
 	from := q.states[at]
 	soonest, latest := from.arrival+step, d.points[from.gap].time-step
-	for _, cell := range d.grid.Next[from.cell] {
+	for heading, cell := range d.grid.Next[from.cell] {
 		if cell == grid.None || from.moves+1+q.field.From(cell) > q.maxMoves || !d.estimate.world.Carriable(cell) {
 			continue
 		}
@@ -109,7 +113,7 @@ func (d *Graph) expand(at int32) {
 					break
 				}
 				if arrival <= closes {
-					q.follow(at, cell, gap, arrival, before != cell)
+					q.follow(at, grid.Heading(heading), cell, gap, arrival, before != cell)
 				}
 			}
 			if before = gap; gap == cell {
@@ -120,20 +124,23 @@ func (d *Graph) expand(at int32) {
 }
 
 // follow offers the state one move after another.
-func (q *search) follow(parent int32, cell grid.Cell, gap id, arrival Time, constrained bool) {
+func (q *search) follow(parent int32, heading grid.Heading, cell grid.Cell, gap id, arrival Time, constrained bool) {
 	next := q.states[parent]
 	if constrained && !next.constrained {
 		next.constrained, next.short = true, q.field.From(next.cell)
 	}
 	next.cell, next.gap, next.arrival, next.parent = cell, gap, arrival, parent
-	next.moves++
+	if next.moves > 0 && heading != next.heading {
+		next.effort++
+	}
+	next.heading, next.moves, next.effort = heading, next.moves+1, next.effort+1
 	q.offer(next)
 }
 
 // offer queues a state, unless it cannot meet the request or another of its gap is no worse in any way.
 func (q *search) offer(s state) {
 	distance := q.field.From(s.cell)
-	bound := quality{max(s.arrival+distance*q.step, q.vacant), s.short, s.moves + distance}
+	bound := quality{max(s.arrival+distance*q.step, q.vacant), s.short, s.effort + distance}
 	if bound.arrival > q.worst.arrival || bound.key(0) > q.worst.key(0) {
 		return
 	}
@@ -154,7 +161,11 @@ func (q *search) offer(s state) {
 }
 
 func (s *state) dominates(other *state) bool {
-	return s.arrival <= other.arrival && s.moves <= other.moves && s.short <= other.short
+	effort := s.effort
+	if s.heading != other.heading {
+		effort++
+	}
+	return s.arrival <= other.arrival && effort <= other.effort && s.short <= other.short
 }
 
 // install makes the states that lead to end the shelf's trajectory.
