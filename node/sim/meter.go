@@ -12,13 +12,16 @@ import (
 //
 // To find the robots' wait it lays the measured rounds end to end on simulated time. A clearance would really have
 // gone out when the planner was free, and its robot waits for as much of that as its earlier clearance does not cover.
+// A robot with no route also waits while the planner, with a round on every tick, has yet to get to it.
 type meter struct {
 	rounds       []time.Duration
 	solves       int
 	longestSolve time.Duration
 	busyUntil    time.Duration
-	waited       time.Duration
-	robots       []robotMeter
+	// Every tick from backlogFrom to lastRound had a round.
+	backlogFrom, lastRound time.Duration
+	waited                 time.Duration
+	robots                 []robotMeter
 }
 
 type robotMeter struct {
@@ -28,9 +31,12 @@ type robotMeter struct {
 	countedUntil time.Duration
 }
 
-func (m *meter) round(now, took time.Duration) {
-	m.rounds = append(m.rounds, took)
-	m.busyUntil = max(m.busyUntil, now) + took
+func (m *meter) round(world *Fleet, took time.Duration) {
+	if world.now > m.lastRound+world.tick() {
+		m.backlogFrom = world.now
+	}
+	m.rounds, m.lastRound = append(m.rounds, took), world.now
+	m.busyUntil = max(m.busyUntil, world.now) + took
 }
 
 func (m *meter) of(r *robot) *robotMeter {
@@ -62,10 +68,14 @@ func (m *meter) dispatch(world *Fleet, d *fleet.Dispatch) {
 		return
 	}
 	robot, t := m.of(r), &d.Trajectory
+	last := t.First + uint64(len(t.Waypoints)) - 1
+	if last > robot.last && r.reported.Reached >= robot.last && m.lastRound == world.now {
+		m.wait(r, max(m.backlogFrom, r.reachedAt), world.now)
+	}
 	if d.Extended {
 		m.wait(r, world.now+lead(world, r, robot.cleared), m.busyUntil)
 	}
-	robot.cleared, robot.last = t.Cleared, t.First+uint64(len(t.Waypoints))-1
+	robot.cleared, robot.last = t.Cleared, last
 }
 
 // solve counts a long solve against every robot whose whole route would have run out meanwhile.

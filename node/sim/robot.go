@@ -42,6 +42,8 @@ type robot struct {
 
 	reported   drive.Status
 	nextReport time.Duration
+	// reachedAt is when it last finished a waypoint.
+	reachedAt time.Duration
 
 	faults robotFaults
 }
@@ -187,6 +189,9 @@ func (f *Fleet) report(r *robot, listener Listener) {
 	}
 	status := r.follower.Status()
 	changed := status != r.reported
+	if status.Reached != r.reported.Reached {
+		r.reachedAt = f.now
+	}
 	if due || changed || r.moved {
 		odometry := fleet.Odometry{Frame: f.config.MapFrame, Stamp: f.now + r.faults.clockOffset, Pose: r.pose}
 		f.spoilOdometry(r, &odometry)

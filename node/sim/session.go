@@ -119,7 +119,7 @@ func (s *session) coordinate() error {
 		if !s.coordinator.Plan() {
 			break
 		}
-		s.meter.round(s.world.now, time.Since(started))
+		s.meter.round(s.world, time.Since(started))
 		err = s.advance()
 	}
 	return err
