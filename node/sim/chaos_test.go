@@ -65,7 +65,7 @@ func newOperator(t *testing.T, seed uint64) *operator {
 // checkDone allows for a shelf that is just being lifted for a later job.
 func (o *operator) checkDone(id uint64) {
 	for _, move := range o.jobs[id] {
-		if s := o.world.shelf(move.Shelf); math.Hypot(s.x-float64(move.To.X), s.y-float64(move.To.Y)) > 2*onCell {
+		if s := o.world.shelvesByName[move.Shelf]; math.Hypot(s.x-float64(move.To.X), s.y-float64(move.To.Y)) > 2*onCell {
 			o.t.Fatalf("job %d is done, but shelf %s is on %s and not on %v", id, s.name, s.where(), move.To)
 		}
 	}
@@ -132,7 +132,7 @@ func (o *operator) checkOutcome(complete bool) {
 	for _, job := range view.Jobs {
 		if moves, open := o.jobs[job.ID]; open && job.State == fleet.JobBlocked {
 			for _, move := range moves {
-				if goal := view.Shelves[o.world.shelf(move.Shelf).index].Goal; goal != move.To {
+				if goal := view.Shelves[o.world.shelvesByName[move.Shelf].index].Goal; goal != move.To {
 					fail("job %d sends shelf %s to %v, but its goal is %v", job.ID, move.Shelf, move.To, goal)
 				}
 			}

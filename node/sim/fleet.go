@@ -54,11 +54,12 @@ type Fleet struct {
 	calmAt time.Duration
 	now    time.Duration
 
-	robots       []*robot
-	robotsByName map[string]*robot
-	shelves      []*shelf
-	lower, upper deck
-	radio        radio
+	robots        []*robot
+	robotsByName  map[string]*robot
+	shelves       []*shelf
+	shelvesByName map[string]*shelf
+	lower, upper  deck
+	radio         radio
 
 	// violation is the first since the last Step.
 	violation *Violation
@@ -80,7 +81,7 @@ type shelf struct {
 // Of config it uses Limits, MapFrame, LiftAttempts, SilenceTimeout and, to draw the faults, Seed.
 func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) *Fleet {
 	f := &Fleet{
-		floor: scenario.Floor, config: config, faults: faults, robotsByName: map[string]*robot{},
+		floor: scenario.Floor, config: config, faults: faults, robotsByName: map[string]*robot{}, shelvesByName: map[string]*shelf{},
 		lower: newDeck(scenario.Floor), upper: newDeck(scenario.Floor),
 	}
 	f.sin, f.cos = math.Sincos(f.floor.Frame.Yaw)
@@ -92,7 +93,7 @@ func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) 
 	}
 	for _, s := range scenario.Shelves {
 		added := &shelf{body: body{name: s.Name, index: len(f.shelves), half: shelfWidth / 2, square: true}}
-		f.shelves = append(f.shelves, added)
+		f.shelves, f.shelvesByName[s.Name] = append(f.shelves, added), added
 		f.upper.put(&added.body, float64(s.At.X), float64(s.At.Y))
 	}
 	return f
@@ -112,7 +113,7 @@ func (f *Fleet) Arrange(state *fleet.State) {
 		f.MoveRobot(record.Name, at)
 		if record.Service == fleet.Removed {
 			f.RemoveRobot(record.Name)
-		} else if load := f.shelf(record.Load); load != nil {
+		} else if load := f.shelvesByName[record.Load]; load != nil {
 			f.MoveShelf(record.Load, at)
 			r := f.robotsByName[record.Name]
 			r.height, r.liftTarget = 1, 1
@@ -157,22 +158,13 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 
 // MoveShelf sets a shelf on a cell, and takes it off any robot that holds it.
 func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
-	if s := f.shelf(name); s != nil {
+	if s := f.shelvesByName[name]; s != nil {
 		if s.carrier != nil {
 			s.carrier.putDown()
 		}
 		s.twist, s.half = 0, shelfWidth/2
 		f.upper.put(&s.body, float64(to.X), float64(to.Y))
 	}
-}
-
-func (f *Fleet) shelf(name string) *shelf {
-	for _, s := range f.shelves {
-		if s.name == name {
-			return s
-		}
-	}
-	return nil
 }
 
 // Now is the simulated time.

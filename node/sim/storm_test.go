@@ -52,7 +52,7 @@ func TestTheChecksCatchPlantedBugs(t *testing.T) {
 				t.Cleared++
 			}
 		},
-		Deadlock: func(t *drive.Trajectory) { t.Hold = t.Hold || t.First > 3 },
+		Blocked: func(t *drive.Trajectory) { t.Hold = t.Hold || t.First > 3 },
 		WrongShelf: func(t *drive.Trajectory) {
 			t.Waypoints[t.Cleared-t.First].Shelf = "another"
 		},
@@ -71,6 +71,14 @@ func TestTheChecksCatchPlantedBugs(t *testing.T) {
 		if !caught {
 			t.Errorf("20 storms showed no %s", want)
 		}
+	}
+}
+
+func TestAFleetThatStandsWithWorkLeftIsADeadlock(t *testing.T) {
+	x := calmTrial(t, "0a.A", "....")
+	x.coordinator.Pause()
+	if found := (&Violation{}); !errors.As(x.finish(), &found) || found.Kind != Deadlock {
+		t.Fatalf("got %v", found)
 	}
 }
 

@@ -13,7 +13,8 @@ import (
 var update = flag.Bool("update", false, "rewrite the transcripts in testdata")
 
 // A file in testdata has three parts between lines of "--": what it shows, a picture, and its transcript.
-// The transcript tells where each shelf was lifted and put down. It has no times, so that tuning leaves it alone.
+// The transcript tells where each shelf was lifted and put down. It has no times and names no spare cell,
+// so that tuning leaves it alone.
 func TestTranscripts(t *testing.T) {
 	paths, err := filepath.Glob("testdata/*.txt")
 	if must(t, err); len(paths) == 0 {
@@ -38,10 +39,14 @@ func transcribe(x *trial) string {
 	carriers, stories := make([]*robot, len(x.world.shelves)), make([][]string, len(x.world.shelves))
 	x.until(func() bool {
 		for i, s := range x.world.shelves {
+			where := "a spare cell"
+			if want := x.scenario.Shelves[i]; s.cell() == want.At || s.cell() == want.Goal() {
+				where = s.cell().String()
+			}
 			if s.carrier != carriers[i] && s.carrier != nil {
-				stories[i] = append(stories[i], fmt.Sprintf("robot %s lifts %s on %v", s.carrier.name, s.name, s.cell()))
+				stories[i] = append(stories[i], fmt.Sprintf("robot %s lifts %s on %v", s.carrier.name, s.name, where))
 			} else if s.carrier != carriers[i] {
-				stories[i] = append(stories[i], fmt.Sprintf("robot %s puts %s on %v", carriers[i].name, s.name, s.cell()))
+				stories[i] = append(stories[i], fmt.Sprintf("robot %s puts %s on %v", carriers[i].name, s.name, where))
 			}
 			carriers[i] = s.carrier
 		}
