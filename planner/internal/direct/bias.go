@@ -13,8 +13,8 @@ const (
 	// goalWeight puts off a delivery that would hinder later carries, and startWeight hastens a shelf that does now.
 	goalWeight  = 0.9
 	startWeight = 2
-	// waiterWeight hastens a shelf for each one that waits for it, up to mostWaiters.
-	waiterWeight = 7
+	// waiterWeight hastens a shelf by the length of each carry that waits for it, up to mostWaiters.
+	waiterWeight = 0.25
 	mostWaiters  = 3
 	// blockedBias keeps a shelf from the head of a tour, and buriedBias has digs done while the fleet is still busy.
 	blockedBias = 12
@@ -36,7 +36,10 @@ func (d *Direct) setStatus(shelf int32, to status) {
 	case to == buried:
 		k.bias = buriedBias
 	default:
-		k.bias = k.reluctance - waiterWeight*float32(min(len(d.waiters[shelf]), mostWaiters))
+		k.bias = k.reluctance
+		for _, waiter := range d.waiters[shelf][:min(len(d.waiters[shelf]), mostWaiters)] {
+			k.bias -= waiterWeight * float32(d.tasks[waiter].length)
+		}
 	}
 }
 

@@ -41,8 +41,10 @@ type Direct struct {
 	status []status
 	// waiters are the shelves to look at again when each shelf moves.
 	waiters [][]int32
-	unseen  []int32
-	cursor  int
+	// awaits is the shelf that each last began to wait for.
+	awaits []int32
+	unseen []int32
+	cursor int
 	// backlog is the pending shelves whose priority keeps them out of the tours as yet, the highest last.
 	backlog  []int32
 	admitted bool
@@ -67,7 +69,7 @@ func New(s *schedule.Schedule, seed uint64) *Direct {
 	d := &Direct{
 		digger: digger{ways: &ways{Schedule: s, wanted: make([]int32, s.Grid.Size())}},
 		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
-		status: make([]status, count), waiters: make([][]int32, count),
+		status: make([]status, count), waiters: make([][]int32, count), awaits: make([]int32, count),
 		fewest: math.MaxInt, effort: 1,
 	}
 	for c := range d.wanted {

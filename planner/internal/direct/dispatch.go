@@ -124,10 +124,32 @@ func (d *Direct) nextTour() int32 {
 			firstDoable = tour
 		}
 	}
-	if first != firstDoable && d.replaceHead(first, firstDoable == grid.None) {
+	if first == firstDoable {
+		return first
+	}
+	if helper := d.unblocker(first); helper != grid.None {
+		return helper
+	}
+	if d.replaceHead(first, firstDoable == grid.None) {
 		return first
 	}
 	return firstDoable
+}
+
+// unblocker returns a tour whose head is what this one's waits for, and will be lifted in time, or None.
+// Committing that out of turn lets both keep their forecast.
+func (d *Direct) unblocker(tour int32) int32 {
+	t := &d.all[tour]
+	if len(t.shelves) == 0 || d.status[t.head()] != blocked {
+		return grid.None
+	}
+	other := d.awaits[t.head()]
+	k := &d.tasks[other]
+	if !d.pickups.has(other) || !d.status[other].doable() || k.position > 0 || !slices.Contains(d.due, k.tour) ||
+		d.all[k.tour].end(k.trip) > t.end(d.tasks[t.head()].done) {
+		return grid.None
+	}
+	return k.tour
 }
 
 // replaceHead puts a doable shelf at the head of a tour. Unless it must, it takes none from a robot that is there sooner.

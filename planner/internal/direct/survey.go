@@ -98,6 +98,7 @@ func (d *Direct) inCycle(shelf int32) bool {
 
 // await has a shelf looked at again when another moves.
 func (d *Direct) await(shelf, other int32) {
+	d.awaits[shelf] = other
 	if !slices.Contains(d.waiters[other], shelf) {
 		d.waiters[other] = append(d.waiters[other], shelf)
 		d.setStatus(other, d.status[other])
