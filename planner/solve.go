@@ -9,10 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"time"
 
-	"crest/planner/internal/direct"
 	"crest/planner/internal/release"
 	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
@@ -28,7 +25,7 @@ type Attempts struct{ Tried, Kept int }
 // Result is a plan and how it came about.
 type Result struct {
 	Plan *warehouse.Plan
-	// ShelfPlan is the stage one of the whole scenario. It is nil if the Direct strategy went first.
+	// ShelfPlan is the stage one of the whole scenario. It is nil if the Direct strategy made the plan.
 	ShelfPlan *warehouse.ShelfPlan
 	// The attempts of each strategy.
 	Direct, STR, DS, GTR Attempts
@@ -38,7 +35,8 @@ type Result struct {
 // warehouse.ErrOutOfTime (also for the deadline of ctx) or context.Canceled. A deadline that comes once
 // there is a plan only cuts Options.Improve short.
 //
-// With the Direct strategy, Options.ShelfPlan is checked but not followed.
+// The Direct strategy needs no shelf plan. On a crowded floor or a small job Solve plans with one as well,
+// which is Options.ShelfPlan if that is set, and returns the better plan.
 func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (*Result, error) {
 	options, err := options.checked()
 	if err != nil {
@@ -114,8 +112,14 @@ func (r *solver) solve(ctx context.Context) error {
 		}
 	}
 	if r.usesDirect() {
-		return r.solveDirect(ctx, problem)
+		return r.solveBest(ctx, problem, paths)
 	}
+	return r.solveShelvesFirst(ctx, paths)
+}
+
+// solveShelvesFirst is the paper's way: a shelf plan, unless one is given, and then its execution.
+func (r *solver) solveShelvesFirst(ctx context.Context, paths []shelfplan.Trajectory) (err error) {
+	s := r.schedule
 	if paths == nil {
 		if paths, err = solveShelves(ctx, s.Grid, r.scenario, r.options); err != nil {
 			return err
@@ -123,72 +127,6 @@ func (r *solver) solve(ctx context.Context) error {
 	}
 	r.result.ShelfPlan = shelfPlanOf(s.Grid, r.scenario, paths)
 	return r.execute(ctx, paths)
-}
-
-// solveDirect runs Direct as far as it goes. Legal moves can be undone, so what it leaves is still well-formed.
-func (r *solver) solveDirect(ctx context.Context, problem shelfplan.Problem) error {
-	outcome, err := r.runDirect(ctx, true)
-	if err == nil && outcome != schedule.Done && slices.ContainsFunc(r.schedule.Robots, func(r schedule.Robot) bool { return r.Stranded() }) {
-		// Theorem 1 needs every robot to have a way home.
-		r.schedule = r.newSchedule()
-		outcome, err = r.runDirect(ctx, false)
-	}
-	if err != nil || outcome == schedule.Done {
-		return err
-	}
-	for i, shelf := range r.schedule.Shelves {
-		problem.Starts[i] = shelf.At
-	}
-	paths, err := shelfplan.Solve(ctx, problem, shelfplan.Options{Seed: r.options.Seed, Progress: r.options.Progress})
-	if err != nil {
-		return nameStuckShelf(r.scenario, err)
-	}
-	return r.execute(ctx, paths)
-}
-
-func (r *solver) runDirect(ctx context.Context, sheltering bool) (schedule.Outcome, error) {
-	s := r.schedule
-	strategy, total := direct.New(s, r.options.Seed), s.Pending()
-	strategy.Sheltering = sheltering
-	outcome, err := r.runRounds(ctx, strategy, func() (int, int) { return max(total-s.Pending(), 0), total })
-	r.result.Direct = Attempts(strategy.Attempts())
-	return outcome, err
-}
-
-// improve spends Options.Improve on the parked schedule, and reports progress in milliseconds.
-func (r *solver) improve(ctx context.Context) error {
-	budget := r.options.Improve
-	if budget <= 0 {
-		return nil
-	}
-	var start *schedule.Schedule
-	if r.usesDirect() {
-		start = r.newSchedule()
-	}
-	limited, cancel := context.WithTimeout(ctx, budget)
-	defer cancel()
-	began, done := time.Now(), make(chan struct{})
-	go func() {
-		defer close(done)
-		direct.Improve(limited, r.schedule, start, r.options.Seed)
-	}()
-	report := func(spent time.Duration) {
-		if r.options.Progress != nil {
-			r.options.Progress("improving the plan", int(min(spent, budget).Milliseconds()), int(budget.Milliseconds()))
-		}
-	}
-	for tick := time.Tick(200 * time.Millisecond); ; {
-		select {
-		case <-tick:
-			report(time.Since(began))
-		case <-done:
-			if errors.Is(ctx.Err(), context.Canceled) {
-				return ctx.Err()
-			}
-			report(budget)
-			return nil
-		}
-	}
 }
 
 // execute has the robots carry out a shelf plan.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/minheap"
 	"crest/planner/internal/schedule"
 )
 
@@ -20,7 +21,7 @@ type digger struct {
 	*ways
 	// trench is the way that is being cleared.
 	trench marks
-	queue  cellQueue
+	queue  minheap.Heap
 	// visited counts the cells that its searches take.
 	visited int
 }
@@ -34,8 +35,9 @@ func (g *digger) cheapestWay(from grid.Cell, avoid int32, least, exit func(grid.
 	spent.set(from, 0)
 	parent.set(from, grid.None)
 	end, cost := grid.Cell(grid.None), int32(schedule.Never)
-	for g.queue.start(from); g.queue.advance() && g.queue.cost+least(from) < cost; g.visited++ {
-		here := g.queue.pop()
+	g.queue = g.queue[:0]
+	for g.queue.Push(0, from); len(g.queue) > 0 && g.queue.Least() < int64(cost); g.visited++ {
+		here := g.queue.Pop()
 		if extra := exit(here); extra != grid.None && spent.get(here)+extra < cost {
 			end, cost = here, spent.get(here)+extra
 		}
@@ -47,7 +49,7 @@ func (g *digger) cheapestWay(from grid.Cell, avoid int32, least, exit func(grid.
 			if total := spent.get(here) + 1 + toll; toll != grid.None && (!spent.has(next) || total < spent.get(next)) {
 				spent.set(next, total)
 				parent.set(next, here)
-				g.queue.push(total+least(next)-least(from), next)
+				g.queue.Push(int64(total+least(next)), next)
 			}
 		}
 	}

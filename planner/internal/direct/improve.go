@@ -13,24 +13,6 @@ import (
 // mostWorkers bounds the memory of Improve, as each worker holds a few copies of the schedule.
 const mostWorkers = 4
 
-// quality is a parked schedule's makespan, and the mean time at which its robots stop.
-type quality struct {
-	makespan schedule.Time
-	mean     float64
-}
-
-func measure(s *schedule.Schedule) (q quality) {
-	for robot := range s.Robots {
-		stops := s.Robots[robot].Stops()
-		q.makespan, q.mean = max(q.makespan, stops), q.mean+float64(stops)/float64(len(s.Robots))
-	}
-	return q
-}
-
-func (q quality) beats(other quality) bool {
-	return q.makespan < other.makespan || q.makespan == other.makespan && q.mean < other.mean
-}
-
 // worker is what one goroutine of Improve owns.
 type worker struct {
 	*schedule.Schedule
@@ -51,7 +33,7 @@ type improver struct {
 // a longer and longer beginning. Then it takes legs out of the best plan and puts them back.
 func Improve(ctx context.Context, plan, start *schedule.Schedule, seed uint64) {
 	deadline, bounded := ctx.Deadline()
-	if !bounded || measure(plan).makespan == 0 {
+	if !bounded || plan.Quality().Makespan == 0 {
 		return
 	}
 	m := &improver{best: plan}
@@ -69,7 +51,7 @@ func Improve(ctx context.Context, plan, start *schedule.Schedule, seed uint64) {
 		epoch, cancel := context.WithTimeout(ctx, time.Until(deadline)/time.Duration(left))
 		m.polish(epoch, current, float64(left-1)/epochs)
 		cancel()
-		if measure(current).beats(measure(plan)) {
+		if current.Quality().Beats(plan.Quality()) {
 			plan.CopyFrom(current)
 		}
 	}
@@ -94,7 +76,7 @@ func (m *improver) polish(ctx context.Context, plan *schedule.Schedule, heat flo
 	})
 	winner := m.workers[0]
 	for _, w := range m.workers[1:] {
-		if measure(w.Schedule).beats(measure(winner.Schedule)) {
+		if w.Quality().Beats(winner.Quality()) {
 			winner = w
 		}
 	}

@@ -24,7 +24,7 @@ type polisher struct {
 }
 
 func newPolisher(s *schedule.Schedule, random *rand.Rand) *polisher {
-	p := &polisher{Schedule: s, random: random, legs: make([][]schedule.Leg, len(s.Robots)), makespan: measure(s).makespan}
+	p := &polisher{Schedule: s, random: random, legs: make([][]schedule.Leg, len(s.Robots)), makespan: s.Quality().Makespan}
 	for robot := range s.Robots {
 		p.legs[robot] = s.Robots[robot].Legs(nil)
 	}
@@ -123,5 +123,5 @@ func (p *polisher) try(allowed float64) {
 	for _, revision := range p.revisions {
 		p.legs[revision.Robot] = p.Robots[revision.Robot].Legs(p.legs[revision.Robot][:0])
 	}
-	p.makespan = measure(p.Schedule).makespan
+	p.makespan = p.Quality().Makespan
 }

@@ -72,13 +72,13 @@ func (w worker) run(ctx context.Context, base *schedule.Schedule, earlier [][]sc
 }
 
 func (m *improver) judge(w worker, lead *rehearsal, next *schedule.Schedule, raggedness float64) {
-	q := measure(w.Schedule)
+	q := w.Quality()
 	m.lock.Lock()
 	defer m.lock.Unlock()
-	if q.beats(measure(m.best)) {
+	if q.Beats(m.best.Quality()) {
 		m.best.CopyFrom(w.Schedule)
 	}
-	if score := q.mean + raggedness*(float64(q.makespan)-q.mean); score < lead.score {
+	if score := q.Mean + raggedness*(float64(q.Makespan)-q.Mean); score < lead.score {
 		*lead = rehearsal{score, next, make([][]schedule.Leg, len(w.Robots))}
 		for robot := range w.Robots {
 			lead.legs[robot] = w.Robots[robot].Legs(nil)

@@ -15,6 +15,9 @@ func (h *Heap) Push(key int64, value int32) {
 	h.rise(len(*h)-1, entry{key, value})
 }
 
+// Least returns the least key.
+func (h Heap) Least() int64 { return h[0].key }
+
 // Pop removes and returns a value of the least key.
 func (h *Heap) Pop() int32 {
 	entries := *h

@@ -58,8 +58,12 @@ func (s *Schedule) replan(robot, keep int, trip trip) bool {
 	return true
 }
 
+// rerouteEffort is how many states an optional reroute may expand for each step of the old route.
+const rerouteEffort = 24
+
 // Reroute plans a robot's uncleared errands again, by any way, keeping the order of shelves where it lifts and
 // places. It keeps the result only if the work, or without any the way home, ends at least gain sooner.
+// Unless gain is negative the old route will do, so the search gives up if it grows long.
 func (s *Schedule) Reroute(robot int, gain Time) bool {
 	r := &s.Robots[robot]
 	trips := r.unclearedTrips()
@@ -71,8 +75,15 @@ func (s *Schedule) Reroute(robot int, gain Time) bool {
 	}
 	before, mark := end(), s.Mark()
 	keep := r.Cleared
+	giveUpAt := s.Expansions + rerouteEffort*int64(len(r.Route)-r.Cleared+rerouteEffort)
 	for i, trip := range trips {
 		trip.goHome = i == len(trips)-1
+		if gain >= 0 {
+			trip.due, trip.giveUpAt = max(before-gain, 1), giveUpAt
+			if trip.Shelf != grid.None {
+				trip.due = max(trip.due-r.Timing.Place, 1)
+			}
+		}
 		if !s.replan(robot, keep, trip) {
 			s.Rollback(mark)
 			return false

@@ -9,15 +9,19 @@ type estimator struct {
 	carryTime Time
 	// soonestPlace bounds the start of the place by the waits that no way can avoid.
 	soonestPlace Time
-	// lastChance is, for each stage before the place, the latest estimate with which the trip can still succeed.
-	lastChance [returning]Time
+	// lastChance is, for each stage, the latest estimate with which the trip can still succeed.
+	lastChance [labelCount]Time
 }
 
 func (q *search) prepareEstimates() {
 	if !q.park && !q.shelter {
 		q.toHome = q.Distances.To(q.Robots[q.robot].Home)
 	}
+	q.lastChance[returning] = Never
 	if q.Shelf == grid.None {
+		if q.due > 0 {
+			q.lastChance[returning] = q.due
+		}
 		return
 	}
 	q.toShelf = q.Distances.To(q.from)

@@ -26,6 +26,40 @@ func (s *Schedule) ParkRobot(robot int) bool {
 // Stops is when the robot's whole route is over.
 func (r *Robot) Stops() Time { return r.Finish(len(r.Route) - 1) }
 
+// Quality is a parked schedule's makespan, and the mean time at which its robots stop.
+type Quality struct {
+	Makespan Time
+	Mean     float64
+}
+
+// Quality measures a parked schedule.
+func (s *Schedule) Quality() (q Quality) {
+	sum := 0
+	for robot := range s.Robots {
+		stops := s.Robots[robot].Stops()
+		q.Makespan, sum = max(q.Makespan, stops), sum+int(stops)
+	}
+	q.Mean = float64(sum) / float64(max(len(s.Robots), 1))
+	return q
+}
+
+// Beats reports whether a plan ends sooner than another or, ending with it, costs less.
+func (q Quality) Beats(other Quality) bool {
+	return q.Makespan < other.Makespan || q.Makespan == other.Makespan && q.Mean < other.Mean
+}
+
+// Lifts counts the lifts in all routes.
+func (s *Schedule) Lifts() (count int) {
+	for robot := range s.Robots {
+		for _, step := range s.Robots[robot].Route {
+			if step.Kind == Lift {
+				count++
+			}
+		}
+	}
+	return count
+}
+
 // Plan writes out a schedule that FromScenario made of this scenario.
 func (s *Schedule) Plan(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *warehouse.Plan {
 	plan := &warehouse.Plan{

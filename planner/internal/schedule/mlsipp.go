@@ -32,8 +32,10 @@ type trip struct {
 	mayPutDown bool
 	// goHome asks for a dummy path, which park lets end on any cell that nobody needs later.
 	goHome, park bool
-	// due, if set, is the latest time for the place.
+	// due, if set, is the latest time for the place or, with no shelf, for the end.
 	due Time
+	// giveUpAt, if set, is the count of Expansions at which the search fails.
+	giveUpAt int64
 }
 
 // search is the working memory of MLSIPP. It is reused, so that a search allocates nothing.
@@ -175,7 +177,7 @@ func (q *search) act(at int32, next label, duration Time) (node, bool) {
 func (q *search) offer(n node) int32 { return q.offerWith(&n, q.left(&n)) }
 
 func (q *search) offerWith(n *node, left Time) int32 {
-	if n.label != returning && n.ready+left > q.lastChance[n.label] {
+	if n.ready+left > q.lastChance[n.label] {
 		return grid.None
 	}
 	at := q.add(n, q.timing.Turn > 0)
@@ -193,9 +195,9 @@ func (q *search) frontierOf(stage label) *frontier {
 }
 
 func (q *search) pop(open *frontier) (int32, rank) {
-	for !open.empty() {
-		if item := open.pop(); !q.all[item.node].superseded {
-			return item.node, item.rank
+	for !open.empty() && (q.giveUpAt == 0 || q.Expansions < q.giveUpAt) {
+		if at, rank := open.pop(); !q.all[at].superseded {
+			return at, rank
 		}
 	}
 	return grid.None, unranked

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/minheap"
 )
 
 // node is a search state and the earliest known time at which the robot is ready to act in it.
@@ -69,63 +70,34 @@ func (t *nodes) add(n *node, headingMatters bool) int32 {
 }
 
 // rank orders the frontier, the least first.
-type rank int64
+type rank = int64
 
 const unranked rank = math.MaxInt64
 
 // frontier is a priority queue of nodes. A search mostly takes next what it has just offered,
 // so the best item waits outside the binary heap.
 type frontier struct {
-	best frontierItem
-	heap []frontierItem
+	best     rank
+	bestNode int32
+	heap     minheap.Heap
 }
 
-type frontierItem struct {
-	rank rank
-	node int32
-}
-
-func (f *frontier) reset()      { f.best.rank, f.heap = unranked, f.heap[:0] }
-func (f *frontier) empty() bool { return f.best.rank == unranked && len(f.heap) == 0 }
+func (f *frontier) reset()      { f.best, f.heap = unranked, f.heap[:0] }
+func (f *frontier) empty() bool { return f.best == unranked && len(f.heap) == 0 }
 
 func (f *frontier) push(r rank, node int32) {
-	item := frontierItem{r, node}
-	if r <= f.best.rank && (len(f.heap) == 0 || r <= f.heap[0].rank) {
-		if item, f.best = f.best, item; item.rank == unranked {
+	if r <= f.best && (len(f.heap) == 0 || r <= f.heap.Least()) {
+		if r, node, f.best, f.bestNode = f.best, f.bestNode, r, node; r == unranked {
 			return
 		}
 	}
-	heap := append(f.heap, item)
-	at := len(heap) - 1
-	for at > 0 && item.rank <= heap[(at-1)/2].rank {
-		heap[at] = heap[(at-1)/2]
-		at = (at - 1) / 2
-	}
-	heap[at] = item
-	f.heap = heap
+	f.heap.Push(r, node)
 }
 
-func (f *frontier) pop() frontierItem {
-	if top := f.best; top.rank != unranked {
-		f.best.rank = unranked
-		return top
+func (f *frontier) pop() (node int32, r rank) {
+	if r, f.best = f.best, unranked; r != unranked {
+		return f.bestNode, r
 	}
-	heap := f.heap[:len(f.heap)-1]
-	top, item := f.heap[0], f.heap[len(heap)]
-	if f.heap = heap; len(heap) == 0 {
-		return top
-	}
-	at := 0
-	for child := 1; child < len(heap); child = 2*at + 1 {
-		if child+1 < len(heap) && heap[child+1].rank < heap[child].rank {
-			child++
-		}
-		if heap[child].rank >= item.rank {
-			break
-		}
-		heap[at] = heap[child]
-		at = child
-	}
-	heap[at] = item
-	return top
+	r = f.heap.Least()
+	return f.heap.Pop(), r
 }
