@@ -128,7 +128,7 @@ class Peer:
         self.node.create_subscription(kind, topic, messages.append, qos)
         return messages
 
-    def call(self, kind: Any, service: str, **fields: Any) -> Any:
+    def call(self, kind: Any, service: str, /, **fields: Any) -> Any:
         if service not in self.clients:
             self.clients[service] = self.node.create_client(kind, service)
         self.until(self.clients[service].service_is_ready, service)

@@ -48,7 +48,7 @@ def submit(world, shelf, to, key=""):
     return world.peer.call(SubmitJob, "/crest/submit_job", key=key, priority=3, moves=[Move(shelf=shelf, to=to)])
 
 
-def succeed(peer, kind, service, **fields):
+def succeed(peer, kind, service, /, **fields):
     answer = peer.call(kind, f"/crest/{service}", **fields)
     assert (answer.outcome.cause, answer.outcome.reason) == (Outcome.OK, "")
     return answer
