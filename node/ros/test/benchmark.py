@@ -5,6 +5,7 @@
 
 import argparse
 import os
+import re
 import tempfile
 import time
 from pathlib import Path
@@ -12,10 +13,12 @@ from pathlib import Path
 from harness import Http, Process, require_isolation
 
 Samples = dict[str, float]
+Buckets = list[tuple[float, float]]
 HISTOGRAMS = {
     "robot's publish to the node": "crest_report_transit_seconds",
     "then to the published clearance": "crest_report_to_clearance_seconds",
-    "of which the save": "crest_save_duration_seconds",
+    "a save": "crest_save_duration_seconds",
+    "a planning round": "crest_planning_duration_seconds",
 }
 
 
@@ -24,9 +27,13 @@ def cpu_seconds(process: Process) -> float:
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def quantile(samples: Samples, histogram: str, share: float) -> str:
+def buckets_of(samples: Samples, histogram: str) -> Buckets:
+    pattern = re.compile(histogram + r'_bucket\{(?:phase="round",)?le="(.*)"\}')
+    return sorted((float(match[1]), count) for name, count in samples.items() if (match := pattern.fullmatch(name)))
+
+
+def quantile(buckets: Buckets, share: float) -> str:
     """Gives the bounds of the bucket that holds it, since a histogram knows no more."""
-    buckets = sorted((float(name.split('"')[1]), n) for name, n in samples.items() if f"{histogram}_bucket" in name)
     lower = 0.0
     for upper, count in buckets:
         if count > 0 and count >= share * buckets[-1][1]:
@@ -56,8 +63,8 @@ def measure(http: Http, processes: list[Process], warm_up: float, seconds: float
     last, elapsed = http.metrics(), time.monotonic() - started
     gained = {name: value - first.get(name, 0) for name, value in last.items()}
     for title, histogram in HISTOGRAMS.items():
-        p50, p99 = (quantile(gained, histogram, share) for share in (0.5, 0.99))
-        print(f"{title}: p50 {p50}, p99 {p99}, {gained[f'{histogram}_count']:.0f} samples")
+        buckets = buckets_of(gained, histogram)
+        print(f"{title}: p50 {quantile(buckets, 0.5)}, p99 {quantile(buckets, 0.99)}, {buckets[-1][1]:.0f} samples")
     heard, lost = gained["crest_report_transit_seconds_count"], gained['crest_lost_reports_total{reason="transport"}']
     print(f"reports: {heard / elapsed:.0f} a second, {100 * lost / max(heard + lost, 1):.2f}% lost")
     cores = [(cpu_seconds(process) - before) / elapsed for process, before in zip(processes, cpu, strict=True)]
