@@ -102,10 +102,8 @@ func (b *bridge) connect(ctx context.Context, robots []warehouse.Robot) (err err
 	return errors.Join(floor.Publish(display.Grid(b.header(b.mapFrame), b.service.Floor())), b.offerServices(ctx))
 }
 
-// attach makes a robot's topics, once.
+// attach makes a robot's topics, once. It alone writes outlets, and is never called on two goroutines at a time.
 func (b *bridge) attach(robot string) error {
-	b.outletsMutex.Lock()
-	defer b.outletsMutex.Unlock()
 	if _, tried := b.outlets[robot]; tried {
 		return nil
 	}
@@ -129,6 +127,8 @@ func (b *bridge) attach(robot string) error {
 	if e.err != nil {
 		out = nil
 	}
+	b.outletsMutex.Lock()
+	defer b.outletsMutex.Unlock()
 	b.outlets[robot] = out
 	return e.err
 }

@@ -63,13 +63,10 @@ func (b *bridge) relayNotices(after uint64) (last uint64, more <-chan struct{}) 
 	return after, more
 }
 
-// attachNewcomers connects the robots that were added over ROS or HTTP. Robots are never taken off the list.
+// attachNewcomers connects the robots that were added over ROS or HTTP.
 func (b *bridge) attachNewcomers(view *fleet.View) {
-	b.outletsMutex.RLock()
-	known := min(len(b.outlets), len(view.Robots))
-	b.outletsMutex.RUnlock()
-	for _, robot := range view.Robots[known:] {
-		if err := b.attach(robot.Name); err != nil {
+	for i := range view.Robots {
+		if err := b.attach(view.Robots[i].Name); err != nil {
 			b.Log.Error("a new robot has no topics", "error", err)
 		}
 	}
