@@ -3,7 +3,11 @@
 package cli
 
 import (
+	"context"
+	"os"
+	"os/signal"
 	"slices"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -17,6 +21,10 @@ import (
 
 // openROS starts a node. Its parameters change the command's settings, so read those only afterwards.
 func openROS(cmd *cobra.Command, name string, config *ros.Config) (*ros.Node, error) {
+	// One Ctrl-C can come twice, from the terminal and from launch, and can end the reader of our log.
+	// Neither may kill a node before it has stopped its robots.
+	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM)
+	signal.Ignore(syscall.SIGPIPE)
 	var others []settings.Setting
 	for _, other := range cmd.Root().Commands() {
 		others = append(others, settings.Of(other.Flags())...)
@@ -67,7 +75,14 @@ func driveOverROS(cmd *cobra.Command, robots []string, s *driveSettings, config 
 			return usageError("robot %q is named twice", robot)
 		}
 	}
-	return node.Drive(cmd.Context(), robots, s.Fleet.Limits, s.Fleet.MapFrame)
+	ctx := cmd.Context()
+	if !signal.Ignored(syscall.SIGHUP) {
+		// A dropped SSH connection must not leave a base with its last velocity.
+		var stop context.CancelFunc
+		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
+		defer stop()
+	}
+	return node.Drive(ctx, robots, s.Fleet.Limits, s.Fleet.MapFrame)
 }
 
 func simulateOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, robots *fleet.Config, faults *sim.Faults, config *ros.Config) error {

@@ -2,13 +2,14 @@
 
 import math
 import signal
+import time
 
 import pytest
 from base import LIMITS, Base
 from crest.msg import LiftStatus, Notice, Trajectory, Waypoint
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import TransformStamped
-from harness import LATCHED, Http
+from harness import LATCHED, PATIENCE, Http
 from nav_msgs.msg import OccupancyGrid
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
@@ -125,15 +126,31 @@ def test_it_stops_at_its_clearance_and_on_stale_odometry(peer):
     base.has_odometry = True
     peer.until(lambda: base.linear > 0, "the robot to go on")
 
+    corridor.world.now = base.commanded = 1.0
+    goal = corridor.statuses[-1].reached + 3
+    corridor.until_status(lambda status: status.reached >= goal, "progress after the clock jumps back")
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_it_stops_the_base_when_it_is_shut_down(peer, how):
+    if signal.getsignal(how) == signal.SIG_IGN and how == signal.SIGHUP:
+        pytest.skip("under nohup the node ignores SIGHUP too")
     corridor = Corridor(peer, False)
     corridor.base.has_watchdog = False
     corridor.send(199)
     peer.until(lambda: corridor.base.linear > 1, "cruising")
     assert peer.finish(corridor.drive, how) == 0
     corridor.until_status(lambda status: "shut down" in status.fault and not corridor.base.moving(), "the stop")
+
+
+def test_repeated_signals_do_not_cut_the_shutdown_short(peer):
+    corridor = Corridor(peer, False)
+    corridor.until_status(lambda status: not status.fault, "the node to start")
+    child, deadline = corridor.drive.child, time.monotonic() + PATIENCE
+    while child.poll() is None and time.monotonic() < deadline:
+        child.send_signal(signal.SIGINT)
+        peer.executor.spin_once(timeout_sec=0.001)
+    assert child.returncode == 0
 
 
 def test_a_shelf_sensor_raises_the_alarm_for_a_missing_shelf(peer):
