@@ -2,9 +2,11 @@
 
 import json
 import signal
+import subprocess
+from xml.etree import ElementTree
 
 import pytest
-from harness import LATCHED
+from harness import LATCHED, binary
 from rcl_interfaces.msg import Log, ParameterEvent, ParameterType
 from rcl_interfaces.srv import (
     DescribeParameters,
@@ -100,3 +102,8 @@ def test_bad_arguments_are_refused(peer, run, args, words):
     node = run(*args)
     assert peer.finish(node) == 2
     assert words in node.output()
+
+
+def test_the_binary_has_the_version_of_the_package():
+    package = ElementTree.parse(binary().parents[2] / "share/crest/package.xml")
+    assert package.findtext("version") in subprocess.check_output([binary(), "--version"], text=True)
