@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"crest/node/fleet"
 	"crest/planner/warehouse"
@@ -30,7 +31,7 @@ func pick[T any](o *operator, list []T) T { return list[o.random.IntN(len(list))
 func (o *operator) act() {
 	pick(o, []func(){
 		o.submit, o.submit, o.submit, o.submit, o.cancel, o.cancel, o.closeCell, o.closeCell, o.reopen, o.pause, o.resume, o.resume, o.resume,
-		o.takeOut, o.putBack, o.putBack, o.add, o.removeAny, o.moveRobot, o.moveShelf, o.stray, o.recoverStrays, o.killRobot,
+		o.takeOut, o.putBack, o.putBack, o.add, o.removeAny, o.moveRobot, o.moveShelf, o.stray, o.stray, o.recoverStrays, o.recoverStrays, o.killRobot,
 	})()
 }
 
@@ -162,10 +163,17 @@ func (o *operator) moveShelf() {
 	o.command(err, "move %s to %v", s.name, to)
 }
 
-// stray shoves a driving robot off its lane, where nothing is so near that no coordinator could keep it clear.
+// stray waits a while for a chance to shove a robot. In a storm the coordinator might not hear of it in time.
 func (o *operator) stray() {
-	r := pick(o, o.world.robots)
-	if r.removed || r.speed < 0.2 || r.follower == nil || o.world.now < o.world.calmAt+settleTime || len(o.strays) > 0 {
+	for try := 0; try < 40 && len(o.strays) == 0 && (o.world.calmAt == 0 || o.world.now > o.world.calmAt+settleTime) && o.killAt == notKilled; try++ {
+		o.pass(200 * time.Millisecond)
+		o.shove(pick(o, o.world.robots))
+	}
+}
+
+// shove puts a driving robot off its lane, unless something is so near that no coordinator could keep it clear.
+func (o *operator) shove(r *robot) {
+	if r.removed || r.speed < 0.2 || r.follower == nil {
 		return
 	}
 	for i, other := range o.coordinator.View().Robots {
