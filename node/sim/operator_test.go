@@ -165,15 +165,17 @@ func (o *operator) moveShelf() {
 
 // stray waits a while for a chance to shove a robot. In a storm the coordinator might not hear of it in time.
 func (o *operator) stray() {
-	for try := 0; try < 40 && len(o.strays) == 0 && (o.world.calmAt == 0 || o.world.now > o.world.calmAt+settleTime) && o.killAt == notKilled; try++ {
-		o.pass(200 * time.Millisecond)
+	for try := 0; try < 100 && len(o.strays) == 0 && (o.world.calmAt == 0 || o.world.now > o.world.calmAt+settleTime) && o.killAt == notKilled; try++ {
+		o.pass(100 * time.Millisecond)
 		o.shove(pick(o, o.world.robots))
 	}
 }
 
 // shove puts a driving robot off its lane, unless something is so near that no coordinator could keep it clear.
 func (o *operator) shove(r *robot) {
-	if r.removed || r.speed < 0.2 || r.follower == nil {
+	// Near a corner, aside may be along its route. Between two cells it is off it whichever way that turns.
+	midway := math.Hypot(r.x-float64(r.cell().X), r.y-float64(r.cell().Y)) > 0.4
+	if r.removed || r.speed < 0.2 || r.follower == nil || !midway {
 		return
 	}
 	for i, other := range o.coordinator.View().Robots {
