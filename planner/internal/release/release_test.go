@@ -186,12 +186,17 @@ func TestSTRDropsANeedlessNudge(t *testing.T) {
 	}
 }
 
-// Section IV-A: a robot waits under its shelf for up to 2Δ, and otherwise puts it down.
+// Section IV-A: a robot keeps its shelf if it would wait at most 2Δ, which here is four steps.
 func TestPatienceIsTwoDelta(t *testing.T) {
-	in := drawInstance([]warehouse.Cell{{X: 0, Y: 2}, {X: 4, Y: 0}}, drawn{1, 2, "EE......EEE"}, drawn{4, 1, "ESWS"}, drawn{3, 3, "S"})
-	for liftSteps, want := range map[int]int{0: 4, 2: 3} {
-		if _, measures := in.solve(t, crest(Options{}), warehouse.RobustRules, liftSteps); measures.Lifts != want {
-			t.Errorf("Δ = %d: %d lifts, want %d", liftSteps, measures.Lifts, want)
+	for wait, want := range map[int]bool{4: true, 5: false} {
+		// Each cell further that the second robot starts delays the crossing shelf by a step.
+		in := drawInstance([]warehouse.Cell{{X: 0, Y: 2}, {X: 6 + wait, Y: 1}}, drawn{1, 2, "EEEEE"}, drawn{4, 1, "SS"})
+		c := NewCREST(schedule.FromScenario(in.Scenario, warehouse.PaperRules, 2), in.plan, Options{})
+		if !c.start(0, 0) || !c.start(1, 1) {
+			t.Fatal("an errand had no way")
+		}
+		if got := c.keeps(0, 0); got != want {
+			t.Errorf("with a wait of %d steps, keeps is %v", wait, got)
 		}
 	}
 }
