@@ -81,8 +81,8 @@ export const GLYPHS = {
     hollow: true,
     draw(context, palette) {
       for (let corner = 0; corner < 4; corner++) {
-        lines(context, [0.2, 0.41, 0.41, 0.41, 0.41, 0.2]);
-        stroke(context, palette.goal, 0.075);
+        lines(context, [0.17, 0.32, 0.32, 0.32, 0.32, 0.17]);
+        stroke(context, palette.goal, 0.065);
         context.rotate(Math.PI / 2);
       }
     },
