@@ -25,7 +25,7 @@ func (a *api) submitJob(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := applyJobParameters(&request, r.URL.Query()); err != nil {
+	if err := applyJobParameters(&request, r.URL.RawQuery); err != nil {
 		return nil, err
 	}
 	var repeated bool
@@ -58,7 +58,12 @@ func (a *api) readJob(r *http.Request, warn func(string)) (fleet.JobRequest, err
 }
 
 // applyJobParameters lets the query give what a CSV file cannot.
-func applyJobParameters(request *fleet.JobRequest, query url.Values) error {
+func applyJobParameters(request *fleet.JobRequest, rawQuery string) error {
+	// A key that was silently dropped would make a repeat harmful.
+	query, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return invalid("the query is not usable: %v", err)
+	}
 	for name := range query {
 		if name != "filename" && name != "key" && name != "priority" {
 			return invalid("unknown parameter %.40q; use key, priority or filename", name)

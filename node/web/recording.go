@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -123,7 +124,7 @@ func recordTrace(scenario *warehouse.Scenario, name string, trace io.Reader) (*r
 	r := newRecording(scenario, "second")
 	scanner := bufio.NewScanner(trace)
 	scanner.Buffer(nil, longestTraceLine)
-	number := 1
+	number, empty := 1, true
 	fault := func(err error) error {
 		return &warehouse.InputError{Source: fmt.Sprintf("%s:%d", name, number), Reason: err.Error()}
 	}
@@ -135,9 +136,13 @@ func recordTrace(scenario *warehouse.Scenario, name string, trace io.Reader) (*r
 		if err := r.addTraceLine(text); err != nil {
 			return nil, fault(err)
 		}
+		empty = false
 	}
 	if err := scanner.Err(); err != nil {
 		return nil, fault(err)
+	}
+	if empty {
+		return nil, fault(errors.New("the trace is empty"))
 	}
 	return r, nil
 }

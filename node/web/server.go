@@ -44,7 +44,7 @@ type limits struct {
 	connections, streams, uploads int
 	headerBytes                   int
 	bodyBytes, jobBytes           int64
-	// A client has headerTime to send its headers, requestTime for the whole request, and twice that until the answer is read.
+	// A client has headerTime to send its headers, and requestTime to send the whole request and again to read the answer.
 	headerTime, requestTime, idleTime time.Duration
 	// answerTime is how long a request may wait for the coordinator, and writeTime how long a stream waits for its reader.
 	answerTime, writeTime time.Duration
@@ -147,7 +147,7 @@ func (s *Server) Serve(ctx context.Context, fleet *service.Service) error {
 		MaxHeaderBytes:    s.limits.headerBytes,
 		ReadHeaderTimeout: s.limits.headerTime,
 		ReadTimeout:       s.limits.requestTime,
-		WriteTimeout:      2 * s.limits.requestTime,
+		WriteTimeout:      s.limits.answerTime + s.limits.requestTime,
 		IdleTimeout:       s.limits.idleTime,
 		// These are mostly failed handshakes, with which any client could fill the log.
 		ErrorLog: slog.NewLogLogger(s.config.Log.Handler(), slog.LevelDebug),

@@ -125,7 +125,7 @@ func newRobots(t *testing.T) *realtime.Fleet {
 func (r *rig) checkDurable(dispatches []fleet.Dispatch) {
 	saved := r.saved()
 	for _, dispatch := range dispatches {
-		covered := false
+		covered := dispatch.Trajectory.Cleared == dispatch.Trajectory.First
 		for _, record := range saved.Robots {
 			covered = covered || record.Name == dispatch.Robot && record.Epoch == dispatch.Trajectory.Epoch &&
 				dispatch.Trajectory.Cleared < record.First+uint64(len(record.Clearance))

@@ -8,7 +8,7 @@ const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100];
 
 const recording = JSON.parse(byId("recording").textContent);
 const timeline = new Timeline(recording);
-const view = new FloorView(["resting", "pending", "delivered", "goal", "home", "driving", "loaded", "idle"]);
+export const view = new FloorView(["resting", "pending", "delivered", "goal", "home", "driving", "loaded", "idle"]);
 const slider = Object.assign(byId("time"), { max: recording.duration, step: recording.unit === "step" ? 1 : "any" });
 let time = 0;
 // The page's time at the last frame while playing, and otherwise null.

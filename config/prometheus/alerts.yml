@@ -1,0 +1,61 @@
+# Tested by: promtool test rules alerts_test.yml
+groups:
+  - name: crest
+    rules:
+      - alert: CrestDown
+        expr: up{job="crest"} == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The fleet node {{ $labels.instance }} cannot be scraped."
+
+      - alert: CrestStuck
+        expr: up{job="crest"} == 1 unless on (job, instance) crest_ready
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The coordinator of {{ $labels.instance }} does not answer."
+
+      - alert: CrestStoreFailing
+        expr: crest_alarms{kind="store_failed"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its store, so no robot is cleared to move."
+
+      - alert: CrestRobotSilent
+        expr: crest_robot_trouble{state="silent"} == 1
+        for: 30s
+        labels: {severity: warning}
+        annotations:
+          summary: "Robot {{ $labels.robot }} is silent, and its cells are closed to the others."
+
+      - alert: CrestRobotNeedsHelp
+        expr: crest_robot_trouble{state!="silent"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Robot {{ $labels.robot }} is {{ $labels.state }}."
+
+      # The wait starts again with each delivery, so work that arrives after a quiet spell does not fire it at once.
+      - alert: CrestNoProgress
+        expr: crest_shelves_pending > 0 and crest_paused == 0 and changes(crest_shelves_delivered_total[1m]) == 0
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has {{ $value }} shelves to move, and has delivered none for 10 minutes."
+
+      - alert: CrestPlanningSlow
+        expr: >
+          histogram_quantile(0.99, sum by (job, instance, le) (rate(crest_planning_duration_seconds_bucket{phase="round"}[5m]))) > 0.1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than 1% of planning rounds on {{ $labels.instance }} take over 100 ms."
+
+      - alert: CrestClearanceSlow
+        expr: >
+          histogram_quantile(0.99, sum by (job, instance, le) (rate(crest_report_to_clearance_seconds_bucket[5m]))) > 0.25
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "More than 1% of clearances on {{ $labels.instance }} take over 250 ms; look at planning and at the disk."

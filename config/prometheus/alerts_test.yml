@@ -1,0 +1,108 @@
+rule_files: [alerts.yml]
+evaluation_interval: 30s
+
+tests:
+  - name: a node that is down, and one that answers without its coordinator
+    interval: 30s
+    input_series:
+      - {series: 'up{job="crest", instance="down"}', values: "1 0x4"}
+      - {series: 'up{job="crest", instance="stuck"}', values: "1x5"}
+      - {series: 'up{job="crest", instance="well"}', values: "1x5"}
+      - {series: 'crest_ready{job="crest", instance="well"}', values: "0x5"}
+    alert_rule_test:
+      - {alertname: CrestDown, eval_time: 30s, exp_alerts: []}
+      - alertname: CrestDown
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: crest, instance: down}
+            exp_annotations: {summary: The fleet node down cannot be scraped.}
+      - alertname: CrestStuck
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: crest, instance: stuck}
+            exp_annotations: {summary: The coordinator of stuck does not answer.}
+
+  - name: a failing store fires at once, and other alarms do not
+    interval: 30s
+    input_series:
+      - {series: 'crest_alarms{instance="a", kind="store_failed"}', values: "_ 1 stale"}
+      - {series: 'crest_alarms{instance="a", kind="lift_failed"}', values: "1x2"}
+    alert_rule_test:
+      - alertname: CrestStoreFailing
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, kind: store_failed}
+            exp_annotations: {summary: "a cannot write its store, so no robot is cleared to move."}
+      - {alertname: CrestStoreFailing, eval_time: 1m, exp_alerts: []}
+
+  - name: a robot in trouble is named, unless it is soon back
+    interval: 30s
+    input_series:
+      - {series: 'crest_robot_trouble{robot="r1", state="silent"}', values: "1x5"}
+      - {series: 'crest_robot_trouble{robot="r2", state="silent"}', values: "_ 1 stale"}
+      - {series: 'crest_robot_trouble{robot="r3", state="faulted"}', values: "1x5"}
+    alert_rule_test:
+      - alertname: CrestRobotSilent
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: warning, robot: r1, state: silent}
+            exp_annotations: {summary: "Robot r1 is silent, and its cells are closed to the others."}
+      - {alertname: CrestRobotNeedsHelp, eval_time: 90s, exp_alerts: []}
+      - alertname: CrestRobotNeedsHelp
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, robot: r3, state: faulted}
+            exp_annotations: {summary: Robot r3 is faulted.}
+
+  - name: only a fleet with work that is neither paused nor delivering makes no progress
+    interval: 30s
+    input_series:
+      - {series: 'crest_shelves_pending{instance="stalled"}', values: "7x30"}
+      - {series: 'crest_paused{instance="stalled"}', values: "0x30"}
+      - {series: 'crest_shelves_delivered_total{instance="stalled"}', values: "3x30"}
+      - {series: 'crest_shelves_pending{instance="paused"}', values: "7x30"}
+      - {series: 'crest_paused{instance="paused"}', values: "1x30"}
+      - {series: 'crest_shelves_delivered_total{instance="paused"}', values: "3x30"}
+      - {series: 'crest_shelves_pending{instance="just started"}', values: "0x24 7x5"}
+      - {series: 'crest_paused{instance="just started"}', values: "0x30"}
+      - {series: 'crest_shelves_delivered_total{instance="just started"}', values: "3x30"}
+      - {series: 'crest_shelves_pending{instance="slow"}', values: "7x30"}
+      - {series: 'crest_paused{instance="slow"}', values: "0x30"}
+      - {series: 'crest_shelves_delivered_total{instance="slow"}', values: "3x14 4x15"}
+    alert_rule_test:
+      - {alertname: CrestNoProgress, eval_time: 9m, exp_alerts: []}
+      - alertname: CrestNoProgress
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: stalled}
+            exp_annotations: {summary: "stalled has 7 shelves to move, and has delivered none for 10 minutes."}
+
+  - name: latency is judged by its 99th percentile, and a long solve is no round
+    interval: 30s
+    input_series:
+      - {series: 'crest_planning_duration_seconds_bucket{instance="slow", phase="round", le="0.1"}', values: "0+98x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="slow", phase="round", le="0.25"}', values: "0+100x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="slow", phase="round", le="+Inf"}', values: "0+100x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="round", le="0.1"}', values: "0+199x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="round", le="0.25"}', values: "0+200x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="round", le="+Inf"}', values: "0+200x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="solve", le="0.1"}', values: "0x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="solve", le="0.25"}', values: "0+50x20"}
+      - {series: 'crest_planning_duration_seconds_bucket{instance="fast", phase="solve", le="+Inf"}', values: "0+50x20"}
+      - {series: 'crest_report_to_clearance_seconds_bucket{instance="slow", le="0.25"}', values: "0+98x20"}
+      - {series: 'crest_report_to_clearance_seconds_bucket{instance="slow", le="0.5"}', values: "0+100x20"}
+      - {series: 'crest_report_to_clearance_seconds_bucket{instance="slow", le="+Inf"}', values: "0+100x20"}
+      - {series: 'crest_report_to_clearance_seconds_bucket{instance="fast", le="0.25"}', values: "0+100x20"}
+      - {series: 'crest_report_to_clearance_seconds_bucket{instance="fast", le="+Inf"}', values: "0+100x20"}
+    alert_rule_test:
+      - {alertname: CrestPlanningSlow, eval_time: 4m, exp_alerts: []}
+      - alertname: CrestPlanningSlow
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: slow}
+            exp_annotations: {summary: More than 1% of planning rounds on slow take over 100 ms.}
+      - alertname: CrestClearanceSlow
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: slow}
+            exp_annotations: {summary: More than 1% of clearances on slow take over 250 ms; look at planning and at the disk.}
