@@ -2,6 +2,7 @@ package web
 
 import (
 	"encoding/base64"
+	"encoding/json"
 	"html/template"
 	"io"
 	"path"
@@ -46,9 +47,12 @@ func writeReplay(w io.Writer, title string, recording *recording) error {
 	if err := inlineModule(modules, "replay.js"); err != nil {
 		return err
 	}
+	importMap, err := json.Marshal(map[string]any{"imports": modules})
+	if err != nil {
+		return err
+	}
 	return page.Execute(w, map[string]any{
-		"Title": title, "Style": template.CSS(style), "Recording": recording,
-		"ImportMap": map[string]any{"imports": modules},
+		"Title": title, "Recording": recording, "Style": template.CSS(style), "ImportMap": template.HTML(importMap),
 	})
 }
 
