@@ -39,7 +39,7 @@ func (o operator) drag(fromX, fromY, toX, toY int) {
 func (o operator) upload(name, text string) {
 	path := filepath.Join(o.t.TempDir(), name)
 	writeFile(o.t, path, text)
-	o.do(chromedp.SetUploadFiles("#job-file", []string{path}))
+	o.do(chromedp.SetUploadFiles(chromedp.CSS("#job-file"), []string{path}))
 }
 
 // TestAShiftAtTheDashboard is one story, because a browser is slow to start.
@@ -48,7 +48,7 @@ func TestAShiftAtTheDashboard(t *testing.T) {
 	n := startFleet(t).serve(Config{Token: testToken, Site: oddName})
 	o := operator{openBrowser(t, n.url, "/"), n}
 	o.await("#question", "access token")
-	o.do(chromedp.SendKeys("#answer", testToken))
+	o.do(chromedp.SendKeys(chromedp.CSS("#answer"), testToken))
 	o.press("#question", "Connect")
 	o.await("#status", "Idle")
 	o.await("#site", oddName)
@@ -164,7 +164,7 @@ func TestAReplayPlaysFromAFileAlone(t *testing.T) {
 	if b.colourOf(7, 1) == before {
 		t.Errorf("the goal is still drawn as %s", before)
 	}
-	b.do(chromedp.SendKeys("#time", kb.Home))
+	b.do(chromedp.SendKeys(chromedp.CSS("#time"), kb.Home))
 	b.await("#figures", "Delivered0of 2")
 	x, y := b.locate("crest/replay.js", 2, 3)
 	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x, y))
