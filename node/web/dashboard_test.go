@@ -2,7 +2,6 @@ package web
 
 import (
 	"bytes"
-	"fmt"
 	"path/filepath"
 	"slices"
 	"testing"
@@ -157,12 +156,16 @@ func TestAReplayPlaysFromAFileAlone(t *testing.T) {
 
 	b := openBrowser(t, "file://"+path, "")
 	b.await("#figures", "Delivered0of 2")
-	before := b.colourOf(7, 1)
+	before := b.groundPicture()
 	b.press("main", "Play")
 	b.await("#figures", "Delivered2of 2")
 	b.await("#play", "Play")
-	if b.colourOf(7, 1) == before {
-		t.Errorf("the goal is still drawn as %s", before)
+	patched := b.groundPicture()
+	b.press("header", "◐")
+	b.nextFrame()
+	b.press("header", "◐")
+	if whole := b.groundPicture(); patched == before || patched != whole {
+		t.Errorf("the floor changed during play: %v; it equals one that is drawn afresh: %v", patched != before, patched == whole)
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS("#time"), kb.Home))
 	b.await("#figures", "Delivered0of 2")
@@ -172,9 +175,8 @@ func TestAReplayPlaysFromAFileAlone(t *testing.T) {
 	b.wantNoMarkupFromNames()
 }
 
-// colourOf reads a pixel of a replay's lower canvas, near the top of a cell.
-func (b *browser) colourOf(x, y int) string {
+// groundPicture returns a replay's lower canvas as a PNG.
+func (b *browser) groundPicture() string {
 	b.nextFrame()
-	return evaluate[string](b, fmt.Sprintf(`import("crest/replay.js").then(({ view: { camera, ground } }) =>
-		String(ground.context.getImageData(camera.screenX(%d), camera.screenY(%d - 0.3), 1, 1).data))`, x, y))
+	return evaluate[string](b, `document.querySelector("#floor canvas").toDataURL()`)
 }

@@ -117,6 +117,7 @@ export class FloorView {
     const height = Math.max(1, Math.round(this.surface.clientHeight * devicePixelRatio));
     for (const canvas of canvases) Object.assign(canvas, { width, height });
     this.camera.resize(width, height);
+    this.ground.forget();
     this.#groundIsStale = true;
     this.#paint();
   }

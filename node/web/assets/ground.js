@@ -1,37 +1,94 @@
-// The lower canvas: all that stands still. It is drawn again only when a shelf or the camera moves.
+// The lower canvas: all that stands still. While the camera does too, only the cells that changed are drawn again.
 import { Stamper } from "./stamper.js";
 
+const SHELF_GLYPHS = ["resting", "pending", "delivered", "blocked"];
 const AWAITING_DELIVERY = new Set(["pending", "carried", "blocked"]);
+// With more changed cells than this, drawing everything is quicker.
+const MOST_PATCHED = 600;
 
 export class Ground {
+  // What the canvas shows: the setting, and the look of each shelf.
+  #setting = [];
+  #shelves = [];
+
   constructor(canvas, camera) {
     this.context = canvas.getContext("2d");
     this.camera = camera;
     this.stamper = new Stamper(this.context, camera);
   }
 
-  draw(scene, palette) {
-    const { context, camera, stamper } = this;
-    context.clearRect(0, 0, camera.width, camera.height);
-    this.#drawFloor(scene.floor, palette);
-    stamper.begin(palette);
-    for (const { home } of scene.robots) stamper.stamp("home", home[0], home[1]);
-    for (const { state, goal } of scene.shelves) {
-      if (AWAITING_DELIVERY.has(state)) stamper.stamp("goal", goal[0], goal[1]);
-    }
-    for (const { state, at, robot } of scene.shelves) {
-      if (!robot && state !== "carried") stamper.stamp(state, at[0], at[1]);
-    }
-    for (const [x, y] of scene.closed) stamper.stamp("closed", x, y);
+  // Call when something else has cleared the canvas.
+  forget() {
+    this.#setting = [];
   }
 
-  #drawFloor(floor, palette) {
+  draw(scene, palette) {
+    const { size, left, top } = this.camera;
+    const setting = [scene, scene.closed, scene.robots.length, palette, size, left, top];
+    const changed = this.#changedCells(scene.shelves);
+    if (changed.length > MOST_PATCHED || setting.some((value, index) => value !== this.#setting[index])) this.#paint(scene, palette, () => true);
+    else if (changed.length > 0) this.#patch(scene, palette, changed);
+    this.#setting = setting;
+  }
+
+  // A shelf's cells are replaced when it changes, and never edited, so comparing their identity is enough.
+  #changedCells(shelves) {
+    const cells = [];
+    shelves.forEach(({ state, at, goal, robot }, index) => {
+      const drawn = this.#shelves[index];
+      if (drawn?.state === state && drawn.at === at && drawn.goal === goal && drawn.robot === robot) return;
+      cells.push(at, goal, drawn?.at ?? at, drawn?.goal ?? goal);
+      this.#shelves[index] = { state, at, goal, robot };
+    });
+    return cells;
+  }
+
+  // Rounding lets a glyph reach a pixel into the next cell, so the neighbours of a patch are drawn into it too.
+  #patch(scene, palette, cells) {
+    const { context, camera } = this;
+    const reach = 1 + Math.ceil(2 / camera.size);
+    const key = (x, y) => y * scene.floor.width + x;
+    const near = new Set();
+    context.save();
+    context.beginPath();
+    for (const [x, y] of cells) {
+      const side = Math.ceil(camera.size) + 2;
+      context.rect(Math.round(camera.screenX(x) - side / 2), Math.round(camera.screenY(y) - side / 2), side, side);
+      for (let down = -reach; down <= reach; down++) {
+        for (let right = -reach; right <= reach; right++) near.add(key(x + right, y + down));
+      }
+    }
+    context.clip();
+    this.#paint(scene, palette, (x, y) => near.has(key(x, y)));
+    context.restore();
+  }
+
+  #paint(scene, palette, wanted) {
+    const { context, camera, stamper } = this;
+    const stamp = (glyph, cell) => wanted(cell[0], cell[1]) && stamper.stamp(glyph, cell[0], cell[1]);
+    context.clearRect(0, 0, camera.width, camera.height);
+    this.#paintFloor(scene.floor, palette);
+    stamper.begin(palette);
+    for (const { home } of scene.robots) stamp("home", home);
+    for (const { state, goal } of scene.shelves) {
+      if (AWAITING_DELIVERY.has(state)) stamp("goal", goal);
+    }
+    // One glyph at a time, because changing colour is what costs.
+    for (const glyph of SHELF_GLYPHS) {
+      for (const { state, at, robot } of scene.shelves) {
+        if (state === glyph && !robot) stamp(glyph, at);
+      }
+    }
+    for (const cell of scene.closed) stamp("closed", cell);
+  }
+
+  #paintFloor(floor, palette) {
     const { context } = this;
     const { left, top, size } = this.camera;
     const area = [left, top, floor.width * size, floor.height * size];
     context.fillStyle = palette.floor;
     context.fillRect(...area);
-    if (size >= 10) this.#drawGrid(floor, palette);
+    if (size >= 10) this.#paintGrid(floor, palette);
     if (this.walls?.floor !== floor || this.walls.palette !== palette) {
       this.walls = { floor, palette, image: wallImage(floor, palette) };
     }
@@ -41,7 +98,7 @@ export class Ground {
     context.strokeRect(left - 0.5, top - 0.5, area[2] + 1, area[3] + 1);
   }
 
-  #drawGrid(floor, palette) {
+  #paintGrid(floor, palette) {
     const { context } = this;
     const { left, top, size } = this.camera;
     context.fillStyle = palette.grid;
