@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -112,5 +113,9 @@ func TestROSArgumentsAreSplitOff(t *testing.T) {
 func TestVersions(t *testing.T) {
 	if got := describeVersion("9.8.7"); !strings.HasPrefix(got, "9.8.7") {
 		t.Errorf("a linked version gave %q", got)
+	}
+	manifest, err := os.ReadFile("../../package.xml")
+	if err != nil || !strings.Contains(string(manifest), "<version>"+release+"</version>") {
+		t.Error(errors.Join(err, errors.New("package.xml must have the version "+release)))
 	}
 }
