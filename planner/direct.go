@@ -64,7 +64,7 @@ func (r *solver) solveDirect(ctx context.Context, problem shelfplan.Problem) err
 func (r *solver) runDirect(ctx context.Context, sheltering bool) (schedule.Outcome, error) {
 	s := r.schedule
 	strategy, total := direct.New(s, r.options.Seed), s.Pending()
-	strategy.Sheltering = sheltering
+	strategy.Sheltering, strategy.Interrupt = sheltering, ctx.Done()
 	outcome, err := r.runRounds(ctx, strategy, func() (int, int) { return max(total-s.Pending(), 0), total })
 	r.result.Direct = Attempts(strategy.Attempts())
 	return outcome, err

@@ -22,6 +22,9 @@ const None = grid.None
 // ticksPerMove is how finely a nominal move is divided.
 const ticksPerMove = 10
 
+// greed makes searches two to three times shorter, and routes about half a percent longer.
+const greed = 25
+
 // Timing is how long a robot's actions take. Turn and Reverse, a quarter and a half turn, include the stop.
 type Timing struct {
 	Move, Turn, Reverse, Lift time.Duration
@@ -104,7 +107,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		Lift: lift, Place: lift,
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
-	p.schedule = s
+	p.schedule, s.Greed = s, greed
 	held, err := checkLayout(floor, robots, shelves)
 	if err != nil {
 		return nil, err

@@ -152,13 +152,15 @@ const (
 	cold = 0.18
 )
 
-// cool is the long search that fresh tours get when there is time.
-func (ts *tours) cool(tries int) {
-	const stages = 20
-	for stage := range stages {
+// cool spends some of the tries that fresh tours are owed, at a heat that falls as they are paid.
+func (ts *tours) cool(tries int) (spent int) {
+	spent = min(tries, ts.owed)
+	if spent > 0 {
+		ts.anneal(spent, warm+(hot-warm)*float32(ts.owed)/float32(ts.granted))
+		ts.owed -= spent
 		ts.weigh()
-		ts.anneal(tries/stages, hot+(warm-hot)*float32(stage)/stages)
 	}
+	return spent
 }
 
 // refresh is the short search of one round. More strain makes the costs more rugged, and so needs more heat.

@@ -23,6 +23,8 @@ type Direct struct {
 	// Sheltering, which is for offline use, lets robots wait between errands under delivered shelves and not
 	// at home. That gives better plans sooner. In rare cases a robot is still Stranded when Round returns Stuck.
 	Sheltering bool
+	// Interrupt, once closed, cuts short the long search with which an offline run begins.
+	Interrupt <-chan struct{}
 
 	standings []standing
 	tourOf    []int32
@@ -169,10 +171,24 @@ func (d *Direct) admit() {
 		d.draw(shelf)
 	}
 	d.deal(d.recall(shelves))
-	if d.offline {
-		const triesForEach = 700
-		d.survey(len(shelves))
-		d.cool(d.effort * triesForEach * len(shelves))
+	d.granted = d.effort * triesForFresh * len(shelves)
+	d.owed = d.granted
+	// Offline all that is done at once. Live it is spread over the rounds.
+	const looksAtOnce, triesAtOnce = 100, 20_000
+	for d.offline && len(d.unseen) > 0 && !d.interrupted() {
+		d.survey(looksAtOnce)
+	}
+	for d.weigh(); d.offline && d.owed > 0 && !d.interrupted(); {
+		d.cool(triesAtOnce)
+	}
+}
+
+func (d *Direct) interrupted() bool {
+	select {
+	case <-d.Interrupt:
+		return true
+	default:
+		return false
 	}
 }
 

@@ -13,6 +13,11 @@ const (
 	looksInRound = 6
 	triesInRound = 1400
 	triesForTask = 100
+	// Fresh tours get triesForFresh more for each task, live no more than triesInCooling in a round.
+	triesForFresh  = 700
+	triesInCooling = 6000
+	// triesInExpansion take about as long as MLSIPP does over one state.
+	triesInExpansion = 10
 )
 
 // surprise is how many moves dearer than forecast a head must turn out for another to be sought.
@@ -44,7 +49,9 @@ func (d *Direct) dispatch() schedule.Outcome {
 		return schedule.Waiting
 	}
 	d.survey(looksInRound)
-	d.refresh(d.effort * min(triesInRound, triesForTask*len(d.pickups.all)))
+	cooled, tries := d.cool(triesInCooling), d.effort*min(triesInRound, triesForTask*len(d.pickups.all))
+	d.refresh(tries)
+	d.Expansions += int64((cooled + tries) / triesInExpansion)
 	for {
 		tour := d.nextTour()
 		if tour == grid.None {

@@ -54,6 +54,7 @@ func (w worker) run(ctx context.Context, base *schedule.Schedule, earlier [][]sc
 	w.CopyFrom(base)
 	d := New(w.Schedule, w.random.Uint64())
 	d.Sheltering, d.effort, d.earlier = true, 2, earlier
+	d.Interrupt = ctx.Done()
 	cut := int(float64(base.Pending()) * stageShare)
 	for ctx.Err() == nil {
 		outcome := d.Round(schedule.Never)

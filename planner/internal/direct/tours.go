@@ -75,7 +75,9 @@ type tours struct {
 	level, strain float32
 	// foresight scales the biases, which matter less as fewer carries are left to gain from them.
 	foresight float32
-	scratch   []int32
+	// Fresh tours are granted a long search, of which so many tries are still owed.
+	granted, owed int
+	scratch       []int32
 }
 
 // cost is what the search minimises, for one tour if it had this work and this head.

@@ -180,7 +180,7 @@ func (q *search) offerWith(n *node, left Time) int32 {
 	if n.ready+left > q.lastChance[n.label] {
 		return grid.None
 	}
-	at := q.add(n, q.timing.Turn > 0)
+	at := q.add(n, &q.timing)
 	if at != grid.None {
 		q.frontierOf(n.label).push(q.rank(n, left), at)
 	}

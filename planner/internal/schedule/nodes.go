@@ -46,22 +46,25 @@ func (t *nodes) reset(cells int) {
 	t.all, t.cells = t.all[:0], cells
 }
 
-// add stores n and returns its index, or None if its state was already reached as early.
-func (t *nodes) add(n *node, headingMatters bool) int32 {
+// add stores n and returns its index, or None if its state was already reached as early, if need be by a turn.
+func (t *nodes) add(n *node, timing *Timing) int32 {
 	slot := &t.latest[int(n.label)*t.cells+int(n.cell)]
 	if slot.generation != t.generation {
 		*slot = stamped{t.generation, grid.None}
 	}
 	for at := slot.node; at != grid.None; at = t.all[at].sibling {
 		known := &t.all[at]
-		if known.interval != n.interval || known.waypoint != n.waypoint || headingMatters && known.heading != n.heading {
+		if known.interval != n.interval || known.waypoint != n.waypoint || known.superseded {
 			continue
 		}
-		if known.ready <= n.ready {
+		turn := timing.turn(known.heading, n.heading)
+		if (known.heading^n.heading)&1 != 0 {
+			turn = max(turn, timing.Reverse-turn)
+		}
+		if known.ready+turn <= n.ready {
 			return grid.None
 		}
-		known.superseded = true
-		break
+		known.superseded = n.ready+turn <= known.ready
 	}
 	n.sibling, n.superseded = slot.node, false
 	slot.node = int32(len(t.all))
