@@ -154,5 +154,6 @@ func (d *Direct) shift(shelf int32, to grid.Cell) bool {
 	if !slices.Contains(d.shifted, shelf) {
 		d.shifted = append(d.shifted, shelf)
 	}
+	d.evict(d.Shelves[shelf].At)
 	return d.give(schedule.Errand{Shelf: shelf, To: to}, grid.None)
 }

@@ -1,6 +1,9 @@
 package direct
 
-import "crest/planner/internal/schedule"
+import (
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
 
 // assign lets a robot that has more to do wait for it under a shelf. If a sheltering robot may be what is in
 // the way, all go home and the errand is tried again.
@@ -13,6 +16,15 @@ func (d *Direct) assign(robot int, errand schedule.Errand) bool {
 		ok = d.Assign(robot, errand)
 	}
 	return ok
+}
+
+// evict sends home a robot that shelters on a cell.
+func (d *Direct) evict(c grid.Cell) {
+	for robot := range d.Robots {
+		if r := &d.Robots[robot]; d.Sheltering && r.Stranded() && r.Route[len(r.Route)-1].Cell == c {
+			d.SendHome(robot)
+		}
+	}
 }
 
 // gather sends home the robots that shelter, as far as they let each other pass.

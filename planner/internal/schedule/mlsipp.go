@@ -162,6 +162,8 @@ func (q *search) mayStay(c grid.Cell) bool {
 	shelf := q.Occupant[c]
 	if q.Shelf != grid.None && c == q.To {
 		shelf = q.Shelf
+	} else if shelf == q.Shelf {
+		return false
 	}
 	return shelf != grid.None && q.Shelves[shelf].Goal == c
 }
