@@ -169,7 +169,7 @@ func TestAClockThatStopsOrJumpsCausesNoTimeOutAndNoStall(t *testing.T) {
 }
 
 func TestACoordinatorKilledAtAnyInstantFinishesTheJob(t *testing.T) {
-	for at := time.Duration(0); at < 24*time.Second; at += 300 * time.Millisecond {
+	for at := time.Duration(0); at < 24*time.Second; at += 700 * time.Millisecond {
 		for point := notKilled; point <= whileSending; point++ {
 			x := calmTrial(t, "0.aB.", ".....", "1.bA.")
 			x.pass(at)

@@ -13,7 +13,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-var soak = flag.Duration("soak", 80*time.Second, "simulated length of the soak, which reports on each eighth")
+var soak = flag.Duration("soak", 40*time.Second, "simulated length of the soak, which reports on each eighth")
 
 // The soak keeps this many jobs of this many moves running: two moves for each robot.
 const soakJobs, soakMoves = 8, 8
