@@ -72,7 +72,7 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 	}
 	// The robot's own visit must not keep it from coming back to this cell.
 	s.visits[last.Cell][start.interval-1].to = start.ready
-	end := int32(grid.None)
+	var end int32
 	if trip.Shelf == grid.None {
 		start.label = returning
 		end = q.findHome(start)
@@ -88,7 +88,7 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 
 func (q *search) prepare(s *Schedule, robot int, trip trip) {
 	q.Schedule, q.trip, q.robot, q.timing = s, trip, robot, s.Robots[robot].Timing
-	q.nodes.reset(s.Grid.Size())
+	q.reset(s.Grid.Size())
 	q.open.reset()
 	q.openHome.reset()
 	q.viaOpens = q.viaOpens[:0]

@@ -1,0 +1,50 @@
+package direct
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"crest/planner/internal/schedule"
+)
+
+func BenchmarkFirstPlan(b *testing.B) {
+	for _, name := range []string{"r2r-m", "s2w-m", "dne-m", "r2r-l"} {
+		b.Run(name, func(b *testing.B) {
+			_, start := generated(b, name)
+			var s *schedule.Schedule
+			for b.Loop() {
+				s = start.Clone()
+				d := New(s, 0)
+				d.Sheltering = true
+				finish(d)
+				s.Park()
+			}
+			b.ReportMetric(float64(s.Quality().Makespan), "makespan")
+		})
+	}
+}
+
+// BenchmarkNewJob is what a live fleet pays for each new job: a new strategy and its first round.
+func BenchmarkNewJob(b *testing.B) {
+	for _, name := range []string{"r2r-l", "s2w-l", "r2r-xl"} {
+		b.Run(name, func(b *testing.B) {
+			_, s := generated(b, name)
+			s.Greed = 25
+			for b.Loop() {
+				mark := s.Mark()
+				New(s, 0).Round(0)
+				s.Rollback(mark)
+			}
+		})
+	}
+}
+
+func BenchmarkPolishStep(b *testing.B) {
+	_, s := generated(b, "r2r-m")
+	finish(New(s, 0))
+	s.Park()
+	p := newPolisher(s, rand.New(rand.NewPCG(0, 0)))
+	for b.Loop() {
+		p.step(0)
+	}
+}
