@@ -1,0 +1,104 @@
+"""Runs Gazebo and launch files as a user's terminal would."""
+
+import contextlib
+import os
+import pty
+import shutil
+import signal
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from ament_index_python import get_package_share_path, get_resources
+from crest.msg import Job, JobList
+from harness import LATCHED, PATIENCE, Peer
+
+
+@dataclass
+class Gazebo:
+    release: str
+    command: list[str]
+    pipe: Path
+
+    def message(self, name: str) -> str:
+        return ("ignition" if self.release == "fortress" else "gz") + ".msgs." + name
+
+
+def find_gazebo() -> tuple[str, list[str]] | None:
+    """The gz and ign commands also come with libraries that are not the simulator, so ask them what they can do."""
+    for release, tool, verb in (("harmonic", "gz", "sim"), ("fortress", "ign", "gazebo")):
+        if shutil.which(tool):
+            verbs = subprocess.run([tool, "--commands"], capture_output=True, text=True, check=False).stdout
+            if verb in verbs.split():
+                return release, [tool, verb]
+    return None
+
+
+def has_package(name: str) -> bool:
+    return name in get_resources("packages")
+
+
+def shipped(name: str) -> Path:
+    return get_package_share_path("crest") / "config" / name
+
+
+class Terminal:
+    """A command in a session of its own, with a terminal for its input. The peer watches it and cleans up."""
+
+    def __init__(self, peer: Peer, *command: object) -> None:
+        self.peer, self.should_run = peer, True
+        self.log = peer.folder / f"terminal-{len(peer.processes)}.log"
+        self.keyboard, line = pty.openpty()
+        with self.log.open("w") as output:
+            self.child = subprocess.Popen(
+                list(map(str, command)),
+                stdin=line,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+                env=os.environ | {"PYTHONUNBUFFERED": "1"},
+            )
+        os.close(line)
+        peer.processes.append(self)
+
+    def output(self) -> str:
+        return self.log.read_text()
+
+    def members(self) -> list[int]:
+        """The live processes that the command has started, however indirectly, and itself."""
+        found = []
+        for stat in Path("/proc").glob("[0-9]*/stat"):
+            with contextlib.suppress(OSError):
+                state, _parent, _group, session = stat.read_text().rpartition(")")[2].split()[:4]
+                if int(session) == self.child.pid and state != "Z":
+                    found.append(int(stat.parent.name))
+        return found
+
+    def ctrl_c(self) -> None:
+        """Everything must stop on the first signal, cleanly, and leave nothing behind."""
+        os.killpg(self.child.pid, signal.SIGINT)
+        assert self.peer.finish(self) == 0
+        assert self.members() == []
+        for trouble in ("process has died", "escalating to", "Traceback"):
+            assert trouble not in self.output()
+
+    def kill(self) -> None:
+        for member in self.members():
+            with contextlib.suppress(ProcessLookupError):
+                os.kill(member, signal.SIGKILL)
+        self.child.wait()
+        os.close(self.keyboard)
+
+
+def launch(peer: Peer, file: str, **arguments: object) -> Terminal:
+    return Terminal(peer, "ros2", "launch", "crest", file, *(f"{name}:={value}" for name, value in arguments.items()))
+
+
+def finished_job(peer: Peer, number: int, namespace: str = "", patience: float = PATIENCE) -> Job:
+    lists = peer.collect(JobList, f"{namespace}/crest/jobs", LATCHED)
+
+    def done() -> Job | None:
+        jobs = lists[-1].jobs if lists else []
+        return next((job for job in jobs if job.id == number and job.state == Job.DONE), None)
+
+    return peer.until(done, f"job {number} to be done", patience)
