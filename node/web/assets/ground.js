@@ -69,6 +69,7 @@ export class Ground {
     context.clearRect(0, 0, camera.width, camera.height);
     this.#paintFloor(scene.floor, palette);
     stamper.begin(palette);
+    for (const cell of scene.closed) stamp("closed", cell);
     for (const { home } of scene.robots) stamp("home", home);
     for (const { state, goal } of scene.shelves) {
       if (AWAITING_DELIVERY.has(state)) stamp("goal", goal);
@@ -79,7 +80,6 @@ export class Ground {
         if (state === glyph && !robot) stamp(glyph, at);
       }
     }
-    for (const cell of scene.closed) stamp("closed", cell);
   }
 
   #paintFloor(floor, palette) {

@@ -9,6 +9,7 @@ const SHOWN_ENDED = 3;
 const SHOWN_BLOCKED = 3;
 const STATES = {
   running: ["good", "▶ Running"],
+  paused: ["warning", "❚❚ Paused"],
   blocked: ["error", "▲ Blocked"],
   done: ["muted", "✓ Done"],
   cancelled: ["muted", "✕ Cancelled"],
@@ -41,14 +42,14 @@ export function showJobs(model, selection) {
   const ended = model.jobs.filter((job) => job.state === "done" || job.state === "cancelled").sort((a, b) => b.id - a.id);
   show(
     byId("job-list"),
-    unfinished.map((job) => jobEntry(job, job.priority !== 0 && `priority ${job.priority}`, progress(model, job, selection))),
+    unfinished.map((job) => jobEntry(job, job.priority !== 0 && `priority ${job.priority}`, progress(model, job, selection), model.paused)),
     ended.slice(0, SHOWN_ENDED).map((job) => jobEntry(job, `${count(job.delivered)} of ${count(job.total)}`)),
     model.jobs.length === 0 && element("li", { class: "muted" }, "No jobs yet."),
   );
 }
 
-function jobEntry(job, note, details) {
-  const [style, label] = STATES[job.state];
+function jobEntry(job, note, details, paused) {
+  const [style, label] = STATES[paused && job.state === "running" ? "paused" : job.state];
   const heading = element(
     "div",
     { class: "row" },

@@ -46,7 +46,7 @@ class MoveTool {
   draft() {
     if (this.moves.length === 0) return null;
     return [
-      element("b", {}, plural(this.moves.length, "move")),
+      element("b", {}, `New job with ${plural(this.moves.length, "move")}`),
       element("label", { class: "row muted" }, "Priority", element("input", { id: "priority", type: "number", value: 0, step: 1 })),
       button("Submit job", () => this.#submit(), "primary"),
       button("Discard", this.finish, ""),
