@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/chromedp/cdproto/input"
@@ -56,9 +57,12 @@ func TestAShiftAtTheDashboard(t *testing.T) {
 	o.closeAndReopenCells()
 	o.uploadAndCancelAJob()
 	o.takeARobotOut()
+	o.correctAShelfAndAddARobot()
 	o.panAndZoom()
+	o.seeWhomARobotWaitsFor()
 	o.loseARobotAndThenTheNode()
 	o.wantNoMarkupFromNames()
+	o.openAWallDisplay()
 }
 
 func (o operator) moveAShelfWithAPauseOnTheWay() {
@@ -113,6 +117,31 @@ func (o operator) takeARobotOut() {
 	o.await("#selection", "Idle")
 }
 
+func (o operator) correctAShelfAndAddARobot() {
+	o.do(chromedp.SendKeys(chromedp.CSS("#find"), "t"+kb.Enter))
+	o.await("#selection", "Shelft")
+	o.press("#selection", "Correct position")
+	o.clickCell(7, 4)
+	o.press("#question", "It stands there")
+	o.await("#selection", "At[7, 4]")
+	o.clickCell(0, 4)
+	o.press("#selection", "Add a robot")
+	o.do(chromedp.SendKeys(chromedp.CSS("#answer"), "c"+kb.Enter))
+	o.await("#robots", "Idle3")
+}
+
+// seeWhomARobotWaitsFor gives the page a frame of its own making, because real waits are too brief to catch.
+func (o operator) seeWhomARobotWaitsFor() {
+	o.clickCell(0, 0)
+	o.await("#selection", "Waits fornobody")
+	evaluate[bool](o.browser, `import("`+dashboardModule+`").then(({ view: { scene } }) => scene.apply({
+		...scene, clock: 0, shelves: null, events: null,
+		robots: [{ index: 0, name: "a", state: "waiting", waits_for: "c" }, { index: 2, name: "c", state: "waiting", waits_for: scene.robots[1].name }],
+	}, performance.now()))`)
+	o.await("#selection", "Waits forc, which waits for "+oddName+" (idle)")
+	o.await("#waits", "a waits for c")
+}
+
 func (o operator) panAndZoom() {
 	left, _ := o.locate(dashboardModule, 0, 0)
 	right, _ := o.locate(dashboardModule, 1, 0)
@@ -137,6 +166,15 @@ func (o operator) loseARobotAndThenTheNode() {
 	o.node.serve(Config{Address: o.node.address(), Token: testToken, Site: "again"})
 	o.await("#site", "again")
 	o.await("#status", "1 alarm")
+}
+
+func (o operator) openAWallDisplay() {
+	evaluate[bool](o.browser, "sessionStorage.clear(), true")
+	o.do(chromedp.Navigate(o.node.url + "/?wall#token=" + testToken))
+	o.await("#status", "1 alarm")
+	if address := evaluate[string](o.browser, "location.href"); strings.Contains(address, testToken) {
+		o.t.Errorf("the token stays in the address %s", address)
+	}
 }
 
 func TestAReplayPlaysFromAFileAlone(t *testing.T) {

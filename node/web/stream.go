@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -50,7 +51,8 @@ func (a *api) stream(contentType string, produce func(*http.Request, sender) err
 			if _, err := w.Write(data); err != nil {
 				return err
 			}
-			return controller.Flush()
+			// A deadline that passed between two sends could not be extended.
+			return errors.Join(controller.Flush(), controller.SetWriteDeadline(time.Time{}))
 		})
 		if !started {
 			writeError(w, err)
