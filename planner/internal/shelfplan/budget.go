@@ -30,6 +30,6 @@ func (s *solver) budgetFor(effort Effort) budget {
 	}
 	return budget{
 		repairWork: 30_000*movers + 40*s.Grid.Size(), repairStall: 50 + 3*movers,
-		improveWork: min(900*distance, 80_000_000), improveRounds: min(movers, 150) * movers, shortenPasses: 60, heat: 8,
+		improveWork: min(900*distance, 10_000_000+200*distance, 60_000_000), improveRounds: min(movers, 150) * movers, shortenPasses: 60, heat: 8,
 	}
 }

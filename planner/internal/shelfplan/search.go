@@ -5,6 +5,7 @@ package shelfplan
 
 import (
 	"crest/planner/internal/grid"
+	"crest/planner/internal/minheap"
 )
 
 // prices weigh what a trajectory costs.
@@ -40,7 +41,7 @@ type search struct {
 	work int
 
 	nodes []node
-	open  queue
+	open  minheap.Heap
 
 	// bias is the heading tried first. Varying it spreads shelves over ways of equal cost.
 	bias   int
@@ -60,7 +61,7 @@ func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory,
 	s.reach(node{cell: start, gap: after(s.table[start], 0), parent: grid.None})
 	defer func() { s.work += len(s.nodes) }()
 	for len(s.open) > 0 && (limit == noLimit || len(s.nodes) < maxSearchNodes) {
-		at := s.open.pop()
+		at := s.open.Pop()
 		n := s.nodes[at]
 		if n.beaten {
 			continue
@@ -138,7 +139,7 @@ func (s *search) reach(n node) {
 	}
 	*label = int32(len(s.nodes))
 	s.nodes = append(s.nodes, n)
-	s.open.push((estimate+int64(s.prices.greed*distance))<<16|int64(min(distance, 1<<16-1)), *label)
+	s.open.Push((estimate+int64(s.prices.greed*distance))<<16|int64(min(distance, 1<<16-1)), *label)
 }
 
 func (s *search) trace(end int32) Trajectory {
