@@ -49,11 +49,11 @@ type drawing struct {
 func textWidth(text string) float64 { return letter * float64(len([]rune(text))) }
 
 func (d *drawing) text(x, y float64, attributes, text string) {
-	fmt.Fprintf(d, "<text x=\"%.1f\" y=\"%.1f\" %s>%s</text>\n", x, y, attributes, html.EscapeString(oneLine(text)))
+	fmt.Fprintf(&d.Builder, "<text x=\"%.1f\" y=\"%.1f\" %s>%s</text>\n", x, y, attributes, html.EscapeString(oneLine(text)))
 }
 
 func (d *drawing) box(x, y, width, height float64, colour string) {
-	fmt.Fprintf(d, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\"/>\n", x, y, width, height, colour)
+	fmt.Fprintf(&d.Builder, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\"/>\n", x, y, width, height, colour)
 }
 
 // widths returns the room that the longest label needs, and a whole panel.

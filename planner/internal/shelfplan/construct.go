@@ -3,7 +3,9 @@ package shelfplan
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"crest/planner/internal/grid"
 	"crest/planner/internal/shelfplan/pebble"
 	"crest/planner/warehouse"
 )
@@ -11,7 +13,7 @@ import (
 // construct replaces the plan with one from the complete solver.
 func (s *solver) construct() error {
 	s.report("constructing the shelf plan", 0, 1)
-	moves, err := pebble.Solve(s.ctx, pebble.Puzzle{Next: s.next, Starts: s.Starts, Goals: s.Goals}, constructionWork)
+	moves, err := pebble.Solve(s.ctx, s.smallPuzzle(), constructionWork)
 	if errors.Is(err, pebble.ErrLimit) {
 		return fmt.Errorf("%w: a shelf plan exists, but the floor is too full to find one within the work limit", warehouse.ErrOutOfTime)
 	}
@@ -21,6 +23,38 @@ func (s *solver) construct() error {
 	s.adopt(schedule(s.Problem, dropRoundTrips(s.Problem, sequenceOfMoves(s.Problem, moves)), 1))
 	s.shorten()
 	return nil
+}
+
+// smallPuzzle leaves out the floor far from every planned trajectory, if the rest is solvable.
+// The complete solver's searches cover its whole board, which is wasteful for a few shelves in a large hall.
+func (s *solver) smallPuzzle() pebble.Puzzle {
+	near := s.Problem
+	near.Forbidden = slices.Repeat([]bool{true}, s.Grid.Size())
+	var wave []grid.Cell
+	open := func(cells []grid.Cell) {
+		for _, cell := range cells {
+			if cell != grid.None && near.Forbidden[cell] {
+				near.Forbidden[cell], wave = false, append(wave, cell)
+			}
+		}
+	}
+	for _, path := range s.paths {
+		open(path.Cells)
+	}
+	for radius, enough := 1, 16; len(wave) > 0; radius++ {
+		rim := wave
+		wave = nil
+		for _, cell := range rim {
+			open(s.next[cell][:])
+		}
+		if radius == enough {
+			if _, obstacle := pebble.Check(near.puzzle()); obstacle == pebble.Clear {
+				break
+			}
+			enough *= 2
+		}
+	}
+	return near.puzzle()
 }
 
 // adopt replaces the whole plan.

@@ -105,10 +105,14 @@ func Feasible(problem Problem) error {
 	if err := problem.checkEnds(problem.Goals, "must end"); err != nil {
 		return err
 	}
-	if shelf, obstacle := pebble.Check(pebble.Puzzle{Next: problem.links(), Starts: problem.Starts, Goals: problem.Goals}); obstacle != pebble.Clear {
+	if shelf, obstacle := pebble.Check(problem.puzzle()); obstacle != pebble.Clear {
 		return &StuckError{shelf, obstacles[obstacle]}
 	}
 	return nil
+}
+
+func (p Problem) puzzle() pebble.Puzzle {
+	return pebble.Puzzle{Next: p.links(), Starts: p.Starts, Goals: p.Goals}
 }
 
 func (p Problem) usable(c grid.Cell) bool {

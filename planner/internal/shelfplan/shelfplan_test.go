@@ -196,6 +196,18 @@ func TestCrowdedFloorGetsAShortPlan(t *testing.T) {
 	}
 }
 
+func TestShelvesLeaveALongDeadEndToChangeOrder(t *testing.T) {
+	const length = 40
+	floor := warehouse.NewFloor(100, 20)
+	for x := range length {
+		floor.SetWall(warehouse.Cell{X: x, Y: 1}, true)
+	}
+	p := Problem{Grid: grid.New(floor), Forbidden: make([]bool, 100*20), Starts: []grid.Cell{0, 1, 2}, Goals: []grid.Cell{2, 1, 0}}
+	if moves := replay(t, p, mustSolve(t, p, Options{Effort: Quick})); moves > 3*2*(length+2) {
+		t.Errorf("%d moves, which is more than one trip out and back for each shelf", moves)
+	}
+}
+
 func TestOneSeedGivesOnePlan(t *testing.T) {
 	for _, p := range []Problem{crowdedProblem(10, 20), crowdedProblem(4, 13)} {
 		if !reflect.DeepEqual(mustSolve(t, p, Options{Seed: 7}), mustSolve(t, p, Options{Seed: 7})) {
