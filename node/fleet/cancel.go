@@ -27,7 +27,7 @@ func (c *Coordinator) Cancel(id uint64) error {
 	}
 	c.endJob(job, JobCancelled)
 	c.settle(unfinished)
-	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled after %d of %d moves", job.ID, job.Delivered, len(job.Moves)))
+	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled: %d of %s delivered", job.ID, job.Delivered, countShelves(len(job.Moves))))
 	return nil
 }
 

@@ -23,12 +23,22 @@ func (c *Coordinator) extendClearance(r *robot) (extended bool) {
 		route := c.planner.Route(r.index)
 		// What follows an action depends on its outcome.
 		acting := route.Cleared > 0 && c.planner.Step(r.index, route.Cleared).Action != live.Move
-		if acting || route.Cleared >= c.motion.lookahead || !c.planner.Clear(r.index) {
+		if acting || route.Cleared >= c.motion.lookahead || c.mayYetCarryOn(r, route) || !c.planner.Clear(r.index) {
 			return extended
 		}
 		extended = true
 		c.unsaved.robots.add(r.index)
 	}
+}
+
+// mayYetCarryOn reports whether a robot is about to put its shelf down short of its goal, when the planner
+// has not yet had time to find it a way on.
+func (c *Coordinator) mayYetCarryOn(r *robot, route live.Route) bool {
+	if !c.backlog || route.Work != route.Cleared+1 {
+		return false
+	}
+	next := c.planner.Step(r.index, route.Work)
+	return next.Action == live.Place && next.Cell != c.shelves[next.Shelf].goal
 }
 
 // isFit reports whether a robot may be cleared further. One whose lift is not as we think could hit a shelf.

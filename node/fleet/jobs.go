@@ -35,8 +35,15 @@ func (c *Coordinator) Submit(request JobRequest) (id uint64, repeated bool, err 
 		c.countDelivery(&c.shelves[index])
 	}
 	c.jobs, c.unsaved.fleet = append(c.jobs, job), true
-	c.announce(job, "job_accepted", fmt.Sprintf("job %d accepted, with %d moves", job.ID, len(job.Moves)))
+	c.announce(job, "job_accepted", fmt.Sprintf("job %d accepted: %s to move", job.ID, countShelves(len(job.Moves))))
 	return job.ID, false, nil
+}
+
+func countShelves(count int) string {
+	if count == 1 {
+		return "1 shelf"
+	}
+	return fmt.Sprintf("%d shelves", count)
 }
 
 func sameMoves(a, b []Move) bool {
@@ -170,7 +177,7 @@ func (c *Coordinator) endFinishedJobs() {
 	for _, job := range c.jobs {
 		if job.State == JobRunning && !unfinished[job] && (others || !tidying && !c.hasErrandUnderWay()) {
 			c.endJob(job, JobDone)
-			c.announce(job, "job_done", fmt.Sprintf("job %d done: %d shelves delivered", job.ID, job.Delivered))
+			c.announce(job, "job_done", fmt.Sprintf("job %d done: %s delivered", job.ID, countShelves(job.Delivered)))
 		}
 	}
 	c.forgetOldJobs()

@@ -9,56 +9,65 @@ import (
 
 // The effort of one round, in search states. A count keeps rounds short and still lets a seed replay.
 const (
-	assignEffort = 15_000
-	repairEffort = 6_000
+	assignEffort = 12_000
+	repairEffort = 4_000
 	// robotsPerEffort is the fleet that those are for. A larger one gets more.
-	robotsPerEffort = 150
+	robotsPerEffort = 300
 )
 
 // rounds is when planning runs.
 type rounds struct {
-	// roundDue asks for a round before the next periodic one.
-	roundDue  bool
-	retimedAt time.Duration
-	progress  []live.Progress
+	// backlog is true when there are errands to commit that must not wait for the next periodic round.
+	backlog              bool
+	plannedAt, retimedAt time.Duration
+	progress             []live.Progress
 }
 
 // Plan runs one bounded round of planning if one is due, and reports whether it did. Call it after
 // sending the output of Advance; if it reports true, call Advance again.
 func (c *Coordinator) Plan() bool {
-	if !c.record.Assembled || !c.reviewDue && !c.isRoundDue() {
+	if !c.record.Assembled {
+		return false
+	}
+	whole := c.reviewDue || c.isRetimeDue()
+	if !whole && (!c.backlog || c.clock.beat == c.plannedAt) {
 		return false
 	}
 	defer c.time(PhaseRound)()
-	c.retime()
-	effort := 1 + len(c.robots)/robotsPerEffort
-	horizon := c.horizon()
+	c.plannedAt = c.clock.beat
+	effort, horizon := 1+len(c.robots)/robotsPerEffort, c.horizon()
 	if c.config.FixedOrder {
 		effort, horizon = math.MaxInt32/assignEffort, math.MaxInt64
 	}
-	if c.reviewDue {
-		c.review()
-	} else if !c.config.FixedOrder && !c.record.Paused {
-		stop := c.time(PhaseRepair)
-		c.planner.Repair(effort * repairEffort)
-		stop()
+	if whole {
+		c.retime()
+		c.mend(effort)
 	}
-	c.roundDue = false
-	if c.planner.HasWork() {
-		stop := c.time(PhaseAssign)
-		c.roundDue = c.planner.Assign(horizon, effort*assignEffort)
+	if c.backlog = false; c.planner.HasWork() {
+		defer c.time(PhaseAssign)()
+		c.backlog = c.planner.Assign(horizon, effort*assignEffort)
 		c.jobsStale = c.jobsStale || !c.planner.HasWork()
-		stop()
 	}
 	return true
 }
 
-func (c *Coordinator) isRoundDue() bool {
-	since := c.clock.beat - c.retimedAt
+// mend adapts the routes that exist to what has happened. Robots without a route come before better routes.
+func (c *Coordinator) mend(effort int) {
+	if c.reviewDue {
+		c.review()
+	} else if !c.config.FixedOrder && !c.record.Paused && !c.backlog {
+		defer c.time(PhaseRepair)()
+		c.planner.Repair(effort * repairEffort)
+	}
+}
+
+func (c *Coordinator) isRetimeDue() bool {
 	switch {
-	case c.roundDue:
-		return since > 0
-	case since < c.roundPeriod() || c.config.FixedOrder || c.record.Paused:
+	case c.clock.beat-c.retimedAt < c.roundPeriod():
+		return false
+	case c.backlog:
+		return true
+	case c.config.FixedOrder || c.record.Paused:
 		return false
 	}
 	for _, r := range c.robots {

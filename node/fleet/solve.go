@@ -18,5 +18,5 @@ func (s *Solve) Run(ctx context.Context) Answer { return Answer{s.request.Run(ct
 // Solved takes the answer to a Solve. It ignores that of a superseded one.
 func (c *Coordinator) Solved(answer Answer) {
 	c.planner.Solved(answer.answer)
-	c.roundDue, c.jobsStale = true, true
+	c.backlog, c.jobsStale = true, true
 }

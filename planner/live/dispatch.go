@@ -53,7 +53,9 @@ func (p *Planner) Statistics() Statistics {
 	return total
 }
 
-func (p *Planner) retire() { p.dispatch = dispatch{directTried: p.directTried, retired: p.Statistics()} }
+func (p *Planner) retire() {
+	p.dispatch = dispatch{directTried: p.directTried, retired: p.Statistics()}
+}
 
 // restart puts the first strategy in charge of whatever is pending.
 func (p *Planner) restart() {
@@ -76,7 +78,7 @@ func (p *Planner) startDirect() {
 // HasWork reports whether any errand is still to be committed.
 func (p *Planner) HasWork() bool { return p.direct != nil || p.graph != nil || p.request != nil }
 
-// Assign commits errands for the robots whose work ends within the horizon. Call it after Retime.
+// Assign commits errands for the robots whose work ends within the horizon of the last Retime.
 // It starts nothing new once it has spent effort, in search states, and then reports that it has more to do.
 func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
 	s := p.schedule
@@ -183,19 +185,19 @@ func (p *Planner) Solved(answer Answer) {
 	case answer.err == nil:
 		p.request = nil
 		p.startGraph(answer)
-	case errors.Is(answer.err, warehouse.ErrUnsolvable):
-		shelf := culprit(answer.err)
-		if shelf != None {
-			shelf = answer.request.shelves[shelf]
-		}
-		p.giveUp(shelf, "there is no room for it to pass the other shelves")
-	case errors.Is(answer.err, warehouse.ErrOutOfTime) && !p.directTried:
+	case !errors.Is(answer.err, warehouse.ErrUnsolvable) && !errors.Is(answer.err, warehouse.ErrOutOfTime):
+		p.handedOut = false
+	case !p.directTried:
 		// Whatever the strategies, the shelves that have a free way must not wait for those that have none.
 		p.startDirect()
 	case errors.Is(answer.err, warehouse.ErrOutOfTime):
 		p.giveUp(None, "the search for a way past the other shelves reached its limit")
 	default:
-		p.handedOut = false
+		shelf := culprit(answer.err)
+		if shelf != None {
+			shelf = answer.request.shelves[shelf]
+		}
+		p.giveUp(shelf, "there is no room for it to pass the other shelves")
 	}
 }
 

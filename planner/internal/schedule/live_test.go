@@ -67,8 +67,10 @@ func TestOrderStaysSoundUnderAnyDelaysAndEdits(t *testing.T) {
 		var retimer Retimer
 		for range 120 {
 			due := []Time{rng.Int32N(20), rng.Int32N(20), rng.Int32N(300), 0}
-			if err := retimer.Retime(s, due); err != nil {
-				t.Fatalf("seed %d: %v", seed, err)
+			if rng.IntN(2) == 0 {
+				if err := retimer.Retime(s, due); err != nil {
+					t.Fatalf("seed %d: %v", seed, err)
+				}
 			}
 			for shelf := range s.Shelves {
 				if s.Occupant[s.Shelves[shelf].At] != int32(shelf) {

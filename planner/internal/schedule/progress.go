@@ -28,6 +28,13 @@ func (s *Schedule) Clear(robot int) {
 	r := &s.Robots[robot]
 	r.Cleared++
 	r.Work = max(r.Work, r.Cleared)
+	// Nothing may be planned ahead of a cleared visit, even before the next Retime.
+	visits := s.visits[r.Route[r.Cleared].Cell]
+	at := 0
+	for r.Route[r.Cleared-at].Kind >= Lift && at < r.Cleared {
+		at++
+	}
+	visits[at].from = -Never
 }
 
 // Confirm records that a robot has finished step 1 of its route, and forgets step 0.
