@@ -5,10 +5,10 @@ import (
 	"crest/planner/internal/schedule"
 )
 
-// assign lets a robot that has more to do wait for it under a shelf. If a sheltering robot may be what is in
+// assign lets a robot wait under a shelf if it has more to do, or will block no passage there. If a sheltering robot may be what is in
 // the way, all go home and the errand is tried again.
 func (d *Direct) assign(robot int, errand schedule.Errand) bool {
-	d.Shelter(d.Sheltering && len(d.all[d.tourOf[robot]].shelves) > 1)
+	d.Shelter(d.Sheltering && (len(d.all[d.tourOf[robot]].shelves) > 1 || d.roomy(errand.To)))
 	ok := d.Assign(robot, errand)
 	d.Shelter(false)
 	if !ok && d.Sheltering {
@@ -37,11 +37,22 @@ func (d *Direct) gather() {
 	}
 }
 
-// dismiss sends home the robots that shelter and have fallen idle, so that none stands in a passage for good.
+// dismiss sends home the robots that shelter beside a wall and have fallen idle, so that none blocks a passage for good.
 func (d *Direct) dismiss(now float32) {
 	for i := range d.all {
-		if t := &d.all[i]; t.start < now && d.Robots[t.robot].Stranded() {
+		t := &d.all[i]
+		if r := &d.Robots[t.robot]; len(t.shelves) == 0 && t.start < now && r.Stranded() && !d.roomy(r.Route[len(r.Route)-1].Cell) {
 			d.SendHome(t.robot)
 		}
 	}
+}
+
+// roomy reports whether the eight cells round one are all open floor.
+func (d *Direct) roomy(c grid.Cell) bool {
+	for heading, side := range d.Grid.Next[c] {
+		if side == grid.None || d.Grid.Next[side][(heading+1)&3] == grid.None {
+			return false
+		}
+	}
+	return true
 }

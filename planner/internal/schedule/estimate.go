@@ -9,13 +9,20 @@ type estimator struct {
 	carryTime Time
 	// soonestPlace bounds the start of the place by the waits that no way can avoid.
 	soonestPlace Time
+	// soonestHome is when the last other robot has driven over the home.
+	soonestHome Time
 	// lastChance is, for each stage, the latest estimate with which the trip can still succeed.
 	lastChance [labelCount]Time
 }
 
 func (q *search) prepareEstimates() {
-	if !q.park && !q.shelter {
-		q.toHome = q.Distances.To(q.Robots[q.robot].Home)
+	if q.soonestHome = -Never; !q.park && !q.shelter {
+		home := q.Robots[q.robot].Home
+		q.toHome = q.Distances.To(home)
+		// The robot's own visit there, if it is the last, has no end as yet.
+		if last := len(q.visits[home]); last > 0 && q.visits[home][last-1].robot != int32(q.robot) {
+			q.soonestHome = min(q.earliestArrival(home, last), Never)
+		}
 	}
 	q.lastChance[returning] = Never
 	if q.Shelf == grid.None {
@@ -79,7 +86,7 @@ func (q *search) rank(n *node, left Time) rank {
 	finish := n.ready + left
 	switch {
 	case n.label == returning:
-		finish = n.ready + inflate(left, homeGreed)
+		finish = max(n.ready+inflate(left, homeGreed), q.soonestHome)
 	case q.Greed != 0:
 		finish = max(n.ready+inflate(left, q.Greed), q.soonestPlace)
 	default:
