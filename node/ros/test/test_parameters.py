@@ -39,7 +39,7 @@ def changes(**wanted):
 
 def test_a_flag_beats_a_parameter_which_beats_the_config_file(peer, run):
     config, parameters = peer.folder / "config.yaml", peer.folder / "parameters.yaml"
-    config.write_text("speed: 3\nseed: 3\nlift_attempts: 3\nkept_jobs: 3\n")
+    config.write_text("speed: 3\nseed: 3\nkept_jobs: 3\ntopics: {odom: '{robot}/pose', b: {path: /way}}")
     parameters.write_text("""
         /**/crest: {ros__parameters: {speed: 2, seed: 2, strategies: [str, ds], lift_time: 1.5}}
         /crest: {ros__parameters: {kept_jobs: 2}}
@@ -47,6 +47,7 @@ def test_a_flag_beats_a_parameter_which_beats_the_config_file(peer, run):
     run("--config", config, "--seed=1", "--ros-args", "-r", "__ns:=/hall", "--params-file", parameters)
     wanted = {"seed": 1, "speed": 2.0, "kept_jobs": 3, "strategies": "str,ds", "lift_time": "1.5s", "nothing": None}
     assert values(peer, list(wanted), "/hall/crest") == wanted
+    peer.until(lambda: peer.node.count_subscribers("/hall/a/pose") and peer.node.count_publishers("/way"), "the topics")
 
 
 def test_the_parameter_services(peer, run):
