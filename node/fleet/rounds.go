@@ -11,8 +11,8 @@ import (
 const (
 	assignEffort = 12_000
 	repairEffort = 4_000
-	// robotsPerEffort is the fleet that those are for. A larger one gets more.
-	robotsPerEffort = 300
+	// robotsPerScale is the fleet that those are for.
+	robotsPerScale = 300
 )
 
 // rounds is when planning runs.
@@ -35,7 +35,7 @@ func (c *Coordinator) Plan() bool {
 	}
 	defer c.time(PhaseRound)()
 	c.plannedAt = c.clock.beat
-	effort, horizon := 1+len(c.robots)/robotsPerEffort, c.horizon()
+	effort, horizon := c.scale(), c.horizon()
 	if c.config.FixedOrder {
 		effort, horizon = math.MaxInt32/assignEffort, math.MaxInt64
 	}
@@ -43,7 +43,8 @@ func (c *Coordinator) Plan() bool {
 		c.retime()
 		c.mend(effort)
 	}
-	if c.backlog = false; c.planner.HasWork() {
+	// Re-timing a large fleet is enough for one round, during which no cell is cleared.
+	if c.backlog = c.planner.HasWork(); c.backlog && (!whole || c.scale() == 1) {
 		defer c.time(PhaseAssign)()
 		c.backlog = c.planner.Assign(horizon, effort*assignEffort)
 		c.jobsStale = c.jobsStale || !c.planner.HasWork()
@@ -78,7 +79,12 @@ func (c *Coordinator) isRetimeDue() bool {
 	return c.planner.HasWork()
 }
 
-func (c *Coordinator) roundPeriod() time.Duration { return c.motion.timing.Move / 2 }
+// scale makes the rounds of a large fleet longer and rarer, since each re-times every route.
+func (c *Coordinator) scale() int { return 1 + len(c.robots)/robotsPerScale }
+
+func (c *Coordinator) roundPeriod() time.Duration {
+	return time.Duration(c.scale()) * c.motion.timing.Move / 2
+}
 
 // horizon is how soon a robot's work must end for it to get more. It comes before the robot is cleared
 // to put its shelf down, so that the dependency graph can still have it carry on.
