@@ -88,6 +88,9 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 
 func (q *search) prepare(s *Schedule, robot int, trip trip) {
 	q.Schedule, q.trip, q.robot, q.timing = s, trip, robot, s.Robots[robot].Timing
+	if q.oversized() {
+		q.all, q.open, q.openHome = nil, frontier{}, frontier{}
+	}
 	q.reset(s.Grid.Size())
 	q.open.reset()
 	q.openHome.reset()

@@ -32,6 +32,8 @@ type nodes struct {
 	latest     []stamped
 	cells      int
 	generation uint32
+	// modest counts the latest searches in a row that used little of the memory held.
+	modest int
 }
 
 type stamped struct {
@@ -44,6 +46,15 @@ func (t *nodes) reset(cells int) {
 		t.latest, t.generation = make([]stamped, cells*int(labelCount)), 1
 	}
 	t.all, t.cells = t.all[:0], cells
+}
+
+// oversized reports whether a rare long search has left much more memory than the many since have needed.
+func (t *nodes) oversized() bool {
+	const plenty, many = 16 << 10, 64
+	if t.modest++; cap(t.all) <= plenty || len(t.all) > cap(t.all)/4 {
+		t.modest = 0
+	}
+	return t.modest >= many
 }
 
 // add stores n and returns its index, or None if its state was already reached as early, if need be by a turn.
