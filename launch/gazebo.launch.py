@@ -15,7 +15,8 @@ from launch.substitutions import LaunchConfiguration, LaunchLogDir, PathJoinSubs
 from launch_ros.actions import Node
 from launch_ros.substitutions import ExecutableInPackage, FindPackageShare
 
-GAZEBO = {"harmonic": ["gz", "sim"], "fortress": ["ign", "gazebo"]}
+# Gazebo does not wait for commands. Under nice, a busy computer slows the simulation instead of delaying them.
+GAZEBO = {"harmonic": ["nice", "gz", "sim"], "fortress": ["nice", "ign", "gazebo"]}
 
 
 def start_gazebo(context: LaunchContext) -> list[Action]:

@@ -8,10 +8,11 @@ import signal
 import subprocess
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ament_index_python import get_package_share_path, get_resources
 from crest.msg import Job, JobList
-from harness import LATCHED, PATIENCE, Peer
+from harness import LATCHED, PATIENCE, Peer, Process
 
 
 @dataclass
@@ -42,27 +43,24 @@ def shipped(name: str) -> Path:
     return get_package_share_path("crest") / "config" / name
 
 
-class Terminal:
-    """A command in a session of its own, with a terminal for its input. The peer watches it and cleans up."""
+class Program(Process):
+    """Any command beside the test, with its output in a file. The peer watches it and cleans up."""
 
-    def __init__(self, peer: Peer, *command: object) -> None:
+    def __init__(self, peer: Peer, *command: object, **options: Any) -> None:
         self.peer, self.should_run = peer, True
-        self.log = peer.folder / f"terminal-{len(peer.processes)}.log"
-        self.keyboard, line = pty.openpty()
+        self.log = peer.folder / f"{len(peer.processes)}-program.log"
         with self.log.open("w") as output:
-            self.child = subprocess.Popen(
-                list(map(str, command)),
-                stdin=line,
-                stdout=output,
-                stderr=output,
-                start_new_session=True,
-                env=os.environ | {"PYTHONUNBUFFERED": "1"},
-            )
-        os.close(line)
+            self.child = subprocess.Popen(list(map(str, command)), stdout=output, stderr=output, **options)
         peer.processes.append(self)
 
-    def output(self) -> str:
-        return self.log.read_text()
+
+class Terminal(Program):
+    """A command in a session of its own, with a terminal for its input."""
+
+    def __init__(self, peer: Peer, *command: object) -> None:
+        self.keyboard, line = pty.openpty()
+        super().__init__(peer, *command, stdin=line, start_new_session=True, env=os.environ | {"PYTHONUNBUFFERED": "1"})
+        os.close(line)
 
     def members(self) -> list[int]:
         """The live processes that the command has started, however indirectly, and itself."""

@@ -10,7 +10,7 @@ import yaml
 from crest.msg import LiftStatus
 from geometry_msgs.msg import TwistStamped
 from harness import Http
-from programs import Terminal, finished_job, launch, shipped
+from programs import Program, finished_job, launch, shipped
 from rcl_interfaces.srv import GetParameters, ListParameters
 from rclpy.parameter import parameter_value_to_python
 
@@ -139,7 +139,7 @@ def test_the_dds_profile_enlarges_the_socket_buffers(peer, site, monkeypatch):
     monkeypatch.setenv("FASTRTPS_DEFAULT_PROFILES_FILE", str(shipped("fastdds.xml")))
     node = peer.start("run", site)
     parameters(peer, "/crest")
-    sockets = Terminal(peer, "ss", "--udp", "--all", "--memory", "--processes", "--oneline")
+    sockets = Program(peer, "ss", "--udp", "--all", "--memory", "--processes", "--oneline")
     assert peer.finish(sockets) == 0
     sizes = re.findall(rf"pid={node.child.pid},.*\brb(\d+)", sockets.output())
     # Linux grants no more than rmem_max, and reports twice what it granted.

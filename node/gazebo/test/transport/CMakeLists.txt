@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.20)
+project(gazebo_pipe CXX)
+
+find_package(gz-transport13 QUIET)
+add_executable(gazebo_pipe pipe.cc)
+target_compile_features(gazebo_pipe PRIVATE cxx_std_17)
+if(gz-transport13_FOUND AND NOT FORTRESS)
+  target_link_libraries(gazebo_pipe gz-transport13::core)
+else()
+  find_package(ignition-transport11 REQUIRED)
+  target_compile_definitions(gazebo_pipe PRIVATE FORTRESS)
+  target_link_libraries(gazebo_pipe ignition-transport11::core)
+endif()
