@@ -14,9 +14,10 @@ import (
 const (
 	crowdedLifts = 1.1
 	smallJob     = 40
+	fewShelves   = 100
 )
 
-// solveBest plans with Direct and, where a shelf plan may do better, with that as well. It keeps the better plan.
+// solveBest plans with Direct and, where a shelf plan may do better, with that as well. It keeps the best plan.
 func (r *solver) solveBest(ctx context.Context, problem shelfplan.Problem, paths []shelfplan.Trajectory) error {
 	moved := r.schedule.Pending()
 	err := r.solveDirect(ctx, problem)
@@ -26,17 +27,43 @@ func (r *solver) solveBest(ctx context.Context, problem shelfplan.Problem, paths
 	if err == nil && moved > smallJob && float64(r.schedule.Lifts()) <= crowdedLifts*float64(moved) {
 		return nil
 	}
-	rival := solver{scenario: r.scenario, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
-	if failure := rival.solveShelvesFirst(ctx, paths); errors.Is(failure, context.Canceled) {
-		return failure
-	} else if failure != nil {
-		return err
+	if paths == nil {
+		var failure error
+		if paths, failure = solveShelves(ctx, r.schedule.Grid, r.scenario, r.options); failure != nil {
+			return unlessCancelled(ctx, err)
+		}
 	}
-	rival.schedule.Park()
-	if r.schedule.Park(); err != nil || rival.schedule.Quality().Beats(r.schedule.Quality()) {
-		*r = rival
+	r.schedule.Park()
+	for _, use := range rivals(r.options.Strategies&^Direct, moved) {
+		rival := solver{scenario: r.scenario, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
+		rival.options.Strategies = use
+		if rival.solveShelvesFirst(ctx, paths) != nil {
+			break
+		}
+		if rival.schedule.Park(); err != nil || rival.schedule.Quality().Beats(r.schedule.Quality()) {
+			r.schedule, r.result, err = rival.schedule, rival.result, nil
+		}
 	}
-	return nil
+	return unlessCancelled(ctx, err)
+}
+
+// rivals lists the sets of the paper's strategies to try. With few shelves, luck may favour any part of those allowed.
+func rivals(allowed Strategies, moved int) []Strategies {
+	sets := []Strategies{allowed}
+	for part := Strategies(0); part < allowed && moved <= fewShelves; part++ {
+		if part&^allowed == 0 {
+			sets = append(sets, part)
+		}
+	}
+	return sets
+}
+
+// unlessCancelled returns err, unless the caller has stopped the work. A deadline does not spoil a plan in hand.
+func unlessCancelled(ctx context.Context, err error) error {
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return ctx.Err()
+	}
+	return err
 }
 
 // solveDirect runs Direct as far as it goes. Legal moves can be undone, so what it leaves is still well-formed.

@@ -31,10 +31,12 @@ func TestDirectIsNoWorseThanThePapersStrategiesOnACrowdedFloor(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	all, papers := planner.DefaultOptions(), planner.DefaultOptions()
-	papers.Strategies &^= planner.Direct
-	if with, without := makespanOf(t, scenario, all), makespanOf(t, scenario, papers); with > without {
-		t.Errorf("the makespan is %d with direct and %d without", with, without)
+	options := planner.DefaultOptions()
+	with := makespanOf(t, scenario, options)
+	for options.Strategies = range planner.Direct {
+		if without := makespanOf(t, scenario, options); with > without {
+			t.Errorf("the makespan is %d with every strategy and %d with %v", with, without, options.Strategies)
+		}
 	}
 }
 
