@@ -30,8 +30,10 @@ type Coordinator struct {
 	shelves     []shelf
 	shelfByName map[string]int
 	// jobs are in the order of their IDs.
-	jobs   []*JobRecord
-	record FleetRecord
+	jobs []*JobRecord
+	// lastEnded is the highest JobRecord.Ended.
+	lastEnded uint64
+	record    FleetRecord
 	// revision numbers every trajectory and epoch. Its upper half is the count of starts.
 	revision uint64
 

@@ -51,7 +51,7 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 		r.load, r.jammed, r.liftAlarm = live.None, false, nil
 		c.unsaved.robots.add(r.index)
 	}
-	s.at, s.holder, s.stuck, s.defeated = at, nil, "", false
+	s.at, s.holder, s.stuck, s.defeated = at, nil, "", nil
 	if s.job == nil {
 		c.settle([]int{index})
 	}

@@ -21,7 +21,7 @@ func (c *Coordinator) View() *View {
 		if r.liftAlarm != nil {
 			view.Alarms = append(view.Alarms, *r.liftAlarm)
 		}
-		if r.trouble != healthy && !r.jammed {
+		if r.trouble != healthy && (r.trouble != faulted || !r.jammed) {
 			view.Alarms = append(view.Alarms, c.alarmFor(r))
 		}
 	}

@@ -46,6 +46,8 @@ type health struct {
 	reach []warehouse.Cell
 	// soundAt is when its status last gave no cause for worry.
 	soundAt time.Duration
+	// stirredAt is when it was last not at a standstill, by the clock of the time-outs.
+	stirredAt time.Duration
 	// jammed is true when it cannot put its shelf down.
 	jammed    bool
 	liftAlarm *Notice
@@ -68,6 +70,9 @@ func (c *Coordinator) watch(r *robot) {
 	r.newPose, r.newStatus = false, false
 	if c.complaint(r) == "" {
 		r.soundAt = c.clock.elapsed
+	}
+	if r.pace.standstill == 0 {
+		r.stirredAt = c.clock.elapsed
 	}
 	if found := c.diagnose(r); found != r.trouble {
 		c.setTrouble(r, found)
@@ -93,6 +98,7 @@ func (c *Coordinator) watchLane(r *robot) {
 	}
 	if !slices.Equal(reach, r.reach) {
 		r.reach = reach
+		c.unsaved.robots.add(r.index)
 		c.updateClosed()
 	}
 }
@@ -122,8 +128,10 @@ func (c *Coordinator) renumber(r *robot) {
 func (c *Coordinator) complaint(r *robot) string {
 	cleared := c.planner.Route(r.index).Cleared
 	switch {
-	case !r.hasStatus || r.epoch == 0:
+	case !r.hasStatus || r.epoch == 0 && r.status.Lift == drive.LiftDown:
 		return ""
+	case r.epoch == 0:
+		return "its lift is not down"
 	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
 		return "it reports a waypoint that it was never cleared for"
 	case r.status.Fault != "":
@@ -143,7 +151,7 @@ func (c *Coordinator) diagnose(r *robot) trouble {
 		return strayed
 	case r.jammed || now-r.soundAt > patience:
 		return faulted
-	case r.pace.standstill > c.config.StallTimeout:
+	case min(r.pace.standstill, now-r.stirredAt) > c.config.StallTimeout:
 		return stalled
 	}
 	return healthy

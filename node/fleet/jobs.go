@@ -142,7 +142,8 @@ func (c *Coordinator) findJob(id uint64) *JobRecord {
 }
 
 func (c *Coordinator) endJob(job *JobRecord, state JobState) {
-	job.State, job.Delivered = state, c.deliveredOf(job)
+	c.lastEnded++
+	job.State, job.Delivered, job.Ended = state, c.deliveredOf(job), c.lastEnded
 	for _, move := range job.Moves {
 		c.shelves[c.shelfByName[move.Shelf]].job = nil
 	}
@@ -183,19 +184,13 @@ func (c *Coordinator) endFinishedJobs() {
 	c.forgetOldJobs()
 }
 
+// forgetOldJobs keeps the jobs that ended last, however long ago they began.
 func (c *Coordinator) forgetOldJobs() {
-	surplus := -c.config.KeptJobs
-	for _, job := range c.jobs {
-		if job.State != JobRunning {
-			surplus++
-		}
-	}
 	c.jobs = slices.DeleteFunc(c.jobs, func(job *JobRecord) bool {
-		if surplus <= 0 || job.State == JobRunning {
-			return false
+		old := job.State != JobRunning && c.lastEnded-job.Ended >= uint64(c.config.KeptJobs)
+		if old {
+			c.unsaved.forgotten = append(c.unsaved.forgotten, job.ID)
 		}
-		surplus--
-		c.unsaved.forgotten = append(c.unsaved.forgotten, job.ID)
-		return true
+		return old
 	})
 }

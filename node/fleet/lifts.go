@@ -33,13 +33,13 @@ func (c *Coordinator) failAction(r *robot, step live.Step) {
 		notice.Kind = "shelf_missing"
 		notice.Message = fmt.Sprintf("robot %s found no shelf %s on %v in %d attempts", r.name, s.name, step.Cell, r.failures)
 		s.stuck = notice.Message
-	case s.defeated:
+	case s.defeated != nil && s.defeated != r:
 		notice.Message = fmt.Sprintf("robot %s is the second that could not lift shelf %s on %v", r.name, s.name, step.Cell)
 		s.stuck = notice.Message
 	default:
 		// Either may be at fault. The robot is rested, and another one tries the shelf.
 		notice.Message = fmt.Sprintf("robot %s could not lift shelf %s on %v in %d attempts, and is out of service", r.name, s.name, step.Cell, r.failures)
-		r.liftAlarm, r.service, s.defeated = &notice, OutOfService, true
+		r.liftAlarm, r.service, s.defeated = &notice, OutOfService, r
 	}
 	r.failures = 0
 	c.unsaved.shelves.add(step.Shelf)

@@ -65,7 +65,7 @@ func (c *Coordinator) takeUnsaved() *State {
 
 func (c *Coordinator) robotRecord(index int) RobotRecord {
 	r := c.robots[index]
-	record := RobotRecord{Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first}
+	record := RobotRecord{Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach)}
 	if r.load != live.None {
 		record.Load = c.shelves[r.load].name
 	}
@@ -137,6 +137,10 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 		}
 		r.load, c.shelves[load].holder = load, r
 	}
+	if err := c.checkCells(saved.Reach); err != nil {
+		return err
+	}
+	r.reach, r.offLane = slices.Clone(saved.Reach), len(saved.Reach) > 0
 	if len(saved.Clearance) > 0 {
 		r.at = position{x: float64(saved.Clearance[0].Cell.X), y: float64(saved.Clearance[0].Cell.Y)}
 	}
@@ -149,7 +153,7 @@ func (c *Coordinator) loadJob(saved JobRecord) error {
 	if saved.ID > c.record.LastJob || len(c.jobs) > 0 && saved.ID <= c.jobs[len(c.jobs)-1].ID {
 		return fmt.Errorf("job %d is out of order", saved.ID)
 	}
-	c.jobs = append(c.jobs, &saved)
+	c.jobs, c.lastEnded = append(c.jobs, &saved), max(c.lastEnded, saved.Ended)
 	for _, move := range saved.Moves {
 		index, known := c.shelfByName[move.Shelf]
 		if !known {

@@ -46,6 +46,10 @@ func (c *Coordinator) Status(name string, status drive.Status) {
 	case status.Lift > drive.LiftLowering || status.Failure > drive.NoShelf:
 		c.dropReport(name, "malformed", "a status with an unknown lift state or failure")
 		return
+	case r.epoch != 0 && status.Epoch == r.epoch && status.Revision > c.revision:
+		// Kept, it would make every true status look out of date.
+		c.dropReport(name, "malformed", "a status for a trajectory that was never sent")
+		return
 	}
 	current := status.Epoch == r.epoch
 	cleared := r.first + uint64(c.planner.Route(r.index).Cleared)

@@ -28,6 +28,9 @@ type rig struct {
 	now      time.Duration
 	saved    State
 	said     []Notice
+	// While slowSolver is true, each Solve waits in unsolved.
+	slowSolver bool
+	unsolved   []*Solve
 }
 
 func cell(x, y int) warehouse.Cell { return warehouse.Cell{X: x, Y: y} }
@@ -114,15 +117,25 @@ func (g *rig) carryOut(output Output) {
 			g.t.Fatalf("robot %s is cleared to %d, but the saved record is %+v", dispatch.Robot, sent.Cleared, record)
 		}
 		p := g.puppets[dispatch.Robot]
-		if p.status.Epoch != sent.Epoch {
+		if p.status.Epoch != sent.Epoch || p.status.Reached < sent.First {
 			p.status.Reached = sent.First
 		}
 		p.trajectory, p.status.Epoch, p.status.Revision = sent, sent.Epoch, sent.Revision
 	}
 	if output.Solve != nil {
-		g.Solved(output.Solve.Run(context.Background()))
+		g.unsolved = append(g.unsolved, output.Solve)
+	}
+	if !g.slowSolver {
+		g.solve()
 	}
 	g.said = append(g.said, output.Notices...)
+}
+
+func (g *rig) solve() {
+	for _, solve := range g.unsolved {
+		g.Solved(solve.Run(context.Background()))
+	}
+	g.unsolved = nil
 }
 
 // next returns the waypoint that a puppet is cleared for, or nil.
@@ -152,7 +165,7 @@ func (p *puppet) step() {
 // runUntil steps every puppet until a condition holds.
 func (g *rig) runUntil(what string, done func() bool) {
 	g.t.Helper()
-	for range 500 {
+	for range 2000 {
 		if g.wait(500 * time.Millisecond); done() {
 			return
 		}
@@ -175,7 +188,7 @@ func (g *rig) shelf(name string) ShelfView { return g.View().Shelves[g.shelfByNa
 func (g *rig) restart() {
 	g.t.Helper()
 	var err error
-	if g.Coordinator, err = Restore(g.scenario.Floor, &g.saved, DefaultConfig()); err != nil {
+	if g.Coordinator, err = Restore(g.scenario.Floor, &g.saved, g.config); err != nil {
 		g.t.Fatal(err)
 	}
 }

@@ -97,11 +97,12 @@ type shelf struct {
 	// job is the running job that moves it, and counted whether it has been delivered for that job.
 	job     *JobRecord
 	counted bool
-	// defeated is true once a robot has used up its attempts to lift it.
-	defeated bool
+	// defeated is the robot that has used up its attempts to lift it, if one has.
+	defeated *robot
 }
 
-func (s *shelf) delivered() bool { return s.holder == nil && s.at == s.goal }
+// delivered is false for a stuck shelf even on its goal, as nobody has seen it there.
+func (s *shelf) delivered() bool { return s.holder == nil && s.at == s.goal && s.stuck == "" }
 
 // clearance returns the robot's last confirmed step and the cleared ones after it. A removed robot has none.
 func (c *Coordinator) clearance(r *robot) []live.Step {
@@ -131,6 +132,8 @@ func (c *Coordinator) blockedReason(index int) string {
 	switch {
 	case s.delivered() || !c.record.Assembled:
 		return ""
+	case s.stuck != "":
+		return s.stuck
 	case s.holder != nil && s.holder.trouble != healthy:
 		return "robot " + s.holder.name + " holds it, and " + s.holder.detail
 	case c.planner.Blocked(index) != "":

@@ -3,6 +3,7 @@ package fleet
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"crest/planner"
 	"crest/planner/live"
@@ -42,10 +43,13 @@ func (c *Coordinator) SetService(name string, service Service) error {
 
 // checkStanding refuses to act on a person's word about a robot that is, for all we know, driving.
 func (c *Coordinator) checkStanding(r *robot) error {
-	if r.seen && r.trouble == healthy && c.planner.Route(r.index).Cleared > 0 {
+	switch {
+	case r.trouble != healthy || c.planner.Route(r.index).Cleared == 0:
+		return nil
+	case r.seen:
 		return refuse(Conflict, "robot %q is moving; pause the fleet first", r.name)
 	}
-	return nil
+	return refuse(Conflict, "robot %q may be moving, as it has not reported since the restart; try again in %v", r.name, c.config.SilenceTimeout)
 }
 
 // remove frees a robot's cells. A shelf that it held, or may have, must then be found by a person.
@@ -53,14 +57,15 @@ func (c *Coordinator) remove(r *robot) error {
 	if err := c.checkStanding(r); err != nil {
 		return err
 	}
-	records := c.robotRecords()
-	for _, step := range c.clearance(r) {
+	records, clearance := c.robotRecords(), c.clearance(r)
+	for _, step := range clearance {
 		if step.Shelf == live.None || step.Action == live.Place && r.load == live.None {
 			continue
 		}
 		s := &c.shelves[step.Shelf]
 		if s.holder == r {
-			s.at = records[r.index].Clearance[0].Cell
+			along, _ := c.locate(r)
+			s.at = clearance[int(math.Round(along))].Cell
 		}
 		s.holder, s.stuck = nil, fmt.Sprintf("robot %s was removed while it had shelf %s; say where the shelf stands", r.name, s.name)
 		c.unsaved.shelves.add(step.Shelf)

@@ -55,6 +55,8 @@ type RobotRecord struct {
 	Clearance []Grant `json:"clearance"`
 	// Load is the shelf that it is confirmed to hold.
 	Load string `json:"load,omitempty"`
+	// Reach are the cells that it may touch, if it has strayed from its clearance.
+	Reach []warehouse.Cell `json:"reach,omitempty"`
 }
 
 // Grant is one cleared waypoint.
@@ -95,6 +97,8 @@ type JobRecord struct {
 	State JobState `json:"state"`
 	// Delivered is how many of its shelves were on their goals when it ended.
 	Delivered int `json:"delivered,omitempty"`
+	// Ended rises in the order in which jobs end, which is the order in which they are forgotten.
+	Ended uint64 `json:"ended,omitempty"`
 }
 
 // Merge lays later changes over s. The result deletes every job that either deletes.

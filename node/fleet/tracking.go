@@ -66,7 +66,7 @@ func (p position) project(from, to warehouse.Cell) (part, distance float64) {
 func (c *Coordinator) confirm(r *robot) {
 	r.pace.finished(c.planner.Step(r.index, 0), c.planner.Step(r.index, 1), c.motion.timing, c.clock.beat)
 	c.planner.Confirm(r.index)
-	r.first++
+	r.first, r.failures = r.first+1, 0
 	c.unsaved.robots.add(r.index)
 }
 
@@ -81,13 +81,12 @@ func (c *Coordinator) finishAction(r *robot, step live.Step) {
 	}
 	s := &c.shelves[step.Shelf]
 	if step.Action == live.Lift {
-		r.load, s.holder, s.defeated = step.Shelf, r, false
+		r.load, s.holder, s.defeated = step.Shelf, r, nil
 		c.tally.Lifts++
 	} else {
 		r.load, s.holder, s.at = live.None, nil, step.Cell
 		c.countDelivery(s)
 	}
-	r.failures = 0
 	c.unsaved.shelves.add(step.Shelf)
 	c.confirm(r)
 }

@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"crest/planner"
@@ -187,6 +188,10 @@ func (p *Planner) Solved(answer Answer) {
 		p.startGraph(answer)
 	case !errors.Is(answer.err, warehouse.ErrUnsolvable) && !errors.Is(answer.err, warehouse.ErrOutOfTime):
 		p.handedOut = false
+	case !slices.Equal(answer.request.problem.Forbidden, p.forbidden(p.robotWalls())):
+		// A plan would have outlived the change, but the proof that there is none does not.
+		p.retire()
+		p.requestShelfPlan()
 	case !p.directTried:
 		// Whatever the strategies, the shelves that have a free way must not wait for those that have none.
 		p.startDirect()
