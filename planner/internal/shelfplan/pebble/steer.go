@@ -1,8 +1,9 @@
 package pebble
 
 import (
-	"container/heap"
 	"slices"
+
+	"crest/planner/internal/minheap"
 )
 
 // maxStates bounds the memory of one steering search.
@@ -18,8 +19,10 @@ type steering struct {
 	estimate func(cells []int32) int32
 	arrived  func(cells []int32) bool
 
-	open    attempts
-	visited map[state]bool
+	// open holds indices of attempts, by cost.
+	open     minheap.Heap
+	attempts []*attempt
+	visited  map[state]bool
 }
 
 type state struct {
@@ -32,32 +35,33 @@ type attempt struct {
 	parent   *attempt
 	from, to int32
 	// side, unless it is none, is the cell beside to behind which holes are gathered first.
-	side        int32
-	depth, cost int32
-	moves       []Move
+	side  int32
+	depth int32
+	moves []Move
 }
 
-type attempts []*attempt
+func (s *steering) push(cost int32, a *attempt) {
+	s.open.Push(int64(cost), int32(len(s.attempts)))
+	s.attempts = append(s.attempts, a)
+}
 
-func (a attempts) Len() int           { return len(a) }
-func (a attempts) Less(i, j int) bool { return a[i].cost < a[j].cost }
-func (a attempts) Swap(i, j int)      { a[i], a[j] = a[j], a[i] }
-func (a *attempts) Push(x any)        { *a = append(*a, x.(*attempt)) }
-func (a *attempts) Pop() any {
-	last := (*a)[len(*a)-1]
-	*a = (*a)[:len(*a)-1]
-	return last
+// pop lets go of the attempt, so that one that leads nowhere can be collected.
+func (s *steering) pop() (a *attempt) {
+	i := s.open.Pop()
+	a, s.attempts[i] = s.attempts[i], nil
+	return a
 }
 
 // run leaves the board in a state for which arrived holds.
 func (s *steering) run() error {
 	first := len(s.moves)
-	s.open, s.visited = attempts{{from: none}}, map[state]bool{}
+	s.open, s.attempts, s.visited = nil, nil, map[state]bool{}
+	s.push(0, &attempt{from: none})
 	for len(s.open) > 0 && len(s.open)+len(s.visited) < maxStates {
 		if err := s.spent(); err != nil {
 			return err
 		}
-		next := heap.Pop(&s.open).(*attempt)
+		next := s.pop()
 		s.forget(first)
 		s.replay(next.parent)
 		made := len(s.moves)
@@ -124,10 +128,10 @@ func (s *steering) branch(parent *attempt, key state) {
 			cells := key.cells
 			cells[i] = to
 			cost := parent.depth + greed*s.estimate(cells[:len(s.marked)])
-			heap.Push(&s.open, &attempt{parent: parent, from: from, to: to, side: none, depth: parent.depth + 1, cost: cost})
+			s.push(cost, &attempt{parent: parent, from: from, to: to, side: none, depth: parent.depth + 1})
 			for _, side := range s.next[to] {
 				if key.holes[i][j] > 1 && len(s.next[to]) > 2 && s.unmarked(side) {
-					heap.Push(&s.open, &attempt{parent: parent, from: from, to: to, side: side, depth: parent.depth + 1, cost: cost + gathering})
+					s.push(cost+gathering, &attempt{parent: parent, from: from, to: to, side: side, depth: parent.depth + 1})
 				}
 			}
 		}
