@@ -13,14 +13,15 @@ import (
 
 // The limits are well above real use. They are checked before anything of that size is built.
 const (
-	maxFloorCells = 4096 * 1024
-	maxFloorSide  = 16384
-	maxRobots     = 20_000
-	maxShelves    = 100_000
-	maxNameBytes  = 256
-	maxPixels     = 100_000_000
-	maxImageBytes = 256 << 20
-	maxPlanBytes  = 256 << 20
+	maxFloorCells  = 4096 * 1024
+	maxFloorSide   = 16384
+	maxRobots      = 20_000
+	maxShelves     = 100_000
+	maxNameBytes   = 256
+	maxPixels      = 100_000_000
+	maxImageBytes  = 256 << 20
+	maxPlanBytes   = 256 << 20
+	maxPlanObjects = 2_000_000
 )
 
 // Reader reads files. Its zero value is ready to use.

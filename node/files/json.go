@@ -20,8 +20,8 @@ type (
 )
 
 func unmarshal(path string, text []byte, into any) error {
-	if bytes.Count(text, []byte("{")) > document.MaxValues {
-		return document.Place{File: path}.Errorf("the file holds more objects than the limit of %d", document.MaxValues)
+	if bytes.Count(text, []byte("{")) > maxPlanObjects {
+		return document.Place{File: path}.Errorf("the file holds more objects than the limit of %d", maxPlanObjects)
 	}
 	err := json.Unmarshal(text, into)
 	if bad := (*badValue)(nil); errors.As(err, &bad) {

@@ -2,13 +2,14 @@ package files
 
 import (
 	"fmt"
+	"io"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/encoding/charmap"
 
-	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
 
@@ -111,6 +112,16 @@ func TestWrittenScenariosReadBack(t *testing.T) {
 	}
 }
 
+func TestLargeScenariosAreNotWrittenAsYAML(t *testing.T) {
+	scenario := &warehouse.Scenario{Floor: warehouse.NewFloor(1, 1)}
+	scenario.Shelves = slices.Repeat([]warehouse.Shelf{{Name: "s", To: &warehouse.Cell{}}}, maxShelves)
+	wantRefusal(t, WriteScenarioYAML(io.Discard, scenario), "too many values for YAML")
+	scenario.Shelves = scenario.Shelves[:40_000]
+	if err := WriteScenarioYAML(io.Discard, scenario); err != nil {
+		t.Errorf("the documented number of shelves does not fit: %v", err)
+	}
+}
+
 func TestBadScenariosAreRefusedWithTheirPlace(t *testing.T) {
 	const grid = "grid: [..]\n"
 	for text, want := range map[string]string{
@@ -159,11 +170,12 @@ func TestLimitsAreRefused(t *testing.T) {
 		laughs += fmt.Sprintf("a%d: &a%d [%s]\n", i+1, i+1, strings.Repeat(fmt.Sprintf("*a%d,", i), 8))
 	}
 	refusals := map[string]string{
-		laughs:          "aliases repeat",
+		laughs: "aliases repeat",
+		"a: &a " + strings.Repeat("x", 1<<20) + "\nb: [" + strings.Repeat("*a,", 200) + "]": "aliases repeat",
 		"grid: &a [*a]": "nested deeper than the limit",
 		strings.Repeat("[", 40) + strings.Repeat("]", 40):               "nested deeper than the limit",
 		strings.Repeat("[", 20_000):                                     "nested deeper than the limit",
-		"[" + strings.Repeat("1,", document.MaxValues):                  "too many values",
+		"[" + strings.Repeat("1,", 1_000_000):                           "too many values",
 		"grid: [" + strings.Repeat(".", maxFloorSide+1) + "]":           "larger than the limit",
 		"grid: [.]\nrobots: [" + strings.Repeat("a,", maxRobots) + "a]": "more than the limit of 20000",
 		"grid: [.]\nrobots:\n- name: " + strings.Repeat("a", 300):       "longer than the limit of 256 bytes",

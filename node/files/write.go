@@ -71,7 +71,7 @@ func WriteScenario(w io.Writer, scenario *warehouse.Scenario) error {
 	return err
 }
 
-// WriteScenarioYAML writes the same as YAML.
+// WriteScenarioYAML writes the same as YAML, unless that would be too large to read back.
 func WriteScenarioYAML(w io.Writer, scenario *warehouse.Scenario) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "version: %d\n", scenarioVersion)
@@ -81,7 +81,11 @@ func WriteScenarioYAML(w io.Writer, scenario *warehouse.Scenario) error {
 			fmt.Fprintln(&out, "  -", item)
 		}
 	}
-	_, err := io.WriteString(w, out.String())
+	text := []byte(out.String())
+	if err := document.CheckYAMLSize("the scenario", text); err != nil {
+		return err
+	}
+	_, err := w.Write(text)
 	return err
 }
 

@@ -9,13 +9,6 @@ import (
 	"unicode/utf8"
 )
 
-const (
-	// MaxDepth bounds the nesting of lists and maps.
-	MaxDepth = 32
-	// MaxValues bounds the keys and values of one file, those that aliases repeat included.
-	MaxValues = 2_000_000
-)
-
 // Read reads a YAML or JSON file.
 func (d Decoder) Read(path string) (Node, error) {
 	data, err := ReadFile(path, MaxBytes)
@@ -46,9 +39,6 @@ func blankComments(data []byte) []byte {
 
 // Parse reads decoded YAML or JSON. A file with no value gives a Null node.
 func Parse(file string, text []byte) (Node, error) {
-	if countMarks(text) > MaxValues/2 {
-		return Node{}, tooManyValues(Place{File: file})
-	}
 	// YAML parsers refuse some JSON, such as surrogate pairs, and are slower.
 	if json.Valid(text) {
 		return parseJSON(file, text)
@@ -59,23 +49,6 @@ func Parse(file string, text []byte) (Node, error) {
 		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
 	}
 	return node, err
-}
-
-// countMarks counts the signs that can bring in a key and its value, to refuse a flood of them before parsing.
-func countMarks(text []byte) int {
-	count := bytes.Count(text, []byte("- ")) + bytes.Count(text, []byte("-\n"))
-	for _, mark := range []byte(",?[") {
-		count += bytes.Count(text, []byte{mark})
-	}
-	return max(count, bytes.Count(text, []byte(":")))
-}
-
-func tooManyValues(place Place) error {
-	return place.Errorf("the file holds too many values; the limit is %d, or half as many list items", MaxValues)
-}
-
-func tooDeep(place Place) error {
-	return place.Errorf("lists and maps are nested deeper than the limit of %d", MaxDepth)
 }
 
 // JSONError gives an error of encoding/json its line.
@@ -103,6 +76,9 @@ type jsonParser struct {
 }
 
 func parseJSON(file string, text []byte) (Node, error) {
+	if countJSONValues(text) > maxJSONValues {
+		return Node{}, Place{File: file}.Errorf("the file holds too many values; the limit is %d", maxJSONValues)
+	}
 	p := jsonParser{decoder: json.NewDecoder(bytes.NewReader(text)), text: text, place: Place{file, 1}}
 	p.decoder.UseNumber()
 	return p.value("the file", 0)
@@ -144,10 +120,13 @@ func (p *jsonParser) value(key string, depth int) (Node, error) {
 }
 
 func (p *jsonParser) items(parent *Node, depth int) error {
-	if depth > MaxDepth {
+	if depth > maxDepth {
 		return tooDeep(p.place)
 	}
 	for p.decoder.More() {
+		if len(parent.Items) == maxJSONItems {
+			return parent.Errorf("%.60s has too many entries: over %d", parent.Key, maxJSONItems)
+		}
 		key := parent.Key
 		if parent.Kind == Map {
 			token, err := p.token()

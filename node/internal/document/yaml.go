@@ -13,10 +13,13 @@ import (
 )
 
 func parseYAML(file string, text []byte) (Node, error) {
+	if err := CheckYAMLSize(file, text); err != nil {
+		return Node{}, err
+	}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	root := Node{Place: Place{File: file}, Key: "the file"}
 	// Aliases may repeat values, but a small file cannot make us build a large tree.
-	c := converter{file: file, budget: min(MaxValues, 10_000+10*len(text))}
+	c := converter{file: file, budget: min(maxYAMLValues, 10_000+10*len(text))}
 	for {
 		var parsed yaml.Node
 		if err := decoder.Decode(&parsed); errors.Is(err, io.EOF) {
@@ -72,8 +75,9 @@ func (c *converter) convert(source *yaml.Node, key string, depth int) (Node, err
 	if source.Kind == yaml.AliasNode {
 		source = source.Alias
 	}
-	if c.budget--; c.budget < 0 {
-		return node, node.Errorf("the file holds too many values, counting those that aliases repeat; the limit is %d, and ten for each byte", MaxValues)
+	// Long text counts for more, since each repeat of it is read again.
+	if c.budget -= 1 + (len(key)+len(source.Value))/256; c.budget < 0 {
+		return node, node.Errorf("the file holds too many values, counting those that aliases repeat; the limit is %d, and ten for each byte", maxYAMLValues)
 	}
 	if source.Kind == yaml.ScalarNode {
 		if source.ShortTag() != "!!null" {
@@ -81,7 +85,7 @@ func (c *converter) convert(source *yaml.Node, key string, depth int) (Node, err
 		}
 		return node, nil
 	}
-	if depth == MaxDepth {
+	if depth == maxDepth {
 		return node, tooDeep(node.Place)
 	}
 	if source.Kind == yaml.MappingNode {
