@@ -1,6 +1,7 @@
 package files
 
 import (
+	"bytes"
 	"errors"
 	"regexp"
 
@@ -32,6 +33,9 @@ func (r Reader) ParseJob(name string, data []byte) (job fleet.JobRequest, err er
 	text, err := r.decoder().Decode(name, data)
 	if err != nil {
 		return job, err
+	}
+	if len(bytes.TrimSpace(text)) == 0 {
+		return job, document.Place{File: name}.Errorf("the job is empty")
 	}
 	if isTable(name, text) {
 		job.Moves, err = tableMoves(name, text)

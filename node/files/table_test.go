@@ -115,6 +115,8 @@ func TestBadJobsAreRefused(t *testing.T) {
 		"moves:\n- shelf: a\n":           "job:2: to is missing",
 		"moves: []\npriorty: 1":          `job:2: unknown key "priorty"`,
 		"moves: []\npriority: high":      "job:2: priority must be a whole number",
+		" \n":                            "job: the job is empty",
+		`{"moves": [{"shelf": "s"}`:      "job:1: not valid JSON",
 		"moves: []\nversion: 7":          "job:2: version 7 is not supported",
 		"shelves: other.csv":             "job:1: shelves must be a list",
 	} {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 )
@@ -45,10 +46,18 @@ func Parse(file string, text []byte) (Node, error) {
 	}
 	// What is nearly JSON, with a trailing comma say, is often YAML.
 	node, err := parseYAML(file, text)
-	if (err != nil || node.Kind == Scalar) && strings.EqualFold(filepath.Ext(file), ".json") {
+	if (err != nil || node.Kind == Scalar) && meantAsJSON(file, text) {
 		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
 	}
 	return node, err
+}
+
+var jsonStart = regexp.MustCompile(`\A[\s\[]*\{\s*"`)
+
+// meantAsJSON goes by the name, or by a quoted first key if the name has no extension, as an upload's may not.
+func meantAsJSON(file string, text []byte) bool {
+	extension := filepath.Ext(file)
+	return strings.EqualFold(extension, ".json") || extension == "" && jsonStart.Match(text)
 }
 
 // JSONError gives an error of encoding/json its line.
