@@ -109,7 +109,7 @@ func TestBadNav2MapsAreRefused(t *testing.T) {
 		{strings.Replace(nav2YAML, "0.5", "0,5", 1), dot, `m.yaml:2: resolution must be a number, not "0,5"`},
 		{strings.Replace(nav2YAML, "0.196", "19.6", 1), dot, "m.yaml:6: free_thresh must be from 0 to 1"},
 		{nav2YAML + "mode: binary", dot, "m.yaml:7: mode must be trinary, scale or raw"},
-		{nav2YAML, dot, "m.yaml: the floor is empty"},
+		{nav2YAML, dot, "m.yaml: the map is 0.5 x 0.5 m, too small for a pitch of 1 m"},
 		{nav2YAML, "BM", "img/m: the image is neither PGM nor PNG"},
 		{nav2YAML, "P5 7 five 255 ", "the PGM header must give"},
 		{nav2YAML, "P5 7 5 255 abc", "cut short or damaged after 3 of its 35 pixels"},

@@ -31,6 +31,9 @@ func (r Reader) occupancy(path string) (*occupancy, error) {
 	if root.Kind == document.Null {
 		return nil, root.Errorf("the file is empty")
 	}
+	if root.Has("robots") && !root.Has("image") {
+		return nil, document.Place{File: path}.Errorf("this is a scenario, not a Nav2 map")
+	}
 	keys := []string{"image", "resolution", "origin", "negate", "mode", "free_thresh", "occupied_thresh"}
 	// The format is Nav2's, which lets other tools add keys.
 	root.Items = slices.DeleteFunc(root.Items, func(item document.Node) bool { return !slices.Contains(keys, document.Fold(item.Key)) })
@@ -86,7 +89,12 @@ func (o *occupancy) isFree(x, y int) bool {
 // cut lays whole cells over the map from its origin. A cell is floor if every pixel that it overlaps is free.
 func (o *occupancy) cut(pitch float64) (*warehouse.Floor, error) {
 	scale := o.frame.Pitch / pitch
-	floor, err := newFloor(o.place, int(float64(o.width)*scale+slack), int(float64(o.height)*scale+slack))
+	width, height := int(float64(o.width)*scale+slack), int(float64(o.height)*scale+slack)
+	if width == 0 || height == 0 {
+		return nil, o.place.Errorf("the map is %.4g x %.4g m, too small for a pitch of %g m",
+			float64(o.width)*o.frame.Pitch, float64(o.height)*o.frame.Pitch, pitch)
+	}
+	floor, err := newFloor(o.place, width, height)
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,9 @@ const scenarioVersion = 1
 
 // Scenario reads a YAML or JSON scenario and the files that it names. planner.Check says whether it makes sense.
 func (r Reader) Scenario(path string) (*warehouse.Scenario, error) {
+	if hasExtension(path, ".map", ".pgm", ".png") {
+		return nil, notAScenario(path)
+	}
 	root, err := r.decoder().Read(path)
 	if err != nil {
 		return nil, err
@@ -21,9 +24,16 @@ func (r Reader) Scenario(path string) (*warehouse.Scenario, error) {
 	return r.scenario(root)
 }
 
+func notAScenario(path string) error {
+	return document.Place{File: path}.Errorf("this is a map, not a scenario; crest generate makes one from a .map file or from a Nav2 map's YAML file")
+}
+
 func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
 	if root.Kind == document.Null {
 		return nil, root.Errorf("the file is empty")
+	}
+	if root.Has("image") && root.Has("resolution") {
+		return nil, notAScenario(root.File)
 	}
 	fields, err := root.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding")
 	if err != nil {

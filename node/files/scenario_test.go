@@ -164,6 +164,17 @@ func TestBadScenariosAreRefusedWithTheirPlace(t *testing.T) {
 	wantRefusal(t, err, "s.json:3: not valid JSON")
 }
 
+func TestAMapAndAScenarioAreToldApart(t *testing.T) {
+	enter(t, "site.yaml", siteYAML, "room.map", "type octile\n", "dot.pgm", "P2",
+		"dot.yaml", "image: dot.pgm\nresolution: 0.5\norigin: [0, 0, 0]\nfree_thresh: 0.2\n")
+	for _, path := range []string{"room.map", "dot.pgm", "dot.yaml"} {
+		_, err := Reader{}.Scenario(path)
+		wantRefusal(t, err, path+": this is a map, not a scenario; crest generate")
+	}
+	_, err := Reader{}.Floor("site.yaml", 1, "")
+	wantRefusal(t, err, "site.yaml: this is a scenario, not a Nav2 map")
+}
+
 func TestLimitsAreRefused(t *testing.T) {
 	laughs := "a0: &a0 [x, x, x, x, x, x, x, x]\n"
 	for i := range 12 {

@@ -62,6 +62,11 @@ func (n Node) Fields(what string, keys ...string) (Fields, error) {
 	return fields, nil
 }
 
+// Has reports whether the node is a map with this key.
+func (n Node) Has(key string) bool {
+	return n.Kind == Map && slices.ContainsFunc(n.Items, func(item Node) bool { return Fold(item.Key) == key })
+}
+
 // Fold gives one spelling to a key, whatever its case and whether spaces, hyphens or underscores join its words.
 func Fold(key string) string {
 	return strings.Map(func(symbol rune) rune {
