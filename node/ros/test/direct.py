@@ -63,8 +63,10 @@ class DirectRobot:
 
     def choose(self) -> None:
         trajectory, status = self.trajectory, self.status
-        status.held = trajectory.hold
-        if status.held or status.reached == trajectory.cleared:
+        here = trajectory.waypoints[status.reached - trajectory.first]
+        status.fault = "it is off its route" if math.hypot(here.x - self.body.x, here.y - self.body.y) > 0.3 else ""
+        status.held = trajectory.hold and not status.fault
+        if status.fault or status.held or status.reached == trajectory.cleared:
             return
         self.doing = trajectory.waypoints[status.reached + 1 - trajectory.first]
         self.speed = self.random.uniform(1.5, 6)

@@ -135,23 +135,24 @@ def test_a_job_survives_sigkill(peer):
 
 
 def test_a_reset_floor_is_explained_and_fresh_starts_over(peer):
-    scenario = crossing("a", "b", "c")
+    scenario = crossing("a")
+    scenario["shelves"] = scenario["shelves"][1:2]
     world = fleet_of(peer, scenario)
     command = ["run", world.path, "--listen=none", "--silence-timeout=2s", *LIMITS]
     node = peer.start(*command)
-    peer.until(lambda: world.lifts >= 2, "two lifts")
+    peer.until(lambda: world.lifts, "the lift")
     assert peer.finish(node, signal.SIGINT) == 0
-    peer.until(lambda: all(robot.doing is None for robot in world.machines), "the robots to stop")
 
-    # The robots are put back, but keep their epochs, as drive nodes do when only the simulator is reset.
+    # The robot is put back but keeps its epoch, as a drive node does when only the simulator is reset.
     for kind, bodies in (("robots", world.robots), ("shelves", world.shelves)):
         for item in scenario[kind]:
             body = bodies[item["name"]]
             (body.x, body.y), body.load = world.centre(item["at"]), None
-    for robot in world.machines:
-        robot.trajectory, robot.status.lift = None, robot.status.DOWN
+    robot = world.machines[0]
+    robot.doing, robot.status.lift = None, robot.status.DOWN
     node = peer.start(*command)
     peer.until(lambda: "waiting for robot" in node.output() and "--fresh" in node.output(), "the way out")
+    assert (robot.body.x, robot.body.y) == world.centre([0, 0])
     assert peer.finish(node, signal.SIGINT) == 0
     peer.start(*command, "--fresh")
     wait_until_done(peer, world)
