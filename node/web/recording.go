@@ -12,8 +12,12 @@ import (
 	"crest/planner/warehouse"
 )
 
-// longestTraceLine has room for the largest fleet with the longest names.
-const longestTraceLine = 16 << 20
+const (
+	// traceVersion is the newest format that can be replayed. A trace need not state its own.
+	traceVersion = 1
+	// longestTraceLine has room for the largest fleet with the longest names.
+	longestTraceLine = 16 << 20
+)
 
 // recording is what timeline.js plays.
 type recording struct {
@@ -111,8 +115,9 @@ func (r *recording) addRobotPlan(robot warehouse.RobotPlan, liftSteps int) error
 }
 
 type traceLine struct {
-	Time   *float64 `json:"t"`
-	Robots []struct {
+	Version int      `json:"version"`
+	Time    *float64 `json:"t"`
+	Robots  []struct {
 		Name  string  `json:"name"`
 		X     float64 `json:"x"`
 		Y     float64 `json:"y"`
@@ -151,6 +156,9 @@ func (r *recording) addTraceLine(text []byte) error {
 	var line traceLine
 	if err := json.Unmarshal(text, &line); err != nil || line.Time == nil {
 		return fmt.Errorf(`a line of a trace is {"t": SECONDS, "robots": [...]}, not %.40q`, text)
+	}
+	if line.Version > traceVersion {
+		return fmt.Errorf("version %d is not supported; this release reads version %d", line.Version, traceVersion)
 	}
 	before, now := r.Duration, *line.Time
 	if now < before {

@@ -69,6 +69,7 @@ func TestWhatCannotBeReplayedIsRefusedWithItsPlace(t *testing.T) {
 	for cause, err := range map[string]error{
 		"run.jsonl:1: the trace is empty":              trace(""),
 		"run.jsonl:2: a line of a trace":               trace("{\"t\": 0}\n{\"t\": 1, \"rob"),
+		"run.jsonl:1: version 2 is not supported":      trace(`{"version": 2, "t": 0}`),
 		"run.jsonl:2: time goes back":                  trace("{\"t\": 2}\n{\"t\": 1}"),
 		`run.jsonl:1: the scenario has no robot named`: trace(`{"t": 0, "robots": [{"name": "z"}]}`),
 		`run.jsonl:1: the scenario has no shelf named`: trace(`{"t": 0, "robots": [{"name": "a", "shelf": "z"}]}`),
