@@ -53,6 +53,7 @@ func Main(version string, args []string) int {
 func execute(ctx context.Context, version string, args []string, stdout, stderr io.Writer) int {
 	own, ros := splitROSArguments(args)
 	root := newRootCommand(version)
+	refuseUnknownHelpTopics(root)
 	root.SetArgs(own)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
@@ -102,6 +103,17 @@ Exit status: 0 done, 1 the work failed, 2 bad usage or input.`,
 	root.PersistentFlags().String(encodingFlag, "", "code page of input files that are not Unicode, such as windows-1251 or shift_jis")
 	root.AddCommand(commands()...)
 	return root
+}
+
+// refuseUnknownHelpTopics makes them bad usage. Cobra's help command would end with status 0.
+func refuseUnknownHelpTopics(root *cobra.Command) {
+	root.InitDefaultHelpCmd()
+	if help, _, err := root.Find([]string{"help"}); err == nil {
+		help.Args = func(_ *cobra.Command, topic []string) error {
+			_, _, err := root.Find(topic)
+			return err
+		}
+	}
 }
 
 // loadConfig applies --config. One file serves every command, so it may hold the settings of the others.

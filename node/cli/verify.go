@@ -23,6 +23,9 @@ or ends with status 1 and names the rule, robots, cell and step of a fault.`,
   crest verify site.yaml plan.json --rules robust --json`,
 		Args: arguments("SCENARIO", "PLAN.json"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if given := warehouse.Rules(rules); given != "" && given != warehouse.PaperRules && given != warehouse.RobustRules {
+				return usageError("unknown --rules %q: use paper or robust", rules)
+			}
 			scenario, err := readScenario(cmd, args[0])
 			if err != nil {
 				return err
