@@ -38,7 +38,7 @@ type header struct {
 
 func headerOf(floor *warehouse.Floor) header {
 	grid := sha256.Sum256([]byte(strings.Join(floor.Rows(), "\n")))
-	return header{Version, floor.Width(), floor.Height(), fmt.Sprintf("%x", grid)}
+	return header{formatVersion, floor.Width(), floor.Height(), fmt.Sprintf("%x", grid)}
 }
 
 func keyOf(kind byte, number uint64) []byte {
@@ -112,8 +112,8 @@ func checkHeader(bucket *bbolt.Bucket, floor *warehouse.Floor) error {
 		return err
 	}
 	switch want := headerOf(floor); {
-	case found.Version > Version:
-		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, found.Version, Version)
+	case found.Version > formatVersion:
+		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, found.Version, formatVersion)
 	case found.Width != want.Width || found.Height != want.Height:
 		return fmt.Errorf("%w, of %d × %d cells; this one has %d × %d", ErrOtherFloor, found.Width, found.Height, want.Width, want.Height)
 	case found.Grid != want.Grid:

@@ -16,8 +16,8 @@ import (
 	"crest/planner/warehouse"
 )
 
-// Version is the format that this release writes, and the newest that it reads.
-const Version = 1
+// formatVersion is the format that this release writes, and the newest that it reads.
+const formatVersion = 1
 
 // A failure to open wraps one of these, or an error of the file system. The file is left as it was.
 var (

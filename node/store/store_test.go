@@ -141,7 +141,7 @@ func TestRefusesAnotherFloor(t *testing.T) {
 
 func TestRefusesANewerFormatAndAMissingRecord(t *testing.T) {
 	for want, change := range map[error]func(*writer){
-		ErrNewer:   func(w *writer) { w.put(kindHeader, 0, header{Version: Version + 1}) },
+		ErrNewer:   func(w *writer) { w.put(kindHeader, 0, header{Version: formatVersion + 1}) },
 		ErrDamaged: func(w *writer) { w.remove(kindJob, 2) },
 	} {
 		s := newStore(t)
