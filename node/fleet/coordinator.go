@@ -39,7 +39,7 @@ type Coordinator struct {
 
 	// planner holds the routes, and so the clearances: a cell is in at most one robot's.
 	planner *live.Planner
-	// closed are the cells that the operator closed or that a strayed robot may touch.
+	// closed are the cells that the operator closed, that a strayed robot may touch, or where a lost shelf may rest.
 	closed map[warehouse.Cell]bool
 	// reviewDue is true while the routes may be at odds with the conditions. Nothing is cleared meanwhile.
 	reviewDue bool

@@ -30,6 +30,10 @@ func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 			return err
 		}
 	}
+	if end := c.planner.Route(r.index).Cleared; end > 0 && c.planner.Step(r.index, end).Action == live.Place {
+		place := c.planner.Step(r.index, end)
+		c.doubt(place.Shelf, place.Cell)
+	}
 	c.renumber(r)
 	c.relocate(r, at)
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_corrected", Robot: name, Cell: &at, Message: fmt.Sprintf("robot %s is now on %v", name, at)})
@@ -55,11 +59,28 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	if s.job == nil {
 		c.settle([]int{index})
 	}
+	c.endDoubt(index)
 	c.countDelivery(s)
 	c.unsaved.shelves.add(index)
 	c.rebuild(c.robotRecords())
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: fmt.Sprintf("shelf %s is now on %v", name, at)})
 	return nil
+}
+
+// doubt closes a cell on which a robot may have left a shelf unseen, so that no other is carried into it.
+// The caller must update the closed cells.
+func (c *Coordinator) doubt(shelf int, cell warehouse.Cell) {
+	c.shelves[shelf].mayRest = sortedCells(append(c.shelves[shelf].mayRest, cell))
+	c.unsaved.shelves.add(shelf)
+}
+
+// endDoubt reopens those cells, once a person or a lift has shown where the shelf is.
+func (c *Coordinator) endDoubt(shelf int) {
+	if s := &c.shelves[shelf]; len(s.mayRest) > 0 {
+		s.mayRest = nil
+		c.unsaved.shelves.add(shelf)
+		c.updateClosed()
+	}
 }
 
 // checkShelfIsDown refuses a shelf that a robot has, or may have, on its lift.

@@ -231,7 +231,7 @@ func (c *Coordinator) alarmFor(r *robot) Notice {
 	return alarm
 }
 
-// updateClosed gathers the closed cells, after a change to the operator's or to a strayed robot's reach.
+// updateClosed gathers the closed cells, after a change to the operator's, a strayed robot's or a lost shelf's.
 func (c *Coordinator) updateClosed() {
 	c.closed = map[warehouse.Cell]bool{}
 	for _, cell := range c.closedCells() {
@@ -244,6 +244,9 @@ func (c *Coordinator) closedCells() []warehouse.Cell {
 	cells := slices.Clone(c.record.Closed)
 	for _, r := range c.robots {
 		cells = append(cells, r.reach...)
+	}
+	for i := range c.shelves {
+		cells = append(cells, c.shelves[i].mayRest...)
 	}
 	return sortedCells(cells)
 }

@@ -1,11 +1,13 @@
 package fleet
 
 import (
+	"fmt"
 	"reflect"
 	"strings"
 	"testing"
 	"time"
 
+	"crest/planner"
 	"crest/planner/warehouse"
 )
 
@@ -131,4 +133,49 @@ func TestOperationsRefuseWhatWouldBeUnsafe(t *testing.T) {
 	wantRefusal(t, g.Close([]warehouse.Cell{cell(9, 9)}), Invalid, "off the floor")
 	wantRefusal(t, g.SetService("9", InService), NotFound, "no robot")
 	g.finishJob(1)
+}
+
+// keepBusy gives each idle one of some shelves a new job, to the cell above or below.
+func (g *rig) keepBusy(shelves ...string) {
+	g.t.Helper()
+	for _, name := range shelves {
+		if s := g.shelf(name); s.Job == 0 {
+			_, _, err := g.Submit(JobRequest{Moves: []Move{{name, cell(s.Goal.X, 3-s.Goal.Y)}}})
+			g.must(err)
+		}
+	}
+}
+
+// Digging cannot swap two shelves in a dead end. That takes a shelf plan, which each new job would cut short.
+func TestAStreamOfJobsDoesNotStarveOneThatNeedsAShelfPlan(t *testing.T) {
+	for _, deadEnd := range []string{"..GAB.", "....AB"} {
+		for _, strategies := range []planner.Strategies{planner.AllStrategies, planner.AllStrategies &^ planner.Direct} {
+			for priority := range int32(2) {
+				t.Run(fmt.Sprint(deadEnd, " ", strategies, " ", priority), func(t *testing.T) {
+					g := newRig(t, "0.......@@@@@@@", ".C.D.E.F."+deadEnd, "........@@@@@@@")
+					g.config.Strategies = strategies
+					g.carryOut(g.Advance(0))
+					g.restart()
+					id, _, err := g.Submit(JobRequest{Priority: priority, Moves: []Move{{"A", g.shelf("B").At}, {"B", g.shelf("A").At}}})
+					g.must(err)
+					g.runUntil("the end of the swap", func() bool {
+						g.keepBusy("C", "D", "E", "F")
+						job, _ := g.Job(id)
+						return job.State == JobDone
+					})
+					g.runUntil("the end of the other jobs", func() bool { return g.View().Totals.Pending == 0 })
+				})
+			}
+		}
+	}
+}
+
+func TestRobotsDoNotDigTheSameShelvesToAndFro(t *testing.T) {
+	g := newRig(t, "0..@@@@@", "....GAB.", "...@@@@@")
+	id, _, err := g.Submit(JobRequest{Moves: []Move{{"A", cell(6, 1)}, {"B", cell(5, 1)}}})
+	g.must(err)
+	g.finishJob(id)
+	if lifts := g.View().Totals.Lifts; lifts > 20 {
+		t.Errorf("the swap took %d lifts", lifts)
+	}
 }

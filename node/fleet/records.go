@@ -89,7 +89,7 @@ func (c *Coordinator) robotRecords() []RobotRecord {
 
 func (c *Coordinator) shelfRecord(index int) ShelfRecord {
 	s := &c.shelves[index]
-	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck}
+	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest)}
 }
 
 // load takes in a saved State, and refuses one that contradicts itself or the floor.
@@ -107,8 +107,11 @@ func (c *Coordinator) load(state *State) error {
 		if _, repeated := c.shelfByName[saved.Name]; repeated || saved.Index != i || !c.floor.IsOpen(saved.Goal) || goals[saved.Goal] {
 			return fmt.Errorf("shelf %q is out of order or listed twice, or its goal %v is a wall or another's", saved.Name, saved.Goal)
 		}
+		if err := c.checkCells(saved.MayRest); err != nil {
+			return err
+		}
 		c.shelfByName[saved.Name], goals[saved.Goal] = i, true
-		c.shelves = append(c.shelves, shelf{name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck})
+		c.shelves = append(c.shelves, shelf{name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck, mayRest: slices.Clone(saved.MayRest)})
 	}
 	for i, saved := range state.Robots {
 		if err := c.loadRobot(i, saved); err != nil {

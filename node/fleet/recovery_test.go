@@ -193,3 +193,54 @@ func TestAJammedLiftHidesNoOtherAlarm(t *testing.T) {
 	g.wantAlarm("lift_failed", "could not put shelf A down")
 	g.wantAlarm("robot_strayed", "left its cleared cells")
 }
+
+// A robot that falls silent as it is about to place may have left its shelf on any cell that it was cleared for.
+func TestNoShelfIsCarriedWhereASilentRobotMayHaveLeftOne(t *testing.T) {
+	for name, takeAway := range map[string]func(*rig) error{
+		"removed":   func(g *rig) error { return g.SetService("0", Removed) },
+		"corrected": func(g *rig) error { return g.CorrectRobot("0", cell(8, 0)) },
+	} {
+		t.Run(name, func(t *testing.T) {
+			g, goal := newRig(t, "0A...a...", "@@@@@.@@@", "1B......."), cell(5, 0)
+			g.must(g.SetService("1", OutOfService))
+			g.awaitClearance("0", drive.Place)
+			g.puppets["0"].mute = true
+			g.wait(6 * time.Second)
+			g.must(takeAway(g))
+			g.wait(time.Second)
+			g.restart()
+			g.must(g.SetService("1", InService))
+			id, _, err := g.Submit(JobRequest{Moves: []Move{{"B", cell(7, 0)}}})
+			g.must(err)
+			g.runUntil("the end of what can be done", g.Settled)
+			if g.shelf("B").State != ShelfBlocked {
+				t.Fatalf("shelf B was carried over %v, where shelf A may stand", goal)
+			}
+			g.puppets["0"].mute, g.puppets["0"].status.Lift = false, drive.LiftDown
+			g.put("0", cell(8, 0))
+			g.wait(time.Second)
+			g.must(g.CorrectShelf("A", cell(2, 0)))
+			g.must(g.Cancel(1))
+			g.finishJob(id)
+		})
+	}
+}
+
+func TestACorrectedRobotThatStillHasItsShelfCarriesOn(t *testing.T) {
+	g := newRig(t, "0A...a..")
+	g.awaitClearance("0", drive.Place)
+	g.puppets["0"].mute = true
+	g.wait(6 * time.Second)
+	g.must(g.CorrectRobot("0", cell(7, 0)))
+	g.put("0", cell(7, 0))
+	g.puppets["0"].mute = false
+	g.finishJob(1)
+}
+
+func (g *rig) awaitClearance(name string, action drive.Action) {
+	g.t.Helper()
+	g.runUntil("the clearance", func() bool {
+		sent := g.puppets[name].trajectory
+		return sent.Epoch != 0 && sent.Waypoints[sent.Cleared-sent.First].Action == action
+	})
+}

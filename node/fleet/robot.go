@@ -94,6 +94,8 @@ type shelf struct {
 	at, goal warehouse.Cell
 	holder   *robot
 	stuck    string
+	// mayRest are the cells on which a robot may have left it unseen.
+	mayRest []warehouse.Cell
 	// job is the running job that moves it, and counted whether it has been delivered for that job.
 	job     *JobRecord
 	counted bool

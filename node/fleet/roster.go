@@ -52,7 +52,8 @@ func (c *Coordinator) checkStanding(r *robot) error {
 	return refuse(Conflict, "robot %q may be moving, as it has not reported since the restart; try again in %v", r.name, c.config.SilenceTimeout)
 }
 
-// remove frees a robot's cells. A shelf that it held, or may have, must then be found by a person.
+// remove frees a robot's cells. A shelf that it held, or may have, must then be found by a person,
+// and until then the cells where that shelf may stand are closed.
 func (c *Coordinator) remove(r *robot) error {
 	if err := c.checkStanding(r); err != nil {
 		return err
@@ -63,6 +64,10 @@ func (c *Coordinator) remove(r *robot) error {
 			continue
 		}
 		s := &c.shelves[step.Shelf]
+		if step.Cell != clearance[0].Cell && r.load != live.None {
+			c.doubt(step.Shelf, clearance[0].Cell)
+			c.doubt(step.Shelf, step.Cell)
+		}
 		if s.holder == r {
 			along, _ := c.locate(r)
 			s.at = clearance[int(math.Round(along))].Cell

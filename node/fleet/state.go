@@ -76,6 +76,8 @@ type ShelfRecord struct {
 	Goal warehouse.Cell `json:"goal"`
 	// Stuck, if set, says why no robot may lift it until a person has confirmed where it is.
 	Stuck string `json:"stuck,omitempty"`
+	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.
+	MayRest []warehouse.Cell `json:"may_rest,omitempty"`
 }
 
 // JobState is how far a job has come.

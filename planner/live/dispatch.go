@@ -26,6 +26,11 @@ type dispatch struct {
 	aged bool
 	// directTried is true if Direct has had its turn at what is pending.
 	directTried bool
+	// patient is true if Direct may go round in circles, because stage one has failed.
+	patient bool
+	circuit circuit
+	// postponed are the shelves whose new goals wait until the shelf plan is over.
+	postponed map[int]bool
 	// retired sums the attempts of the strategies that were in charge before.
 	retired Statistics
 }
@@ -55,6 +60,9 @@ func (p *Planner) Statistics() Statistics {
 }
 
 func (p *Planner) retire() {
+	if len(p.postponed) > 0 {
+		p.setGoals()
+	}
 	p.dispatch = dispatch{directTried: p.directTried, retired: p.Statistics()}
 }
 
@@ -102,8 +110,12 @@ func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
 		switch strategy.Round(within) {
 		case schedule.Waiting:
 			return false
+		case schedule.Committed:
+			if p.direct != nil && !p.patient && p.circuit.closes(s) {
+				p.overrule()
+			}
 		case schedule.Done:
-			p.retire()
+			p.restart()
 		case schedule.Stuck:
 			p.handOver()
 		}
@@ -126,7 +138,7 @@ func (p *Planner) giveUp(culprit int, reason string) {
 	s := p.schedule
 	single := culprit != None && p.blocked[culprit] == "" && s.Shelves[culprit].At != s.Shelves[culprit].Goal
 	for i, shelf := range s.Shelves {
-		if single && i == culprit || !single && shelf.At != s.Grid.Index(p.conditions.Demands[i].Goal) {
+		if single && i == culprit || !single && !p.postponed[i] && shelf.At != s.Grid.Index(p.conditions.Demands[i].Goal) {
 			p.hopeless[i] = reason
 		}
 	}
@@ -195,6 +207,7 @@ func (p *Planner) Solved(answer Answer) {
 	case !p.directTried:
 		// Whatever the strategies, the shelves that have a free way must not wait for those that have none.
 		p.startDirect()
+		p.patient = true
 	case errors.Is(answer.err, warehouse.ErrOutOfTime):
 		p.giveUp(None, "the search for a way past the other shelves reached its limit")
 	default:

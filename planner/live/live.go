@@ -86,6 +86,8 @@ type Planner struct {
 	conditions Conditions
 	// blocked says why each shelf cannot go to its goal, and hopeless keeps what the solver found of that.
 	blocked, hopeless []string
+	// overtaken counts the moves that were asked for while each shelf was waiting for its own.
+	overtaken []int
 
 	dispatch
 	repairs
@@ -98,7 +100,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	}
 	p := &Planner{
 		config: config, tick: config.Timing.Move / ticksPerMove, due: make([]schedule.Time, len(robots)),
-		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)),
+		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), overtaken: make([]int, len(shelves)),
 	}
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)

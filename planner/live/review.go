@@ -3,6 +3,7 @@ package live
 import (
 	"slices"
 
+	"crest/planner"
 	"crest/planner/internal/schedule"
 	"crest/planner/warehouse"
 )
@@ -51,8 +52,15 @@ func (p *Planner) Review(conditions Conditions) {
 	sameWork := slices.EqualFunc(before, s.Shelves, func(a, b schedule.Shelf) bool {
 		return a.At == b.At && a.Goal == b.Goal && a.Fixed == b.Fixed
 	})
-	// A shelf plan is dear, so it outlives any change that leaves it possible.
-	if p.aged = true; grew || !sameWork || p.graph == nil && p.request == nil {
+	overdue, keepable := p.findOverdue(earlier), !grew && (p.graph != nil || p.request != nil)
+	switch p.aged = true; {
+	case keepable && sameWork:
+		// A shelf plan is dear, so it outlives any change that leaves it possible.
+		p.postponed = nil
+	case keepable && (overdue || p.config.Strategies&planner.Direct != 0) && p.postpone(before, earlier):
+	case overdue && p.config.Strategies&planner.Direct != 0:
+		p.overrule()
+	default:
 		p.restart()
 	}
 }
