@@ -7,7 +7,6 @@ import (
 	"errors"
 
 	"crest/node/fleet"
-	"crest/node/internal/rosname"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
 	"crest/planner/warehouse"
@@ -98,15 +97,6 @@ func (b *bridge) addRobot(ctx context.Context, r *msg.AddRobot) error {
 	home, err := msg.CellAt(b.service.Floor(), r.Home)
 	if err != nil {
 		return err
-	}
-	view, err := b.service.View(ctx)
-	if err != nil {
-		return err
-	}
-	for _, other := range view.Robots {
-		if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: r.Name}}); err != nil && other.Name != r.Name {
-			return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
-		}
 	}
 	return b.service.AddRobot(ctx, r.Name, home)
 }

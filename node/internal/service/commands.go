@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"crest/node/fleet"
+	"crest/node/internal/rosname"
 	"crest/planner/warehouse"
 )
 
@@ -75,7 +76,17 @@ func (s *Service) SetService(ctx context.Context, robot string, service fleet.Se
 
 // AddRobot adds a robot that will report from its home.
 func (s *Service) AddRobot(ctx context.Context, name string, home warehouse.Cell) error {
-	return s.put(ctx, name, home, (*fleet.Coordinator).AddRobot, s.hands.AddRobot)
+	return s.put(ctx, name, home, addRobot, s.hands.AddRobot)
+}
+
+// addRobot refuses a name that would get another robot's topics, and leaves a repeated name to the coordinator.
+func addRobot(c *fleet.Coordinator, name string, home warehouse.Cell) error {
+	for _, other := range c.View().Robots {
+		if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: name}}); err != nil && other.Name != name {
+			return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
+		}
+	}
+	return c.AddRobot(name, home)
 }
 
 // CorrectRobot says where a person has put a robot.

@@ -142,6 +142,19 @@ func TestOperationsReachTheSimulatedFloor(t *testing.T) {
 	})
 }
 
+func TestARobotThatWouldShareANamespaceIsRefused(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := startRig(t, &disk{}, newRobots(t))
+		err := r.AddRobot(t.Context(), "a-", cell(7, 0))
+		if refusal := (*fleet.Refusal)(nil); !errors.As(err, &refusal) || refusal.Cause != fleet.Conflict || !strings.Contains(refusal.Reason, "ROS namespace") {
+			t.Errorf("got %v, want a conflict over the namespace", err)
+		}
+		if robots := r.view().Robots; len(robots) != 2 {
+			t.Errorf("the fleet has %d robots after the refusal", len(robots))
+		}
+	})
+}
+
 func TestAViewIsSharedUntilItAgesOrACommandIsApplied(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := startRig(t, &disk{}, newRobots(t))
