@@ -67,10 +67,10 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	return nil
 }
 
-// doubt closes a cell on which a robot may have left a shelf unseen, so that no other is carried into it.
+// doubt closes cells on which a robot may have left a shelf unseen, so that no other is carried into it.
 // The caller must update the closed cells.
-func (c *Coordinator) doubt(shelf int, cell warehouse.Cell) {
-	c.shelves[shelf].mayRest = sortedCells(append(c.shelves[shelf].mayRest, cell))
+func (c *Coordinator) doubt(shelf int, cells ...warehouse.Cell) {
+	c.shelves[shelf].mayRest = sortedCells(append(c.shelves[shelf].mayRest, cells...))
 	c.unsaved.shelves.add(shelf)
 }
 

@@ -42,6 +42,9 @@ type health struct {
 	// offLane is whether it is believed to be outside its clearance, and contrary counts the poses against that.
 	offLane  bool
 	contrary int
+	// recent are the latest of its poses, which poses counts.
+	recent [strayAfter]position
+	poses  uint64
 	// reach are the cells that it may touch while it is off its lane.
 	reach []warehouse.Cell
 	// soundAt is when its status last gave no cause for worry.
@@ -86,21 +89,36 @@ func (c *Coordinator) watchLane(r *robot) {
 	} else if r.contrary >= strayAfter {
 		r.offLane, r.contrary = !r.offLane, 0
 	}
+	r.recent[r.poses%strayAfter] = r.at
+	r.poses++
 	var reach []warehouse.Cell
 	if r.offLane {
-		for y := math.Ceil(r.at.y - strayReach); y <= r.at.y+strayReach; y++ {
-			for x := math.Ceil(r.at.x - strayReach); x <= r.at.x+strayReach; x++ {
-				if cell := (warehouse.Cell{X: int(x), Y: int(y)}); c.floor.IsOpen(cell) {
-					reach = append(reach, cell)
-				}
-			}
-		}
+		reach = c.reachOf(r)
 	}
 	if !slices.Equal(reach, r.reach) {
 		r.reach = reach
 		c.unsaved.robots.add(r.index)
 		c.updateClosed()
 	}
+}
+
+// reachOf returns the cells near any of a robot's latest poses, so that one wild pose opens none.
+func (c *Coordinator) reachOf(r *robot) []warehouse.Cell {
+	var reach []warehouse.Cell
+	if r.poses < strayAfter {
+		// These were saved before a restart.
+		reach = slices.Clone(r.reach)
+	}
+	for _, at := range r.recent[:min(r.poses, strayAfter)] {
+		for y := math.Ceil(at.y - strayReach); y <= at.y+strayReach; y++ {
+			for x := math.Ceil(at.x - strayReach); x <= at.x+strayReach; x++ {
+				if cell := (warehouse.Cell{X: int(x), Y: int(y)}); c.floor.IsOpen(cell) {
+					reach = append(reach, cell)
+				}
+			}
+		}
+	}
+	return sortedCells(reach)
 }
 
 // admit accepts a robot that is where it should be. A new one gets an epoch above any that it may still hold.

@@ -244,3 +244,30 @@ func (g *rig) awaitClearance(name string, action drive.Action) {
 		return sent.Epoch != 0 && sent.Waypoints[sent.Cleared-sent.First].Action == action
 	})
 }
+
+func TestOneWildPoseDoesNotOpenTheCellsAroundAStrayedRobot(t *testing.T) {
+	for _, wild := range []warehouse.Cell{cell(0, 0), cell(90, 90)} {
+		g := newRig(t, "0.A....", ".......")
+		g.wait(time.Second)
+		g.put("0", cell(5, 0))
+		g.wait(time.Second)
+		g.put("0", wild)
+		if g.wait(100 * time.Millisecond); !slices.Contains(g.View().Closed, cell(5, 0)) {
+			t.Errorf("after one pose on %v, only %v are closed", wild, g.View().Closed)
+		}
+	}
+}
+
+func TestTheShelfOfAStrayedRobotKeepsCellsClosedWhenTheRobotIsRemoved(t *testing.T) {
+	g := newRig(t, "0A.....a", "........", "........")
+	g.runUntil("the carry", func() bool { return g.robot("0").X > 2 })
+	g.put("0", cell(4, 2))
+	g.wait(time.Second)
+	g.must(g.SetService("0", Removed))
+	if !slices.Contains(g.View().Closed, cell(4, 2)) {
+		t.Errorf("only %v are closed", g.View().Closed)
+	}
+	if g.must(g.CorrectShelf("A", cell(4, 2))); len(g.View().Closed) > 0 {
+		t.Errorf("the shelf is found, but %v are still closed", g.View().Closed)
+	}
+}

@@ -65,10 +65,10 @@ func (c *Coordinator) remove(r *robot) error {
 		}
 		s := &c.shelves[step.Shelf]
 		if step.Cell != clearance[0].Cell && r.load != live.None {
-			c.doubt(step.Shelf, clearance[0].Cell)
-			c.doubt(step.Shelf, step.Cell)
+			c.doubt(step.Shelf, clearance[0].Cell, step.Cell)
 		}
 		if s.holder == r {
+			c.doubt(step.Shelf, r.reach...)
 			along, _ := c.locate(r)
 			s.at = clearance[int(math.Round(along))].Cell
 		}
