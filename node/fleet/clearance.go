@@ -65,6 +65,10 @@ func (c *Coordinator) trajectoryFor(r *robot, extended bool) (drive.Trajectory, 
 		return drive.Trajectory{}, false
 	}
 	hold, period := c.mustHold(r), resendPeriod
+	if !r.seen && !hold && c.planner.Route(r.index).Cleared > 0 {
+		// It may have been moved since that clearance was saved.
+		return drive.Trajectory{}, false
+	}
 	if r.status.Epoch != r.epoch || r.status.Revision < r.awaited {
 		period = urgentPeriod
 	}

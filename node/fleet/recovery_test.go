@@ -271,3 +271,22 @@ func TestTheShelfOfAStrayedRobotKeepsCellsClosedWhenTheRobotIsRemoved(t *testing
 		t.Errorf("the shelf is found, but %v are still closed", g.View().Closed)
 	}
 }
+
+func TestASavedClearanceIsResentOnlyToARobotThatIsSeenWithinIt(t *testing.T) {
+	g := newRig(t, "0....A.a")
+	g.wait(time.Second)
+	p := g.puppets["0"]
+	sent := p.trajectory.Revision
+	p.mute = true
+	g.restart()
+	if g.wait(2 * time.Second); p.trajectory.Revision != sent {
+		t.Errorf("a robot that may be anywhere was sent %+v", p.trajectory)
+	}
+	g.Pause()
+	if g.wait(time.Second); !p.trajectory.Hold {
+		t.Error("it was not asked to hold")
+	}
+	g.Resume()
+	p.mute = false
+	g.finishJob(1)
+}
