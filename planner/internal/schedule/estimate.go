@@ -81,21 +81,16 @@ func (q *search) left(n *node) Time {
 	}
 }
 
-// rank orders states by when their stage may end, then by the travel left.
+// rank orders states by when their stage may end, then by the travel left. Greed is added after the bound
+// that waiting sets: under it, a wait a little longer than the bound would open every state on the floor.
 func (q *search) rank(n *node, left Time) rank {
-	finish := n.ready + left
-	switch {
-	case n.label == returning:
-		finish = max(n.ready+inflate(left, homeGreed), q.soonestHome)
-	case q.Greed != 0:
-		finish = max(n.ready+inflate(left, q.Greed), q.soonestPlace)
-	default:
-		finish = max(finish, q.soonestPlace)
+	soonest, greed := q.soonestPlace, q.Greed
+	if n.label == returning {
+		soonest, greed = q.soonestHome, homeGreed
 	}
-	return rank(finish)<<32 | rank(left)
+	finish := int64(max(n.ready+left, soonest)) + int64(left)*int64(greed)/100
+	return finish<<32 | rank(left)
 }
-
-func inflate(t Time, percent int32) Time { return t + Time(int64(t)*int64(percent)/100) }
 
 // travel is the least time to a target: the distance round walls, and the turns that no way can avoid.
 func (q *search) travel(n *node, field *grid.Field) Time {

@@ -15,7 +15,11 @@ type Retimer struct {
 	// timed is the last step of each robot that has its time, and turn the visit of each cell that is next.
 	timed []int
 	turn  []int32
-	ready []int
+	// ready robots can go on. Each of the others awaits its turn on a cell, or is done.
+	ready  []int
+	awaits []grid.Cell
+	// fetched keeps the compiler from dropping the reads of fetch.
+	fetched int32
 }
 
 // Retime gives every step its earliest time. due is when each robot will finish the step that it is on:
@@ -23,6 +27,7 @@ type Retimer struct {
 func (t *Retimer) Retime(s *Schedule, due []Time) error {
 	if t.turn == nil {
 		t.turn, t.timed, t.Waits = make([]int32, s.Grid.Size()), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
+		t.awaits = make([]grid.Cell, len(s.Robots))
 	}
 	clear(t.turn)
 	clear(t.timed)
@@ -41,7 +46,7 @@ func (t *Retimer) Retime(s *Schedule, due []Time) error {
 			first.Arrive -= r.Duration(1)
 		}
 		s.visits[first.Cell][0].from = -Never
-		t.ready = append(t.ready, robot)
+		t.ready, t.awaits[robot] = append(t.ready, robot), grid.None
 	}
 	for len(t.ready) > 0 {
 		robot := t.ready[len(t.ready)-1]
@@ -67,6 +72,7 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 		at := int(t.turn[step.Cell]) + 1
 		if step.Cell != before.Cell {
 			if at--; s.visits[step.Cell][at].robot != int32(robot) {
+				t.awaits[robot] = step.Cell
 				return nil
 			}
 			step.Arrive += r.Duration(i)
@@ -86,37 +92,51 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 			// A cleared cell is held from now, however late its robot may come.
 			s.visits[step.Cell][at].from = -Never
 		}
+		if i%fetchAhead == 1 {
+			t.fetch(s, r.Route[i+1:min(i+1+fetchAhead, len(r.Route))])
+		}
 		before.Depart = r.departure(i - 1)
-		t.leave(s, robot, before)
+		t.leave(s, before)
 		t.timed[robot] = i
 	}
 	return nil
 }
 
-// leave ends the visit whose turn it is on a cell, and wakes the robot that comes next.
-func (t *Retimer) leave(s *Schedule, robot int, step *Step) {
+const fetchAhead = 16
+
+// fetch reads the reservations of the coming steps. On a large floor most are not in the cache, and
+// here, unlike in advance, the processor can wait for many at once.
+func (t *Retimer) fetch(s *Schedule, steps []Step) {
+	for i := range steps {
+		cell := steps[i].Cell
+		t.fetched += s.visits[cell][t.turn[cell]].robot
+	}
+}
+
+// leave ends the visit whose turn it is on a cell, and wakes the robot that comes next if it is waiting there.
+func (t *Retimer) leave(s *Schedule, step *Step) {
 	visits := s.visits[step.Cell]
 	visits[t.turn[step.Cell]].to = step.Depart
 	t.turn[step.Cell]++
-	if next := int(t.turn[step.Cell]); next < len(visits) && visits[next].robot != int32(robot) {
-		t.ready = append(t.ready, int(visits[next].robot))
+	if next := int(t.turn[step.Cell]); next < len(visits) && t.awaits[visits[next].robot] == step.Cell {
+		t.ready, t.awaits[visits[next].robot] = append(t.ready, int(visits[next].robot)), grid.None
 	}
 }
 
 // checkStep checks a step, which is visit at of its cell, against the shelf deck and the other robots' clearances.
 func (s *Schedule) checkStep(robot, step, at int) error {
 	r := &s.Robots[robot]
-	this, rests := r.Route[step], s.restingIn(r.Route[step].Cell, at)
+	this := &r.Route[step]
 	visits := s.visits[this.Cell]
 	switch {
 	case at >= len(visits) || visits[at].robot != int32(robot) || visits[at].kind != this.Kind:
 		return fmt.Errorf("robot %d has no reservation for its step on cell %v", robot, s.Grid.At(this.Cell))
 	case step <= r.Cleared && visits[0].robot != int32(robot):
 		return fmt.Errorf("robot %d is cleared into cell %v, which robot %d holds", robot, s.Grid.At(this.Cell), visits[0].robot)
-	case this.Kind == Lift && rests != this.Shelf:
+	case this.Kind == Lift && s.restingIn(this.Cell, at) != this.Shelf:
 		return fmt.Errorf("robot %d would not find shelf %d on cell %v", robot, this.Shelf, s.Grid.At(this.Cell))
-	case this.Kind == Carry && rests != grid.None:
-		return fmt.Errorf("robot %d would carry shelf %d into shelf %d on cell %v", robot, this.Shelf, rests, s.Grid.At(this.Cell))
+	case this.Kind == Carry && s.restingIn(this.Cell, at) != grid.None:
+		return fmt.Errorf("robot %d would carry shelf %d into another on cell %v", robot, this.Shelf, s.Grid.At(this.Cell))
 	}
 	return nil
 }
