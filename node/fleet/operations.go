@@ -47,9 +47,13 @@ func (c *Coordinator) changeClosed(named []warehouse.Cell, kind string, closed [
 	if err := c.checkCells(named); err != nil || len(closed) == len(c.record.Closed) {
 		return err
 	}
+	message := fmt.Sprintf("closed cells: %d", len(closed))
+	if reopened := len(c.record.Closed) - len(closed); reopened > 0 {
+		message = fmt.Sprintf("reopened cells: %d; still closed: %d", reopened, len(closed))
+	}
 	c.record.Closed, c.unsaved.fleet = closed, true
 	c.updateClosed()
-	c.notices = append(c.notices, Notice{Severity: Info, Kind: kind, Message: fmt.Sprintf("closed cells: %d", len(closed))})
+	c.notices = append(c.notices, Notice{Severity: Info, Kind: kind, Message: message})
 	return nil
 }
 

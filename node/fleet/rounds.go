@@ -9,7 +9,7 @@ import (
 
 // The effort of one round, in search states. A count keeps rounds short and still lets a seed replay.
 const (
-	assignEffort = 12_000
+	assignEffort = 10_000
 	repairEffort = 4_000
 	// robotsPerScale is the fleet that those are for.
 	robotsPerScale = 300
@@ -18,7 +18,7 @@ const (
 // rounds is when planning runs.
 type rounds struct {
 	// backlog is true when there are errands to commit that must not wait for the next periodic round.
-	backlog              bool
+	backlog, repairDue   bool
 	plannedAt, retimedAt time.Duration
 	progress             []live.Progress
 }
@@ -30,36 +30,50 @@ func (c *Coordinator) Plan() bool {
 		return false
 	}
 	whole := c.reviewDue || c.isRetimeDue()
-	if !whole && (!c.backlog || c.clock.beat == c.plannedAt) {
+	if !whole && (!c.backlog && !c.repairDue || c.clock.beat == c.plannedAt) {
 		return false
 	}
 	defer c.time(PhaseRound)()
 	c.plannedAt = c.clock.beat
-	effort, horizon := c.scale(), c.horizon()
-	if c.config.FixedOrder {
-		effort, horizon = math.MaxInt32/assignEffort, math.MaxInt64
-	}
+	// No cell is cleared during a round, so a large fleet's has only one phase.
+	onePhase := c.scale() > 1
 	if whole {
 		c.retime()
-		c.mend(effort)
+		// Robots without a route come before better routes.
+		c.repairDue = !c.reviewDue && !c.backlog && !c.config.FixedOrder && !c.record.Paused
+		if c.reviewDue {
+			c.review()
+		}
+		if c.backlog = c.planner.HasWork(); onePhase {
+			return true
+		}
 	}
-	// Re-timing a large fleet is enough for one round, during which no cell is cleared.
-	if c.backlog = c.planner.HasWork(); c.backlog && (!whole || c.scale() == 1) {
-		defer c.time(PhaseAssign)()
-		c.backlog = c.planner.Assign(horizon, effort*assignEffort)
-		c.jobsStale = c.jobsStale || !c.planner.HasWork()
+	if c.repairDue {
+		if c.repair(); onePhase {
+			return true
+		}
 	}
+	c.assign()
 	return true
 }
 
-// mend adapts the routes that exist to what has happened. Robots without a route come before better routes.
-func (c *Coordinator) mend(effort int) {
-	if c.reviewDue {
-		c.review()
-	} else if !c.config.FixedOrder && !c.record.Paused && !c.backlog {
-		defer c.time(PhaseRepair)()
-		c.planner.Repair(effort * repairEffort)
+func (c *Coordinator) repair() {
+	defer c.time(PhaseRepair)()
+	c.planner.Repair(c.scale() * repairEffort)
+	c.repairDue = false
+}
+
+func (c *Coordinator) assign() {
+	if c.backlog = false; !c.planner.HasWork() {
+		return
 	}
+	defer c.time(PhaseAssign)()
+	effort, horizon := c.scale()*assignEffort, c.horizon()
+	if c.config.FixedOrder {
+		effort, horizon = math.MaxInt32, math.MaxInt64
+	}
+	c.backlog = c.planner.Assign(horizon, effort)
+	c.jobsStale = c.jobsStale || !c.planner.HasWork()
 }
 
 func (c *Coordinator) isRetimeDue() bool {
