@@ -47,9 +47,10 @@ def documented_commands():
 
 
 def test_simulated_robots_move_the_example_and_answer_the_documented_commands(peer, ros2):
+    # Left to start with the first command, the daemon would answer the second before it knows the graph.
+    ros2("daemon", "start")
     terminal = launch(peer, "sim.launch.py", params_file=parameter_file(peer, BRISK))
     assert finished_job(peer, 1).delivered == 14
-    # The first command starts the ros2 daemon, which needs a moment to discover the graph.
     peer.until(lambda: {"/crest", "/crest_robots"} <= set(ros2("node", "list").split()), "ros2 to see the nodes")
     commands = documented_commands()
     assert {command[0] for command, _ in commands} == {"node", "param", "topic", "service"}
