@@ -11,6 +11,8 @@ import (
 const (
 	assignEffort = 10_000
 	repairEffort = 4_000
+	// retimeEffort is in steps of routes, whatever the fleet.
+	retimeEffort = 80_000
 	// robotsPerScale is the fleet that those are for.
 	robotsPerScale = 300
 )
@@ -29,18 +31,23 @@ func (c *Coordinator) Plan() bool {
 	if !c.record.Assembled {
 		return false
 	}
-	whole := c.reviewDue || c.isRetimeDue()
-	if !whole && (!c.backlog && !c.repairDue || c.clock.beat == c.plannedAt) {
+	fresh := c.reviewDue || !c.planner.Retiming() && c.isRetimeDue()
+	unfinished := c.planner.Retiming() || c.repairDue || c.backlog
+	if !fresh && (!unfinished || c.clock.beat == c.plannedAt) {
 		return false
 	}
 	defer c.time(PhaseRound)()
 	c.plannedAt = c.clock.beat
 	// No cell is cleared during a round, so a large fleet's has only one phase.
 	onePhase := c.scale() > 1
-	if whole {
-		c.retime()
+	if fresh {
 		// Robots without a route come before better routes.
 		c.repairDue = !c.reviewDue && !c.backlog && !c.config.FixedOrder && !c.record.Paused
+	}
+	if fresh || c.planner.Retiming() {
+		if c.retime(fresh); c.planner.Retiming() {
+			return true
+		}
 		if c.reviewDue {
 			c.review()
 		}
@@ -68,7 +75,7 @@ func (c *Coordinator) assign() {
 		return
 	}
 	defer c.time(PhaseAssign)()
-	effort, horizon := c.scale()*assignEffort, c.horizon()
+	effort, horizon := min(c.scale(), 2)*assignEffort, c.horizon()
 	if c.config.FixedOrder {
 		effort, horizon = math.MaxInt32, math.MaxInt64
 	}
@@ -116,14 +123,20 @@ func (c *Coordinator) time(phase Phase) (stop func()) {
 
 // retime gives the planner the robots' real progress. Should it find its routes unsound, they are
 // dropped before any more of them is cleared, and planning starts again from the clearances.
-func (c *Coordinator) retime() {
+func (c *Coordinator) retime(fresh bool) {
 	defer c.time(PhaseRetime)()
-	c.retimedAt = c.clock.beat
-	c.progress = c.progress[:0]
-	for _, r := range c.robots {
-		c.progress = append(c.progress, c.measure(r))
+	if fresh {
+		c.retimedAt, c.progress = c.clock.beat, c.progress[:0]
+		for _, r := range c.robots {
+			c.progress = append(c.progress, c.measure(r))
+		}
+		c.planner.StartRetime(c.progress)
 	}
-	err := c.planner.Retime(c.progress)
+	steps := retimeEffort
+	if c.reviewDue {
+		steps = math.MaxInt
+	}
+	err := c.planner.ContinueRetime(steps)
 	if err == nil {
 		return
 	}

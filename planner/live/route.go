@@ -57,7 +57,7 @@ func (p *Planner) Clear(robot int) bool {
 }
 
 // Confirm records that a robot has finished step 1, which must be cleared. It becomes step 0.
-func (p *Planner) Confirm(robot int) { p.schedule.Confirm(robot) }
+func (p *Planner) Confirm(robot int) { p.retimer.Confirm(p.schedule, robot) }
 
 // TakeBack ends a robot's clearance at step 0. The robot must be known to stand there, and to stay.
 func (p *Planner) TakeBack(robot int) { p.schedule.Robots[robot].Cleared = 0 }
@@ -77,6 +77,19 @@ type Progress struct {
 // Retime gives every step its expected time from now. These are the availability and release times that
 // planning then uses. An error means that the routes are unsound, and that the Planner must be made anew.
 func (p *Planner) Retime(progress []Progress) error {
+	p.StartRetime(progress)
+	return p.ContinueRetime(math.MaxInt)
+}
+
+// Retiming reports whether a re-timing has started and not ended. Meanwhile steps may be cleared,
+// confirmed and taken back, but Review, Repair and Assign must not be called.
+func (p *Planner) Retiming() bool { return p.retimer.Running() }
+
+// ContinueRetime times about so many more steps. Its error is that of Retime.
+func (p *Planner) ContinueRetime(steps int) error { return p.retimer.Continue(p.schedule, steps) }
+
+// StartRetime begins a Retime that is done in parts, so that a large fleet is cleared in between.
+func (p *Planner) StartRetime(progress []Progress) {
 	for robot, measured := range progress {
 		r := &p.schedule.Robots[robot]
 		if len(r.Route) == 0 {
@@ -92,7 +105,7 @@ func (p *Planner) Retime(progress []Progress) error {
 			p.due[robot] += schedule.Time(float64(r.Duration(1)) * (1 - min(max(measured.Done, 0), 1)))
 		}
 	}
-	return p.retimer.Retime(p.schedule, p.due)
+	p.retimer.Start(p.schedule, p.due)
 }
 
 func (p *Planner) paced(measured Progress) schedule.Timing {

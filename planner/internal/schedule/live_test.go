@@ -130,3 +130,41 @@ func TestRerouteOvertakesALateRobot(t *testing.T) {
 		t.Errorf("robot 1 still ends at %d", s.Robots[1].Avail())
 	}
 }
+
+func TestRetimingInPartsWhileRobotsMoveLeavesTimesInOrder(t *testing.T) {
+	confirmed := 0
+	for seed := range uint64(200) {
+		rng := rand.New(rand.NewPCG(seed, 4))
+		s := randomSchedule(rng, liveGap, liveTiming)
+		var retimer Retimer
+		for range 6 {
+			for range 4 {
+				assignAtRandom(rng, s)
+			}
+			for retimer.Start(s, []Time{rng.Int32N(300), rng.Int32N(20), 0, 0}); retimer.Running(); {
+				for range rng.IntN(12) {
+					robot := rng.IntN(len(s.Robots))
+					if r := &s.Robots[robot]; r.Cleared > 0 && rng.IntN(2) == 0 {
+						retimer.Confirm(s, robot)
+						confirmed++
+					} else if r.Cleared+1 < len(r.Route) && s.Ahead(robot) == grid.None {
+						s.Clear(robot)
+					}
+				}
+				if err := retimer.Continue(s, 1); err != nil {
+					t.Fatalf("seed %d: %v", seed, err)
+				}
+			}
+			for cell, visits := range s.visits {
+				for i := 1; i < len(visits); i++ {
+					if a, b := visits[i-1], visits[i]; b.from < a.from || a.robot != b.robot && b.from < a.to+s.Gap {
+						t.Fatalf("seed %d: the visits to cell %d are out of order: %+v", seed, cell, visits)
+					}
+				}
+			}
+		}
+	}
+	if confirmed < 2000 {
+		t.Errorf("only %d steps were confirmed during a re-timing", confirmed)
+	}
+}

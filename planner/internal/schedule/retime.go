@@ -2,6 +2,7 @@ package schedule
 
 import (
 	"fmt"
+	"math"
 
 	"crest/planner/internal/grid"
 )
@@ -20,15 +21,30 @@ type Retimer struct {
 	awaits []grid.Cell
 	// fetched keeps the compiler from dropping the reads of fetch.
 	fetched int32
+	// effort is how many more steps this call may time.
+	effort  int
+	running bool
+	fault   error
 }
 
 // Retime gives every step its earliest time. due is when each robot will finish the step that it is on:
 // step 1 if that is cleared, and otherwise step 0. After an error the schedule is unusable.
 func (t *Retimer) Retime(s *Schedule, due []Time) error {
+	t.Start(s, due)
+	return t.Continue(s, math.MaxInt)
+}
+
+// Running reports whether a re-timing has started and not ended. Meanwhile steps may be cleared, and
+// confirmed through the Retimer, but the times disagree with each other, so nothing may be planned.
+func (t *Retimer) Running() bool { return t.running }
+
+// Start begins a Retime that Continue carries out, and abandons any earlier one.
+func (t *Retimer) Start(s *Schedule, due []Time) {
 	if t.turn == nil {
 		t.turn, t.timed, t.Waits = make([]int32, s.Grid.Size()), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
 		t.awaits = make([]grid.Cell, len(s.Robots))
 	}
+	t.ready, t.running, t.fault = t.ready[:0], true, nil
 	clear(t.turn)
 	clear(t.timed)
 	clear(t.Waits)
@@ -39,7 +55,8 @@ func (t *Retimer) Retime(s *Schedule, due []Time) error {
 		}
 		first := &r.Route[0]
 		if visits := s.visits[first.Cell]; visits[0].robot != int32(robot) {
-			return fmt.Errorf("robots %d and %d both hold cell %v", robot, visits[0].robot, s.Grid.At(first.Cell))
+			t.fault = fmt.Errorf("robots %d and %d both hold cell %v", robot, visits[0].robot, s.Grid.At(first.Cell))
+			return
 		}
 		first.Arrive = due[robot] - r.Timing.action(first.Kind)
 		if r.Cleared > 0 {
@@ -48,19 +65,38 @@ func (t *Retimer) Retime(s *Schedule, due []Time) error {
 		s.visits[first.Cell][0].from = -Never
 		t.ready, t.awaits[robot] = append(t.ready, robot), grid.None
 	}
-	for len(t.ready) > 0 {
+}
+
+// Continue times about so many more steps.
+func (t *Retimer) Continue(s *Schedule, effort int) error {
+	for t.effort = effort; len(t.ready) > 0 && t.fault == nil; {
+		if t.effort <= 0 {
+			return nil
+		}
 		robot := t.ready[len(t.ready)-1]
 		t.ready = t.ready[:len(t.ready)-1]
-		if err := t.advance(s, robot); err != nil {
-			return err
-		}
+		t.fault = t.advance(s, robot)
 	}
+	t.running = false
 	for robot, r := range s.Robots {
-		if next := t.timed[robot] + 1; next < len(r.Route) {
+		if next := t.timed[robot] + 1; next < len(r.Route) && t.fault == nil {
 			return fmt.Errorf("robot %d would wait for ever to enter cell %v", robot, s.Grid.At(r.Route[next].Cell))
 		}
 	}
-	return nil
+	return t.fault
+}
+
+// Confirm is Schedule.Confirm, which keeps a running re-timing in step.
+func (t *Retimer) Confirm(s *Schedule, robot int) {
+	if t.running && t.fault == nil {
+		// A cleared step waits for nobody, so it can be timed out of turn.
+		if t.timed[robot] == 0 {
+			t.fault = t.advance(s, robot)
+		}
+		t.timed[robot]--
+		t.turn[s.Robots[robot].Route[0].Cell]--
+	}
+	s.Confirm(robot)
 }
 
 // advance times a robot's steps until one must wait for a visit that has no time yet.
@@ -97,7 +133,7 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 		}
 		before.Depart = r.departure(i - 1)
 		t.leave(s, before)
-		t.timed[robot] = i
+		t.timed[robot], t.effort = i, t.effort-1
 	}
 	return nil
 }
