@@ -18,7 +18,8 @@ type Age struct {
 func (a *Age) Heard(stamp, now time.Duration) {
 	offset := now - stamp
 	// One publisher's messages come in order, so a step back means that a clock was set.
-	if a.known && a.stamp != 0 && stamp >= a.stamp && now >= a.heard {
+	// Simulated time is 0 until the first /clock, which says nothing of how long a delivery takes.
+	if a.known && a.stamp != 0 && a.heard != 0 && stamp >= a.stamp && now >= a.heard {
 		offset = min(offset, a.offset+(now-a.heard)/drift)
 	}
 	*a = Age{true, offset, stamp, now}

@@ -83,7 +83,7 @@ func TestTwoRobotsCannotShareAMovingFrame(t *testing.T) {
 }
 
 func TestAge(t *testing.T) {
-	const ms, hour = time.Millisecond, time.Hour
+	const ms, hour, start = time.Millisecond, time.Hour, time.Second
 	for name, c := range map[string]struct {
 		readings  [][2]time.Duration // stamp, arrival
 		now, want time.Duration
@@ -97,9 +97,9 @@ func TestAge(t *testing.T) {
 	} {
 		var age Age
 		for _, reading := range c.readings {
-			age.Heard(reading[0], reading[1])
+			age.Heard(reading[0], start+reading[1])
 		}
-		if got, known := age.At(c.now); !known || got != c.want {
+		if got, known := age.At(start + c.now); !known || got != c.want {
 			t.Errorf("%s: got %v, %v; want %v", name, got, known, c.want)
 		}
 	}
@@ -112,5 +112,14 @@ func TestReadingFromBeforeAJumpBackIsForgotten(t *testing.T) {
 		if _, known := age.At(now); known {
 			t.Errorf("the reading counts at %v", now)
 		}
+	}
+}
+
+func TestAReadingFromBeforeTheFirstClockMakesNoLaterOneStale(t *testing.T) {
+	var age Age
+	age.Heard(time.Hour, 0)
+	age.Heard(time.Hour+time.Second, time.Hour+time.Second)
+	if got, known := age.At(time.Hour + time.Second); got != 0 || !known {
+		t.Errorf("a fresh reading is %v old", got)
 	}
 }
