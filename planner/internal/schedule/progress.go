@@ -11,7 +11,7 @@ import (
 func (s *Schedule) Ahead(robot int) int {
 	r := &s.Robots[robot]
 	next := r.Route[r.Cleared+1]
-	if next.Kind == Lift || next.Kind == Place {
+	if next.Kind.isAction() {
 		return grid.None
 	}
 	if first := int(s.visits[next.Cell][0].robot); first != robot {
@@ -31,7 +31,7 @@ func (s *Schedule) Clear(robot int) {
 	// Nothing may be planned ahead of a cleared visit, even before the next Retime.
 	visits := s.visits[r.Route[r.Cleared].Cell]
 	at := 0
-	for r.Route[r.Cleared-at].Kind >= Lift && at < r.Cleared {
+	for r.Route[r.Cleared-at].Kind.isAction() && at < r.Cleared {
 		at++
 	}
 	visits[at].from = -Never
@@ -48,7 +48,7 @@ func (s *Schedule) Confirm(robot int) {
 
 // Duration is how long a step after the first takes if nothing is in the way.
 func (r *Robot) Duration(step int) Time {
-	if kind := r.Route[step].Kind; kind == Lift || kind == Place {
+	if kind := r.Route[step].Kind; kind.isAction() {
 		return r.Timing.action(kind)
 	}
 	return r.Timing.turn(r.Route[step-1].Heading, r.Route[step].Heading) + r.Timing.Move

@@ -28,6 +28,8 @@ const (
 	Place
 )
 
+func (k Kind) isAction() bool { return k == Lift || k == Place }
+
 // Step is one move or action of a route.
 type Step struct {
 	Cell grid.Cell
@@ -164,6 +166,11 @@ func (s *Schedule) AddRobot(home grid.Cell, timing Timing, route []Step) {
 			s.reserve(robot, step)
 		}
 		s.stop(robot)
+		for _, step := range s.Robots[robot].Route {
+			if step.Kind == Place && s.Occupant[step.Cell] == step.Shelf {
+				s.Shelves[step.Shelf].At = step.Cell
+			}
+		}
 	}
 }
 

@@ -24,7 +24,7 @@ func (s *Schedule) Withdraw(robots []int, canMove func(robot int) bool) {
 			}
 		}
 		for _, step := range r.Route[r.Cleared+1:] {
-			if step.Kind == Lift || step.Kind == Place {
+			if step.Kind.isAction() {
 				affect(step, true)
 			}
 		}
@@ -67,11 +67,6 @@ func (s *Schedule) stop(robot int) {
 		tail = []Step{{Cell: end.Cell, Shelf: end.Shelf, Arrive: r.Finish(r.Cleared), Kind: Place, Heading: end.Heading}}
 	}
 	s.splice(robot, r.Cleared, tail, r.Cleared+len(tail))
-	for _, step := range r.Route {
-		if step.Kind == Place && s.Occupant[step.Cell] == step.Shelf {
-			s.Shelves[step.Shelf].At = step.Cell
-		}
-	}
 }
 
 // Extend adds one move to the end of a robot's route, after every visit to that cell. No route may end there.
