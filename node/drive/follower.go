@@ -51,6 +51,9 @@ func NewFollower(limits Limits) *Follower {
 // Status returns the follower's progress. Send it whenever it differs from the last one sent.
 func (f *Follower) Status() Status { return f.status }
 
+// Warnings says in words where the base has proved worse than its settings, and what to do about it.
+func (f *Follower) Warnings() []string { return nil }
+
 // Receive takes a trajectory, and keeps no reference to it. An outdated one is ignored.
 // So is a malformed one, and the error says what is wrong with it.
 func (f *Follower) Receive(t Trajectory) error {

@@ -27,6 +27,8 @@ type Config struct {
 	// StartPoses gives, by robot, the origin of its odometry frame in the map frame, as "x,y,yaw".
 	StartPoses map[string]string
 	TFTimeout  time.Duration
+	// BaseFrame, if set, is the frame whose pose on TF is the robot's, in place of the odometry's.
+	BaseFrame string
 
 	// DisplayRate is for the fleet node.
 	DisplayRate float64
@@ -89,6 +91,7 @@ func (c *Config) poseSettings() settings.Group {
 	return settings.Group{
 		checked(settings.Table("start-poses", "where a robot's odometry frame lies in the map, in place of TF (agv-7=x,y,yaw)", c.StartPoses), check),
 		settings.Duration("tf-timeout", "age at which a transform on /tf no longer counts", &c.TFTimeout, time.Millisecond),
+		settings.Text("base-frame", "take a robot's pose from this frame on TF, such as {robot}/base_link, and not from its odometry", &c.BaseFrame),
 	}
 }
 
