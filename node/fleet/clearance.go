@@ -27,6 +27,7 @@ func (c *Coordinator) extendClearance(r *robot) (extended bool) {
 			return extended
 		}
 		extended = true
+		c.occupancy.cleared(r.index, c.planner.Step(r.index, route.Cleared+1).Cell)
 		c.unsaved.robots.add(r.index)
 	}
 }

@@ -23,8 +23,11 @@ type Config struct {
 	// Until then the others are only planned around it.
 	StallTimeout time.Duration
 	// ArrivalTolerance is how far short of a cell's centre, as a share of the pitch, a robot has left
-	// the cell before. It must be less than the gap between two neighbouring shelves.
+	// the cell before. At most four fifths of the gap between two neighbouring shelves is used.
 	ArrivalTolerance float64
+	// ShelfSize is the side of a shelf and RobotSize the diameter of a robot, in metres.
+	// 0 stands for 0.9 and 0.8 of the pitch.
+	ShelfSize, RobotSize float64
 	// LiftAttempts is how often one lift or place is tried before the alarm.
 	LiftAttempts int
 	// KeptJobs is how many ended jobs, with their keys, are remembered.

@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"time"
 
+	"crest/node/internal/outline"
 	"crest/planner"
 	"crest/planner/live"
 	"crest/planner/warehouse"
@@ -20,10 +21,11 @@ const scenarioKey = "scenario"
 
 // Coordinator runs a fleet. It is not safe for concurrent use.
 type Coordinator struct {
-	config Config
-	floor  *warehouse.Floor
-	motion motion
-	clock  clock
+	config   Config
+	floor    *warehouse.Floor
+	motion   motion
+	outlines outlines
+	clock    clock
 
 	robots      []*robot
 	robotByName map[string]*robot
@@ -38,7 +40,8 @@ type Coordinator struct {
 	revision uint64
 
 	// planner holds the routes, and so the clearances: a cell is in at most one robot's.
-	planner *live.Planner
+	planner   *live.Planner
+	occupancy occupancy
 	// closed are the cells that the operator closed, that a strayed robot may touch, or where a lost shelf may rest.
 	closed map[warehouse.Cell]bool
 	// reviewDue is true while the routes may be at odds with the conditions. Nothing is cleared meanwhile.
@@ -93,8 +96,14 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 	if err := config.check(); err != nil {
 		return nil, err
 	}
+	sizes := outline.Sizes{Pitch: floor.Frame.Pitch, Shelf: config.ShelfSize, Robot: config.RobotSize}
+	if err := sizes.Check(); err != nil {
+		return nil, &warehouse.InputError{Reason: err.Error()}
+	}
+	outlines := newOutlines(sizes)
+	config.ArrivalTolerance = min(config.ArrivalTolerance, outlines.widestArrival())
 	c := &Coordinator{
-		config: config, floor: floor, motion: newMotion(config.Limits, floor.Frame.Pitch),
+		config: config, floor: floor, motion: newMotion(config.Limits, floor.Frame.Pitch), outlines: outlines, occupancy: newOccupancy(floor),
 		robotByName: map[string]*robot{}, shelfByName: map[string]int{}, tally: newTally(),
 	}
 	if err := c.load(state); err != nil {
@@ -178,6 +187,9 @@ func (c *Coordinator) CheckInvariants() error {
 	problems := []error{c.defect}
 	holders, resting := map[warehouse.Cell]*robot{}, map[warehouse.Cell]string{}
 	for _, s := range c.shelves {
+		if s.holder == nil && c.shelfOn(s.at) == live.None {
+			problems = append(problems, fmt.Errorf("the occupancy of %v lacks shelf %q", s.at, s.name))
+		}
 		if other, taken := resting[s.at]; taken && s.holder == nil {
 			problems = append(problems, fmt.Errorf("shelves %q and %q both rest on %v", other, s.name, s.at))
 		} else if s.holder == nil {
@@ -190,6 +202,9 @@ func (c *Coordinator) CheckInvariants() error {
 				problems = append(problems, fmt.Errorf("robots %q and %q are both cleared into %v", other.name, r.name, step.Cell))
 			}
 			holders[step.Cell] = r
+			if c.holderOf(step.Cell) == nil {
+				problems = append(problems, fmt.Errorf("the occupancy of %v lacks robot %q", step.Cell, r.name))
+			}
 			if name, taken := resting[step.Cell]; taken && r.load != live.None {
 				problems = append(problems, fmt.Errorf("loaded robot %q is cleared into shelf %q on %v", r.name, name, step.Cell))
 			}

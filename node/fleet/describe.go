@@ -16,6 +16,7 @@ func (c *Coordinator) View() *View {
 		Totals: c.tally.Totals,
 	}
 	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.strategyTotals()
+	var inspections []Notice
 	for i, r := range c.robots {
 		view.Robots[i] = c.describeRobot(r)
 		if r.liftAlarm != nil {
@@ -23,6 +24,9 @@ func (c *Coordinator) View() *View {
 		}
 		if r.trouble != healthy && (r.trouble != faulted || !r.jammed) {
 			view.Alarms = append(view.Alarms, c.alarmFor(r))
+		}
+		if r.inspection != nil {
+			inspections = append(inspections, *r.inspection)
 		}
 	}
 	for i := range c.shelves {
@@ -38,7 +42,12 @@ func (c *Coordinator) View() *View {
 			at := shelf.At
 			view.Alarms = append(view.Alarms, Notice{Severity: Error, Kind: "shelf_stuck", Message: stuck, Shelf: shelf.Name, Cell: &at})
 		}
+		if alarm := c.shelves[i].inspection; alarm != nil {
+			inspections = append(inspections, *alarm)
+		}
 	}
+	// They come last, so that they hide nothing that holds work up.
+	view.Alarms = append(view.Alarms, inspections...)
 	for i, job := range c.jobs {
 		view.Jobs[i] = c.describeJob(job)
 	}

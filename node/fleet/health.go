@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"crest/node/drive"
+	"crest/node/internal/faulttext"
 	"crest/planner/live"
 	"crest/planner/warehouse"
 )
@@ -36,7 +38,9 @@ const (
 // health is what the coordinator makes of a robot's reports.
 type health struct {
 	// seen is true once it has reported from within its clearance, since the start or since it was moved.
-	seen    bool
+	seen bool
+	// inHand is true from a person's word that it was moved until it is seen.
+	inHand  bool
 	trouble trouble
 	detail  string
 	// offLane is whether it is believed to be outside its clearance, and contrary counts the poses against that.
@@ -46,7 +50,9 @@ type health struct {
 	recent [strayAfter]position
 	poses  uint64
 	// reach are the cells that it may touch while it is off its lane.
-	reach []warehouse.Cell
+	reach    []warehouse.Cell
+	contact  contact
+	incident incident
 	// soundAt is when its status last gave no cause for worry.
 	soundAt time.Duration
 	// stirredAt is when it was last not at a standstill, by the clock of the time-outs.
@@ -65,6 +71,7 @@ func (c *Coordinator) watch(r *robot) {
 	if r.newStatus {
 		r.statusAt = c.clock.elapsed
 	}
+	c.watchRequest(r)
 	if !r.seen && r.hasPose && r.hasStatus && (r.newPose || r.newStatus) {
 		c.admit(r)
 	}
@@ -84,6 +91,7 @@ func (c *Coordinator) watch(r *robot) {
 
 func (c *Coordinator) watchLane(r *robot) {
 	_, aside := c.locate(r)
+	c.watchContact(r, aside)
 	if r.contrary++; aside > laneWidth == r.offLane {
 		r.contrary = 0
 	} else if r.contrary >= strayAfter {
@@ -130,6 +138,9 @@ func (c *Coordinator) admit(r *robot) {
 		c.renumber(r)
 		c.reviewDue = true
 	}
+	if r.inHand {
+		r.inHand, r.incident.excusedUntil = false, c.clock.beat+incidentGap
+	}
 	r.seen, r.resend, r.newStatus = true, true, true
 	c.track(r)
 }
@@ -152,7 +163,7 @@ func (c *Coordinator) complaint(r *robot) string {
 		return "its lift is not down"
 	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
 		return "it reports a waypoint that it was never cleared for"
-	case r.status.Fault != "":
+	case r.status.Fault != "" && !strings.HasPrefix(r.status.Fault, faulttext.Inspect):
 		return "it reports a fault: " + r.status.Fault
 	case r.status.Lift != r.restingLift() && c.planner.Step(r.index, cleared).Action == live.Move,
 		r.status.Lift != r.restingLift() && cleared == 0:

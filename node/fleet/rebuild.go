@@ -52,6 +52,7 @@ func (c *Coordinator) stepsOf(record RobotRecord) ([]live.Step, error) {
 func (c *Coordinator) usePlanner(fresh *live.Planner) {
 	c.tally.Strategies = c.strategyTotals()
 	c.planner, c.reviewDue = fresh, true
+	c.survey()
 }
 
 // rebuild drops every uncleared step, and starts planning again from records that the coordinator has

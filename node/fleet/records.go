@@ -65,7 +65,10 @@ func (c *Coordinator) takeUnsaved() *State {
 
 func (c *Coordinator) robotRecord(index int) RobotRecord {
 	r := c.robots[index]
-	record := RobotRecord{Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach)}
+	record := RobotRecord{
+		Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach),
+		Inspection: r.inspection,
+	}
 	if r.load != live.None {
 		record.Load = c.shelves[r.load].name
 	}
@@ -89,7 +92,7 @@ func (c *Coordinator) robotRecords() []RobotRecord {
 
 func (c *Coordinator) shelfRecord(index int) ShelfRecord {
 	s := &c.shelves[index]
-	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest)}
+	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest), Inspection: s.inspection}
 }
 
 // load takes in a saved State, and refuses one that contradicts itself or the floor.
@@ -111,7 +114,9 @@ func (c *Coordinator) load(state *State) error {
 			return err
 		}
 		c.shelfByName[saved.Name], goals[saved.Goal] = i, true
-		c.shelves = append(c.shelves, shelf{name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck, mayRest: slices.Clone(saved.MayRest)})
+		c.shelves = append(c.shelves, shelf{
+			name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck, mayRest: slices.Clone(saved.MayRest), inspection: saved.Inspection,
+		})
 	}
 	for i, saved := range state.Robots {
 		if err := c.loadRobot(i, saved); err != nil {
@@ -124,8 +129,12 @@ func (c *Coordinator) load(state *State) error {
 		}
 	}
 	fresh, err := c.newPlanner(state.Robots)
+	if err != nil {
+		return err
+	}
 	c.planner, c.reviewDue = fresh, true
-	return err
+	c.survey()
+	return nil
 }
 
 func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
@@ -145,8 +154,10 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 	}
 	r.reach, r.offLane = slices.Clone(saved.Reach), len(saved.Reach) > 0
 	if len(saved.Clearance) > 0 {
-		r.at = position{x: float64(saved.Clearance[0].Cell.X), y: float64(saved.Clearance[0].Cell.Y)}
+		r.cameFrom = saved.Clearance[0].Cell
+		r.at = position{x: float64(r.cameFrom.X), y: float64(r.cameFrom.Y)}
 	}
+	r.inspection = saved.Inspection
 	r.statusAt, r.poseAt, r.soundAt = c.clock.elapsed, c.clock.elapsed, c.clock.elapsed
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r
 	return nil

@@ -2,8 +2,10 @@ package fleet
 
 import (
 	"math"
+	"strings"
 
 	"crest/node/drive"
+	"crest/node/internal/faulttext"
 )
 
 // clockResetAfter is how many poses in a row with an older stamp show that the robot's clock went back.
@@ -50,6 +52,10 @@ func (c *Coordinator) Status(name string, status drive.Status) {
 		// Kept, it would make every true status look out of date.
 		c.dropReport(name, "malformed", "a status for a trajectory that was never sent")
 		return
+	}
+	if r.service != Removed && strings.HasPrefix(status.Fault, faulttext.Inspect) {
+		// It counts even if it is late, or a later status follows before the next Advance.
+		r.incident.request = status.Fault
 	}
 	current := status.Epoch == r.epoch
 	cleared := r.first + uint64(c.planner.Route(r.index).Cleared)

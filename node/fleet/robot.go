@@ -19,6 +19,10 @@ type robot struct {
 	epoch, first uint64
 	// load is the shelf that it is confirmed to hold, or None.
 	load int
+	// cameFrom is the cell that it last gave up, or its own if it has given up none.
+	cameFrom warehouse.Cell
+	// inspection is its alarm for a contact in which no shelf had a part.
+	inspection *Notice
 
 	reports
 	health
@@ -101,6 +105,8 @@ type shelf struct {
 	counted bool
 	// defeated is the robot that has used up its attempts to lift it, if one has.
 	defeated *robot
+	// inspection is its alarm, if something may have touched it.
+	inspection *Notice
 }
 
 // delivered is false for a stuck shelf even on its goal, as nobody has seen it there.
@@ -114,18 +120,6 @@ func (c *Coordinator) clearance(r *robot) []live.Step {
 		steps[i] = c.planner.Step(r.index, i)
 	}
 	return steps
-}
-
-// holderOf returns the robot whose clearance has a cell, or nil.
-func (c *Coordinator) holderOf(cell warehouse.Cell) *robot {
-	for _, r := range c.robots {
-		for _, step := range c.clearance(r) {
-			if step.Cell == cell {
-				return r
-			}
-		}
-	}
-	return nil
 }
 
 // blockedReason says why a shelf that is off its goal cannot get there as things are, or is empty.

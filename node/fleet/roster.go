@@ -90,8 +90,9 @@ func (c *Coordinator) relocate(r *robot, cell warehouse.Cell) {
 	records := c.robotRecords()
 	records[r.index].Clearance = []Grant{{Cell: cell}}
 	now := c.clock.elapsed
-	r.health = health{soundAt: now, jammed: r.jammed, liftAlarm: r.liftAlarm}
+	r.health = health{inHand: true, soundAt: now, jammed: r.jammed, liftAlarm: r.liftAlarm}
 	r.reports = reports{at: position{x: float64(cell.X), y: float64(cell.Y)}, poseAt: now, statusAt: now}
+	r.cameFrom = cell
 	c.unsaved.robots.add(r.index)
 	c.updateClosed()
 	c.rebuild(records)

@@ -57,6 +57,8 @@ type RobotRecord struct {
 	Load string `json:"load,omitempty"`
 	// Reach are the cells that it may touch, if it has strayed from its clearance.
 	Reach []warehouse.Cell `json:"reach,omitempty"`
+	// Inspection is its alarm for a possible contact in which no shelf had a part.
+	Inspection *Notice `json:"inspection,omitempty"`
 }
 
 // Grant is one cleared waypoint.
@@ -78,6 +80,8 @@ type ShelfRecord struct {
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.
 	MayRest []warehouse.Cell `json:"may_rest,omitempty"`
+	// Inspection is its alarm, if something may have touched it.
+	Inspection *Notice `json:"inspection,omitempty"`
 }
 
 // JobState is how far a job has come.

@@ -68,6 +68,9 @@ func (p position) project(from, to warehouse.Cell) (part, distance float64) {
 
 func (c *Coordinator) confirm(r *robot) {
 	r.pace.finished(c.planner.Step(r.index, 0), c.planner.Step(r.index, 1), c.motion.timing, c.clock.beat)
+	if c.planner.Step(r.index, 1).Action == live.Move {
+		r.cameFrom = c.planner.Step(r.index, 0).Cell
+	}
 	c.planner.Confirm(r.index)
 	r.first, r.failures = r.first+1, 0
 	c.unsaved.robots.add(r.index)
@@ -88,6 +91,7 @@ func (c *Coordinator) finishAction(r *robot, step live.Step) {
 		c.tally.Lifts++
 	} else {
 		r.load, s.holder, s.at = live.None, nil, step.Cell
+		c.occupancy.rested(step.Shelf, step.Cell)
 		c.countDelivery(s)
 	}
 	c.unsaved.shelves.add(step.Shelf)

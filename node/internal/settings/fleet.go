@@ -26,6 +26,8 @@ func Fleet(config *fleet.Config) Group {
 		Duration("silence-timeout", "how long a robot may be silent before its cleared cells become walls", &config.SilenceTimeout, time.Millisecond),
 		Duration("stall-timeout", "how long a cleared robot may make no progress before its cleared cells become walls", &config.StallTimeout, time.Millisecond),
 		Float("arrival-tolerance", "how far short of a cell's centre, as a share of the pitch, a robot has left the cell before", &config.ArrivalTolerance, 0.001, 0.3),
+		Float("shelf-size", "side of a shelf, in m; 0 is 0.9 of the pitch", &config.ShelfSize, 0, 1000),
+		Float("robot-size", "diameter of the circle that a robot sweeps, in m; 0 is 0.8 of the pitch", &config.RobotSize, 0, 1000),
 		Int("lift-attempts", "how often a lift or a place is tried before the alarm", &config.LiftAttempts, 1, 100),
 		Int("kept-jobs", "how many ended jobs, with their keys, are remembered", &config.KeptJobs, 1, 1_000_000),
 	}, Limits(&config.Limits)...)

@@ -1,0 +1,165 @@
+package fleet
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+const (
+	// incidentGap is how long a robot must give no cause for an inspection before a cause counts as new.
+	incidentGap = time.Second
+	// passingReach is how far from a cell, in cells, a carried shelf may be and have been beside it a moment ago.
+	passingReach = 2
+	// longestFault bounds the robot's words in an alarm, in characters.
+	longestFault = 300
+)
+
+// incident is an unbroken run of causes for an inspection. Each thing is named once in it, so an alarm
+// that a person has cleared does not come back only because the robot still stands where it stood.
+type incident struct {
+	// named are the shelves, and None for the robot itself.
+	named []int
+	// until is when it is over, unless there is another cause.
+	until time.Duration
+	// request is a fault that asks for an inspection, until Advance has looked at it.
+	request string
+	// excusedUntil is when such a fault no longer tells of the robot's being moved by a person.
+	excusedUntil time.Duration
+}
+
+// watchRequest raises the alarm for a robot that has asked for an inspection.
+func (c *Coordinator) watchRequest(r *robot) {
+	request := r.incident.request
+	if request == "" {
+		return
+	}
+	if r.incident.request = ""; r.inHand || c.clock.beat < r.incident.excusedUntil {
+		// It repeats its words for a while. Until it has finished a step, they are about the same jump.
+		if r.first == 0 {
+			r.incident.excusedUntil = c.clock.beat + incidentGap
+		}
+		return
+	}
+	here, behind := r.at.cell(), r.cameFrom
+	if last := c.planner.Step(r.index, 0).Cell; last != here {
+		behind = last
+	}
+	shelves := slices.Concat([]int{c.handled(r)}, c.shelvesNear(here), c.shelvesNear(behind))
+	c.raiseInspection(r, shelves, func() string { return "it reports " + quoteFault(request) })
+}
+
+func quoteFault(fault string) string { return fmt.Sprintf("%.*q", longestFault, fault) }
+
+// shelvesNear returns the shelves that rest or are carried around a cell.
+func (c *Coordinator) shelvesNear(centre warehouse.Cell) (shelves []int) {
+	for cell := range around(centre) {
+		shelves = append(shelves, c.shelfOn(cell))
+	}
+	for _, r := range c.robots {
+		if r.load != live.None && max(math.Abs(r.at.x-float64(centre.X)), math.Abs(r.at.y-float64(centre.Y))) <= passingReach {
+			shelves = append(shelves, r.load)
+		}
+	}
+	return shelves
+}
+
+// raiseInspection has a person look at shelves, or at the robot if all of them are None.
+// Each shelf and each robot has at most one such alarm, so a fleet that nobody tends does not pile them up.
+func (c *Coordinator) raiseInspection(r *robot, shelves []int, why func() string) {
+	if c.clock.beat > r.incident.until {
+		r.incident.named = nil
+	}
+	r.incident.until = c.clock.beat + incidentGap
+	slices.Sort(shelves)
+	if shelves = slices.Compact(shelves); len(shelves) > 1 && shelves[0] == live.None {
+		shelves = shelves[1:]
+	}
+	var fresh []int
+	for _, shelf := range shelves {
+		if slices.Contains(r.incident.named, shelf) {
+			continue
+		}
+		r.incident.named = append(r.incident.named, shelf)
+		if open := *c.inspectionOf(r, shelf); open == nil || open.Robot != r.name {
+			fresh = append(fresh, shelf)
+		}
+	}
+	if len(fresh) == 0 {
+		return
+	}
+	cell := r.at.cell()
+	if !c.floor.IsOpen(cell) {
+		cell = c.planner.Step(r.index, 0).Cell
+	}
+	message := fmt.Sprintf("robot %s may have made contact near %v: %s; %s, then clear this alarm in the dashboard or with crest inspected",
+		r.name, cell, why(), c.inspectionAdvice(shelves))
+	for i, shelf := range fresh {
+		alarm := &Notice{Severity: Error, Kind: "contact_possible", Robot: r.name, Cell: &cell, Message: message}
+		if shelf == live.None {
+			c.unsaved.robots.add(r.index)
+		} else {
+			alarm.Shelf = c.shelves[shelf].name
+			c.unsaved.shelves.add(shelf)
+		}
+		if *c.inspectionOf(r, shelf) = alarm; i == 0 {
+			c.notices = append(c.notices, *alarm)
+		}
+	}
+}
+
+// inspectionOf returns the place of a shelf's alarm, or for None that of the robot's own.
+func (c *Coordinator) inspectionOf(r *robot, shelf int) **Notice {
+	if shelf == live.None {
+		return &r.inspection
+	}
+	return &c.shelves[shelf].inspection
+}
+
+func (c *Coordinator) inspectionAdvice(shelves []int) string {
+	if shelves[0] == live.None {
+		return "inspect the robot and what is around it"
+	}
+	names := make([]string, len(shelves))
+	for i, shelf := range shelves {
+		names[i] = c.shelves[shelf].name
+	}
+	if len(names) == 1 {
+		return "inspect shelf " + names[0] + " and centre it"
+	}
+	return "inspect shelves " + strings.Join(names, ", ") + " and centre them"
+}
+
+// ClearInspections ends "contact_possible" alarms on a person's word: that of a shelf, those that a robot raised,
+// or all if both names are empty. With both names, an alarm must match both. To find none is no error.
+func (c *Coordinator) ClearInspections(robot, shelf string) error {
+	if robot != "" && c.robotByName[robot] == nil {
+		return refuse(NotFound, "there is no robot %q", robot)
+	}
+	if _, known := c.shelfByName[shelf]; shelf != "" && !known {
+		return refuse(NotFound, "there is no shelf %q", shelf)
+	}
+	cleared := 0
+	end := func(alarm **Notice, unsaved *indexSet, index int) {
+		if open := *alarm; open != nil && (robot == "" || open.Robot == robot) && (shelf == "" || open.Shelf == shelf) {
+			*alarm = nil
+			unsaved.add(index)
+			cleared++
+		}
+	}
+	for i, r := range c.robots {
+		end(&r.inspection, &c.unsaved.robots, i)
+	}
+	for i := range c.shelves {
+		end(&c.shelves[i].inspection, &c.unsaved.shelves, i)
+	}
+	if cleared > 0 {
+		c.notices = append(c.notices, Notice{Severity: Info, Kind: "inspected", Robot: robot, Shelf: shelf, Message: fmt.Sprintf("contact alarms cleared: %d", cleared)})
+	}
+	return nil
+}
