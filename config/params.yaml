@@ -21,10 +21,20 @@
 
     # The drive node.
     cmd_vel_stamped: false
+    joint_cmd_arrays: false
     lift_stroke: 0.05
     tolerance: 0.015
     base_latency: 100ms
     stale_after: 500ms
+    cmd_timeout: 500ms
+    braking_reserve: 0.15
+    min_speed: 0.0
+    min_turn_rate: 0.0
+
+    # In metres. With 0 the pitch comes from the trajectory, a shelf is 0.9 of it and a robot 0.8.
+    pitch: 0.0
+    shelf_size: 0.0
+    robot_size: 0.0
 
     # For robots with other topics, or with odometry that starts at zero and no TF:
     # topics:

@@ -6,7 +6,6 @@ import (
 	"context"
 	"os"
 	"os/signal"
-	"slices"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -58,31 +57,20 @@ func driveOverROS(cmd *cobra.Command, robots []string, s *driveSettings, config 
 		return err
 	}
 	defer node.Close()
-	if len(robots) == 0 && s.Scenario != "" {
-		scenario, err := readScenario(cmd, s.Scenario)
-		if err != nil {
-			return err
-		}
-		for _, robot := range scenario.Robots {
-			robots = append(robots, robot.Name)
-		}
+	if robots, err = s.resolve(cmd, robots, &config.Hardware); err != nil {
+		return err
 	}
-	if len(robots) == 0 || slices.Contains(robots, "") {
-		return usageError("name the robots to drive, or give --scenario")
-	}
-	for i, robot := range robots {
-		if slices.Contains(robots[:i], robot) {
-			return usageError("robot %q is named twice", robot)
-		}
-	}
-	ctx := cmd.Context()
-	if !signal.Ignored(syscall.SIGHUP) {
-		// A dropped SSH connection must not leave a base with its last velocity.
-		var stop context.CancelFunc
-		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
-		defer stop()
-	}
+	ctx, stop := untilHangUp(cmd.Context())
+	defer stop()
 	return node.Drive(ctx, robots, s.Fleet.Limits, s.Fleet.MapFrame)
+}
+
+// untilHangUp also ends on SIGHUP: a dropped SSH connection must not leave a base with its last velocity.
+func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
 }
 
 func simulateOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, robots *fleet.Config, faults *sim.Faults, config *ros.Config) error {

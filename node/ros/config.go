@@ -38,6 +38,7 @@ type Config struct {
 	Hardware                  drive.Hardware
 	CmdVelStamped             bool
 	LiftJoint, TurntableJoint string
+	jointCmdArrays            bool
 }
 
 // DefaultConfig returns the settings that the commands start from.
@@ -60,12 +61,22 @@ func (c *Config) DriveSettings() settings.Group {
 	return slices.Concat(c.nodeSettings(), c.poseSettings(), settings.Group{
 		settings.Float("control-rate", "how often a moving base is commanded, in Hz", &c.ControlRate, 5, 1000),
 		settings.Bool("cmd-vel-stamped", "publish cmd_vel as TwistStamped in place of Twist", &c.CmdVelStamped),
+		settings.Bool("joint-cmd-arrays", "publish lift and turntable_vel as Float64MultiArray in place of Float64", &c.jointCmdArrays),
 		settings.Float("lift-stroke", "height of the lift when it is up, in m", &c.Hardware.LiftStroke, 0.001, 10),
 		settings.Text("lift-joint", "name of the lift in joint_states", &c.LiftJoint),
 		settings.Text("turntable-joint", "name of the turntable in joint_states", &c.TurntableJoint),
 		settings.Duration("base-latency", "delay from a command to the report of its effect; more makes stops gentler", &c.Hardware.Latency, 0),
 		settings.Duration("stale-after", "age of odometry or joint states at which the robot stops", &c.Hardware.StaleAfter, time.Millisecond),
 		settings.Float("tolerance", "how near a cell's centre the robot must stand to lift or place, in m", &c.Hardware.Tolerance, 0.001, 1),
+		settings.Duration("cmd-timeout", "how long the base keeps to its last velocity when no other comes; less allows more speed", &c.Hardware.CmdTimeout, 0),
+		settings.Float("braking-reserve", "share of the braking that a planned stop leaves unused", &c.Hardware.BrakingReserve, 0, 0.9),
+		settings.Float("min-speed", "slowest speed that the base obeys, in m/s", &c.Hardware.MinSpeed, 0, 1),
+		settings.Float("min-turn-rate", "slowest rate of turn that the base obeys, in rad/s", &c.Hardware.MinTurnRate, 0, 2),
+		settings.Float("pitch", "width of a cell, in m; 0 takes it from the scenario or the trajectory", &c.Hardware.Pitch, 0, 100),
+		settings.Float("shelf-size", "side of a shelf, in m; 0 is 0.9 of the pitch", &c.Hardware.ShelfSize, 0, 100),
+		settings.Float("robot-size", "diameter of the circle that the robot sweeps as it turns, in m; 0 is 0.8 of the pitch", &c.Hardware.RobotSize, 0, 100),
+		settings.Float("shelf-offset-limit", "how far off the lift's centre a shelf may sit without an alarm, in m; 0 is its room in a cell",
+			&c.Hardware.ShelfOffsetLimit, 0, 100),
 	})
 }
 
@@ -114,6 +125,7 @@ func defaultTopics() map[string]string {
 	topics := map[string]string{"tf": "/tf", "tf_static": "/tf_static"}
 	for _, topic := range []string{
 		"odom", "lift_status", "trajectory", "path", "cmd_vel", "lift", "turntable_vel", "joint_states", "shelf_present",
+		"shelf_offset", "safety_stop",
 	} {
 		topics[topic] = "{robot}/" + topic
 	}

@@ -125,6 +125,9 @@ type JointState struct {
 // Float64 is one number.
 type Float64 struct{ Data float64 }
 
+// Float64MultiArray is a list of numbers, with no layout.
+type Float64MultiArray struct{ Data []float64 }
+
 // Bool is one truth value.
 type Bool struct{ Data bool }
 
@@ -194,16 +197,18 @@ type TriggerResponse struct {
 	Message string
 }
 
-func (Twist) ROSType() string           { return "geometry_msgs/msg/Twist" }
-func (TwistStamped) ROSType() string    { return "geometry_msgs/msg/TwistStamped" }
-func (TF) ROSType() string              { return "tf2_msgs/msg/TFMessage" }
-func (Odometry) ROSType() string        { return "nav_msgs/msg/Odometry" }
-func (Path) ROSType() string            { return "nav_msgs/msg/Path" }
-func (OccupancyGrid) ROSType() string   { return "nav_msgs/msg/OccupancyGrid" }
-func (JointState) ROSType() string      { return "sensor_msgs/msg/JointState" }
-func (Float64) ROSType() string         { return "std_msgs/msg/Float64" }
-func (Bool) ROSType() string            { return "std_msgs/msg/Bool" }
-func (Clock) ROSType() string           { return "rosgraph_msgs/msg/Clock" }
-func (MarkerArray) ROSType() string     { return "visualization_msgs/msg/MarkerArray" }
-func (DiagnosticArray) ROSType() string { return "diagnostic_msgs/msg/DiagnosticArray" }
-func (Trigger) ROSType() string         { return "std_srvs/srv/Trigger" }
+func (Twist) ROSType() string             { return "geometry_msgs/msg/Twist" }
+func (TwistStamped) ROSType() string      { return "geometry_msgs/msg/TwistStamped" }
+func (TF) ROSType() string                { return "tf2_msgs/msg/TFMessage" }
+func (Odometry) ROSType() string          { return "nav_msgs/msg/Odometry" }
+func (Path) ROSType() string              { return "nav_msgs/msg/Path" }
+func (OccupancyGrid) ROSType() string     { return "nav_msgs/msg/OccupancyGrid" }
+func (JointState) ROSType() string        { return "sensor_msgs/msg/JointState" }
+func (Float64) ROSType() string           { return "std_msgs/msg/Float64" }
+func (Float64MultiArray) ROSType() string { return "std_msgs/msg/Float64MultiArray" }
+func (PoseStamped) ROSType() string       { return "geometry_msgs/msg/PoseStamped" }
+func (Bool) ROSType() string              { return "std_msgs/msg/Bool" }
+func (Clock) ROSType() string             { return "rosgraph_msgs/msg/Clock" }
+func (MarkerArray) ROSType() string       { return "visualization_msgs/msg/MarkerArray" }
+func (DiagnosticArray) ROSType() string   { return "diagnostic_msgs/msg/DiagnosticArray" }
+func (Trigger) ROSType() string           { return "std_srvs/srv/Trigger" }

@@ -30,3 +30,16 @@ func (a *Age) At(now time.Duration) (time.Duration, bool) {
 	a.known = a.known && now >= a.heard
 	return now - a.stamp - a.offset, a.known
 }
+
+// Lag is by how much this sensor's quickest deliveries trail those of the quickest of the others, which At leaves out.
+// Sensors whose stamps are further apart than plausible are taken to have clocks of their own, and do not count.
+func (a *Age) Lag(plausible time.Duration, others ...*Age) (lag time.Duration) {
+	for _, other := range others {
+		if behind := a.offset - other.offset; a.stamped() && other.stamped() && behind <= plausible {
+			lag = max(lag, behind)
+		}
+	}
+	return lag
+}
+
+func (a *Age) stamped() bool { return a.known && a.stamp != 0 && a.heard != 0 }
