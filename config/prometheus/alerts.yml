@@ -22,6 +22,25 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} cannot write its store, so no robot is cleared to move."
 
+      - alert: CrestStoreLost
+        expr: crest_alarms{kind="store_lost"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has a new store but robots that have worked before; restore the store, or start with --fresh."
+
+      - alert: CrestContactPossible
+        expr: crest_inspections_pending > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} shelves or robots of {{ $labels.instance }} may have had contact; crest status names them."
+
+      - alert: CrestSafetyStop
+        expr: crest_robot_trouble{state="safety_stop"} == 1
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Robot {{ $labels.robot }} is held by its scanner or emergency stop; clear its way or release it."
+
       - alert: CrestRobotSilent
         expr: crest_robot_trouble{state="silent"} == 1
         for: 30s
@@ -30,7 +49,7 @@ groups:
           summary: "Robot {{ $labels.robot }} is silent, and its cells are closed to the others."
 
       - alert: CrestRobotNeedsHelp
-        expr: crest_robot_trouble{state!="silent"} == 1
+        expr: crest_robot_trouble{state!~"silent|safety_stop"} == 1
         for: 2m
         labels: {severity: warning}
         annotations:

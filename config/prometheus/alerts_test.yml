@@ -35,13 +35,37 @@ tests:
             exp_annotations: {summary: "a cannot write its store, so no robot is cleared to move."}
       - {alertname: CrestStoreFailing, eval_time: 1m, exp_alerts: []}
 
+  - name: a lost store and a possible contact fire at once
+    interval: 30s
+    input_series:
+      - {series: 'crest_alarms{instance="a", kind="store_lost"}', values: "_ 1"}
+      - {series: 'crest_inspections_pending{instance="a"}', values: "0 2 0"}
+    alert_rule_test:
+      - alertname: CrestStoreLost
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, kind: store_lost}
+            exp_annotations: {summary: "a has a new store but robots that have worked before; restore the store, or start with --fresh."}
+      - alertname: CrestContactPossible
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a}
+            exp_annotations: {summary: "2 shelves or robots of a may have had contact; crest status names them."}
+      - {alertname: CrestContactPossible, eval_time: 1m, exp_alerts: []}
+
   - name: a robot in trouble is named, unless it is soon back
     interval: 30s
     input_series:
       - {series: 'crest_robot_trouble{robot="r1", state="silent"}', values: "1x5"}
       - {series: 'crest_robot_trouble{robot="r2", state="silent"}', values: "_ 1 stale"}
       - {series: 'crest_robot_trouble{robot="r3", state="faulted"}', values: "1x5"}
+      - {series: 'crest_robot_trouble{robot="r4", state="safety_stop"}', values: "1x5"}
     alert_rule_test:
+      - alertname: CrestSafetyStop
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, robot: r4, state: safety_stop}
+            exp_annotations: {summary: "Robot r4 is held by its scanner or emergency stop; clear its way or release it."}
       - alertname: CrestRobotSilent
         eval_time: 30s
         exp_alerts:

@@ -25,6 +25,8 @@ const (
 	freshHint = "if the robots and shelves stand where the scenario puts them, start again with --fresh"
 	// reminderPeriod is how often a resumed node repeats that hint while it waits for robots.
 	reminderPeriod = 20 * time.Second
+	// closePatience is how long closing the store may wait for a save that hangs.
+	closePatience = 2 * time.Second
 )
 
 // nodeStore is an open store, with what it held when it was opened.
@@ -36,6 +38,18 @@ type nodeStore struct {
 
 // Load returns the state that was read on opening.
 func (s *nodeStore) Load() (*fleet.State, error) { return s.saved, nil }
+
+// Close leaves a store whose disk hangs to the end of the process, which is as safe as any crash.
+func (s *nodeStore) Close() error {
+	closed := make(chan error, 1)
+	go func() { closed <- s.Store.Close() }()
+	select {
+	case err := <-closed:
+		return err
+	case <-time.After(closePatience):
+		return fmt.Errorf("cannot close the store %s: its disk does not answer", s.path)
+	}
+}
 
 func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, config settings.StoreConfig, log *slog.Logger) (_ *nodeStore, err error) {
 	s := &nodeStore{path: config.Path}
@@ -152,6 +166,11 @@ func (s *nodeStore) announce(log *slog.Logger) {
 	log.Info("resuming from the store "+s.path+"; --fresh would start from the scenario", "running_jobs", running)
 }
 
+// isLost reports whether a node waits for a person's word on a new store. Its own alarm explains that.
+func isLost(view *fleet.View) bool {
+	return slices.ContainsFunc(view.Alarms, func(alarm fleet.Notice) bool { return alarm.Kind == "store_lost" })
+}
+
 // remindWhileUnready explains the likeliest reason why a resumed node's robots are not where it expects them.
 func (s *nodeStore) remindWhileUnready(ctx context.Context, node *service.Service, log *slog.Logger) {
 	ticker := time.NewTicker(reminderPeriod)
@@ -162,7 +181,7 @@ func (s *nodeStore) remindWhileUnready(ctx context.Context, node *service.Servic
 			return
 		case <-ticker.C:
 		}
-		if view, err := node.View(ctx); err != nil || view.Ready {
+		if view, err := node.View(ctx); err != nil || view.Ready || isLost(view) {
 			return
 		}
 		log.Warn("still waiting for robots to report from where the store " + s.path + " has them; " + freshHint)

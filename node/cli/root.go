@@ -31,7 +31,7 @@ func commands() []*cobra.Command {
 		newRunCommand(),
 		newDriveCommand(),
 		newSimRobotsCommand(),
-		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(),
+		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(),
 		newGenerateCommand(),
 		newPlanCommand(),
 		newSimCommand(),

@@ -79,7 +79,7 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 		if n.store, err = openNodeStore(scenario, scenarioPath, s.Store, n.log); err != nil {
 			return err
 		}
-		config.Store = n.store
+		config.Store, config.Fleet.CheckOrigin = n.store, !s.Store.Fresh
 	}
 	if s.Sim.Enabled {
 		robots := sim.NewFleet(scenario, s.Fleet, s.Sim.Faults)

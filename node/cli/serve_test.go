@@ -8,11 +8,14 @@ import (
 	"net/http/httptest"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
 
+	"crest/node/drive"
 	"crest/node/files"
+	"crest/node/internal/service"
 	"crest/node/internal/settings"
 	"crest/node/store"
 	"crest/planner/warehouse"
@@ -106,6 +109,34 @@ func TestTheClientCommandsRunAShift(t *testing.T) {
 		{"status --server ftp://127.0.0.1", statusBadInput, "http or https"},
 	} {
 		wantOutcome(t, step.line, step.status, step.text)
+	}
+}
+
+func TestInspectedClearsTheAlarmsThatStatusLists(t *testing.T) {
+	s := enterServedSite(t)
+	scenario := servedScenario(t)
+	scenario.Shelves = []warehouse.Shelf{{Name: "s", At: warehouse.Cell{X: 1, Y: 1}}, {Name: "t", At: warehouse.Cell{X: 1}}}
+	err := runSimulated(t.Context(), scenario, "site.yaml", s, slog.New(slog.DiscardHandler), func(ctx context.Context, n *fleetNode) error {
+		t.Setenv("CREST_SERVER", n.URL)
+		n.Service.Status("a", drive.Status{Lift: drive.LiftDown, Fault: "inspect: it drifted"})
+		for {
+			events, more := n.Service.Events(0)
+			if slices.ContainsFunc(events, func(e service.Event) bool { return e.Kind == "contact_possible" }) {
+				break
+			}
+			<-more
+		}
+		wantOutcome(t, "status", statusDone, "crest inspected\ninspect: s\ninspect: t\n")
+		wantOutcome(t, "inspected", statusBadInput, "or else --all")
+		wantOutcome(t, "inspected --robot z", statusBadInput, `no robot "z"`)
+		wantOutcome(t, "inspected --shelf s", statusDone, "cleared")
+		wantOutcome(t, "status", statusDone, "crest inspected\ninspect: t\n")
+		wantOutcome(t, "inspected --all", statusDone, "cleared")
+		wantOutcome(t, "status --json", statusDone, `"alarms":[]`)
+		return ctx.Err()
+	})
+	if err != nil {
+		t.Error(err)
 	}
 }
 

@@ -78,20 +78,29 @@ func describeState(state client.State) string {
 			lines = append(lines, describeJob(job))
 		}
 	}
-	var missing, alarms []string
+	var missing, alarms, uninspected []string
+	told := map[string]bool{}
 	for _, robot := range state.Robots {
 		if robot.State == fleet.RobotMissing {
 			missing = append(missing, robot.Name+": "+robot.Detail)
 		}
 	}
 	for _, alarm := range state.Alarms {
-		alarms = append(alarms, alarm.Message)
+		if alarm.Kind == "contact_possible" && alarm.Shelf != "" {
+			uninspected = append(uninspected, alarm.Shelf)
+		}
+		// The shelves of one contact share its message.
+		if !told[alarm.Message] {
+			told[alarm.Message], alarms = true, append(alarms, alarm.Message)
+		}
 	}
-	return strings.Join(lines, "\n") + listSome("missing: ", missing) + listSome("alarm:   ", alarms)
+	return strings.Join(lines, "\n") + listSome("missing: ", missing) + listSome("alarm:   ", alarms) + listSome("inspect: ", uninspected)
 }
 
 func describeActivity(view fleet.View) string {
 	switch {
+	case isLost(&view):
+		return "waiting for a person's word"
 	case view.Paused:
 		return "paused"
 	case !view.Ready:

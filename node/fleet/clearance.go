@@ -44,7 +44,7 @@ func (c *Coordinator) mayYetCarryOn(r *robot, route live.Route) bool {
 
 // isFit reports whether a robot may be cleared further. One whose lift is not as we think could hit a shelf.
 func (r *robot) isFit() bool {
-	return r.seen && r.duty() != live.Immobile && r.holdFrom == 0 && r.status.Lift == r.restingLift()
+	return r.seen && r.duty() != live.Immobile && r.holdFrom == 0 && r.status.Lift == r.restingLift() && !r.isStopped()
 }
 
 // mustHold reports whether a robot should stop short of the end of its clearance.
@@ -77,20 +77,28 @@ func (c *Coordinator) trajectoryFor(r *robot, extended bool) (drive.Trajectory, 
 	if !changed && c.clock.beat-r.sentAt < period {
 		return drive.Trajectory{}, false
 	}
-	c.revision++
+	revision := c.nextRevision()
 	if changed {
-		r.awaited = c.revision
+		r.awaited = revision
 	}
 	if !hold {
 		r.holdFrom = 0
 	} else if r.holdFrom == 0 {
-		r.holdFrom = c.revision
+		r.holdFrom = revision
 	}
 	r.sentAt, r.resend = c.clock.beat, false
 	return drive.Trajectory{
-		Epoch: r.epoch, Revision: c.revision, First: r.first, Waypoints: c.waypoints(r),
+		Epoch: r.epoch, Revision: revision, First: r.first, Waypoints: c.waypoints(r),
 		Cleared: r.first + uint64(c.planner.Route(r.index).Cleared), Hold: hold,
 	}, true
+}
+
+// nextRevision counts on. When the lower half runs over, that is saved as a start, so that the next start is above it.
+func (c *Coordinator) nextRevision() uint64 {
+	if c.revision++; c.revision>>32 > c.record.Starts {
+		c.record.Starts, c.unsaved.fleet = c.revision>>32, true
+	}
+	return c.revision
 }
 
 // shownSteps is how much of a route is worth telling. The way home is left out while an errand may still replace it.

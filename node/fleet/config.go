@@ -32,6 +32,9 @@ type Config struct {
 	LiftAttempts int
 	// KeptJobs is how many ended jobs, with their keys, are remembered.
 	KeptJobs int
+	// CheckOrigin is for New, if nobody has said that the floor is as the scenario has it. Should a robot then show
+	// that it has worked under another coordinator, nothing moves, and a "store_lost" alarm outlasts every Restore.
+	CheckOrigin bool
 	// FixedOrder plans every job at once and never re-times or repairs it. It is there for comparison.
 	FixedOrder bool
 	// Stopwatch, if set, is called when a phase of planning starts, and what it returns when the phase ends.

@@ -62,7 +62,7 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 	if err := planner.Check(scenario); err != nil {
 		return nil, err
 	}
-	state, request := &State{Fleet: &FleetRecord{}}, JobRequest{Key: scenarioKey}
+	state, request := &State{Fleet: &FleetRecord{Unvouched: config.CheckOrigin}}, JobRequest{Key: scenarioKey}
 	for i, r := range scenario.Robots {
 		state.Robots = append(state.Robots, RobotRecord{Index: i, Name: r.Name, Home: r.At, Service: InService, Clearance: []Grant{{Cell: r.At}}})
 	}
@@ -112,6 +112,9 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 	c.record.Starts++
 	c.revision, c.unsaved.fleet, c.jobsStale = c.record.Starts<<32, true, true
 	c.updateClosed()
+	if c.storeIsLost() {
+		c.notices = append(c.notices, c.lostStoreAlarm())
+	}
 	return c, nil
 }
 
@@ -127,7 +130,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		}
 	}
 	if !c.record.Assembled && c.allSeen() {
-		c.record.Assembled, c.unsaved.fleet = true, true
+		c.record.Assembled, c.record.Unvouched, c.unsaved.fleet = true, false, true
 	}
 	var output Output
 	for _, r := range c.robots {
@@ -150,7 +153,7 @@ func (c *Coordinator) allSeen() bool {
 			return false
 		}
 	}
-	return true
+	return !c.storeIsLost()
 }
 
 // Settled reports whether there is nothing more to do for now: every shelf is on its goal or blocked.

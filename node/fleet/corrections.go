@@ -11,6 +11,7 @@ import (
 
 // CorrectRobot records that a person has moved a robot, with any shelf that it holds, to a cell.
 // Its old clearance is void, and it gets a new one once it has reported from there.
+// A shelf that it may have lifted is stuck until its lift proves to be up, or the shelf is corrected.
 func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 	r := c.robotByName[name]
 	if r == nil {
@@ -30,11 +31,11 @@ func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 			return err
 		}
 	}
-	if end := c.planner.Route(r.index).Cleared; end > 0 && c.planner.Step(r.index, end).Action == live.Place {
-		place := c.planner.Step(r.index, end)
-		c.doubt(place.Shelf, place.Cell)
+	c.doubtMovedRobot(r, at)
+	// A robot that has no epoch yet gets one when it is seen, above the one that it then reports.
+	if r.epoch != 0 {
+		c.renumber(r)
 	}
-	c.renumber(r)
 	c.relocate(r, at)
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_corrected", Robot: name, Cell: &at, Message: fmt.Sprintf("robot %s is now on %v", name, at)})
 	return nil
@@ -65,22 +66,6 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	c.rebuild(c.robotRecords())
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: fmt.Sprintf("shelf %s is now on %v", name, at)})
 	return nil
-}
-
-// doubt closes cells on which a robot may have left a shelf unseen, so that no other is carried into it.
-// The caller must update the closed cells.
-func (c *Coordinator) doubt(shelf int, cells ...warehouse.Cell) {
-	c.shelves[shelf].mayRest = sortedCells(append(c.shelves[shelf].mayRest, cells...))
-	c.unsaved.shelves.add(shelf)
-}
-
-// endDoubt reopens those cells, once a person or a lift has shown where the shelf is.
-func (c *Coordinator) endDoubt(shelf int) {
-	if s := &c.shelves[shelf]; len(s.mayRest) > 0 {
-		s.mayRest = nil
-		c.unsaved.shelves.add(shelf)
-		c.updateClosed()
-	}
 }
 
 // checkShelfIsDown refuses a shelf that a robot has, or may have, on its lift.

@@ -16,14 +16,17 @@ func (c *Coordinator) View() *View {
 		Totals: c.tally.Totals,
 	}
 	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.strategyTotals()
+	if c.storeIsLost() {
+		view.Alarms = append(view.Alarms, c.lostStoreAlarm())
+	}
 	var inspections []Notice
 	for i, r := range c.robots {
 		view.Robots[i] = c.describeRobot(r)
 		if r.liftAlarm != nil {
 			view.Alarms = append(view.Alarms, *r.liftAlarm)
 		}
-		if r.trouble != healthy && (r.trouble != faulted || !r.jammed) {
-			view.Alarms = append(view.Alarms, c.alarmFor(r))
+		if r.trouble != healthy && r.trouble != stopped && (r.trouble != faulted || !r.jammed) {
+			view.Alarms = append(view.Alarms, c.noticeOfTrouble(r))
 		}
 		if r.inspection != nil {
 			inspections = append(inspections, *r.inspection)
@@ -96,6 +99,8 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 		return RobotMissing
 	case r.trouble == silent:
 		return RobotSilent
+	case r.trouble == stopped:
+		return RobotSafetyStop
 	case r.trouble != healthy:
 		return RobotFaulted
 	case route.Cleared > 0:

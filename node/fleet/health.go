@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -20,7 +19,7 @@ const (
 	strayAfter = 3
 	// strayReach is how far from a strayed robot, in cells, a cell's centre is within its reach.
 	strayReach = 1.25
-	// patience is how long a robot's own fault, or a lift in the wrong position, may last unremarked.
+	// patience is how long a robot's own fault, a safety stop or a lift in the wrong position, may last unremarked.
 	patience = 3 * time.Second
 )
 
@@ -33,6 +32,7 @@ const (
 	strayed trouble = "robot_strayed"
 	stalled trouble = "robot_stalled"
 	faulted trouble = "robot_faulted"
+	stopped trouble = "robot_safety_stop"
 )
 
 // health is what the coordinator makes of a robot's reports.
@@ -55,7 +55,9 @@ type health struct {
 	incident incident
 	// soundAt is when its status last gave no cause for worry.
 	soundAt time.Duration
-	// stirredAt is when it was last not at a standstill, by the clock of the time-outs.
+	// freeAt is when it last reported no safety stop.
+	freeAt time.Duration
+	// stirredAt is when it was last not at a standstill of its own making, by the clock of the time-outs.
 	stirredAt time.Duration
 	// jammed is true when it cannot put its shelf down.
 	jammed    bool
@@ -81,7 +83,10 @@ func (c *Coordinator) watch(r *robot) {
 	if c.complaint(r) == "" {
 		r.soundAt = c.clock.elapsed
 	}
-	if r.pace.standstill == 0 {
+	if !r.isStopped() {
+		r.freeAt = c.clock.elapsed
+	}
+	if r.pace.standstill == 0 || r.isStopped() {
 		r.stirredAt = c.clock.elapsed
 	}
 	if found := c.diagnose(r); found != r.trouble {
@@ -131,7 +136,7 @@ func (c *Coordinator) reachOf(r *robot) []warehouse.Cell {
 
 // admit accepts a robot that is where it should be. A new one gets an epoch above any that it may still hold.
 func (c *Coordinator) admit(r *robot) {
-	if _, aside := c.locate(r); aside > laneWidth || r.epoch == 0 && r.status.Lift != r.restingLift() {
+	if _, aside := c.locate(r); aside > laneWidth || c.storeIsLost() || r.epoch == 0 && r.status.Lift != r.restingLift() {
 		return
 	}
 	if r.epoch == 0 {
@@ -147,29 +152,16 @@ func (c *Coordinator) admit(r *robot) {
 
 // renumber starts a new epoch, which voids every trajectory that the robot was sent.
 func (c *Coordinator) renumber(r *robot) {
-	c.revision++
-	r.epoch, r.first = max(c.revision, r.epoch+1, r.status.Epoch+1), 0
+	r.epoch, r.first = max(c.nextRevision(), r.epoch+1, r.status.Epoch+1), 0
 	r.reached, r.outcome, r.holdFrom, r.failures, r.resend = 0, drive.Status{}, 0, 0, true
 	c.unsaved.robots.add(r.index)
 }
 
-// complaint says what is wrong with a robot's latest status, or is empty.
-func (c *Coordinator) complaint(r *robot) string {
-	cleared := c.planner.Route(r.index).Cleared
-	switch {
-	case !r.hasStatus || r.epoch == 0 && r.status.Lift == drive.LiftDown:
-		return ""
-	case r.epoch == 0:
-		return "its lift is not down"
-	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
-		return "it reports a waypoint that it was never cleared for"
-	case r.status.Fault != "" && !strings.HasPrefix(r.status.Fault, faulttext.Inspect):
-		return "it reports a fault: " + r.status.Fault
-	case r.status.Lift != r.restingLift() && c.planner.Step(r.index, cleared).Action == live.Move,
-		r.status.Lift != r.restingLift() && cleared == 0:
-		return "its lift is not where its last lift or place left it"
-	}
-	return ""
+// isStopped reports whether a scanner or an emergency stop holds the robot.
+func (r *robot) isStopped() bool { return isSafetyStop(r.status) }
+
+func isSafetyStop(status drive.Status) bool {
+	return strings.HasPrefix(status.Fault, faulttext.SafetyStop)
 }
 
 func (c *Coordinator) diagnose(r *robot) trouble {
@@ -180,6 +172,8 @@ func (c *Coordinator) diagnose(r *robot) trouble {
 		return strayed
 	case r.jammed || now-r.soundAt > patience:
 		return faulted
+	case r.isStopped() && (now-r.freeAt > patience || r.trouble != healthy):
+		return stopped
 	case min(r.pace.standstill, now-r.stirredAt) > c.config.StallTimeout:
 		return stalled
 	}
@@ -193,71 +187,10 @@ func (c *Coordinator) setTrouble(r *robot, found trouble) {
 	c.jobsStale = true
 	switch {
 	case found != healthy:
-		c.notices = append(c.notices, c.alarmFor(r))
+		c.notices = append(c.notices, c.noticeOfTrouble(r))
 	case r.seen:
 		c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_back", Robot: r.name, Message: "robot " + r.name + " is ready"})
 	}
-}
-
-func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
-	last := c.planner.Step(r.index, 0).Cell
-	switch {
-	case found == healthy:
-		return ""
-	case found == strayed && r.seen:
-		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v", r.at.x, r.at.y, last)
-	case !r.seen && found != faulted:
-		return c.whyMissing(r)
-	case found == silent:
-		return fmt.Sprintf("it has sent no usable %s for %v, since %v", silentTopic(r), c.config.SilenceTimeout, last)
-	case found == stalled && r.reached > r.first && c.planner.Step(r.index, 1).Action == live.Move:
-		next := c.planner.Step(r.index, 1).Cell
-		return fmt.Sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there", next, r.at.distanceTo(next))
-	case found == stalled:
-		return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v", last, c.config.StallTimeout)
-	case r.jammed:
-		return "its lift will not come down"
-	default:
-		return c.complaint(r)
-	}
-}
-
-func silentTopic(r *robot) string {
-	if r.statusAt < r.poseAt {
-		return "lift status"
-	}
-	return "odometry"
-}
-
-// whyMissing says what keeps a robot from being seen.
-func (c *Coordinator) whyMissing(r *robot) string {
-	expected := c.planner.Step(r.index, 0).Cell
-	x, y := c.floor.Centre(expected)
-	switch {
-	case !r.hasPose && r.wrongFrame != "":
-		return fmt.Sprintf("its odometry is in frame %q, not %q", r.wrongFrame, c.config.MapFrame)
-	case !r.hasPose:
-		return "it has sent no odometry"
-	case !r.hasStatus:
-		return "it has sent no lift status"
-	case r.at.distanceTo(expected) > laneWidth:
-		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v",
-			expected, x, y, r.at.distanceTo(expected)*c.floor.Frame.Pitch, r.at.cell())
-	default:
-		return "its lift is not down"
-	}
-}
-
-func (c *Coordinator) alarmFor(r *robot) Notice {
-	cell := c.planner.Step(r.index, 0).Cell
-	alarm := Notice{Severity: Error, Kind: string(r.trouble), Robot: r.name, Cell: &cell, Message: "robot " + r.name + ": " + r.detail}
-	if !r.seen {
-		alarm.Kind, alarm.Message = "robot_missing", "waiting for robot "+r.name+": "+c.whyMissing(r)
-	}
-	if r.load != live.None {
-		alarm.Shelf = c.shelves[r.load].name
-	}
-	return alarm
 }
 
 // updateClosed gathers the closed cells, after a change to the operator's, a strayed robot's or a lost shelf's.

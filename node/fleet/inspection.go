@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"crest/node/drive"
+	"crest/node/internal/faulttext"
 	"crest/planner/live"
 	"crest/planner/warehouse"
 )
@@ -16,8 +18,6 @@ const (
 	incidentGap = time.Second
 	// passingReach is how far from a cell, in cells, a carried shelf may be and have been beside it a moment ago.
 	passingReach = 2
-	// longestFault bounds the robot's words in an alarm, in characters.
-	longestFault = 300
 )
 
 // incident is an unbroken run of causes for an inspection. Each thing is named once in it, so an alarm
@@ -31,6 +31,10 @@ type incident struct {
 	request string
 	// excusedUntil is when such a fault no longer tells of the robot's being moved by a person.
 	excusedUntil time.Duration
+}
+
+func asksForInspection(status drive.Status) bool {
+	return strings.HasPrefix(status.Fault, faulttext.Inspect)
 }
 
 // watchRequest raises the alarm for a robot that has asked for an inspection.
@@ -51,10 +55,8 @@ func (c *Coordinator) watchRequest(r *robot) {
 		behind = last
 	}
 	shelves := slices.Concat([]int{c.handled(r)}, c.shelvesNear(here), c.shelvesNear(behind))
-	c.raiseInspection(r, shelves, func() string { return "it reports " + quoteFault(request) })
+	c.raiseInspection(r, shelves, func() string { return fmt.Sprintf("it reports %q", faultWords(request)) })
 }
-
-func quoteFault(fault string) string { return fmt.Sprintf("%.*q", longestFault, fault) }
 
 // shelvesNear returns the shelves that rest or are carried around a cell.
 func (c *Coordinator) shelvesNear(centre warehouse.Cell) (shelves []int) {

@@ -11,6 +11,10 @@ import (
 
 // Submit accepts a job, or refuses it whole. If its key and moves are those of a remembered job, it returns that one.
 func (c *Coordinator) Submit(request JobRequest) (id uint64, repeated bool, err error) {
+	if c.storeIsLost() {
+		// Either way out leaves this store behind, and the job with it.
+		return 0, false, refuse(Conflict, "%s", c.lostStoreAlarm().Message)
+	}
 	request.Moves = slices.Clone(request.Moves)
 	if request.Key != "" {
 		if err := checkName("a job's key", request.Key); err != nil {

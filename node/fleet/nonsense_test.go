@@ -86,7 +86,7 @@ func (m monkey) act() {
 // command gives one, and ignores a refusal.
 func (m monkey) command(r *robot) {
 	at, shelf := m.anyCell(), pick(m, m.shelves...)
-	switch m.IntN(14) {
+	switch m.IntN(15) {
 	case 0, 1, 2:
 		other := pick(m, m.shelves...)
 		moves := pick(m, []Move{{shelf.name, at}}, []Move{{shelf.name, other.goal}, {other.name, shelf.goal}})
@@ -110,6 +110,8 @@ func (m monkey) command(r *robot) {
 		}
 	case 12:
 		_ = m.CorrectShelf(shelf.name, at)
+	case 13:
+		_ = m.ClearInspections(pick(m, "", r.name), pick(m, "", shelf.name))
 	default:
 		if name := fmt.Sprint("new", m.IntN(2)); m.AddRobot(name, at) == nil {
 			m.replace(name, at)
@@ -129,7 +131,7 @@ func (m monkey) lie(r *robot) {
 	blur := func(n uint64) uint64 { return pick(m, n, n, n, n+1, n+2, n-1, 0, math.MaxUint64) }
 	m.Status(r.name, drive.Status{
 		Epoch: blur(p.status.Epoch), Revision: blur(p.status.Revision), Reached: blur(p.status.Reached),
-		Failure: drive.Failure(m.IntN(4)), Lift: drive.LiftState(m.IntN(6)), Held: m.IntN(2) == 0, Fault: pick(m, "", "", "smoke"),
+		Failure: drive.Failure(m.IntN(4)), Lift: drive.LiftState(m.IntN(6)), Held: m.IntN(2) == 0, Fault: pick(m, "", "", "smoke", scannerStop, "inspect"),
 	})
 	pose := p.pose
 	pose.X += pick(m, 0, 0.5, -1, 1, 1e8, math.NaN())

@@ -67,7 +67,10 @@ func (c *Coordinator) robotRecord(index int) RobotRecord {
 	r := c.robots[index]
 	record := RobotRecord{
 		Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach),
-		Inspection: r.inspection,
+		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed,
+	}
+	if r.mayHold != live.None {
+		record.MayHold = c.shelves[r.mayHold].name
 	}
 	if r.load != live.None {
 		record.Load = c.shelves[r.load].name
@@ -92,7 +95,11 @@ func (c *Coordinator) robotRecords() []RobotRecord {
 
 func (c *Coordinator) shelfRecord(index int) ShelfRecord {
 	s := &c.shelves[index]
-	return ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest), Inspection: s.inspection}
+	record := ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest), Inspection: s.inspection}
+	if s.defeated != nil {
+		record.Defeated = s.defeated.name
+	}
+	return record
 }
 
 // load takes in a saved State, and refuses one that contradicts itself or the floor.
@@ -123,6 +130,11 @@ func (c *Coordinator) load(state *State) error {
 			return err
 		}
 	}
+	for i, saved := range state.Shelves {
+		if saved.Defeated != "" {
+			c.shelves[i].defeated = c.robotByName[saved.Defeated]
+		}
+	}
 	for _, saved := range state.Jobs {
 		if err := c.loadJob(saved); err != nil {
 			return err
@@ -141,7 +153,13 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 	if c.robotByName[saved.Name] != nil || saved.Index != index || !saved.Service.known() || (len(saved.Clearance) == 0) != (saved.Service == Removed) {
 		return fmt.Errorf("robot %q is out of order or listed twice, or its service and clearance disagree", saved.Name)
 	}
-	r := &robot{index: index, name: saved.Name, home: saved.Home, service: saved.Service, epoch: saved.Epoch, first: saved.First, load: live.None}
+	r := &robot{
+		index: index, name: saved.Name, home: saved.Home, service: saved.Service, epoch: saved.Epoch, first: saved.First,
+		load: live.None, mayHold: live.None,
+	}
+	if shelf, known := c.shelfByName[saved.MayHold]; known && saved.MayHold != "" && len(c.shelves[shelf].mayRest) > 0 {
+		r.mayHold = shelf
+	}
 	if saved.Load != "" {
 		load, known := c.shelfByName[saved.Load]
 		if !known || c.shelves[load].holder != nil || saved.Service == Removed {
@@ -157,8 +175,9 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 		r.cameFrom = saved.Clearance[0].Cell
 		r.at = position{x: float64(r.cameFrom.X), y: float64(r.cameFrom.Y)}
 	}
-	r.inspection = saved.Inspection
-	r.statusAt, r.poseAt, r.soundAt = c.clock.elapsed, c.clock.elapsed, c.clock.elapsed
+	r.inspection, r.liftAlarm, r.jammed = saved.Inspection, saved.LiftAlarm, saved.Jammed
+	now := c.clock.elapsed
+	r.statusAt, r.poseAt, r.soundAt, r.freeAt = now, now, now, now
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r
 	return nil
 }

@@ -2,10 +2,8 @@ package fleet
 
 import (
 	"math"
-	"strings"
 
 	"crest/node/drive"
-	"crest/node/internal/faulttext"
 )
 
 // clockResetAfter is how many poses in a row with an older stamp show that the robot's clock went back.
@@ -15,7 +13,7 @@ const clockResetAfter = 4
 func (c *Coordinator) Odometry(name string, report Odometry) {
 	r := c.robotByName[name]
 	if r == nil {
-		c.dropReport(name, "unknown_robot", "odometry from a robot that is not in the fleet")
+		c.dropReport(name, "unknown_robot", "odometry from a robot that is not in the fleet", "add the robot")
 		return
 	}
 	c.clock.reports++
@@ -24,13 +22,13 @@ func (c *Coordinator) Odometry(name string, report Odometry) {
 	const farthest = 1e9
 	switch {
 	case !(math.Abs(column) < farthest && math.Abs(row) < farthest && math.Abs(report.Pose.Yaw) < farthest):
-		c.dropReport(name, "not_finite", "odometry that is not a finite pose")
+		c.dropReport(name, "not_finite", "odometry that is not a finite pose", "check its localisation")
 	case report.Frame != c.config.MapFrame:
 		r.wrongFrame = report.Frame
-		c.dropReport(name, "wrong_frame", "odometry that is not in the map frame")
+		c.dropReport(name, "wrong_frame", "odometry that is not in the map frame", "publish the transform to that frame, or set start_poses")
 	case r.hasPose && report.Stamp < r.stamp && r.olderPoses < clockResetAfter:
 		r.olderPoses++
-		c.dropReport(name, "out_of_order", "odometry older than the last")
+		c.dropReport(name, "out_of_order", "odometry older than the last", "if this goes on, check its clock and that one node publishes it")
 	default:
 		r.at = position{column, row, math.Remainder(report.Pose.Yaw-c.floor.Frame.Yaw, 2*math.Pi)}
 		r.stamp, r.olderPoses, r.wrongFrame = report.Stamp, 0, ""
@@ -43,17 +41,18 @@ func (c *Coordinator) Status(name string, status drive.Status) {
 	r := c.robotByName[name]
 	switch {
 	case r == nil:
-		c.dropReport(name, "unknown_robot", "a status from a robot that is not in the fleet")
+		c.dropReport(name, "unknown_robot", "a status from a robot that is not in the fleet", "add the robot")
 		return
 	case status.Lift > drive.LiftLowering || status.Failure > drive.NoShelf:
-		c.dropReport(name, "malformed", "a status with an unknown lift state or failure")
+		c.dropReport(name, "malformed", "a status with an unknown lift state or failure", "check its software against LiftStatus.msg")
 		return
 	case r.epoch != 0 && status.Epoch == r.epoch && status.Revision > c.revision:
 		// Kept, it would make every true status look out of date.
-		c.dropReport(name, "malformed", "a status for a trajectory that was never sent")
+		c.dropReport(name, "malformed", "a status for a trajectory that was never sent", "make sure that no other fleet node runs")
 		return
 	}
-	if r.service != Removed && strings.HasPrefix(status.Fault, faulttext.Inspect) {
+	c.watchOrigin(r, status.Epoch)
+	if r.service != Removed && asksForInspection(status) {
 		// It counts even if it is late, or a later status follows before the next Advance.
 		r.incident.request = status.Fault
 	}
@@ -67,7 +66,7 @@ func (c *Coordinator) Status(name string, status drive.Status) {
 		}
 	}
 	if current && r.status.Epoch == r.epoch && status.Revision < r.status.Revision {
-		c.dropReport(name, "out_of_order", "a status older than the last")
+		c.dropReport(name, "out_of_order", "a status older than the last", "if this goes on, check that it has only one drive node")
 		return
 	}
 	r.status, r.hasStatus, r.newStatus = status, true, true

@@ -19,6 +19,8 @@ type robot struct {
 	epoch, first uint64
 	// load is the shelf that it is confirmed to hold, or None.
 	load int
+	// mayHold is the shelf that it may have had on its lift when a person moved it, or None.
+	mayHold int
 	// cameFrom is the cell that it last gave up, or its own if it has given up none.
 	cameFrom warehouse.Cell
 	// inspection is its alarm for a contact in which no shelf had a part.

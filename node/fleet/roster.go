@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"crest/planner"
 	"crest/planner/live"
@@ -59,6 +60,10 @@ func (c *Coordinator) remove(r *robot) error {
 		return err
 	}
 	records, clearance := c.robotRecords(), c.clearance(r)
+	if shelf := c.mayHaveLifted(r); shelf != live.None {
+		c.doubt(shelf, r.reach...)
+		c.loseWith(r, shelf)
+	}
 	for _, step := range clearance {
 		if step.Shelf == live.None || step.Action == live.Place && r.load == live.None {
 			continue
@@ -72,10 +77,9 @@ func (c *Coordinator) remove(r *robot) error {
 			along, _ := c.locate(r)
 			s.at = clearance[int(math.Round(along))].Cell
 		}
-		s.holder, s.stuck = nil, fmt.Sprintf("robot %s was removed while it had shelf %s; say where the shelf stands", r.name, s.name)
-		c.unsaved.shelves.add(step.Shelf)
+		c.loseWith(r, step.Shelf)
 	}
-	records[r.index].Clearance, records[r.index].Load, r.load = nil, "", live.None
+	records[r.index].Clearance, records[r.index].Load, r.load, r.mayHold = nil, "", live.None, live.None
 	if r.epoch != 0 {
 		c.renumber(r)
 	}
@@ -85,12 +89,18 @@ func (c *Coordinator) remove(r *robot) error {
 	return nil
 }
 
+func (c *Coordinator) loseWith(r *robot, shelf int) {
+	s := &c.shelves[shelf]
+	s.holder, s.stuck = nil, fmt.Sprintf("robot %s was removed while it had shelf %s; say where the shelf stands", r.name, s.name)
+	c.unsaved.shelves.add(shelf)
+}
+
 // relocate makes one cell a robot's whole clearance. It gets no more until it has reported from there.
 func (c *Coordinator) relocate(r *robot, cell warehouse.Cell) {
 	records := c.robotRecords()
 	records[r.index].Clearance = []Grant{{Cell: cell}}
 	now := c.clock.elapsed
-	r.health = health{inHand: true, soundAt: now, jammed: r.jammed, liftAlarm: r.liftAlarm}
+	r.health = health{inHand: true, soundAt: now, freeAt: now, jammed: r.jammed, liftAlarm: r.liftAlarm}
 	r.reports = reports{at: position{x: float64(cell.X), y: float64(cell.Y)}, poseAt: now, statusAt: now}
 	r.cameFrom = cell
 	c.unsaved.robots.add(r.index)
@@ -139,6 +149,9 @@ func (c *Coordinator) checkNewHome(name string, home warehouse.Cell) error {
 	for _, s := range c.shelves {
 		if s.at == home || s.goal == home {
 			return refuse(Conflict, "cell %v is the place or the goal of shelf %q", home, s.name)
+		}
+		if slices.Contains(s.mayRest, home) {
+			return refuse(Conflict, "shelf %q may stand on cell %v; say where it stands first", s.name, home)
 		}
 		grown.Shelves = append(grown.Shelves, warehouse.Shelf{Name: s.name, At: s.goal})
 	}

@@ -20,13 +20,17 @@ type State struct {
 
 // FleetRecord is the state that belongs to no robot, shelf or job.
 type FleetRecord struct {
-	// Starts counts the coordinator's starts. It keeps revisions rising across them.
+	// Starts counts the coordinator's starts, and every 2³² revisions as one more. It keeps revisions rising across them.
 	Starts uint64 `json:"starts"`
 	// Assembled is false until every robot of a new fleet has been seen. Nothing moves before.
 	Assembled bool             `json:"assembled,omitempty"`
 	LastJob   uint64           `json:"last_job"`
 	Paused    bool             `json:"paused,omitempty"`
 	Closed    []warehouse.Cell `json:"closed,omitempty"`
+	// Unvouched is Config.CheckOrigin, kept until the fleet has assembled.
+	Unvouched bool `json:"unvouched,omitempty"`
+	// Veteran is a robot that has shown meanwhile that it worked under another State. The fleet then never assembles.
+	Veteran string `json:"veteran,omitempty"`
 }
 
 // Service says whether a robot takes part.
@@ -57,6 +61,11 @@ type RobotRecord struct {
 	Load string `json:"load,omitempty"`
 	// Reach are the cells that it may touch, if it has strayed from its clearance.
 	Reach []warehouse.Cell `json:"reach,omitempty"`
+	// MayHold is the shelf that it may have had on its lift when a person moved it.
+	MayHold string `json:"may_hold,omitempty"`
+	// LiftAlarm stands until it is put in service again. Jammed is true if it could not put its shelf down.
+	LiftAlarm *Notice `json:"lift_alarm,omitempty"`
+	Jammed    bool    `json:"jammed,omitempty"`
 	// Inspection is its alarm for a possible contact in which no shelf had a part.
 	Inspection *Notice `json:"inspection,omitempty"`
 }
@@ -80,6 +89,8 @@ type ShelfRecord struct {
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.
 	MayRest []warehouse.Cell `json:"may_rest,omitempty"`
+	// Defeated is the robot that has used up its attempts to lift it.
+	Defeated string `json:"defeated,omitempty"`
 	// Inspection is its alarm, if something may have touched it.
 	Inspection *Notice `json:"inspection,omitempty"`
 }

@@ -20,7 +20,7 @@ func newTally() tally {
 	return tally{Totals: Totals{BadReports: map[string]int{}}, nextComplaint: map[string]time.Duration{}}
 }
 
-func (c *Coordinator) dropReport(robot, reason, what string) {
+func (c *Coordinator) dropReport(robot, reason, what, advice string) {
 	c.tally.BadReports[reason]++
 	if c.clock.beat < c.tally.nextComplaint[reason] {
 		return
@@ -28,7 +28,7 @@ func (c *Coordinator) dropReport(robot, reason, what string) {
 	c.tally.nextComplaint[reason] = c.clock.beat + complaintPeriod
 	c.notices = append(c.notices, Notice{
 		Severity: Warning, Kind: "bad_report", Robot: robot,
-		Message: fmt.Sprintf("robot %s: dropped %s (%d such from the fleet so far)", robot, what, c.tally.BadReports[reason]),
+		Message: fmt.Sprintf("robot %s: dropped %s (%d such from the fleet so far); %s", robot, what, c.tally.BadReports[reason], advice),
 	})
 }
 

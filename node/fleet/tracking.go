@@ -14,9 +14,7 @@ func (c *Coordinator) track(r *robot) {
 	if r.epoch == 0 || !r.seen || !r.newPose && !r.newStatus {
 		return
 	}
-	if r.load != live.None && r.status.Epoch == r.epoch && r.status.Lift == drive.LiftUp {
-		c.endDoubt(r.load)
-	}
+	c.heedLift(r)
 	for r.reached > r.first && c.planner.Route(r.index).Cleared > 0 {
 		step := c.planner.Step(r.index, 1)
 		if step.Action != live.Move {

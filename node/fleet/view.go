@@ -32,13 +32,14 @@ const (
 	RobotFaulted      RobotState = "faulted"
 	RobotOutOfService RobotState = "out_of_service"
 	RobotRemoved      RobotState = "removed"
+	RobotSafetyStop   RobotState = "safety_stop" // Its scanner or its emergency stop holds it.
 )
 
 // RobotStates lists every RobotState.
 func RobotStates() []RobotState {
 	return []RobotState{
 		RobotMissing, RobotIdle, RobotDriving, RobotCarrying, RobotLifting, RobotPlacing,
-		RobotWaiting, RobotPaused, RobotSilent, RobotFaulted, RobotOutOfService, RobotRemoved,
+		RobotWaiting, RobotPaused, RobotSilent, RobotFaulted, RobotOutOfService, RobotRemoved, RobotSafetyStop,
 	}
 }
 
@@ -46,7 +47,7 @@ func RobotStates() []RobotState {
 type RobotView struct {
 	Name  string     `json:"name"`
 	State RobotState `json:"state"`
-	// Detail says in words why it is missing, silent or faulted.
+	// Detail says in words why it is missing, silent, faulted or stopped.
 	Detail string `json:"detail,omitempty"`
 	// X and Y are a fractional column and row. Yaw is anticlockwise from the right, as the floor is drawn.
 	X    float64        `json:"x"`

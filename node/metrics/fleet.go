@@ -1,6 +1,7 @@
 package metrics
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -42,8 +43,9 @@ func fleetSeries() []series {
 		{"crest_strategy_successes_total", "Times that a strategy's result was kept.", []string{"strategy"},
 			strategies(func(a fleet.Attempts) int { return a.Kept })},
 		{"crest_robots", "Robots in each state.", []string{"state"}, robotsByState},
-		{"crest_robot_trouble", "1 for each robot that is missing, silent or faulted.", []string{"robot", "state"}, robotsInTrouble},
+		{"crest_robot_trouble", "1 for each robot that is missing, silent, faulted or in a safety stop.", []string{"robot", "state"}, robotsInTrouble},
 		{"crest_jobs", "Remembered jobs in each state.", []string{"state"}, jobsByState},
+		{"crest_inspections_pending", "Shelves and robots that may have had contact, and that nobody has inspected yet.", nil, inspectionsPending},
 		{"crest_alarms", "Standing alarms of each kind.", []string{"kind"}, alarmsByKind},
 	}
 }
@@ -82,9 +84,10 @@ func robotsByState(view *fleet.View, emit emitter) {
 
 // robotsInTrouble names only the robots that need a person, so that a healthy fleet adds no series.
 func robotsInTrouble(view *fleet.View, emit emitter) {
+	troubled := []fleet.RobotState{fleet.RobotMissing, fleet.RobotSilent, fleet.RobotFaulted, fleet.RobotSafetyStop}
 	states := map[string]fleet.RobotState{}
 	for _, robot := range view.Robots {
-		if robot.State == fleet.RobotMissing || robot.State == fleet.RobotSilent || robot.State == fleet.RobotFaulted {
+		if slices.Contains(troubled, robot.State) {
 			// One label that is not UTF-8 would fail the whole scrape.
 			states[strings.ToValidUTF8(robot.Name, "\uFFFD")] = robot.State
 		}
@@ -100,6 +103,14 @@ func jobsByState(view *fleet.View, emit emitter) {
 		counts[job.State]++
 	}
 	emitEach(counts, emit)
+}
+
+func inspectionsPending(view *fleet.View, emit emitter) {
+	pending := 0
+	for _, alarm := range view.Alarms {
+		pending += flag(alarm.Kind == "contact_possible")
+	}
+	emit(pending)
 }
 
 func alarmsByKind(view *fleet.View, emit emitter) {

@@ -46,6 +46,12 @@ func (b *bridge) offerServices(ctx context.Context) error {
 			}
 			return s.SetService(ctx, r.Robot, wanted)
 		}),
+		offer(b, "~/clear_inspections", func(r *msg.ClearInspections) error {
+			if r.All == (r.Robot != "" || r.Shelf != "") {
+				return &fleet.Refusal{Cause: fleet.Invalid, Reason: "name a shelf or a robot, or else set all"}
+			}
+			return s.ClearInspections(ctx, r.Robot, r.Shelf)
+		}),
 		offer(b, "~/add_robot", func(r *msg.AddRobot) error { return b.addRobot(ctx, r) }),
 	)
 }

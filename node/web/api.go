@@ -56,6 +56,7 @@ func (a *api) routes() []route {
 		{http.MethodPost, "/resume", a.command(func(r *http.Request) error { return a.fleet.Resume(r.Context()) })},
 		{http.MethodPost, "/cells/close", a.onCells(a.fleet.CloseCells)},
 		{http.MethodPost, "/cells/reopen", a.onCells(a.fleet.ReopenCells)},
+		{http.MethodPost, "/inspections/clear", a.command(a.clearInspections)},
 		{http.MethodGet, "/robots", a.fromView(listRobots)},
 		{http.MethodPost, "/robots", a.command(a.addRobot)},
 		{http.MethodGet, "/robots/{name}", a.fromView(getRobot)},

@@ -90,6 +90,9 @@ func TestABadRequestIsRefusedWithItsCauseAndChangesNothing(t *testing.T) {
 		{"POST", "/robots", `{"name": "a", "home": [9, 0]}`, 409, "already"},
 		{"PUT", "/robots/a/service", `{"service": "off"}`, 400, "removed"},
 		{"PUT", "/shelves/s/position", `{}`, 400, "should be a cell"},
+		{"POST", "/inspections/clear", `{}`, 400, "or else set"},
+		{"POST", "/inspections/clear", `{"shelf": "s", "all": true}`, 400, "or else set"},
+		{"POST", "/inspections/clear", `{"shelf": "z"}`, 404, "no shelf"},
 		{"GET", "/robots/z", "", 404, "no robot"},
 		{"GET", "/events?after=yesterday", "", 400, "whole number"},
 		{"GET", "/pause", "", 405, "only POST"},
@@ -99,6 +102,18 @@ func TestABadRequestIsRefusedWithItsCauseAndChangesNothing(t *testing.T) {
 	}
 	if view := n.view(); len(view.Jobs)+len(view.Closed) > 0 || view.Paused || len(view.Robots) != 2 || view.Shelves[0].At != cell(1, 1) {
 		t.Errorf("the state changed: %+v", view)
+	}
+}
+
+func TestContactAlarmsAreCountedAndCleared(t *testing.T) {
+	n := startFleet(t).serve(Config{})
+	n.call("GET", "/metrics", "").want(200, "crest_inspections_pending 0")
+	n.reportContact()
+	n.call("GET", "/api/v1/state", "").want(200, `"kind":"contact_possible"`)
+	n.call("GET", "/readyz", "").want(200)
+	for _, step := range []struct{ body, left string }{{`{"robot": "a", "shelf": "s"}`, "2"}, {`{"shelf": "t"}`, "1"}, {`{"all": true}`, "0"}} {
+		n.call("POST", "/api/v1/inspections/clear", step.body).want(204)
+		n.call("GET", "/metrics", "").want(200, "crest_inspections_pending "+step.left)
 	}
 }
 

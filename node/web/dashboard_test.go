@@ -58,6 +58,7 @@ func TestAShiftAtTheDashboard(t *testing.T) {
 	o.uploadAndCancelAJob()
 	o.takeARobotOut()
 	o.correctAShelfAndAddARobot()
+	o.clearContactAlarms()
 	o.panAndZoom()
 	o.seeWhomARobotWaitsFor()
 	o.loseARobotAndThenTheNode()
@@ -128,6 +129,18 @@ func (o operator) correctAShelfAndAddARobot() {
 	o.press("#selection", "Add a robot")
 	o.do(chromedp.SendKeys(chromedp.CSS("#answer"), "c"+kb.Enter))
 	o.await("#robots", "Idle3")
+}
+
+func (o operator) clearContactAlarms() {
+	o.node.reportContact()
+	o.await("#alarms li", "may have made contact")
+	o.press("#alarms", "Inspected t")
+	o.press("#question", "Clear the alarm")
+	o.node.await("the other shelves are left", func(v *fleet.View) bool { return len(v.Alarms) == 2 })
+	o.await("#status", "2 alarms")
+	o.press("#alarms", "All inspected")
+	o.press("#question", "Clear the alarm")
+	o.await("#alarms", "None")
 }
 
 // seeWhomARobotWaitsFor gives the page a frame of its own making, because real waits are too brief to catch.

@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/internal/realtime"
 	"crest/node/internal/service"
@@ -127,6 +128,19 @@ func (n *testNode) view() *fleet.View {
 func (n *testNode) await(what string, holds func(*fleet.View) bool) {
 	n.t.Helper()
 	eventually(n.t, what, func() bool { return holds(n.view()) })
+}
+
+// reportContact gathers the three shelves around robot a, which then asks for an inspection.
+func (n *testNode) reportContact() {
+	n.t.Helper()
+	n.await("robot a is home", func(v *fleet.View) bool { return v.Robots[0].State == fleet.RobotIdle })
+	for name, at := range map[string]warehouse.Cell{"s": cell(1, 1), "t": cell(1, 0), oddName: cell(0, 1)} {
+		if err := n.fleet.CorrectShelf(n.t.Context(), name, at); err != nil {
+			n.t.Fatal(err)
+		}
+	}
+	n.fleet.Status("a", drive.Status{Lift: drive.LiftDown, Fault: "inspect: " + oddName})
+	n.await("the alarms", func(v *fleet.View) bool { return len(v.Alarms) == 3 })
 }
 
 func eventually(t *testing.T, what string, holds func() bool) {

@@ -93,6 +93,25 @@ paths:
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
+  /inspections/clear:
+    post:
+      operationId: clearInspections
+      summary: Say that a person has inspected, which ends contact_possible alarms; to find none is no error
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              description: Either all, or one or both of the names. With both, an alarm must match both.
+              additionalProperties: false
+              properties:
+                shelf: {type: string, description: The shelf whose alarm ends.}
+                robot: {type: string, description: "The robot whose alarms end, those of the shelves that it may have touched included."}
+                all: {type: boolean}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
   /cells/close:
     post:
       operationId: closeCells
@@ -380,8 +399,8 @@ components:
         name: {type: string}
         state:
           type: string
-          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed]
-        detail: {type: string, description: "Why it is missing, silent or faulted."}
+          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop]
+        detail: {type: string, description: "Why it is missing, silent, faulted or stopped, and what to do."}
         x: {type: number, description: A fractional column.}
         "y": {type: number, description: A fractional row.}
         yaw: {type: number, description: "Radians, anticlockwise from the direction of rising columns."}

@@ -65,3 +65,19 @@ func (a *api) setService(r *http.Request) error {
 	}
 	return a.fleet.SetService(r.Context(), r.PathValue("name"), body.Service)
 }
+
+func (a *api) clearInspections(r *http.Request) error {
+	var body struct {
+		Robot string `json:"robot"`
+		Shelf string `json:"shelf"`
+		// A name that was left out must not clear every alarm.
+		All bool `json:"all"`
+	}
+	if err := a.decode(r, &body); err != nil {
+		return err
+	}
+	if body.All == (body.Robot != "" || body.Shelf != "") {
+		return invalid(`name a "shelf" or a "robot", or else set "all" to true`)
+	}
+	return a.fleet.ClearInspections(r.Context(), body.Robot, body.Shelf)
+}

@@ -116,6 +116,13 @@ func (c *Client) Resume(ctx context.Context) error {
 	return err
 }
 
+// ClearInspections ends the contact alarms of a shelf, of a robot, or with neither name all of them.
+func (c *Client) ClearInspections(ctx context.Context, robot, shelf string) error {
+	body := map[string]any{"robot": robot, "shelf": shelf, "all": robot == "" && shelf == ""}
+	_, err := c.do(ctx, http.MethodPost, "/inspections/clear", body, nil)
+	return err
+}
+
 // Close drops the connections that are kept open.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 

@@ -99,6 +99,11 @@ func (s *Service) CorrectShelf(ctx context.Context, name string, at warehouse.Ce
 	return s.put(ctx, name, at, (*fleet.Coordinator).CorrectShelf, s.hands.MoveShelf)
 }
 
+// ClearInspections ends the contact alarms of a shelf, of a robot, or all of them.
+func (s *Service) ClearInspections(ctx context.Context, robot, shelf string) error {
+	return s.command(ctx, func(c *fleet.Coordinator) error { return c.ClearInspections(robot, shelf) })
+}
+
 // put tells the coordinator where a thing stands and, if it agrees, has the hands set it there.
 func (s *Service) put(
 	ctx context.Context, name string, at warehouse.Cell,

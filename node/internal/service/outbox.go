@@ -9,8 +9,14 @@ import (
 	"crest/node/metrics"
 )
 
-// savePeriod is the longest that a change waits when nothing depends on it, and the pause after a failed save.
-const savePeriod = time.Second
+const (
+	// savePeriod is the longest that a change waits when nothing depends on it, and the pause after a failed save.
+	savePeriod = time.Second
+	// saveDeadline is when a save has failed, whatever becomes of it later.
+	saveDeadline = 5 * time.Second
+)
+
+var errOverdue = fmt.Errorf("%w: the disk has not finished a save within %v", ErrUnsaved, saveDeadline)
 
 // batch is one commit and all that waits for it.
 type batch struct {
@@ -66,6 +72,9 @@ type outbox struct {
 	metrics *metrics.Metrics
 	journal *journal
 	wake    chan struct{}
+	// stop is closed when the node shuts down, and abandoned is true if a save then still hung.
+	stop      <-chan struct{}
+	abandoned bool
 
 	mutex sync.Mutex
 	next  batch
@@ -73,8 +82,8 @@ type outbox struct {
 	failure error
 }
 
-func newOutbox(store Store, m *metrics.Metrics, j *journal) *outbox {
-	return &outbox{store: store, metrics: m, journal: j, wake: make(chan struct{}, 1)}
+func newOutbox(store Store, m *metrics.Metrics, j *journal, stop <-chan struct{}) *outbox {
+	return &outbox{store: store, metrics: m, journal: j, stop: stop, wake: make(chan struct{}, 1)}
 }
 
 // add queues what one Advance produced. Each acknowledgement must have room for one answer.
@@ -91,12 +100,12 @@ func (o *outbox) add(changes *fleet.State, dispatches []fleet.Dispatch, reported
 	}
 }
 
-func (o *outbox) run(stop <-chan struct{}, publish func([]fleet.Dispatch)) {
+func (o *outbox) run(publish func([]fleet.Dispatch)) {
 	ticker := time.NewTicker(savePeriod)
 	defer ticker.Stop()
-	for {
+	for !o.abandoned {
 		select {
-		case <-stop:
+		case <-o.stop:
 			return
 		case <-o.wake:
 		case <-ticker.C:
@@ -109,6 +118,9 @@ func (o *outbox) run(stop <-chan struct{}, publish func([]fleet.Dispatch)) {
 
 // finish saves what is left. It publishes nothing, because nobody would be there to watch the robots.
 func (o *outbox) finish() error {
+	if o.abandoned {
+		return errOverdue
+	}
 	b, err := o.commit()
 	b.answer(nil)
 	return err
@@ -121,39 +133,76 @@ func (o *outbox) commit() (batch, error) {
 	o.next = batch{}
 	o.mutex.Unlock()
 
-	err := o.save(b.changes)
+	err := o.save(&b)
+	o.setFailure(err)
+	if err != nil && !o.abandoned {
+		o.mutex.Lock()
+		o.requeue(b)
+		o.mutex.Unlock()
+	}
+	if err != nil {
+		b.answer(unsaved(err))
+	}
+	return b, err
+}
 
+func unsaved(err error) error {
+	return fmt.Errorf("%w; the command is not saved, but takes effect if the store recovers before the node stops", err)
+}
+
+func (o *outbox) setFailure(err error) {
 	o.mutex.Lock()
 	wasFailing := o.failure != nil
 	o.failure = err
-	if err != nil {
-		o.requeue(b)
-	}
 	o.mutex.Unlock()
-
 	switch {
 	case err != nil && !wasFailing:
 		o.journal.record(storeAlarm(err))
 	case err == nil && wasFailing:
 		o.journal.record(fleet.Notice{Severity: fleet.Info, Kind: "store_recovered", Message: "the store can be written again"})
 	}
-	if err != nil {
-		b.answer(fmt.Errorf("%w; the command is not saved, but takes effect if the store recovers before the node stops", err))
-	}
-	return b, err
 }
 
-func (o *outbox) save(changes *fleet.State) error {
+// save writes on a goroutine of its own, because nothing can interrupt a write to a disk that hangs.
+func (o *outbox) save(b *batch) error {
+	changes := b.changes
 	if changes == nil || o.store == nil {
 		return nil
 	}
-	start := time.Now()
-	err := o.store.Save(changes)
-	o.metrics.Saved(time.Since(start), err)
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUnsaved, err)
+	start, done := time.Now(), make(chan error, 1)
+	go func() { done <- o.store.Save(changes) }()
+	select {
+	case err := <-done:
+		if o.metrics.Saved(time.Since(start), err); err != nil {
+			return fmt.Errorf("%w: %w", ErrUnsaved, err)
+		}
+		return nil
+	case <-time.After(saveDeadline):
+		o.metrics.Saved(saveDeadline, errOverdue)
+		o.setFailure(errOverdue)
+		b.answer(unsaved(errOverdue))
+		o.outwait(done)
+		return errOverdue
 	}
-	return nil
+}
+
+// outwait answers commands until an overdue save returns, or the node stops. No other save may overtake that one.
+func (o *outbox) outwait(done <-chan error) {
+	for {
+		o.mutex.Lock()
+		o.next.answer(unsaved(errOverdue))
+		o.mutex.Unlock()
+		if o.abandoned {
+			return
+		}
+		select {
+		case <-done:
+			return
+		case <-o.wake:
+		case <-o.stop:
+			o.abandoned = true
+		}
+	}
 }
 
 // requeue puts a failed batch under what has arrived since.
@@ -191,6 +240,6 @@ func (o *outbox) failing() error {
 func storeAlarm(err error) fleet.Notice {
 	return fleet.Notice{
 		Severity: fleet.Error, Kind: "store_failed",
-		Message: fmt.Sprintf("%v; robots stop at the end of their clearances until it can", err),
+		Message: fmt.Sprintf("%v; robots stop at the end of their clearances until it can, so check its disk", err),
 	}
 }

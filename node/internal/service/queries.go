@@ -92,6 +92,11 @@ func (s *Service) Ready(ctx context.Context) error {
 	if err != nil || view.Ready {
 		return err
 	}
+	for _, alarm := range view.Alarms {
+		if alarm.Kind == "store_lost" {
+			return errors.New(Printable(alarm.Message))
+		}
+	}
 	var missing []string
 	for _, robot := range view.Robots {
 		if robot.State == fleet.RobotMissing {

@@ -40,13 +40,15 @@ func moveU() fleet.JobRequest {
 	return fleet.JobRequest{Key: "u", Moves: []fleet.Move{{Shelf: "u", To: cell(4, 0)}}}
 }
 
-// disk is a store that takes its time, and can fill up.
+// disk is a store that takes its time, and can fill up or hang.
 type disk struct {
 	delay time.Duration
 
 	mutex sync.Mutex
 	state *fleet.State
 	full  bool
+	// hung, if not nil, holds every save until it is closed.
+	hung chan struct{}
 }
 
 func (d *disk) Load() (*fleet.State, error) {
@@ -63,6 +65,12 @@ func (d *disk) Load() (*fleet.State, error) {
 func (d *disk) Save(changes *fleet.State) error {
 	<-time.After(d.delay)
 	d.mutex.Lock()
+	hung := d.hung
+	d.mutex.Unlock()
+	if hung != nil {
+		<-hung
+	}
+	d.mutex.Lock()
 	defer d.mutex.Unlock()
 	if d.full {
 		return errors.New("no space left on device")
@@ -72,6 +80,14 @@ func (d *disk) Save(changes *fleet.State) error {
 	}
 	d.state.Merge(changes)
 	return nil
+}
+
+func (d *disk) hang() (release func()) {
+	d.mutex.Lock()
+	defer d.mutex.Unlock()
+	hung := make(chan struct{})
+	d.hung = hung
+	return func() { close(hung) }
 }
 
 func (d *disk) setFull(full bool) {

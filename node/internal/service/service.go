@@ -93,7 +93,7 @@ func New(config Config) (*Service, error) {
 		inbox: newInbox(config.Metrics), journal: newJournal(config.Log),
 		requests: make(chan func(*loop), waitingRequests), stopped: make(chan struct{}),
 	}
-	s.outbox = newOutbox(config.Store, s.metrics, s.journal)
+	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.stopped)
 	s.loop = &loop{service: s, coordinator: coordinator, solver: solver{metrics: s.metrics}}
 	s.metrics.Watch(s.viewForScrape)
 	return s, nil
@@ -134,11 +134,11 @@ func openCoordinator(config Config) (*fleet.Coordinator, error) {
 	return coordinator, nil
 }
 
-// Run coordinates the fleet until ctx ends, and then saves what is left. Call it once.
+// Run coordinates the fleet until ctx ends, and then saves what is left, unless the disk hangs. Call it once.
 // It calls publish on one goroutine, with trajectories that are already durable. publish must not wait for a command.
 func (s *Service) Run(ctx context.Context, publish func([]fleet.Dispatch)) error {
 	var writer sync.WaitGroup
-	writer.Go(func() { s.outbox.run(s.stopped, publish) })
+	writer.Go(func() { s.outbox.run(publish) })
 	s.loop.run(ctx)
 	close(s.stopped)
 	writer.Wait()

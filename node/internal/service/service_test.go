@@ -106,6 +106,52 @@ func TestStoppingOnAFullDiskIsAnError(t *testing.T) {
 	})
 }
 
+func TestAHungDiskRaisesAnAlarmAndCommandsAreAnswered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := startRig(t, &disk{}, newRobots(t))
+		r.awaitLoad()
+		release := r.disk.hang()
+		ctx, cancel := context.WithTimeout(t.Context(), 2*saveDeadline)
+		defer cancel()
+		if _, _, err := r.Submit(ctx, moveU()); !errors.Is(err, ErrUnsaved) {
+			t.Errorf("a job that hung gave %v", err)
+		}
+		if err := r.Pause(ctx); !errors.Is(err, ErrUnsaved) {
+			t.Errorf("a pause behind it gave %v", err)
+		}
+		if alarms := r.view().Alarms; len(alarms) != 1 || alarms[0].Kind != "store_failed" || !errors.Is(r.Ready(ctx), ErrUnsaved) {
+			t.Errorf("alarms %+v, ready %v", alarms, r.Ready(ctx))
+		}
+		<-time.After(time.Minute)
+
+		release()
+		r.await("the alarm ends", func(v *fleet.View) bool { return len(v.Alarms) == 0 })
+		if saved := r.saved(); !saved.Fleet.Paused || len(saved.Jobs) != 2 {
+			t.Errorf("what hung was lost: %+v", saved)
+		}
+		r.must(r.Resume(t.Context()))
+		r.awaitDone(1)
+		r.awaitDone(2)
+	})
+}
+
+func TestANodeStopsThoughItsDiskHangs(t *testing.T) {
+	for _, after := range []time.Duration{0, time.Second, time.Minute} {
+		synctest.Test(t, func(t *testing.T) {
+			r := startRig(t, &disk{}, newRobots(t))
+			r.awaitLoad()
+			defer r.disk.hang()()
+			paused := make(chan error)
+			go func() { paused <- r.Pause(t.Context()) }()
+			synctest.Wait()
+			<-time.After(after + heartbeat)
+			if err := r.stop(); !errors.Is(err, ErrUnsaved) || !errors.Is(<-paused, ErrUnsaved) {
+				t.Errorf("after %v, Run gave %v", after, err)
+			}
+		})
+	}
+}
+
 func TestARestartFinishesTheAcceptedJobs(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		d, robots := &disk{}, newRobots(t)

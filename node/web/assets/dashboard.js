@@ -1,4 +1,5 @@
 // The live page: it joins the feed, the floor and the panels.
+import { showAlarms } from "./alarms.js";
 import { command, takeTokenFromAddress } from "./api.js";
 import { byId, show } from "./dom.js";
 import { follow } from "./feed.js";
@@ -9,7 +10,7 @@ import { showSelection } from "./inspector.js";
 import { attachUpload, showJobs } from "./jobs.js";
 import { LatencyPanel } from "./latency.js";
 import { Model } from "./model.js";
-import { showActivity, showAlarms, showRobots } from "./panels.js";
+import { showActivity, showRobots } from "./panels.js";
 import { tell } from "./prompts.js";
 import { Selection } from "./selection.js";
 import { showStatus, showSummary } from "./summary.js";

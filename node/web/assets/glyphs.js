@@ -176,7 +176,7 @@ export const GLYPHS = {
   },
 };
 
-export const TROUBLE = new Set(["missing", "silent", "faulted"]);
+export const TROUBLE = new Set(["missing", "silent", "faulted", "safety_stop"]);
 
 export function robotGlyph(robot) {
   if (TROUBLE.has(robot.state)) return "trouble";

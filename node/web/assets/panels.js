@@ -1,27 +1,13 @@
-// The panels that only report: alarms, robots by state, and recent activity.
-import { button, byId, element, show } from "./dom.js";
+// The panels that only report: robots by state, and recent activity.
+import { byId, element, show } from "./dom.js";
 import { count, stateText, timeOfDay } from "./format.js";
 import { TROUBLE } from "./glyphs.js";
 
-const SHOWN_ALARMS = 50;
 const SHOWN_WAITING = 3;
 // Lifts and places last only a moment, so they share a line that does not come and go.
 const GROUPS = { lifting: "lift or place", placing: "lift or place" };
 const ALWAYS_SHOWN = ["carrying", "driving", "lift or place", "waiting", "idle"];
 const SYMBOLS = { warning: "△ ", error: "▲ " };
-
-export function showAlarms(model, selection) {
-  const { alarms } = model;
-  const entry = (alarm) => {
-    const locate = selection.locator(alarm);
-    return element("li", { class: "row" }, element("span", { class: "grow" }, element("span", { class: "error" }, "▲ "), alarm.message), locate && button("Show", locate));
-  };
-  show(
-    byId("alarms"),
-    element("div", { class: "row" }, element("h2", { class: "grow" }, "Alarms"), alarms.length ? element("b", { class: "error" }, count(alarms.length)) : element("span", { class: "good" }, "✓ None")),
-    alarms.length > 0 && element("ul", {}, alarms.slice(0, SHOWN_ALARMS).map(entry)),
-  );
-}
 
 export function showRobots(model, selection) {
   const counts = new Map(ALWAYS_SHOWN.map((state) => [state, 0]));

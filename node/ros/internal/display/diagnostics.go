@@ -50,7 +50,7 @@ func summary(view *fleet.View) msg.DiagnosticStatus {
 
 func level(state fleet.RobotState) uint8 {
 	switch state {
-	case fleet.RobotMissing, fleet.RobotOutOfService:
+	case fleet.RobotMissing, fleet.RobotOutOfService, fleet.RobotSafetyStop:
 		return msg.DiagnosticWarn
 	case fleet.RobotFaulted:
 		return msg.DiagnosticError

@@ -79,6 +79,10 @@ type (
 		Name     string
 		Position Point
 	}
+	ClearInspections struct {
+		Robot, Shelf string
+		All          bool
+	}
 )
 
 // The responses under msgs/srv. Those with the same fields share a type.
@@ -109,14 +113,15 @@ type (
 	}
 )
 
-func (JobList) ROSType() string         { return "crest/msg/JobList" }
-func (Notice) ROSType() string          { return "crest/msg/Notice" }
-func (SubmitJob) ROSType() string       { return "crest/srv/SubmitJob" }
-func (GetJob) ROSType() string          { return "crest/srv/GetJob" }
-func (CancelJob) ROSType() string       { return "crest/srv/CancelJob" }
-func (ListJobs) ROSType() string        { return "crest/srv/ListJobs" }
-func (GetFleet) ROSType() string        { return "crest/srv/GetFleet" }
-func (ChangeCells) ROSType() string     { return "crest/srv/ChangeCells" }
-func (SetService) ROSType() string      { return "crest/srv/SetService" }
-func (AddRobot) ROSType() string        { return "crest/srv/AddRobot" }
-func (CorrectPosition) ROSType() string { return "crest/srv/CorrectPosition" }
+func (JobList) ROSType() string          { return "crest/msg/JobList" }
+func (Notice) ROSType() string           { return "crest/msg/Notice" }
+func (SubmitJob) ROSType() string        { return "crest/srv/SubmitJob" }
+func (GetJob) ROSType() string           { return "crest/srv/GetJob" }
+func (CancelJob) ROSType() string        { return "crest/srv/CancelJob" }
+func (ListJobs) ROSType() string         { return "crest/srv/ListJobs" }
+func (GetFleet) ROSType() string         { return "crest/srv/GetFleet" }
+func (ChangeCells) ROSType() string      { return "crest/srv/ChangeCells" }
+func (SetService) ROSType() string       { return "crest/srv/SetService" }
+func (AddRobot) ROSType() string         { return "crest/srv/AddRobot" }
+func (CorrectPosition) ROSType() string  { return "crest/srv/CorrectPosition" }
+func (ClearInspections) ROSType() string { return "crest/srv/ClearInspections" }

@@ -1,0 +1,126 @@
+package fleet
+
+import (
+	"fmt"
+
+	"crest/node/drive"
+	"crest/planner/live"
+)
+
+// Each text here says what is wrong with a robot, and after a semicolon what a person can do about it.
+
+// longestFault bounds the robot's own words in a message, in characters.
+const longestFault = 300
+
+const (
+	adviceLink   = "check that it is on, that its drive node runs, and that it has this node's network, ROS domain and topics"
+	adviceRemove = "if it is off the floor, mark it as removed"
+	adviceLower  = "its lift is not down; lower it, and check that lift_stroke and the lift's reading are in metres"
+)
+
+func faultWords(fault string) string { return fmt.Sprintf("%.*s", longestFault, fault) }
+
+func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
+	last := c.planner.Step(r.index, 0).Cell
+	switch {
+	case found == healthy:
+		return ""
+	case found == strayed && r.seen:
+		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v; "+
+			"stop it, put it on the centre of a cell, and correct its position", r.at.x, r.at.y, last)
+	case found == stopped:
+		return "it reports a " + faultWords(r.status.Fault) + "; clear its way or release its emergency stop, and it goes on by itself"
+	case !r.seen && found != faulted:
+		return c.whyMissing(r)
+	case found == silent:
+		return fmt.Sprintf("it has sent no usable %s for %v, since %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, last, adviceLink, adviceRemove)
+	case found == stalled:
+		return c.whyStalled(r)
+	case r.jammed:
+		return "its lift will not come down; " + adviceJammed
+	default:
+		return c.complaint(r)
+	}
+}
+
+func silentTopic(r *robot) string {
+	if r.statusAt < r.poseAt {
+		return "lift status"
+	}
+	return "odometry"
+}
+
+func (c *Coordinator) whyStalled(r *robot) string {
+	last, next := c.planner.Step(r.index, 0).Cell, c.planner.Step(r.index, 1)
+	switch {
+	case next.Action != live.Move:
+		return fmt.Sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
+			"check the lift, and raise stall_timeout if it is only slow", last, c.config.StallTimeout)
+	case r.reached > r.first:
+		return fmt.Sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there, and arrival_tolerance allows %.2f; "+
+			"check its localisation, or centre it on the cell", next.Cell, r.at.distanceTo(next.Cell), c.config.ArrivalTolerance)
+	}
+	return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v; "+
+		"check that nothing blocks it, that its motors are on, and that it gets its trajectory", last, c.config.StallTimeout)
+}
+
+// whyMissing says what keeps a robot from being seen.
+func (c *Coordinator) whyMissing(r *robot) string {
+	expected := c.planner.Step(r.index, 0).Cell
+	x, y := c.floor.Centre(expected)
+	switch {
+	case !r.hasPose && r.wrongFrame != "":
+		return fmt.Sprintf("its odometry is in frame %q, not %q; publish the transform between them, or set start_poses or map_frame",
+			r.wrongFrame, c.config.MapFrame)
+	case !r.hasPose:
+		return "it has sent no odometry; " + adviceLink + "; " + adviceRemove
+	case !r.hasStatus:
+		return "it has sent no lift status; start its drive node, and check that it has this robot's name"
+	case c.storeIsLost():
+		return "it is not taken in while the store is lost; see that alarm"
+	case r.at.distanceTo(expected) > laneWidth:
+		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v; put it there, or correct its position",
+			expected, x, y, r.at.distanceTo(expected)*c.floor.Frame.Pitch, r.at.cell())
+	default:
+		return adviceLower
+	}
+}
+
+// complaint says what is wrong with a robot's latest status, or is empty.
+func (c *Coordinator) complaint(r *robot) string {
+	cleared := c.planner.Route(r.index).Cleared
+	switch {
+	case !r.hasStatus || r.epoch == 0 && r.status.Lift == drive.LiftDown:
+		return ""
+	case r.epoch == 0:
+		return adviceLower
+	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
+		return "it reports a waypoint that it was never cleared for; " +
+			"make sure that no other fleet node runs and that the store is the latest, then correct its position"
+	case r.isStopped():
+		return ""
+	case r.status.Fault != "" && !asksForInspection(r.status):
+		return "it reports a fault: " + faultWords(r.status.Fault) + "; see to that on the robot, and it goes on by itself"
+	case r.status.Lift != r.restingLift() && (cleared == 0 || c.planner.Step(r.index, cleared).Action == live.Move):
+		if r.load == live.None {
+			return "its lift is not where its last lift or place left it; lower it, and correct the position of any shelf that it had"
+		}
+		return "its lift is not where its last lift or place left it; raise it under its shelf, or lower it and correct the shelf's position"
+	}
+	return ""
+}
+
+func (c *Coordinator) noticeOfTrouble(r *robot) Notice {
+	cell := c.planner.Step(r.index, 0).Cell
+	notice := Notice{Severity: Error, Kind: string(r.trouble), Robot: r.name, Cell: &cell, Message: "robot " + r.name + ": " + r.detail}
+	switch {
+	case r.trouble == stopped:
+		notice.Severity = Warning
+	case !r.seen:
+		notice.Kind, notice.Message = "robot_missing", "waiting for robot "+r.name+": "+c.whyMissing(r)
+	}
+	if r.load != live.None {
+		notice.Shelf = c.shelves[r.load].name
+	}
+	return notice
+}
