@@ -10,7 +10,7 @@ type Hardware struct {
 	// LiftStroke is the height of the lift when it is up, in metres. Within 6% of it counts as an end.
 	LiftStroke float64
 	// Latency is the delay from a command to the report of its effect that the sensors' ages do not show.
-	// More makes stops gentler and slower.
+	// The follower measures the real one. Stating more than that makes stops gentler and slower.
 	Latency time.Duration
 	// StaleAfter is the age at which a reading no longer counts.
 	StaleAfter time.Duration
@@ -94,53 +94,7 @@ type Command struct {
 	TurntableRate float64
 }
 
-// The texts of Status.Fault.
-const (
-	faultNoPose      = "no odometry yet"
-	faultStalePose   = "odometry is stale"
-	faultBadPose     = "odometry is not finite"
-	faultNoJoints    = "no lift reading yet"
-	faultStaleJoints = "the lift reading is stale"
-	faultBadJoints   = "the lift or turntable reading is not finite"
-	faultOffRoute    = "it is off its route"
-	faultLiftStuck   = "the lift is stuck between its ends"
-	faultWrongLift   = "the lift is not where its route needs it"
-	faultTwisted     = "the turntable is not holding the shelf straight"
-)
-
-func (s *Sensors) poseFault(staleAfter time.Duration) string {
-	switch {
-	case !s.HasPose:
-		return faultNoPose
-	case !finite(s.Pose.X + s.Pose.Y + s.Pose.Yaw):
-		return faultBadPose
-	case s.PoseAge > staleAfter:
-		return faultStalePose
-	}
-	return ""
-}
-
-func (s *Sensors) jointsFault(staleAfter time.Duration) string {
-	switch {
-	case !s.HasLift:
-		return faultNoJoints
-	case !finite(s.LiftHeight), s.HasTurntable && !finite(s.Turntable):
-		return faultBadJoints
-	case s.JointsAge > staleAfter:
-		return faultStaleJoints
-	}
-	return ""
-}
-
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
-// wrap brings an angle into [-π, π].
-func wrap(angle float64) float64 {
-	if math.Abs(angle) <= math.Pi {
-		return angle
-	}
-	return angle - 2*math.Pi*math.Round(angle/(2*math.Pi))
-}
 
 func clamp(x, low, high float64) float64 {
 	if x < low {

@@ -1,22 +1,15 @@
 package drive
 
 import (
+	"cmp"
 	"math"
 	"time"
+
+	"crest/node/drive/internal/reckon"
 )
 
-// Distances as shares of a cell, whose size the follower takes from its trajectory.
-const (
-	// passing is how near a waypoint counts as reached. It is below the gap between two shelves.
-	passing = 0.08
-	// centred is how far off a waypoint the robot may stand, unless it is to lift or place there.
-	centred = 0.04
-	// lane is how far from its route the robot gives up.
-	lane = 0.3
-)
-
-// centringTries bounds the corrections on one waypoint, so that a noisy pose cannot keep the robot there.
-const centringTries = 3
+// patience is how many seconds a base may ignore its commands before that is a fault.
+const patience = 2
 
 // Follower turns trajectories and sensor readings into commands for a differential-drive base.
 // It is for one goroutine.
@@ -29,30 +22,36 @@ type Follower struct {
 	// located is false until status.Reached has been found from the pose.
 	located bool
 	status  Status
-	leg     leg
-	// tries counts the corrections made on waypoint status.Reached.
-	tries int
-	lift  lift
+	// leg is the run along the route. A nudge, which corrects the position, comes before it.
+	leg, nudge leg
+	centring   centring
+	lift       lift
+	load       load
+	inspection inspection
+	brakeTest  brakeTest
+	steering   steering
+
+	base reckon.Reckoner
+	// pose is where the robot, or the centre of its load, will be when the next command takes effect.
+	// seen is where that was last measured.
+	pose reckon.Pose
+	seen vector
+	// margin is the distance from the robot, or its load, to the edge of a cell on whose centre it stands.
+	margin float64
 	// command is the last one returned, from which the next one ramps.
 	command Command
-	history history
-	// coasting is how many more seconds the base may still be braking from before this follower started.
-	coasting float64
+	// clock is the seconds since the first Step, elapsed those since the last, and period those expected until the next.
+	clock, elapsed, period float64
+	started                bool
 }
 
 // NewFollower returns a follower with DefaultHardware that holds no trajectory. All limits must be positive.
 func NewFollower(limits Limits) *Follower {
-	return &Follower{
-		Hardware: DefaultHardware(), limits: limits, status: Status{Fault: faultNoPose},
-		coasting: max(limits.Speed/limits.Acceleration, limits.TurnRate/limits.TurnAcceleration),
-	}
+	return &Follower{Hardware: DefaultHardware(), limits: limits, status: Status{Fault: faultNoPose}}
 }
 
 // Status returns the follower's progress. Send it whenever it differs from the last one sent.
 func (f *Follower) Status() Status { return f.status }
-
-// Warnings says in words where the base has proved worse than its settings, and what to do about it.
-func (f *Follower) Warnings() []string { return nil }
 
 // Receive takes a trajectory, and keeps no reference to it. An outdated one is ignored.
 // So is a malformed one, and the error says what is wrong with it.
@@ -63,6 +62,9 @@ func (f *Follower) Receive(t Trajectory) error {
 	}
 	if t.Epoch < s.Epoch || t.Epoch == s.Epoch && t.Revision < s.Revision {
 		return nil
+	}
+	if t.Epoch != s.Epoch || t.Revision != s.Revision {
+		f.inspection.answered(s.Fault)
 	}
 	f.route.take(t)
 	if !f.located || t.Epoch != s.Epoch || s.Reached < t.First || s.Reached > t.Cleared {
@@ -76,131 +78,216 @@ func (f *Follower) Receive(t Trajectory) error {
 	return nil
 }
 
-// Step returns the command for the next period. dt is the time since the last Step. It does not allocate.
+// Step returns the command for the next period. dt is the time since the last Step.
+// It allocates only to word an alarm.
 func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	// A step that comes very late must not turn into a leap in speed.
 	dt = min(max(dt, 0), f.Hardware.StaleAfter)
-	seconds := float64(dt) / float64(time.Second)
-	f.history.add(seconds, f.command)
-	f.history.update(&s)
-	f.coasting -= seconds
-
-	fault := s.jointsFault(f.Hardware.StaleAfter)
-	if fault == "" {
-		fault = f.workLift(dt, &s)
-	}
-	if poseFault := s.poseFault(f.Hardware.StaleAfter); poseFault != "" {
-		fault = poseFault
-	}
+	f.tick(dt.Seconds())
+	fault := f.sense(dt, &s)
 	var want velocity
-	var twist float64
 	if fault == "" {
-		twist = f.lift.twist(&s)
-		want, fault = f.follow(seconds, s.Pose)
+		want, fault = f.follow()
 	}
-	if fault == "" && math.Abs(twist) > twistAlarm {
+	if fault == "" && math.Abs(f.load.twist) > f.twistLimits().stop {
 		want, fault = velocity{}, faultTwisted
 	}
-	f.status.Fault = fault
-	f.ramp(seconds, want, twist, s.HasTurntable)
+	f.status.Fault = f.inspection.word(cmp.Or(fault, f.struggle()), f.clock)
+	f.ramp(want, &s)
 	return f.command
 }
 
+func (f *Follower) tick(seconds float64) {
+	if !f.started {
+		f.started = true
+		f.base.Start(reckon.Base{
+			Acceleration: f.limits.Acceleration, TurnAcceleration: f.limits.TurnAcceleration,
+			Delay: f.Hardware.Latency.Seconds(), Coasting: f.Hardware.CmdTimeout.Seconds() + f.coasting(),
+		})
+	}
+	f.clock, f.elapsed = f.clock+seconds, seconds
+	if seconds > 0 {
+		f.period = cmp.Or(f.period, seconds)
+		f.period += (seconds - f.period) / 8
+	}
+	c := &f.command
+	f.base.Pass(seconds, reckon.Velocity{Linear: c.Linear, Angular: c.Angular, Turntable: c.TurntableRate})
+}
+
+// coasting is how many seconds the base may go on moving after it is told to stop.
+func (f *Follower) coasting() float64 {
+	return f.Hardware.Latency.Seconds() + max(f.limits.Speed/f.limits.Acceleration, f.limits.TurnRate/f.limits.TurnAcceleration)
+}
+
+// sense takes in the readings, and returns what keeps the robot from driving, if anything does.
+func (f *Follower) sense(dt time.Duration, s *Sensors) string {
+	fault := s.jointsFault(&f.Hardware)
+	if fault == "" {
+		fault = f.workLift(dt, s)
+	}
+	f.margin = f.sizes().Margin(f.isLoaded())
+	f.base.Carry(f.status.Lift == LiftUp)
+	f.limitDeadbands()
+	if poseFault := s.poseFault(f.Hardware.StaleAfter); poseFault != "" {
+		fault = poseFault
+		f.base.Forget()
+	} else {
+		f.base.Read(reckon.Pose{Vector: vector{X: s.Pose.X, Y: s.Pose.Y}, Yaw: s.Pose.Yaw}, s.PoseAge.Seconds(), !s.SafetyStop)
+		f.pose, f.seen = f.base.Expected(), f.base.Seen().Vector
+	}
+	f.load.twist = 0
+	switch {
+	case fault == "" && f.route.hasMoved && f.sizes().Margin(true) <= 0:
+		fault = faultNoRoom
+	case fault == "":
+		f.watchLoad(s)
+		f.watchOutline()
+	}
+	if s.SafetyStop {
+		return faultSafetyStop
+	}
+	return fault
+}
+
+// struggle is a fault under which the robot keeps trying.
+func (f *Follower) struggle() string {
+	switch {
+	case f.base.Blocked() >= patience:
+		return faultNotMoving
+	case f.centring.seconds >= settlingTime:
+		return faultUnsettled
+	}
+	return ""
+}
+
 // follow makes progress along the route, and returns the velocity that it wants.
-func (f *Follower) follow(seconds float64, pose Pose) (velocity, string) {
-	if f.coasting > 0 || f.status.Epoch == 0 || f.status.Held || f.lift.action != Move {
+func (f *Follower) follow() (velocity, string) {
+	// The base may still be braking from before this follower started.
+	if f.clock < f.coasting() || f.period == 0 || f.status.Epoch == 0 || f.status.Held || f.lift.action != Move {
 		return velocity{}, ""
 	}
-	if !f.located && !f.locate(pose) {
+	if !f.located && !f.locate() || !f.onRoute() {
 		return velocity{}, faultOffRoute
 	}
-	if !f.onRoute(pose) {
-		return velocity{}, faultOffRoute
+	if f.isLoadAskew() {
+		return velocity{}, faultShelfAskew
 	}
-	if f.leg.active && f.lift.atRest(f.status.Lift) {
-		if want := f.driveLeg(seconds, pose); f.leg.active {
+	if f.inspection.halts(f.clock) {
+		return velocity{}, ""
+	}
+	if f.isUnderWay() {
+		if want := f.drive(); f.isUnderWay() {
 			return want, ""
 		}
 	}
 	if f.command.Linear == 0 {
-		f.chooseNext(pose)
+		if fault := f.chooseNext(); fault != "" {
+			return velocity{}, fault
+		}
 	}
-	if !f.leg.active || !f.lift.atRest(f.status.Lift) {
+	if !f.isUnderWay() {
 		return velocity{}, ""
 	}
 	if !f.route.suits(f.status.Reached, f.status.Lift) {
-		f.leg.active = false
+		f.leg.active, f.nudge.active = false, false
 		return velocity{}, faultWrongLift
 	}
-	return f.driveLeg(seconds, pose), ""
+	return f.drive(), ""
 }
 
-// onRoute looks along the whole leg, since a robot that brakes without odometry passes waypoints unawares.
-func (f *Follower) onRoute(pose Pose) bool {
-	for number := f.status.Reached; f.route.distance(number, pose) > lane*f.route.cell; number++ {
-		next := f.route.after(number)
-		if !f.leg.active || f.leg.centring || next == nil || !f.leg.continues(f.route.at(number), next) {
-			return false
-		}
-	}
-	return true
+func (f *Follower) isUnderWay() bool {
+	return (f.leg.active || f.nudge.active) && f.lift.atRest(f.status.Lift)
 }
+
+func (f *Follower) drive() velocity {
+	f.centring.moved = true
+	if f.nudge.active {
+		return f.driveNudge()
+	}
+	return f.driveLeg()
+}
+
+// offRoute leads to the robot from the nearest point of its leg.
+// It looks along the whole of it, since a robot that brakes without odometry passes waypoints unawares.
+func (f *Follower) offRoute() vector {
+	nearest := f.route.offset(f.status.Reached, f.seen)
+	if f.status.Reached > f.route.first {
+		// A waypoint counts as reached a little before it is.
+		nearest = shorter(nearest, f.route.offset(f.status.Reached-1, f.seen))
+	}
+	for number := f.status.Reached; f.leg.active; number++ {
+		here, next := f.route.at(number), f.route.after(number)
+		if next == nil || !f.leg.continues(here, next) || f.leg.ahead(f.seen, next.place()) > 0 {
+			break
+		}
+		nearest = shorter(nearest, f.route.offset(number+1, f.seen))
+	}
+	return nearest
+}
+
+func shorter(a, b vector) vector {
+	if b.Dot(b) < a.Dot(a) {
+		return b
+	}
+	return a
+}
+
+func (f *Follower) onRoute() bool { return f.inspection.off.Length() <= lane*f.route.cell }
 
 // locate finds the robot's progress from its pose, at the start of an epoch or after a restart.
-func (f *Follower) locate(pose Pose) bool {
-	number, ok := f.route.nearest(pose)
+func (f *Follower) locate() bool {
+	number, ok := f.route.nearest(f.seen, f.passing())
 	if !ok {
 		return false
 	}
-	f.located, f.status.Reached, f.tries, f.leg = true, number, 0, leg{}
+	f.located, f.status.Reached, f.leg, f.nudge, f.centring = true, number, leg{}, leg{}, centring{}
 	here := f.route.at(number)
-	if next := f.route.after(number); next != nil && next.Action == Move {
-		between := newLeg(next.X-here.X, next.Y-here.Y)
-		if -between.ahead(pose, here) > passing*f.route.cell {
+	if next := f.route.after(number); next != nil && next.Action == Move && !samePlace(here, next) {
+		if between := newLeg(next.place().Plus(-1, here.place())); -between.ahead(f.seen, here.place()) > f.passing() {
 			f.leg = between
 		}
 	}
+	f.watchOutline()
 	return true
 }
 
-// chooseNext decides what a robot that stands still does next.
-func (f *Follower) chooseNext(pose Pose) {
+// chooseNext decides what a robot that stands still does next. It returns a fault if it can do nothing.
+func (f *Follower) chooseNext() string {
 	here, next := f.route.at(f.status.Reached), f.route.after(f.status.Reached)
 	acts := next != nil && next.Action != Move
 	if acts && f.status.Lift != startOf(next.Action) {
 		// The action was under way before a restart, so not even Hold can call it off.
 		f.startAction(next.Action)
-		return
+		return ""
 	}
 	if !f.lift.atRest(f.status.Lift) {
 		f.lift.settle()
-		return
+		return ""
 	}
-	tolerance := max(centred*f.route.cell, f.Hardware.Tolerance)
-	if acts {
-		tolerance = f.Hardware.Tolerance
+	if acts && !f.route.hold {
+		return f.prepareAction(next.Action)
 	}
+	if target := f.target(f.status.Reached); target.Plus(-1, f.pose.Vector).Length() > f.rest() {
+		f.startNudge(target)
+		return ""
+	}
+	f.arrive()
 	switch {
-	case f.tries < centringTries && length(here.X-pose.X, here.Y-pose.Y) > tolerance:
-		f.tries++
-		f.leg = centringLeg(pose, here)
 	case f.route.hold:
-		f.status.Held = f.command.Angular == 0
+		f.status.Held = f.isStill()
 	case next == nil:
-	case acts:
-		if f.command.Angular == 0 {
-			f.startAction(next.Action)
-		}
 	case samePlace(here, next):
 		f.finish(NoFailure)
 	default:
-		f.leg = newLeg(next.X-here.X, next.Y-here.Y)
+		f.leg = newLeg(next.place().Plus(-1, here.place()))
 	}
+	return ""
 }
+
+func (f *Follower) isStill() bool { return f.command.Angular == 0 && f.base.Still() }
 
 // finish records the outcome of the next waypoint.
 func (f *Follower) finish(outcome Failure) {
 	f.status.Reached++
 	f.status.Failure = outcome
-	f.tries = 0
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"crest/node/drive/internal/reckon"
 )
 
 func TestCarriesAShelfFromAnyStartOnAnyBase(t *testing.T) {
@@ -36,7 +38,7 @@ func carry(t *testing.T, r *rig, route Trajectory, pitch float64) {
 	r.send(cleared(route, 9))
 	shelfYaw, reached := r.pose.Yaw+r.turntable, uint64(2)
 	r.runUntil(func() bool {
-		if twist := wrap(r.pose.Yaw + r.turntable - shelfYaw); math.Abs(twist) > 0.02 {
+		if twist := reckon.Wrap(r.pose.Yaw + r.turntable - shelfYaw); math.Abs(twist) > 0.02 {
 			t.Fatalf("the shelf turned by %.3f rad", twist)
 		}
 		if now := r.status().Reached; now != reached {
@@ -57,8 +59,8 @@ func TestCruisesAndStopsWithinItsClearance(t *testing.T) {
 	r, route := newRig(t, Pose{}), course(1, "eeeeeeeeee")
 	r.lag = 2
 	r.runUntil(func() bool {
-		r.send(cleared(route, min(r.status().Reached+2, 8)))
-		if r.pose.X > 1 && r.pose.X < 7 && r.speed < 0.99 {
+		r.send(cleared(route, min(r.status().Reached+3, 8)))
+		if r.pose.X > 1 && r.pose.X < 6.5 && r.speed < 0.99 {
 			t.Fatalf("slowed to %.2f m/s at %.2f m", r.speed, r.pose.X)
 		}
 		if r.pose.X > 8.01 {

@@ -8,30 +8,19 @@ import (
 // liftEnd is the share of the stroke within which the lift counts as down or up.
 const liftEnd = 0.06
 
-// A lifted shelf's twist from the yaw at which it was lifted, in radians.
-const (
-	// Between twistFree and twistLimit the robot's turn slows to nothing.
-	twistFree  = 0.06
-	twistAlarm = 0.13
-	twistLimit = 0.14
-	// twistGain is the turntable's correction, per second.
-	twistGain = 2
-)
-
-// lift is the state of the lift and the turntable. Heights are shares of the stroke.
+// lift is the state of the lift. Heights are shares of the stroke.
 type lift struct {
 	// read is false until the first reading, which becomes the target: a restart moves nothing.
-	read           bool
-	height, target float64
+	read                     bool
+	height, target, frozenAt float64
 	// action is the Lift or Place under way, or Move for none.
 	action Action
 	// failure is set while the lift returns to where the action began.
 	failure Failure
 	// travelling is how long the lift has been short of its target.
 	travelling time.Duration
-	// shelfYaw is the yaw of the turntable in the map frame that is to be kept, if keepsYaw.
-	shelfYaw float64
-	keepsYaw bool
+	// slowest is the longest that a travel has taken, or had taken when it was given up.
+	slowest time.Duration
 }
 
 // startOf is where the lift is before an action.
@@ -64,18 +53,6 @@ func (l *lift) state() LiftState {
 	return LiftUnknown
 }
 
-// twist is how far a lifted shelf has turned since it was lifted.
-func (l *lift) twist(s *Sensors) float64 {
-	if !s.HasTurntable {
-		return 0
-	}
-	yaw := s.Pose.Yaw + s.Turntable
-	if !l.keepsYaw || l.height <= liftEnd {
-		l.shelfYaw, l.keepsYaw = yaw, true
-	}
-	return wrap(yaw - l.shelfYaw)
-}
-
 // liftTimeout is how long the lift may take for one travel.
 func (f *Follower) liftTimeout() time.Duration { return 3*f.limits.LiftTime + time.Second }
 
@@ -100,7 +77,12 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 	}
 	state := l.state()
 	there := state == LiftDown || state == LiftUp
-	l.travelling += dt
+	if !s.SafetyStop {
+		l.travelling += dt
+	}
+	if l.action != Move && l.failure == NoFailure && (there || l.travelling > f.liftTimeout() && l.height > liftEnd && l.height < 1-liftEnd) {
+		l.slowest = max(l.slowest, l.travelling)
+	}
 	if there || state == LiftUnknown {
 		l.travelling = 0
 	}
@@ -119,6 +101,15 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 		return faultLiftStuck
 	}
 	return ""
+}
+
+// command is the height to send. A safety stop freezes a lift that is on its way.
+func (l *lift) command(safetyStop bool) float64 {
+	if !safetyStop || math.Abs(l.height-l.target) <= liftEnd {
+		l.frozenAt = l.height
+		return l.target
+	}
+	return l.frozenAt
 }
 
 func (l *lift) turnBack(failure Failure) {

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"testing"
 	"time"
+
+	"crest/node/drive/internal/reckon"
 )
 
 // rig is a follower on a base with inertia, whose readings come late and noisy.
@@ -45,9 +47,9 @@ func (r *rig) step() Command {
 	command := r.follower.Step(r.period, sensors)
 
 	dt, limits, stroke := r.period.Seconds(), DefaultLimits(), DefaultHardware().LiftStroke
-	r.speed = towards(r.speed, command.Linear, limits.Acceleration*dt)
-	r.turnRate = towards(r.turnRate, command.Angular, limits.TurnAcceleration*dt)
-	r.pose.Yaw = wrap(r.pose.Yaw + r.turnRate*dt)
+	r.speed = chassisTowards(r.speed, command.Linear, limits.Acceleration*dt)
+	r.turnRate = chassisTowards(r.turnRate, command.Angular, limits.TurnAcceleration*dt)
+	r.pose.Yaw = reckon.Wrap(r.pose.Yaw + r.turnRate*dt)
 	r.pose.X += r.speed * dt * math.Cos(r.pose.Yaw)
 	r.pose.Y += r.speed * dt * math.Sin(r.pose.Yaw)
 	if !r.turntableJammed {
@@ -57,7 +59,7 @@ func (r *rig) step() Command {
 		r.liftTarget = command.LiftHeight
 	}
 	if !r.liftJammed {
-		r.height = towards(r.height, r.liftTarget, stroke*dt/limits.LiftTime.Seconds())
+		r.height = chassisTowards(r.height, r.liftTarget, stroke*dt/limits.LiftTime.Seconds())
 	}
 	if share := r.height / stroke; share > liftEnd && share < 1-liftEnd && (r.speed != 0 || r.turnRate != 0) {
 		r.t.Fatalf("it drives with the lift at %.2f of its stroke", share)
@@ -114,3 +116,4 @@ func cleared(t Trajectory, upTo uint64) Trajectory {
 	t.Revision, t.Cleared = 1+upTo, upTo
 	return t
 }
+func chassisTowards(from, to, step float64) float64 { return clamp(to, from-step, from+step) }

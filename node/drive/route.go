@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"crest/node/drive/internal/reckon"
 )
 
 // route is the cleared stretch of the trajectory in hand.
@@ -15,6 +17,9 @@ type route struct {
 	later Action
 	// cell is the length of a move. It outlasts trajectories that have none.
 	cell float64
+	// gridYaw is the heading of a move, if hasMoved.
+	gridYaw  float64
+	hasMoved bool
 }
 
 func validate(t Trajectory) error {
@@ -44,7 +49,7 @@ func (r *route) take(t Trajectory) {
 	r.later = firstAction(t.Waypoints[len(r.waypoints):], Move)
 	for i := 1; i < len(t.Waypoints); i++ {
 		if from, to := &t.Waypoints[i-1], &t.Waypoints[i]; !samePlace(from, to) {
-			r.cell = length(to.X-from.X, to.Y-from.Y)
+			r.cell, r.gridYaw, r.hasMoved = length(to.X-from.X, to.Y-from.Y), math.Atan2(to.Y-from.Y, to.X-from.X), true
 			return
 		}
 	}
@@ -80,21 +85,20 @@ func (r *route) after(number uint64) *Waypoint {
 	return r.at(number + 1)
 }
 
-// distance is how far pose is from the line between waypoint number and the next cleared one.
-func (r *route) distance(number uint64, pose Pose) float64 {
+// offset leads to a point from the nearest one on the line between waypoint number and the next cleared one.
+func (r *route) offset(number uint64, point vector) vector {
 	from, to := r.at(number), r.after(number)
-	x, y := pose.X-from.X, pose.Y-from.Y
+	offset := point.Plus(-1, from.place())
 	if to == nil || samePlace(from, to) {
-		return length(x, y)
+		return offset
 	}
-	dx, dy := to.X-from.X, to.Y-from.Y
-	share := clamp((x*dx+y*dy)/(dx*dx+dy*dy), 0, 1)
-	return length(x-share*dx, y-share*dy)
+	move := to.place().Plus(-1, from.place())
+	return offset.Plus(-clamp(offset.Dot(move)/move.Dot(move), 0, 1), move)
 }
 
-// nearest returns the last waypoint that a robot on pose has finished for certain.
+// nearest returns the last waypoint that a robot on a point has finished for certain.
 // An action that ends the stretch is never among them: doing it again is harmless.
-func (r *route) nearest(pose Pose) (number uint64, ok bool) {
+func (r *route) nearest(point vector, passing float64) (number uint64, ok bool) {
 	last := r.first + uint64(len(r.waypoints)) - 1
 	if last > r.first && r.at(last).Action != Move {
 		last--
@@ -106,15 +110,19 @@ func (r *route) nearest(pose Pose) (number uint64, ok bool) {
 	}
 	best := math.Inf(1)
 	for n := earliest; n <= last; n++ {
-		if w := r.at(n); length(w.X-pose.X, w.Y-pose.Y) <= passing*r.cell {
+		if point.Plus(-1, r.at(n).place()).Length() <= passing {
 			return n, true
 		}
-		if distance := r.distance(n, pose); distance <= best {
+		if distance := r.offset(n, point).Length(); distance <= best {
 			number, best = n, distance
 		}
 	}
 	return number, best <= lane*r.cell
 }
+
+type vector = reckon.Vector
+
+func (w *Waypoint) place() vector { return vector{X: w.X, Y: w.Y} }
 
 func samePlace(a, b *Waypoint) bool { return math.Abs(a.X-b.X)+math.Abs(a.Y-b.Y) < 1e-3 }
 

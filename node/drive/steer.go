@@ -1,132 +1,102 @@
 package drive
 
-import "math"
+import (
+"math"
 
-const (
-	// A turn on the spot ends when the heading is within aligned, and starts again beyond astray.
-	aligned = 0.03
-	astray  = 0.5
-	// The robot steers for a point on its line this far ahead: a share of a cell, or seconds of travel if that is more.
-	lookAheadCells   = 0.4
-	lookAheadSeconds = 0.7
-	// shortestAim keeps the bearing of a waypoint steady as the robot comes onto it, in metres.
-	shortestAim = 0.08
+"crest/node/drive/internal/reckon"
 )
 
-type velocity struct{ linear, angular float64 }
+const (
+	// An error from the line fades over this much travel: a share of a cell, or seconds at the present speed.
+	fadeCells, fadeSeconds = 0.1, 0.35
+	// shortestAim keeps the bearing of a stop steady as the robot comes onto it, as a share of a cell.
+	shortestAim = 0.1
+	// quickestTurn bounds the share of an error in the heading that a second corrects.
+	quickestTurn = 4
+	// crawl is the share of its top speed to which a robot slows as it nears its cell's edge.
+	crawl = 0.15
+)
 
-// leg is a straight run from one standstill to the next.
-type leg struct {
-	active bool
-	// x and y are the unit vector of heading.
-	x, y, heading float64
-	turning       bool
-	// centring is a short correction onto the waypoint already reached.
-	centring bool
-	// holding says that holdAt has been chosen as the place to stop for Hold.
-	holding bool
-	holdAt  uint64
+// steering is for a base that ignores gentle steering, and so gets it in pulses.
+type steering struct {
+	// owed is the angle that it should have turned by now, and has not been told to.
+	owed float64
 }
 
-func newLeg(dx, dy float64) leg {
-	norm := length(dx, dy)
-	return leg{active: true, turning: true, x: dx / norm, y: dy / norm, heading: math.Atan2(dy, dx)}
-}
-
-// centringLeg leads onto w, backwards if that takes the smaller turn.
-func centringLeg(pose Pose, w *Waypoint) leg {
-	l := newLeg(w.X-pose.X, w.Y-pose.Y)
-	if math.Abs(wrap(l.heading-pose.Yaw)) > math.Pi/2 {
-		l = newLeg(-l.x, -l.y)
-	}
-	l.centring = true
-	return l
-}
-
-// ahead is how far w lies ahead of pose along the leg.
-func (l *leg) ahead(pose Pose, w *Waypoint) float64 { return (w.X-pose.X)*l.x + (w.Y-pose.Y)*l.y }
-
-// continues reports whether the robot can drive from one waypoint to the next without a turn.
-func (l *leg) continues(from, to *Waypoint) bool {
-	dx, dy := to.X-from.X, to.Y-from.Y
-	along := dx*l.x + dy*l.y
-	return to.Action == Move && along > 0 && math.Abs(dx*l.y-dy*l.x) < 0.01*along
-}
-
-// stop returns the waypoint on which the leg ends, as far as the present clearance goes.
-func (f *Follower) stop(pose Pose) uint64 {
-	l, number := &f.leg, f.status.Reached
-	braking := f.command.Linear*f.command.Linear/(2*f.limits.Acceleration) - centred*f.route.cell
-	if f.command.Linear != 0 {
-		braking += centred*f.route.cell + f.command.Linear*f.Hardware.Latency.Seconds()
-	}
-	for !l.centring {
-		here, next := f.route.at(number), f.route.after(number)
-		if next == nil || !l.continues(here, next) || l.holding && number >= l.holdAt {
-			break
-		}
-		if f.route.hold && !l.holding && l.ahead(pose, here) >= braking {
-			break
-		}
-		number++
-	}
-	if f.route.hold {
-		l.holding, l.holdAt = true, number
-	}
-	return number
-}
-
-// driveLeg reports the waypoints passed, and steers for the end of the leg.
-func (f *Follower) driveLeg(seconds float64, pose Pose) velocity {
-	l, stop := &f.leg, f.stop(pose)
-	for f.status.Reached < stop && l.ahead(pose, f.route.at(f.status.Reached+1)) <= passing*f.route.cell {
-		f.finish(NoFailure)
-	}
-	end := f.route.at(stop)
-	remaining := l.ahead(pose, end)
-	reaction := seconds + f.Hardware.Latency.Seconds()
-	if f.status.Reached == stop && math.Abs(remaining) <= f.Hardware.Tolerance/3 &&
-		math.Abs(f.command.Linear) <= f.limits.Acceleration*reaction {
-		l.active = false
+// steer keeps the robot on its line, which it is aside of to the left, and from which its heading is off by an angle.
+// It slows down if no steering would keep it within its room, should this command be the last that arrives.
+func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
+	room, off := f.overrun(), math.Abs(aside)-2*f.base.Deviation()
+	if off > f.margin {
+		// It stops, and goes straight back to the line.
 		return velocity{}
 	}
+	top := f.topSpeed()
+	slowest := min(speed, max(crawl*top, f.leastSpeed()))
+	if off > room {
+		speed = min(speed, max(slowest, top*(f.margin-off)/(f.margin-room)))
+	}
+	change := f.limits.Acceleration * f.elapsed
+	next := max(clamp(speed, f.command.Linear-change, f.command.Linear+change), f.leastSpeed())
 
-	aim := l.heading
-	if remaining > 0 {
-		left := (end.Y-pose.Y)*l.x - (end.X-pose.X)*l.y
-		lookAhead := max(lookAheadCells*f.route.cell, lookAheadSeconds*f.command.Linear)
-		aim += math.Atan(left / max(min(lookAhead, remaining), shortestAim))
+	low, high, stops := f.safeTurnRates(next, aside, angle, max(room, math.Abs(aside)))
+	rate := f.pulse(clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
+	if !stops || rate < low || rate > high || f.isHeadingOut(next, aside) {
+		speed = min(speed, max(slowest, f.command.Linear-change))
 	}
-	turn := wrap(aim - pose.Yaw)
-	l.turning = math.Abs(turn) > astray || l.turning && math.Abs(turn) > aligned
-	if l.turning && f.command.Linear != 0 {
-		return velocity{}
-	}
-	want := velocity{angular: approach(turn, f.limits.TurnRate, f.limits.TurnAcceleration, reaction)}
-	if !l.turning {
-		want.linear = approach(remaining, f.limits.Speed, f.limits.Acceleration, reaction)
-	}
-	return want
+	return velocity{speed, rate}
 }
 
-// approach is the highest speed from which one can go on for the reaction time and still brake within distance.
-func approach(distance, top, braking, reaction float64) float64 {
-	lag := braking * reaction
-	return math.Copysign(min(top, math.Sqrt(lag*lag+2*braking*math.Abs(distance))-lag), distance)
+// isHeadingOut reports whether the robot would near its cell's edge if the steering that is on its way did nothing.
+func (f *Follower) isHeadingOut(speed, aside float64) bool {
+	l := &f.leg
+	seen := aside + f.seen.Plus(-1, f.pose.Vector).Dot(l.way.Left())
+	distance := l.ahead(f.seen, f.pose.Vector) + stoppingDistance(speed, f.braking(), 0)
+	end := seen + distance*reckon.Wrap(f.base.Seen().Yaw-l.heading)
+	return math.Abs(end) > max(f.room(), math.Abs(seen))+f.base.Deviation()
 }
 
-// ramp moves the command towards want within the limits of acceleration.
-func (f *Follower) ramp(seconds float64, want velocity, twist float64, hasTurntable bool) {
-	c := &f.command
-	// If the turntable and the wheels disagree, turning on would swing the shelf into its neighbours.
-	want.angular *= clamp((twistLimit-math.Abs(twist))/(twistLimit-twistFree), 0, 1)
-	c.Linear = towards(c.Linear, want.linear, f.limits.Acceleration*seconds)
-	c.Angular = towards(c.Angular, want.angular, f.limits.TurnAcceleration*seconds)
-	c.SetLift, c.LiftHeight = f.lift.read, f.lift.target*f.Hardware.LiftStroke
-	c.TurntableRate = 0
-	if hasTurntable && f.status.Lift != LiftDown {
-		c.TurntableRate = -c.Angular - twistGain*twist
+// turnRateFor brings the robot onto its line without swinging across it.
+func (f *Follower) turnRateFor(speed, remaining, aside, angle float64) float64 {
+	fade := max(fadeCells*f.route.cell, speed*(fadeSeconds+f.holdTime()/2))
+	lookAhead := min(2*fade, max(remaining, shortestAim*f.route.cell))
+	gain := min(4*speed/lookAhead, quickestTurn, 0.6/f.period)
+	return gain*(-math.Atan(aside/lookAhead)-angle) - f.base.Veer()*speed
+}
+
+// safeTurnRates are those that, held at a speed until the base stops by itself, keep it within limit of its line.
+// stops is whether braking at once would keep it there too.
+func (f *Follower) safeTurnRates(speed, aside, angle, limit float64) (low, high float64, stops bool) {
+	hold, veer := f.holdTime(), f.base.Veer()
+	held, braking := speed*hold, stoppingDistance(speed, f.braking(), 0)
+	lever := hold * (held/2 + braking)
+	drift := func(distance float64) float64 { return aside + distance*(angle+veer*distance/2) }
+	most := f.limits.TurnRate * f.twistLimits().pace(f.load.twist)
+	if lever == 0 {
+		return -most, most, true
 	}
+	end := drift(held + braking)
+	low, high = (-limit-end)/lever, (limit-end)/lever
+	return clamp(low, -most, most), clamp(high, -most, most), math.Abs(drift(braking)) <= limit && low <= most && high >= -most
 }
 
-func towards(from, to, step float64) float64 { return clamp(to, from-step, from+step) }
+// pulse turns a rate that the base would ignore into one that it obeys now and then, if that is between low and high.
+func (f *Follower) pulse(rate, low, high float64) float64 {
+	least, s := f.base.LeastSteering(), &f.steering
+	if math.Abs(rate) >= least {
+		s.owed = 0
+		return rate
+	}
+	// A pulse lasts until the wheels have reached its rate.
+	size := least * max(f.period, 2*least/f.limits.TurnAcceleration)
+	s.owed = clamp(s.owed+(rate-f.command.Angular)*f.elapsed, -size, size)
+	pulse := math.Copysign(least, s.owed)
+	wanted := math.Abs(s.owed) >= size/2 || f.command.Angular*s.owed > 0
+	if low > 0 || high < 0 {
+		pulse, wanted = math.Copysign(least, low), true
+	}
+	if wanted && pulse >= low && pulse <= high {
+		return pulse
+	}
+	return 0
+}

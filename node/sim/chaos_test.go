@@ -79,7 +79,7 @@ func (o *operator) settle() {
 	o.until(func() bool {
 		stirs := func(r *robot) bool {
 			stalled := o.world.now < r.faults.stalledUntil && o.world.now < o.watch.activeAt+2*time.Minute
-			return !r.removed && (r.speed != 0 || r.turnRate != 0 || stalled)
+			return !r.removed && (r.velocity().Linear != 0 || r.velocity().Angular != 0 || stalled)
 		}
 		if !o.coordinator.Settled() || slices.ContainsFunc(o.world.robots, stirs) {
 			busyAt = o.world.now

@@ -7,13 +7,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-// The diameter of a robot and the side of a shelf, in cells.
-const (
-	robotWidth = 0.8
-	shelfWidth = 0.9
-)
-
-// body is a disc or an upright square. x and y are a fractional column and row.
+// body is a disc or a square. x and y are a fractional column and row.
 type body struct {
 	name string
 	// index is its place among the fleet's robots or shelves.
@@ -21,6 +15,8 @@ type body struct {
 	x, y   float64
 	half   float64
 	square bool
+	// twist is a square's yaw from the floor's, anticlockwise as the floor is drawn.
+	twist, sin, cos float64
 	// slot is its list in the deck, or 0 if it is on none, and next continues that list.
 	slot int
 	next *body
@@ -32,20 +28,42 @@ func (b *body) cell() warehouse.Cell {
 
 func (b *body) where() string { return fmt.Sprintf("[%.2f, %.2f]", thousandths(b.x), thousandths(b.y)) }
 
+func (b *body) turn(twist float64) {
+	if twist != b.twist {
+		b.twist = twist
+		b.sin, b.cos = math.Sincos(twist)
+	}
+}
+
+// reach is how far it extends along a row or a column.
+func (b *body) reach() float64 {
+	if b.square {
+		return b.half * (math.Abs(b.sin) + math.Abs(b.cos))
+	}
+	return b.half
+}
+
 // touches is for bodies of one shape.
 func (b *body) touches(other *body) bool {
-	dx, dy, reach := b.x-other.x, b.y-other.y, b.half+other.half
 	if b.square {
-		return math.Abs(dx) < reach && math.Abs(dy) < reach
+		return !b.sideClears(other) && !other.sideClears(b)
 	}
+	dx, dy, reach := b.x-other.x, b.y-other.y, b.half+other.half
 	return dx*dx+dy*dy < reach*reach
 }
 
+// sideClears reports whether another square lies wholly beyond one of b's sides. Two that do not touch always show it so.
+func (b *body) sideClears(other *body) bool {
+	right, up := other.x-b.x, b.y-other.y
+	across := other.half * (math.Abs(b.cos*other.cos+b.sin*other.sin) + math.Abs(b.cos*other.sin-b.sin*other.cos))
+	return max(math.Abs(right*b.cos+up*b.sin), math.Abs(up*b.cos-right*b.sin)) >= b.half+across
+}
+
 func (b *body) touchesCell(c warehouse.Cell) bool {
-	dx, dy := max(math.Abs(b.x-float64(c.X))-0.5, 0), max(math.Abs(b.y-float64(c.Y))-0.5, 0)
 	if b.square {
-		return dx < b.half && dy < b.half
+		return b.touches(&body{x: float64(c.X), y: float64(c.Y), half: 0.5, cos: 1})
 	}
+	dx, dy := max(math.Abs(b.x-float64(c.X))-0.5, 0), max(math.Abs(b.y-float64(c.Y))-0.5, 0)
 	return dx*dx+dy*dy < b.half*b.half
 }
 
@@ -101,7 +119,8 @@ func (d *deck) obstacle(b *body) string {
 			}
 		}
 	}
-	first, last := (&body{x: b.x - b.half, y: b.y - b.half}).cell(), (&body{x: b.x + b.half, y: b.y + b.half}).cell()
+	reach := b.reach()
+	first, last := (&body{x: b.x - reach, y: b.y - reach}).cell(), (&body{x: b.x + reach, y: b.y + reach}).cell()
 	for y := first.Y; y <= last.Y; y++ {
 		for x := first.X; x <= last.X; x++ {
 			if c := (warehouse.Cell{X: x, Y: y}); !d.floor.IsOpen(c) && b.touchesCell(c) {
@@ -114,9 +133,7 @@ func (d *deck) obstacle(b *body) string {
 
 // checkContact looks around a robot that has moved, and its load. A contact that lasts is reported once.
 func (f *Fleet) checkContact(r *robot) {
-	if !r.moved {
-		return
-	}
+	r.unchecked = false
 	kind, mover, obstacle := "robot", &r.body, f.lower.obstacle(&r.body)
 	if obstacle == "" && r.load != nil {
 		kind, mover, obstacle = "shelf", &r.load.body, f.upper.obstacle(&r.load.body)

@@ -46,6 +46,7 @@ const (
 	scheduleStream = iota << 32
 	diceStream
 	coordinatorStream
+	baseStream
 )
 
 // stormLength is about as long as the job would take on a small floor, and half of that on a large one.
@@ -210,7 +211,8 @@ func (f *Fleet) spoilLift(r *robot, target float64) {
 
 func (f *Fleet) spoilOdometry(r *robot, o *fleet.Odometry) {
 	rf := &r.faults
-	if f.now < f.calmAt {
+	// A flawed base has noise of its own, which its follower sees too.
+	if f.now < f.calmAt && !f.base.isFlawed() {
 		o.Pose.X += poseNoise * f.floor.Frame.Pitch * rf.dice.NormFloat64()
 		o.Pose.Y += poseNoise * f.floor.Frame.Pitch * rf.dice.NormFloat64()
 		o.Pose.Yaw += poseNoise * rf.dice.NormFloat64()

@@ -119,7 +119,7 @@ func TestARobotOffItsLaneOrPastItsClearanceClosesTheCellsAroundIt(t *testing.T) 
 		x.world.shove(r, by[0], by[1])
 		x.pass(2 * time.Second)
 		view := x.coordinator.View()
-		if len(x.noticesOf("robot_strayed")) != 1 || len(view.Alarms) == 0 || !slices.Contains(view.Closed, r.cell()) || r.speed != 0 {
+		if len(x.noticesOf("robot_strayed")) != 1 || len(view.Alarms) == 0 || !slices.Contains(view.Closed, r.cell()) || r.velocity().Linear != 0 {
 			t.Fatalf("%s: notices %+v, closed %v", name, x.notices, view.Closed)
 		}
 		x.until(func() bool { return x.isDelivered(1) })

@@ -9,6 +9,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/outline"
 	"crest/planner/warehouse"
 )
 
@@ -50,6 +51,11 @@ type Fleet struct {
 	sin, cos float64
 	config   fleet.Config
 	faults   Faults
+	base     Base
+	// followerSettings are the same for every robot.
+	followerSettings drive.Hardware
+	// sizes are in cells.
+	sizes outline.Sizes
 	// calmAt is when a storm ends.
 	calmAt time.Duration
 	now    time.Duration
@@ -70,21 +76,27 @@ type Fleet struct {
 // shelf is a body on the upper deck.
 type shelf struct {
 	body
-	// twist is its yaw from the floor's.
-	twist   float64
 	carrier *robot
 	// failures counts the lifts and places that a storm has spoilt in a row.
 	failures int
 }
 
 // NewFleet puts the robots on their homes and the shelves on their starts.
-// Of config it uses Limits, MapFrame, LiftAttempts, SilenceTimeout and, to draw the faults, Seed.
+// Of config it uses Limits, the sizes, MapFrame, LiftAttempts, SilenceTimeout and, to draw the faults, Seed.
 func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) *Fleet {
+	return NewFleetOn(Ideal, scenario, config, faults)
+}
+
+// NewFleetOn is NewFleet with a choice of base.
+func NewFleetOn(base Base, scenario *warehouse.Scenario, config fleet.Config, faults Faults) *Fleet {
+	pitch := scenario.Floor.Frame.Pitch
 	f := &Fleet{
+		base: base, sizes: outline.Sizes{Pitch: 1, Shelf: config.ShelfSize / pitch, Robot: config.RobotSize / pitch},
 		floor: scenario.Floor, config: config, faults: faults, robotsByName: map[string]*robot{}, shelvesByName: map[string]*shelf{},
 		lower: newDeck(scenario.Floor), upper: newDeck(scenario.Floor),
 	}
 	f.sin, f.cos = math.Sincos(f.floor.Frame.Yaw)
+	f.followerSettings = f.settings()
 	if faults == Storm {
 		f.calmAt = stormLength(scenario)
 	}
@@ -92,7 +104,7 @@ func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) 
 		f.AddRobot(r.Name, r.At)
 	}
 	for _, s := range scenario.Shelves {
-		added := &shelf{body: body{name: s.Name, index: len(f.shelves), half: shelfWidth / 2, square: true}}
+		added := &shelf{body: body{name: s.Name, index: len(f.shelves), half: f.sizes.ShelfSide() / 2, square: true, cos: 1}}
 		f.shelves, f.shelvesByName[s.Name] = append(f.shelves, added), added
 		f.upper.put(&added.body, float64(s.At.X), float64(s.At.Y))
 	}
@@ -117,7 +129,7 @@ func (f *Fleet) Arrange(state *fleet.State) {
 			f.MoveShelf(record.Load, at)
 			r := f.robotsByName[record.Name]
 			r.height, r.liftTarget = 1, 1
-			r.pickUp(load)
+			f.pickUp(r, load)
 		}
 	}
 }
@@ -126,10 +138,11 @@ func (f *Fleet) Arrange(state *fleet.State) {
 func (f *Fleet) AddRobot(name string, at warehouse.Cell) {
 	r := f.robotsByName[name]
 	if r == nil {
-		r = &robot{body: body{name: name, index: len(f.robots), half: robotWidth / 2}, removed: true}
+		r = &robot{body: body{name: name, index: len(f.robots), half: f.sizes.RobotDiameter() / 2}, removed: true}
 		r.pose.Yaw = f.floor.Frame.Yaw
 		f.robots, f.robotsByName[name] = append(f.robots, r), r
 		f.startFaults(r)
+		f.buildBase(r)
 	}
 	if r.removed {
 		r.removed, r.height, r.liftTarget = false, 0, 0
@@ -151,7 +164,8 @@ func (f *Fleet) RemoveRobot(name string) {
 func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 	if r := f.robotsByName[name]; r != nil && !r.removed {
 		r.pose.X, r.pose.Y = f.floor.Centre(to)
-		r.speed, r.turnRate, r.turntableRate = 0, 0, 0
+		r.hardware.motors.Halt()
+		r.hardware.nextReading = f.now
 		f.place(r)
 	}
 }
@@ -162,7 +176,7 @@ func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
 		if s.carrier != nil {
 			s.carrier.putDown()
 		}
-		s.twist, s.half = 0, shelfWidth/2
+		s.turn(0)
 		f.upper.put(&s.body, float64(to.X), float64(to.Y))
 	}
 }
@@ -197,8 +211,25 @@ func (f *Fleet) Step(dt time.Duration, listener Listener) error {
 }
 
 func (f *Fleet) advance(dt time.Duration, listener Listener) {
-	f.now += dt
-	f.deliverLate(listener)
+	steps := time.Duration(1)
+	if f.base.isFlawed() {
+		steps = max((dt+controlPeriod/2)/controlPeriod, 1)
+	}
+	for ; steps > 0; steps-- {
+		step := dt / steps
+		f.now, dt = f.now+step, dt-step
+		f.deliverLate(listener)
+		f.move(step)
+	}
+	for _, r := range f.robots {
+		if !r.removed {
+			f.report(r, listener)
+			r.moved = false
+		}
+	}
+}
+
+func (f *Fleet) move(dt time.Duration) {
 	for _, r := range f.robots {
 		if !r.removed {
 			f.updateFaults(r)
@@ -206,10 +237,8 @@ func (f *Fleet) advance(dt time.Duration, listener Listener) {
 		}
 	}
 	for _, r := range f.robots {
-		if !r.removed {
+		if !r.removed && r.unchecked {
 			f.checkContact(r)
-			f.report(r, listener)
-			r.moved = false
 		}
 	}
 }

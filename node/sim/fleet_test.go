@@ -96,7 +96,7 @@ func TestDelaysDoNotDependOnWhatTheRobotsDo(t *testing.T) {
 	idle, busy := NewFleet(picture("0...."), fleet.DefaultConfig(), Delays), NewFleet(picture("0...."), fleet.DefaultConfig(), Delays)
 	longest, stalled := time.Duration(0), time.Duration(0)
 	for second := range 3600 {
-		if r := busy.robots[0]; second%20 == 0 && r.speed == 0 {
+		if r := busy.robots[0]; second%20 == 0 && r.velocity().Linear == 0 {
 			order(busy, "0", map[int]string{0: "eeee", 4: "wwww"}[r.cell().X], "")
 		}
 		must(t, errors.Join(idle.Step(time.Second, nobody{}), busy.Step(time.Second, nobody{})))

@@ -11,6 +11,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/chassis"
 	"crest/planner"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
@@ -159,11 +160,13 @@ func (x *trial) allHome() bool {
 	return true
 }
 
+func (r *robot) velocity() *chassis.Velocity { return &r.hardware.motors.Velocity }
+
 func (r *robot) die()    { r.follower, r.faults.downUntil = nil, never }
 func (r *robot) revive() { r.faults.downUntil = 0 }
 
 // shove moves a robot by metres in the map frame, as a collision with something on the floor would.
 func (f *Fleet) shove(r *robot, x, y float64) {
-	r.pose.X, r.pose.Y, r.speed = r.pose.X+x, r.pose.Y+y, 0
+	r.pose.X, r.pose.Y, r.velocity().Linear = r.pose.X+x, r.pose.Y+y, 0
 	f.place(r)
 }

@@ -175,7 +175,7 @@ func (o *operator) stray() {
 func (o *operator) shove(r *robot) {
 	// Near a corner, aside may be along its route. Between two cells it is off it whichever way that turns.
 	midway := math.Hypot(r.x-float64(r.cell().X), r.y-float64(r.cell().Y)) > 0.4
-	if r.removed || r.speed < 0.2 || r.follower == nil || !midway {
+	if r.removed || r.velocity().Linear < 0.2 || r.follower == nil || !midway {
 		return
 	}
 	for i, other := range o.coordinator.View().Robots {
@@ -187,11 +187,11 @@ func (o *operator) shove(r *robot) {
 	}
 	sin, cos := math.Sincos(r.pose.Yaw)
 	by := [2]float64{-sin * 0.45 * o.scenario.Floor.Frame.Pitch, cos * 0.45 * o.scenario.Floor.Frame.Pitch}
-	speed := r.speed
+	speed := r.velocity().Linear
 	o.world.shove(r, by[0], by[1])
 	if o.world.lower.obstacle(&r.body) != "" || r.load != nil && o.world.upper.obstacle(&r.load.body) != "" {
 		o.world.shove(r, -by[0], -by[1])
-		r.speed = speed
+		r.velocity().Linear = speed
 		return
 	}
 	// Whatever it ran into also keeps it from rolling on.

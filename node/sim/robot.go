@@ -6,6 +6,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/chassis"
 )
 
 const (
@@ -15,8 +16,7 @@ const (
 	bearing = 0.5
 	// grip is how far from a shelf's centre, in cells, a lift still finds it.
 	grip = 0.15
-	// seating is how far the plate draws a shelf towards its centre, in cells, as locating pins do.
-	// Without it the errors of a shelf's stops would add up over a shift.
+	// seating is how far an ideal base's plate draws a shelf towards its centre, in cells, as locating pins do.
 	seating = 0.01
 )
 
@@ -27,12 +27,13 @@ type robot struct {
 	follower *drive.Follower
 	removed  bool
 
-	pose                           drive.Pose
-	speed, turnRate, turntableRate float64
-	turntable                      float64
+	hardware  hardware
+	pose      drive.Pose
+	turntable float64
 	// height and liftTarget are shares of the stroke.
 	height, liftTarget float64
-	moved, touching    bool
+	// moved is true until its next report, and unchecked until the next check for contact.
+	moved, unchecked, touching bool
 
 	load *shelf
 	// The load keeps the offset, in cells, and the yaw on the turntable that it had when it was lifted.
@@ -50,8 +51,7 @@ type robot struct {
 
 func (f *Fleet) boot(r *robot) {
 	r.follower = drive.NewFollower(f.config.Limits)
-	r.follower.Hardware.Latency = 0
-	r.follower.Hardware.Tolerance *= f.floor.Frame.Pitch
+	r.follower.Hardware = f.followerSettings
 	r.faults.bootedAt = f.now
 }
 
@@ -68,49 +68,35 @@ func (f *Fleet) hand(r *robot, t drive.Trajectory) {
 	}
 }
 
-// drive runs the follower once and applies its command for dt. With no follower the base brakes.
+// drive runs the follower once, and the base for dt.
 func (f *Fleet) drive(r *robot, dt time.Duration) {
-	var command drive.Command
+	h := &r.hardware
+	f.updateGaps(r)
+	f.read(r)
 	if r.follower != nil {
-		stroke := r.follower.Hardware.LiftStroke
-		sensors := drive.Sensors{
-			HasPose: true, Pose: r.pose, HasLift: true, LiftHeight: r.height * stroke,
-			HasTurntable: true, Turntable: r.turntable, Shelf: drive.ShelfAbsent,
-		}
-		if r.load != nil && !r.faults.blindSensor {
-			sensors.Shelf = drive.ShelfPresent
-		}
-		if f.now < r.faults.notFiniteUntil {
-			sensors.Pose.X = math.NaN()
-		}
-		command = r.follower.Step(dt, sensors)
-		if target := command.LiftHeight / stroke; command.SetLift && target != r.liftTarget {
-			f.spoilLift(r, target)
-			r.liftTarget = target
+		if command := r.follower.Step(dt, h.sensors(f.now)); f.now >= h.deafUntil {
+			f.obey(r, command)
 		}
 	}
-	step := float64(dt) / float64(time.Second)
-	f.roll(r, command, step)
+	f.roll(r, h.motors.Step(dt, r.faults.pace(f.now)))
 	if r.height != r.liftTarget {
-		f.moveLift(r, step)
+		f.moveLift(r, dt.Seconds())
 	}
 }
 
-func (f *Fleet) roll(r *robot, command drive.Command, dt float64) {
-	limits, pace := &f.config.Limits, r.faults.pace(f.now)
-	r.speed = towards(r.speed, towards(0, command.Linear, pace*limits.Speed), limits.Acceleration*dt)
-	r.turnRate = towards(r.turnRate, pace*command.Angular, limits.TurnAcceleration*dt)
-	r.turntableRate = towards(r.turntableRate, pace*command.TurntableRate, limits.TurnAcceleration*dt)
-	r.turntable += r.turntableRate * dt
-	if r.speed == 0 && r.turnRate == 0 {
+func (f *Fleet) obey(r *robot, command drive.Command) {
+	r.hardware.motors.Send(chassis.Velocity{Linear: command.Linear, Angular: command.Angular, Turntable: command.TurntableRate})
+	if target := command.LiftHeight / f.followerSettings.LiftStroke; command.SetLift && target != r.liftTarget {
+		f.spoilLift(r, target)
+		r.liftTarget = target
+	}
+}
+
+func (f *Fleet) roll(r *robot, motion chassis.Motion) {
+	if motion == (chassis.Motion{}) {
 		return
 	}
-	if r.speed != 0 {
-		sin, cos := math.Sincos(r.pose.Yaw + r.turnRate*dt/2)
-		r.pose.X += r.speed * dt * cos
-		r.pose.Y += r.speed * dt * sin
-	}
-	r.pose.Yaw += r.turnRate * dt
+	r.pose, r.turntable = motion.From(r.pose), r.turntable+motion.Turntable
 	if math.Abs(r.pose.Yaw) > math.Pi {
 		// The turntable takes up the whole turn, so that their sum stays the yaw of the load.
 		whole := math.Copysign(2*math.Pi, r.pose.Yaw)
@@ -124,12 +110,10 @@ func (f *Fleet) place(r *robot) {
 	frame := &f.floor.Frame
 	x, y := (r.pose.X-frame.X)/frame.Pitch, (r.pose.Y-frame.Y)/frame.Pitch
 	f.lower.put(&r.body, x*f.cos+y*f.sin-0.5, float64(f.floor.Height())-0.5-(y*f.cos-x*f.sin))
-	r.moved = true
+	r.moved, r.unchecked = true, true
 	if s := r.load; s != nil {
 		f.upper.put(&s.body, r.x+r.loadX, r.y+r.loadY)
-		// A twisted shelf is taken as the upright square around it.
-		s.twist = r.pose.Yaw + r.turntable + r.loadYaw
-		s.half = shelfWidth / 2 * min(1+math.Abs(s.twist), math.Sqrt2)
+		s.turn(r.pose.Yaw + r.turntable + r.loadYaw)
 	}
 }
 
@@ -138,7 +122,8 @@ func (f *Fleet) moveLift(r *robot, dt float64) {
 	if r.faults.jammed {
 		target = r.faults.jamHeight
 	}
-	r.height = towards(r.height, target, r.faults.liftPace(f.now)*dt/f.config.Limits.LiftTime.Seconds())
+	pace := min(r.hardware.liftPace, r.faults.liftPace(f.now))
+	r.height = chassis.Towards(r.height, target, pace*dt/f.config.Limits.LiftTime.Seconds())
 	switch {
 	case before < bearing && r.height >= bearing:
 		f.raiseShelf(r)
@@ -157,7 +142,7 @@ func (f *Fleet) raiseShelf(r *robot) {
 		f.violate(WrongShelf, "robot %s lifted shelf %s on %s, for shelf %s", r.name, s.name, r.where(), r.wanted)
 	}
 	f.lifts++
-	r.pickUp(s)
+	f.pickUp(r, s)
 }
 
 func (f *Fleet) shelfOver(r *robot) *shelf {
@@ -167,10 +152,15 @@ func (f *Fleet) shelfOver(r *robot) *shelf {
 	return nil
 }
 
-func (r *robot) pickUp(s *shelf) {
+func (f *Fleet) pickUp(r *robot, s *shelf) {
+	seat := func(off float64) float64 {
+		if f.base.isFlawed() {
+			return off
+		}
+		return chassis.Towards(off, 0, seating)
+	}
 	r.load, s.carrier = s, r
-	r.loadX, r.loadY = towards(s.x-r.x, 0, seating), towards(s.y-r.y, 0, seating)
-	r.loadYaw = towards(s.twist, 0, seating) - r.pose.Yaw - r.turntable
+	r.loadX, r.loadY, r.loadYaw = seat(s.x-r.x), seat(s.y-r.y), seat(s.twist)-r.pose.Yaw-r.turntable
 }
 
 func (r *robot) putDown() {
@@ -194,6 +184,9 @@ func (f *Fleet) report(r *robot, listener Listener) {
 	}
 	if due || changed || r.moved {
 		odometry := fleet.Odometry{Frame: f.config.MapFrame, Stamp: f.now + r.faults.clockOffset, Pose: r.pose}
+		if f.base.isFlawed() {
+			odometry.Pose = r.hardware.reading
+		}
 		f.spoilOdometry(r, &odometry)
 		if f.clearLink(r) {
 			listener.Odometry(r.name, odometry)
@@ -205,14 +198,4 @@ func (f *Fleet) report(r *robot, listener Listener) {
 		r.reported = status
 		f.transmit(message{robot: r, kind: statusMessage, status: status}, listener)
 	}
-}
-
-func towards(from, to, step float64) float64 {
-	if to > from+step {
-		return from + step
-	}
-	if to < from-step {
-		return from - step
-	}
-	return to
 }

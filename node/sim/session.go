@@ -73,7 +73,7 @@ func newSession(ctx context.Context, scenario *warehouse.Scenario, options Optio
 		return nil, err
 	}
 	s := &session{ctx: ctx, scenario: scenario, options: options, coordinator: coordinator, journal: &memory{}}
-	s.world = NewFleet(scenario, options.Config, options.Faults)
+	s.world = NewFleetOn(options.Base, scenario, options.Config, options.Faults)
 	s.send = s.world.Receive
 	s.dice = rand.New(rand.NewPCG(options.Config.Seed, coordinatorStream))
 	s.nextFault = between(s.dice, 0, 2*nodeFaultGap)

@@ -1,0 +1,83 @@
+package drive
+
+import (
+	"math"
+
+	"crest/node/drive/internal/reckon"
+)
+
+const (
+	// settlingTime is how many seconds of centring for one lift or place make a fault.
+	settlingTime = 20
+	// restless is how many tolerances of recent jumps make a pose unfit to lift or place by.
+	restless = 8
+)
+
+// centring is the state of the robot's arrival on a waypoint.
+type centring struct {
+	// moved is true from when it sets out until it is content with where it stands.
+	moved bool
+	// seconds is how long it has been trying to stand within the tolerance.
+	seconds float64
+}
+
+func (f *Follower) arrive() {
+	if f.centring.moved {
+		f.base.Arrived()
+	}
+	f.centring = centring{}
+}
+
+// prepareAction starts a lift or a place once the robot is known to stand within the tolerance.
+// With a noisy pose that takes many readings.
+func (f *Follower) prepareAction(action Action) (fault string) {
+	f.centring.seconds += f.elapsed
+	if !f.isStill() {
+		return ""
+	}
+	target, tolerance := f.target(f.status.Reached), f.Hardware.Tolerance
+	off, doubt := target.Plus(-1, f.pose.Vector).Length(), 2*f.base.Deviation()
+	switch {
+	case f.base.Jumps.Unrest > restless*tolerance:
+	case off+doubt <= tolerance:
+		f.arrive()
+		if action == Lift && !f.takeLoad() {
+			return faultShelfAskew
+		}
+		f.startAction(action)
+	case doubt <= 0.4*tolerance || off-doubt > tolerance:
+		f.startNudge(target)
+	}
+	return ""
+}
+
+// startNudge heads for a near point, backwards if that takes the smaller turn, and with no turn if that is near enough.
+func (f *Follower) startNudge(target vector) {
+	way, heading := target.Plus(-1, f.pose.Vector), reckon.Heading(f.pose.Yaw)
+	if aside := math.Abs(way.Dot(heading.Left())); aside < min(f.Hardware.Tolerance, way.Length())/3 {
+		way = heading.Times(way.Dot(heading))
+	}
+	direction := math.Copysign(1, way.Dot(heading))
+	f.nudge = newLeg(way.Times(direction))
+	f.nudge.end, f.nudge.direction = target, direction
+}
+
+// driveNudge turns and then drives straight, as the way is too short for steering.
+func (f *Follower) driveNudge() velocity {
+	n := &f.nudge
+	if f.centring.seconds > 0 && f.base.Blocked() < patience {
+		f.centring.seconds += f.elapsed
+	}
+	way := n.end.Plus(-1, f.pose.Vector)
+	remaining := n.direction * way.Dot(n.way)
+	// A jump of the pose during the turn can put the end somewhere else.
+	missed := n.turning && math.Abs(way.Dot(n.way.Left())) > max(f.Hardware.Tolerance/2, remaining/4)+2*f.base.Deviation()
+	if missed || f.hasArrived(remaining, 0) {
+		n.active, f.leg.turning = false, true
+		return velocity{}
+	}
+	if n.turning {
+		return f.turnTo(n, n.heading, 3*aligned)
+	}
+	return velocity{linear: n.direction * f.speedFor(remaining, 0)}
+}

@@ -1,0 +1,58 @@
+package drive
+
+import (
+	"math"
+	"time"
+
+	"crest/node/internal/faulttext"
+)
+
+// The texts of Status.Fault. Each says what a person can do.
+const (
+	faultNoPose      = "no odometry yet; start the base, and check the odom topic"
+	faultStalePose   = "odometry is stale; check the base and the link to it"
+	faultBadPose     = "odometry is not finite; restart the localisation"
+	faultNoJoints    = "no lift reading yet; check joint_states and lift_joint"
+	faultStaleJoints = "the lift reading is stale; check the base and the link to it"
+	faultBadJoints   = "the lift or turntable reading is not finite; check their sensors"
+	faultLiftUnits   = "the lift reads far beyond lift_stroke; make it report metres and not millimetres, or correct lift_stroke"
+	faultOffRoute    = "it is off its route; put it back on its line, or tell the fleet node where it is"
+	faultLiftStuck   = "the lift is stuck between its ends; free it, or raise lift_time if it is only slow"
+	faultWrongLift   = "the lift is not where its route needs it; lower the lift, and tell the fleet node where the shelf is"
+	faultTwisted     = "the turntable is not holding the shelf straight; check that it turns, and the right way"
+	faultNoRoom      = "shelf_size or robot_size is not less than the pitch; correct them"
+	faultUnsettled   = "it cannot settle within tolerance of where it must lift or place; " +
+		"make its pose less noisy, or raise tolerance if the shelves have room"
+	faultSafetyStop = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
+	faultNotMoving  = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake or a lost cmd_vel. " +
+		"If the base ignores slow commands, set min_speed or min_turn_rate"
+	faultShelfAskew = faulttext.Inspect + ": the shelf is too far off centre to carry; centre it by hand"
+)
+
+func (s *Sensors) poseFault(staleAfter time.Duration) string {
+	switch {
+	case !s.HasPose:
+		return faultNoPose
+	case !finite(s.Pose.X*s.Pose.X + s.Pose.Y*s.Pose.Y + s.Pose.Yaw*s.Pose.Yaw):
+		return faultBadPose
+	case s.PoseAge > staleAfter:
+		return faultStalePose
+	}
+	return ""
+}
+
+func (s *Sensors) jointsFault(hardware *Hardware) string {
+	// A lift may well travel past its stroke, but not by this many times.
+	const beyond = 10
+	switch {
+	case !s.HasLift:
+		return faultNoJoints
+	case !finite(s.LiftHeight), s.HasTurntable && !finite(s.Turntable):
+		return faultBadJoints
+	case s.JointsAge > hardware.StaleAfter:
+		return faultStaleJoints
+	case math.Abs(s.LiftHeight) > beyond*hardware.LiftStroke:
+		return faultLiftUnits
+	}
+	return ""
+}

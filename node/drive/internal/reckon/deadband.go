@@ -1,0 +1,102 @@
+package reckon
+
+import "math"
+
+const (
+	// raise is by how much a command that was ignored is exceeded.
+	raise = 1.1
+	// retestAfter is the number of arrivals after which a slower command is tried again.
+	retestAfter = 30
+)
+
+// outcome is what the commands of some time asked for, and what the readings show of it.
+type outcome struct {
+	asked, done float64
+	seconds     float64
+}
+
+func (o *outcome) add(more outcome) {
+	if more.asked*o.asked < 0 {
+		*o = outcome{}
+	}
+	*o = outcome{o.asked + more.asked, o.done + more.done, o.seconds + more.seconds}
+}
+
+// Deadband finds the slowest command that a base obeys in one kind of motion.
+//
+// A blocked base ignores commands too. So a faster command serves at first for one arrival only,
+// and is kept once two arrivals have needed it.
+type Deadband struct {
+	// Ceiling is the fastest command that may be the slowest. A base that ignores this one is blocked.
+	Ceiling float64
+
+	kept, trial, lastTrial float64
+	// arrivals have needed no trial since the last that did.
+	arrivals int
+
+	recent  outcome
+	peak    float64
+	strikes int
+}
+
+// Least is the slowest command that is worth giving.
+func (d *Deadband) Least() float64 { return max(d.kept, d.trial) }
+
+// Known is Least without what only the present arrival has needed.
+func (d *Deadband) Known() float64 { return d.kept }
+
+// observe takes the outcome of one reading. Motion of less than enough cannot be told from noise.
+func (d *Deadband) observe(step outcome, enough float64) {
+	if d.recent.asked == 0 && step.asked == 0 {
+		return
+	}
+	d.recent.add(step)
+	d.peak = max(d.peak, math.Abs(step.asked)/step.seconds)
+	if math.Abs(d.recent.asked) < enough {
+		return
+	}
+	switch {
+	case d.recent.done/d.recent.asked > 0.35:
+		d.strikes = 0
+	case d.strikes == 0:
+		d.strikes++
+	case max(d.peak, d.Least()) < d.Ceiling:
+		d.trial = min(raise*max(d.peak, d.Least()), d.Ceiling)
+	default:
+		d.trial = 0
+	}
+	d.recent, d.peak = outcome{}, 0
+}
+
+// Arrived ends the present trial.
+func (d *Deadband) Arrived() {
+	if d.trial > 0 {
+		d.kept, d.lastTrial, d.arrivals = max(d.kept, min(d.trial, d.lastTrial)), d.trial, 0
+	} else if d.arrivals++; d.arrivals == retestAfter {
+		d.kept, d.lastTrial, d.arrivals = d.kept/raise, d.kept, 0
+	}
+	d.trial, d.recent, d.peak, d.strikes = 0, outcome{}, 0, 0
+}
+
+// blockage notices a base that is told to move and does not.
+type blockage struct {
+	recent outcome
+	// seconds is how long it has not obeyed.
+	seconds float64
+}
+
+func (b *blockage) observe(step outcome, enough float64) {
+	const leastSeconds = 0.4
+	if b.recent.asked == 0 && step.asked == 0 {
+		return
+	}
+	if b.recent.add(step); math.Abs(b.recent.asked) < enough || b.recent.seconds < leastSeconds {
+		return
+	}
+	if math.Abs(b.recent.done) < max(0.15*math.Abs(b.recent.asked), 0.4*enough) {
+		b.seconds += min(b.recent.seconds, 2.5*leastSeconds)
+	} else {
+		b.seconds = 0
+	}
+	b.recent = outcome{}
+}

@@ -1,0 +1,255 @@
+// Package reckon works out where a base is, and how it answers its commands, from those commands and its poses.
+// Times are in seconds, lengths in metres and angles in radians.
+package reckon
+
+import "math"
+
+const (
+	// steadyRate is the rate of turn below which the yaw's errors show its noise.
+	steadyRate = 0.1
+	// leastYawNoise allows for what the model of steering leaves out.
+	leastYawNoise = 0.001
+	// longestGap is the most time between two readings whose difference says something of the base.
+	longestGap = 0.25
+)
+
+// Velocity is a command.
+type Velocity struct{ Linear, Angular, Turntable float64 }
+
+// Base is what the settings say of a base.
+type Base struct {
+	Acceleration, TurnAcceleration float64
+	Delay                          float64
+	// Coasting is the longest that it can go on moving after its last command to move.
+	Coasting float64
+}
+
+// Reckoner follows one base.
+type Reckoner struct {
+	// Turning is on the spot.
+	Driving, Turning Deadband
+	Jumps            Jumps
+
+	base    Base
+	history history
+	// roseAt is when the commanded speed last rose, and rolledAt when the wheels were last told to move.
+	roseAt, rolledAt float64
+	lastLinear       float64
+
+	filter filter
+	// reading is the last pose, measured at readAt. known is false while there is none to go on from.
+	reading Pose
+	readAt  float64
+	known   bool
+
+	// fits has one for the empty base and one for the loaded, which may brake worse.
+	fits              [2]fit
+	load              int
+	hasCarried        bool
+	comparison        comparison
+	steering          steering
+	blockage, jamming blockage
+}
+
+// Start makes r follow a base whose last commands are unknown.
+func (r *Reckoner) Start(base Base) {
+	r.base, r.fits[0], r.steering = base, newFit(base.Delay), newSteering()
+}
+
+// Pass lets some seconds pass under a command.
+func (r *Reckoner) Pass(seconds float64, c Velocity) {
+	h := &r.history
+	h.add(seconds, c, &r.base)
+	if math.Abs(c.Linear)-math.Abs(r.lastLinear) > r.base.Acceleration*seconds/2 {
+		r.roseAt = h.now
+	}
+	if r.lastLinear = c.Linear; h.rates[r.Response().column] != 0 || h.rates[turnColumn] != 0 {
+		r.rolledAt = h.now
+	}
+}
+
+// Carry says whether the base has a load.
+func (r *Reckoner) Carry(loaded bool) {
+	if r.load = 0; !loaded {
+		return
+	}
+	if r.load = 1; !r.hasCarried {
+		r.fits[1], r.hasCarried = r.fits[0], true
+		r.fits[1].loosen()
+	}
+}
+
+// Forget is for a time without readings. The next one is taken as it is.
+func (r *Reckoner) Forget() { r.known = false }
+
+// Read takes a pose that was measured age ago. It may be the same one as before.
+// free is false if something may be holding the base, so that it shows nothing of how it obeys.
+func (r *Reckoner) Read(reading Pose, age float64, free bool) {
+	const instant = 0.004
+	at := r.history.now - age
+	if r.known && at < r.readAt+instant {
+		if reading == r.reading {
+			return
+		}
+		at = r.readAt + instant
+	}
+	if r.known {
+		r.follow(reading, at, free && at-r.readAt <= longestGap)
+	} else {
+		r.relocate(reading)
+	}
+	r.reading, r.readAt, r.known = reading, at, true
+}
+
+// relocate takes a reading as it is, since nothing before it counts.
+func (r *Reckoner) relocate(reading Pose) {
+	r.filter.reset(reading)
+	r.comparison.open, r.steering.running = false, false
+}
+
+func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
+	const carriedOff = 0.25
+	seconds := at - r.readAt
+	travel, turn := r.motion(r.readAt, at)
+	veered := turn + r.Veer()*travel
+	ahead := Heading(r.filter.pose.Yaw + veered/2)
+	r.filter.move(travel, veered, seconds, ahead)
+	off := reading.Plus(-1, r.filter.pose.Vector)
+	if off.Length() > carriedOff+6*r.Noise() {
+		r.relocate(reading)
+		return
+	}
+	correction := r.filter.correct(reading, ahead, math.Abs(turn) <= steadyRate*seconds)
+	if !telling {
+		r.comparison.open, r.steering.running = false, false
+		return
+	}
+	r.noteJump(correction.Vector, ahead, seconds)
+	drove := outcome{asked: travel, done: reading.Plus(-1, r.reading.Vector).Dot(ahead), seconds: seconds}
+	turned := outcome{asked: turn, done: Wrap(reading.Yaw - r.reading.Yaw), seconds: seconds}
+	r.learnDeadbands(drove, turned)
+	r.learnSteering(reading.Yaw, drove, at)
+	r.learnResponse(drove.done, at)
+}
+
+// noteJump leaves out what the wheels could have done, which is any move ahead unless they have long been still.
+func (r *Reckoner) noteJump(correction, ahead Vector, seconds float64) {
+	if r.history.now-r.rolledAt < r.base.Coasting {
+		correction = correction.Plus(-correction.Dot(ahead), ahead)
+	}
+	r.Jumps.add(correction, seconds, r.Noise())
+}
+
+func (r *Reckoner) learnDeadbands(drove, turned outcome) {
+	const leastTravel, leastTurn = 0.01, 0.02
+	enoughTravel, enoughTurn := max(leastTravel, 4*r.Noise()), max(leastTurn, 4*r.filter.yawNoise.deviation)
+	r.Driving.observe(drove, enoughTravel)
+	r.blockage.observe(drove, max(8*leastTravel, 3*enoughTravel))
+	if drove.asked == 0 {
+		r.Turning.observe(turned, enoughTurn)
+		r.jamming.observe(turned, 5*enoughTurn)
+		r.steering.turnedOnTheSpot(turned)
+	} else if r.blockage.seconds == 0 {
+		r.jamming = blockage{}
+	}
+}
+
+// learnSteering looks only at a base that drives as fast as it is told.
+func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
+	const leastSpeed, slack = 0.15, 0.3
+	if drove.asked < leastSpeed*drove.seconds || r.Driving.strikes > 0 || r.steering.isSluggish() || math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise() {
+		r.steering.running = false
+		return
+	}
+	delay := r.Response().Delay
+	r.steering.observe(yaw, r.filter.yawNoise.variance()+square(leastYawNoise), drove.asked, func(guess int) float64 {
+		return r.history.between(turnColumn+guess, r.readAt-delay, at-delay)
+	})
+}
+
+func (r *Reckoner) learnResponse(travel, at float64) {
+	const leastMiss = 0.015
+	c, f, h := &r.comparison, &r.fits[r.load], &r.history
+	if r.blockage.seconds > 0 || at-r.rolledAt > delays*spacing {
+		c.open = false
+		return
+	}
+	if !c.open {
+		c.begin(h, at)
+		return
+	}
+	if c.travel += travel; at-c.start < window-1e-6 {
+		return
+	}
+	var behind, ahead float64
+	if c.start < r.roseAt+f.LongestDelay+startingSlack/r.base.Acceleration {
+		behind, ahead = startingSlack, r.Driving.Least()
+	}
+	if c.judge(f, h, at, max(leastMiss, 5*r.Noise()), behind, ahead) {
+		f.choose(r.base.Delay)
+	}
+}
+
+// motion is what the commands should have made of the readings between two times.
+func (r *Reckoner) motion(from, to float64) (travel, turn float64) {
+	response := r.Response()
+	from, to = from-response.Delay, to-response.Delay
+	if min(from, to) >= r.history.movedAt+spacing {
+		return 0, 0
+	}
+	return r.history.between(response.column, from, to), r.history.between(turnColumn, from, to)
+}
+
+// Veer is how the base turns when it is told to drive straight, in radians for each metre.
+func (r *Reckoner) Veer() float64 { return r.steering.guesses[r.steering.best].veer }
+
+// LeastSteering is the slowest turn that is worth commanding while the base drives.
+// Without a load there is room to find out whether a gentler one works.
+func (r *Reckoner) LeastSteering() float64 {
+	if r.load == 0 {
+		return stiffnesses[r.steering.best]
+	}
+	return stiffnesses[r.steering.most]
+}
+
+// Seen is the pose at the last reading, less its noise.
+func (r *Reckoner) Seen() Pose { return r.filter.pose }
+
+// Ago is the pose that a reading of that age would have shown.
+func (r *Reckoner) Ago(age float64) Pose {
+	travel, turn := r.motion(r.readAt, r.history.now-age)
+	return r.filter.pose.after(travel, turn+r.Veer()*travel)
+}
+
+// Expected is where the base will be when a command that is given now takes effect.
+func (r *Reckoner) Expected() Pose { return r.Ago(-r.Response().Delay) }
+
+// Turntable is how far the turntable has yet to turn, from a reading of that age, for the commands already given.
+func (r *Reckoner) Turntable(age float64) float64 {
+	h := &r.history
+	return h.between(turntableColumn, h.now-age-r.Response().Delay, h.now)
+}
+
+// Speed is that which the base will have when a command that is given now takes effect.
+func (r *Reckoner) Speed() float64 { return r.history.rates[r.Response().column] }
+
+// Response is how the base answers with its present load.
+func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
+
+// Still reports whether the last reading was taken after every command to the wheels had run its course.
+func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().LongestDelay }
+
+// Noise is the deviation of the readings, and Deviation that of Seen.
+func (r *Reckoner) Noise() float64     { return r.filter.noise.deviation }
+func (r *Reckoner) Deviation() float64 { return r.filter.deviation() }
+
+// Blocked is how long the base has been told to drive or turn, and has not.
+func (r *Reckoner) Blocked() float64 { return max(r.blockage.seconds, r.jamming.seconds) }
+
+// Arrived says that the base is where it was sent.
+func (r *Reckoner) Arrived() {
+	r.Driving.Arrived()
+	r.Turning.Arrived()
+	r.steering.arrived()
+	r.blockage, r.jamming = blockage{}, blockage{}
+}

@@ -1,0 +1,152 @@
+package reckon
+
+import "math"
+
+const (
+	// delays is how many delays are tried, one sample of the history apart.
+	delays = 31
+	// usualDelay is the longest that is allowed for, in seconds, before any has been measured.
+	usualDelay = 0.26
+	// window is the least time over which travel is compared, in seconds.
+	window = 0.25
+	// startingSlack is how far, in m/s, a deadband can leave a base behind its command while it speeds up.
+	startingSlack = 0.1
+)
+
+// A guess's cost grows by at most 1 for each window that it does not explain.
+const (
+	plausible = 0.5
+	certain   = 2
+	// refuted bounds a cost, so that a base that changes is followed within a few windows, and a radio gap is not.
+	refuted = 5
+	// loyalty keeps noise from changing the belief about braking.
+	loyalty = 0.4
+)
+
+// Response is how a base answers its commands.
+type Response struct {
+	// Delay is from a command to the reading that shows it, and LongestDelay the most that it may be, in seconds.
+	Delay, LongestDelay float64
+	// Braking is the share of its stated braking that the base has.
+	Braking float64
+	// Late and Weak say that the stated delay, or the stated braking, is certainly too kind.
+	Late, Weak bool
+
+	column int
+}
+
+// fit weighs every pair of a strength and a delay by how well it has explained the travel.
+type fit struct {
+	Response
+	costs [len(strengths)][delays]float32
+}
+
+func newFit(stated float64) fit {
+	var f fit
+	for column := range f.costs {
+		for i := range f.costs[column] {
+			delay := float64(i) * spacing
+			cost := min(math.Abs(delay-stated), 0.3)
+			if delay > max(stated, usualDelay)+spacing/2 {
+				cost += plausible
+			}
+			if column > 0 {
+				cost += plausible
+			}
+			f.costs[column][i] = float32(cost)
+		}
+	}
+	f.choose(stated)
+	return f
+}
+
+// loosen lets what was learnt give way to a little new evidence, as when the base first carries a load.
+func (f *fit) loosen() {
+	for column := range f.costs {
+		for i := range f.costs[column] {
+			f.costs[column][i] = min(f.costs[column][i], 2*plausible)
+		}
+	}
+}
+
+func (f *fit) choose(stated float64) {
+	const none = float32(math.MaxFloat32)
+	least, favoured, punctual, strong := none, none, none, none
+	incumbent := f.column
+	for column := range f.costs {
+		for i, cost := range f.costs[column] {
+			delay := float64(i) * spacing
+			least = min(least, cost)
+			if delay <= stated+1.5*spacing {
+				punctual = min(punctual, cost)
+			}
+			if strengths[column].braking > 0.8 {
+				strong = min(strong, cost)
+			}
+			if column == incumbent {
+				cost -= loyalty
+			}
+			if cost < favoured {
+				favoured, f.column, f.Delay = cost, column, delay
+			}
+		}
+	}
+	f.Braking, f.LongestDelay = strengths[f.column].braking, f.Delay
+	f.Late, f.Weak = punctual-least >= certain, strong-least >= certain
+	for column := range f.costs {
+		for i := range f.costs[column] {
+			f.costs[column][i] = min(f.costs[column][i]-least, refuted)
+		}
+	}
+	chosen := &f.costs[f.column]
+	best := chosen[int(math.Round(f.Delay/spacing))]
+	for i, cost := range chosen {
+		if cost <= best+plausible {
+			f.LongestDelay = max(f.LongestDelay, float64(i)*spacing)
+		}
+	}
+}
+
+// comparison is a stretch of readings, for comparing with what each guess expects of it.
+type comparison struct {
+	open          bool
+	start, travel float64
+	// distrust counts down the stretches after one that no guess explained, as when the base is held back.
+	distrust int
+	// before is each guess's total travel at the start.
+	before [len(strengths)][delays]float64
+}
+
+func (c *comparison) begin(h *history, at float64) {
+	c.open, c.start, c.travel = true, at, 0
+	for column := range c.before {
+		for i := range c.before[column] {
+			c.before[column][i] = h.at(column, at-float64(i)*spacing)
+		}
+	}
+}
+
+// judge adds the stretch that ends at a time to the costs, if it is telling, and begins the next. A guess that is off
+// by miss metres is wrong. behind and ahead are speeds by which the base may differ from a guess for another reason.
+func (c *comparison) judge(f *fit, h *history, at, miss, behind, ahead float64) (telling bool) {
+	const distrusted = 4
+	seconds, costs, nearest := at-c.start, f.costs, math.Inf(1)
+	for column := range c.before {
+		for i := range c.before[column] {
+			total := h.at(column, at-float64(i)*spacing)
+			off := c.travel - (total - c.before[column][i])
+			off = math.Abs(off - clamp(off, -behind*seconds, ahead*seconds))
+			costs[column][i] += float32(min(square(off/miss), 1))
+			c.before[column][i], nearest = total, min(nearest, off)
+		}
+	}
+	if c.distrust = max(c.distrust-1, 0); nearest > max(1.5*miss, math.Abs(c.travel)/5) {
+		c.distrust = distrusted
+	}
+	// A base that stands may be blocked.
+	if telling = c.distrust == 0 && math.Abs(c.travel) > miss/2; telling {
+		f.costs = costs
+	}
+	c.start, c.travel = at, 0
+	return telling
+}

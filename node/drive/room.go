@@ -1,0 +1,41 @@
+package drive
+
+import (
+	"cmp"
+
+	"crest/node/internal/outline"
+)
+
+// The margin is the distance between the robot, or its load, and its cell's edge. These are shares of it.
+const (
+	// roomShare is what the follower may use, even if its last command is held. The rest is for errors in the pose.
+	roomShare = 0.6
+	// restShare is how far off its line a robot may be when it sets out.
+	restShare = 0.7
+)
+
+// These are shares of a cell.
+const (
+	// mostPassing and mostRest keep a small robot within what the fleet node takes for having arrived.
+	mostPassing, mostRest = 0.07, 0.05
+	// lane is how far from its route the robot gives up.
+	lane = 0.3
+)
+
+func (f *Follower) sizes() outline.Sizes {
+	h := &f.Hardware
+	return outline.Sizes{Pitch: cmp.Or(h.Pitch, f.route.cell, 1), Shelf: h.ShelfSize, Robot: h.RobotSize}
+}
+
+func (f *Follower) isLoaded() bool { return f.status.Lift != LiftDown }
+
+// room is how far the robot may go beyond its line, or past its stop.
+func (f *Follower) room() float64 { return roomShare * f.margin }
+
+// passing is how near a waypoint counts as reached, so that the cell before may be given to another robot.
+func (f *Follower) passing() float64 { return min(f.room(), mostPassing*f.route.cell) }
+
+// rest is how far off a waypoint the robot may stand, unless it is to lift or place there.
+func (f *Follower) rest() float64 {
+	return min(restShare*f.margin, mostRest*f.route.cell) + 2*f.base.Deviation()
+}

@@ -1,0 +1,43 @@
+package drive
+
+import (
+	"fmt"
+	"math"
+	"time"
+)
+
+// Warnings says in words where the base has proved worse than its settings, and what to do about it.
+// Figures are rounded, so that a text changes only when there is something new to say.
+func (f *Follower) Warnings() (warnings []string) {
+	if !f.started {
+		return nil
+	}
+	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
+	hardware, response := &f.Hardware, f.base.Response()
+	if response.Late {
+		warn("commands take about %v to show, which is more than base_latency, so it drives slower; measure the base with crest commission",
+			time.Duration(response.Delay*float64(time.Second)).Round(50*time.Millisecond))
+	}
+	if response.Weak {
+		warn("it brakes at about %.2g m/s², which is less than acceleration, so it drives slower; check its brakes, or lower acceleration",
+			response.Braking*f.limits.Acceleration)
+	}
+	if found := f.base.Driving.Known(); found > hardware.MinSpeed {
+		warn("it ignores speeds below about %.2f m/s, which makes its first arrivals slow; set min_speed", found)
+	}
+	if found := f.base.Turning.Known(); found > hardware.MinTurnRate {
+		warn("it ignores turns slower than about %.1g rad/s; set min_turn_rate", found)
+	}
+	margin := f.sizes().Margin(true)
+	if held := max(hardware.MinSpeed, f.base.Driving.Known()) * hardware.CmdTimeout.Seconds(); held > margin {
+		warn("even its slowest speed, held for cmd_timeout, takes a shelf %.2f m past a stop, and the cell's edge is %.2f m away; "+
+			"give the base a quicker watchdog, and lower cmd_timeout", held, margin)
+	}
+	if f.route.hasMoved && hardware.Tolerance > margin {
+		warn("tolerance is more than the %.3f m between a shelf and its cell's edge; lower it, or correct shelf_size", margin)
+	}
+	if slowest := f.lift.slowest; slowest > f.limits.LiftTime*3/2+hardware.Latency {
+		warn("its lift takes %.0f s or more, and fails after %v; raise lift_time, for the fleet node too", math.Floor(slowest.Seconds()), f.liftTimeout())
+	}
+	return warnings
+}
