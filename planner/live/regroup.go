@@ -86,6 +86,9 @@ func (p *Planner) moveTogether() bool {
 		if p.canMove(robot) && !s.Closed[p.lastCell(robot)] && !s.Closed[r.Home] {
 			movers = append(movers, robot)
 			problem.Starts, problem.Goals = append(problem.Starts, p.lastCell(robot)), append(problem.Goals, r.Home)
+		} else if len(r.Route) > 0 {
+			// It stays there, though its cell need not be closed.
+			problem.Forbidden[p.lastCell(robot)] = true
 		}
 	}
 	ways, err := shelfplan.Solve(context.Background(), problem, shelfplan.Options{Seed: p.config.Seed, Effort: shelfplan.Quick})
