@@ -17,8 +17,10 @@ const (
 type centring struct {
 	// moved is true from when it sets out until it is content with where it stands.
 	moved bool
-	// seconds is how long it has been trying to stand within the tolerance.
+	// seconds is how long it has been trying to stand where it should.
+	trying bool
 	seconds float64
+	polished int
 }
 
 func (f *Follower) arrive() {
@@ -31,24 +33,44 @@ func (f *Follower) arrive() {
 // prepareAction starts a lift or a place once the robot is known to stand within the tolerance.
 // With a noisy pose that takes many readings.
 func (f *Follower) prepareAction(action Action) (fault string) {
-	f.centring.seconds += f.elapsed
+	f.centring.trying = true
 	if !f.isStill() {
 		return ""
 	}
 	target, tolerance := f.target(f.status.Reached), f.Hardware.Tolerance
-	off, doubt := target.Plus(-1, f.pose.Vector).Length(), 2*f.base.Deviation()
+	off, doubt := target.Plus(-1, f.pose.Vector).Length(), 3*f.base.Deviation()
 	switch {
 	case f.base.Jumps.Unrest > restless*tolerance:
+	case off+doubt <= tolerance && action == Place && f.polish(target, doubt):
 	case off+doubt <= tolerance:
 		f.arrive()
 		if action == Lift && !f.takeLoad() {
 			return faultShelfAskew
 		}
 		f.startAction(action)
-	case doubt <= 0.4*tolerance || off-doubt > tolerance:
+	case doubt <= tolerance/2 || off-doubt > tolerance:
 		f.startNudge(target)
 	}
 	return ""
+}
+
+// polish makes up for a stop that is short or long, and reports whether it does. An error that is
+// within the tolerance, but the same each time, would still add up over a shelf's carries.
+func (f *Follower) polish(target vector, doubt float64) bool {
+	const tries = 5
+	heading := reckon.Heading(f.pose.Yaw)
+	along := target.Plus(-1, f.pose.Vector).Dot(heading)
+	if f.load.sighted {
+		return false
+	}
+	if tolerance := f.Hardware.Tolerance; f.centring.polished == tries || math.Abs(along) <= tolerance/6+doubt {
+		// What is left is made up for at the next places.
+		f.load.stopsShort = clamp(f.load.stopsShort+along/3, -tolerance/3, tolerance/3)
+		return false
+	}
+	f.centring.polished++
+	f.startNudge(f.pose.Plus(along, heading))
+	return true
 }
 
 // startNudge heads for a near point, backwards if that takes the smaller turn, and with no turn if that is near enough.
@@ -58,6 +80,7 @@ func (f *Follower) startNudge(target vector) {
 		way = heading.Times(way.Dot(heading))
 	}
 	direction := math.Copysign(1, way.Dot(heading))
+	f.centring.trying = true
 	f.nudge = newLeg(way.Times(direction))
 	f.nudge.end, f.nudge.direction = target, direction
 }
@@ -65,9 +88,6 @@ func (f *Follower) startNudge(target vector) {
 // driveNudge turns and then drives straight, as the way is too short for steering.
 func (f *Follower) driveNudge() velocity {
 	n := &f.nudge
-	if f.centring.seconds > 0 && f.base.Blocked() < patience {
-		f.centring.seconds += f.elapsed
-	}
 	way := n.end.Plus(-1, f.pose.Vector)
 	remaining := n.direction * way.Dot(n.way)
 	// A jump of the pose during the turn can put the end somewhere else.

@@ -21,7 +21,7 @@ const (
 	faultWrongLift   = "the lift is not where its route needs it; lower the lift, and tell the fleet node where the shelf is"
 	faultTwisted     = "the turntable is not holding the shelf straight; check that it turns, and the right way"
 	faultNoRoom      = "shelf_size or robot_size is not less than the pitch; correct them"
-	faultUnsettled   = "it cannot settle within tolerance of where it must lift or place; " +
+	faultUnsettled   = "it cannot settle within tolerance of where it must stand; " +
 		"make its pose less noisy, or raise tolerance if the shelves have room"
 	faultSafetyStop = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
 	faultNotMoving  = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake or a lost cmd_vel. " +

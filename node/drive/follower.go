@@ -92,7 +92,10 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	if fault == "" && math.Abs(f.load.twist) > f.twistLimits().stop {
 		want, fault = velocity{}, faultTwisted
 	}
-	f.status.Fault = f.inspection.word(cmp.Or(fault, f.struggle()), f.clock)
+	if fault == "" {
+		fault = f.struggle()
+	}
+	f.status.Fault = f.inspection.word(fault, f.clock)
 	f.ramp(want, &s)
 	return f.command
 }
@@ -151,10 +154,13 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 
 // struggle is a fault under which the robot keeps trying.
 func (f *Follower) struggle() string {
-	switch {
-	case f.base.Blocked() >= patience:
+	if f.base.Blocked() >= patience {
 		return faultNotMoving
-	case f.centring.seconds >= settlingTime:
+	}
+	if f.centring.trying {
+		f.centring.seconds += f.elapsed
+	}
+	if f.centring.seconds >= settlingTime {
 		return faultUnsettled
 	}
 	return ""
@@ -290,4 +296,5 @@ func (f *Follower) isStill() bool { return f.command.Angular == 0 && f.base.Stil
 func (f *Follower) finish(outcome Failure) {
 	f.status.Reached++
 	f.status.Failure = outcome
+	f.centring.trying, f.centring.seconds = false, 0
 }

@@ -1,4 +1,4 @@
-package drive
+package drive_test
 
 import (
 	"fmt"
@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	. "crest/node/drive"
 	"crest/node/drive/internal/reckon"
 )
 
@@ -20,8 +21,8 @@ func TestCarriesAShelfFromAnyStartOnAnyBase(t *testing.T) {
 		for _, pitch := range []float64{0.5, 1, 2.5} {
 			t.Run(fmt.Sprint(base, pitch), func(t *testing.T) {
 				for yaw := -3.0; yaw < 3.2; yaw += 0.77 {
-					r := newRig(t, Pose{0.1 * pitch * math.Cos(5*yaw), 0.1 * pitch * math.Sin(5*yaw), yaw})
-					r.period, r.lag, r.noise = base.period, base.lag, base.noise
+					r := newRig(t, Pose{X: 0.1 * pitch * math.Cos(5*yaw), Y: 0.1 * pitch * math.Sin(5*yaw), Yaw: yaw})
+					r.period, r.lag, r.localiser.Noise = base.period, base.lag, base.noise
 					carry(t, r, course(pitch, "eLnnnwwsP"), pitch)
 				}
 			})
@@ -42,7 +43,7 @@ func carry(t *testing.T, r *rig, route Trajectory, pitch float64) {
 			t.Fatalf("the shelf turned by %.3f rad", twist)
 		}
 		if now := r.status().Reached; now != reached {
-			slack := 0.1*pitch + math.Abs(r.speed)*float64(r.lag+2)*r.period.Seconds()
+			slack := 0.1*pitch + math.Abs(r.speed())*float64(r.lag+2)*r.period.Seconds()
 			if now != reached+1 || r.offBy(route.Waypoints[now]) > slack {
 				t.Fatalf("reported %d after %d on %+v", now, reached, r.pose)
 			}
@@ -60,8 +61,8 @@ func TestCruisesAndStopsWithinItsClearance(t *testing.T) {
 	r.lag = 2
 	r.runUntil(func() bool {
 		r.send(cleared(route, min(r.status().Reached+3, 8)))
-		if r.pose.X > 1 && r.pose.X < 6.5 && r.speed < 0.99 {
-			t.Fatalf("slowed to %.2f m/s at %.2f m", r.speed, r.pose.X)
+		if r.pose.X > 1 && r.pose.X < 6.5 && r.speed() < 0.99 {
+			t.Fatalf("slowed to %.2f m/s at %.2f m", r.speed(), r.pose.X)
 		}
 		if r.pose.X > 8.01 {
 			t.Fatalf("overran to %.3f m", r.pose.X)
@@ -75,9 +76,9 @@ func TestCruisesAndStopsWithinItsClearance(t *testing.T) {
 
 func TestStopsWithinItsClearanceOnBadOdometry(t *testing.T) {
 	for fault, spoil := range map[string]func(s *Sensors, last Pose, age time.Duration){
-		faultStalePose: func(s *Sensors, last Pose, age time.Duration) { s.Pose, s.PoseAge = last, age },
-		faultBadPose:   func(s *Sensors, _ Pose, _ time.Duration) { s.Pose.Y = math.NaN() },
-		faultOffRoute:  func(s *Sensors, _ Pose, _ time.Duration) { s.Pose.Y += 0.5 },
+		FaultStalePose: func(s *Sensors, last Pose, age time.Duration) { s.Pose, s.PoseAge = last, age },
+		FaultBadPose:   func(s *Sensors, _ Pose, _ time.Duration) { s.Pose.Y = math.NaN() },
+		FaultOffRoute:  func(s *Sensors, _ Pose, _ time.Duration) { s.Pose.Y += 0.5 },
 	} {
 		r := newRig(t, Pose{})
 		r.send(course(1, "eee"))
@@ -85,8 +86,8 @@ func TestStopsWithinItsClearanceOnBadOdometry(t *testing.T) {
 		last, since := r.pose, r.elapsed
 		r.tamper = func(s *Sensors) { spoil(s, last, r.elapsed-since) }
 		r.runFor(5 * time.Second)
-		if r.status().Fault != fault || r.speed != 0 || r.pose.X > 3.005 {
-			t.Errorf("%s: %+v at %.2f m/s on %+v", fault, r.status(), r.speed, r.pose)
+		if r.status().Fault != fault || r.speed() != 0 || r.pose.X > 3.005 {
+			t.Errorf("%s: %+v at %.2f m/s on %+v", fault, r.status(), r.speed(), r.pose)
 		}
 		r.tamper = nil
 		r.runUntil(func() bool { return r.status().Reached == 3 && r.status().Fault == "" })
@@ -167,11 +168,11 @@ func TestAFailedActionEndsWhereItBegan(t *testing.T) {
 			r.tamper = func(s *Sensors) { s.Shelf = ShelfAbsent }
 		} else {
 			r.liftJammed = true
-			r.runUntil(func() bool { return r.status().Fault == faultLiftStuck })
+			r.runUntil(func() bool { return r.status().Fault == FaultLiftStuck })
 			r.liftJammed = false
 		}
 		r.reach(1)
-		if s := r.status(); s.Failure != c.failure || s.Lift != c.lift || math.Abs(r.height-c.height) > liftEnd*stroke {
+		if s := r.status(); s.Failure != c.failure || s.Lift != c.lift || math.Abs(r.height-c.height) > LiftEnd*stroke {
 			t.Errorf("%+v: ended with %+v at height %.3f", c, s, r.height)
 		}
 	}
@@ -228,7 +229,7 @@ func TestDoesNotDriveOffWithTheWrongLoad(t *testing.T) {
 		r := newRig(t, Pose{})
 		r.height = height
 		r.send(cleared(course(1, steps), 1))
-		if r.runFor(5 * time.Second); r.pose != (Pose{}) || r.status().Fault != faultWrongLift {
+		if r.runFor(5 * time.Second); r.pose != (Pose{}) || r.status().Fault != FaultWrongLift {
 			t.Errorf("%s: on %+v with %+v", steps, r.pose, r.status())
 		}
 	}
@@ -238,7 +239,7 @@ func TestAJammedTurntableStopsTheTurn(t *testing.T) {
 	r := newRig(t, Pose{})
 	r.height, r.turntableJammed = DefaultHardware().LiftStroke, true
 	r.send(course(1, "n"))
-	if r.runFor(10 * time.Second); r.status().Fault != faultTwisted || r.pose.Yaw > 0.25 {
+	if r.runFor(10 * time.Second); r.status().Fault != FaultTwisted || r.pose.Yaw > 0.25 {
 		t.Fatalf("turned to %.2f rad with %+v", r.pose.Yaw, r.status())
 	}
 }

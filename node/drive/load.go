@@ -32,6 +32,8 @@ type load struct {
 	// shift leads to a resting shelf from the waypoint on which it is to be lifted, which is at shiftFrom.
 	shift, shiftFrom vector
 	hasShift         bool
+	// stopsShort is by how much the base has tended to stop short of where it puts a shelf down.
+	stopsShort float64
 	// plate is the plate's yaw in the map frame.
 	plate float64
 }

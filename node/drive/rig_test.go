@@ -1,71 +1,133 @@
-package drive
+package drive_test
 
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
-	"crest/node/drive/internal/reckon"
+	. "crest/node/drive"
+	"crest/node/internal/chassis"
 )
 
-// rig is a follower on a base with inertia, whose readings come late and noisy.
+// rig is a follower on a base with inertia, and one shelf. Unless a test says otherwise the base has no flaw.
 type rig struct {
 	t        *testing.T
 	follower *Follower
 	period   time.Duration
 	// lag is how many periods old the readings are, without the follower being told.
-	lag    int
-	noise  float64
-	random *rand.Rand
-	// tamper, if set, changes the readings.
+	lag       int
+	motors    chassis.Motors
+	localiser chassis.Localiser
+	// tamper, if set, changes the readings, and watch sees the truth after each step.
 	tamper func(*Sensors)
+	watch  func()
+	// While cut, nothing passes between the follower and the base. While blocked, the wheels do not turn.
+	cut, blocked, camera bool
 
 	pose                          Pose
-	speed, turnRate               float64
 	height, liftTarget, turntable float64
+	liftTime                      time.Duration
 	liftJammed, turntableJammed   bool
-	readings                      []Sensors
-	elapsed                       time.Duration
+	// shelf is where the shelf is. While carried it keeps its pose on the plate, which is onPlate.
+	shelf, onPlate Pose
+	carried        bool
+
+	readings []Sensors
+	heard    Sensors
+	command  Command
+	elapsed  time.Duration
 }
 
 func newRig(t *testing.T, pose Pose) *rig {
-	return &rig{t: t, follower: NewFollower(DefaultLimits()), period: 50 * time.Millisecond, pose: pose, random: rand.New(rand.NewPCG(1, 2))}
+	return &rig{
+		t: t, follower: NewFollower(DefaultLimits()), period: 50 * time.Millisecond, pose: pose, shelf: Pose{X: pose.X, Y: pose.Y},
+		motors: chassis.Motors{Limits: DefaultLimits()}, localiser: chassis.Localiser{Dice: rand.New(rand.NewPCG(1, 2))},
+		liftTime: DefaultLimits().LiftTime,
+	}
 }
 
-func (r *rig) step() Command {
-	pose := r.pose
-	pose.X += r.noise * r.random.NormFloat64()
-	pose.Y += r.noise * r.random.NormFloat64()
-	r.readings = append(r.readings, Sensors{
-		HasPose: true, Pose: pose, HasLift: true, LiftHeight: r.height, HasTurntable: true, Turntable: r.turntable,
-	})
-	sensors := r.readings[max(0, len(r.readings)-1-r.lag)]
+// ordinaryRig has a base with a watchdog, commanded at 50 Hz, on the origin with the shelf up.
+func ordinaryRig(t *testing.T, flaws chassis.Flaws) *rig {
+	r := newRig(t, Pose{})
+	if flaws.Watchdog == 0 {
+		flaws.Watchdog = 500 * time.Millisecond
+	}
+	flaws.Track = 0.5
+	r.period, r.motors.Flaws, r.height = 20*time.Millisecond, flaws, DefaultHardware().LiftStroke
+	return r
+}
+
+func (r *rig) sense() Sensors {
+	reading := Sensors{
+		HasPose: true, Pose: r.localiser.Read(r.elapsed, r.pose), HasLift: true, LiftHeight: r.height, HasTurntable: true, Turntable: r.turntable,
+	}
+	if offset := seenFrom(r.pose, r.shelf); r.camera && math.Hypot(offset.X, offset.Y) < 0.3 {
+		reading.HasShelfOffset, reading.ShelfOffset = true, offset
+	}
+	r.readings = append(r.readings[max(0, len(r.readings)-r.lag):], reading)
+	if r.cut {
+		r.heard.PoseAge += r.period
+		r.heard.JointsAge, r.heard.ShelfOffsetAge = r.heard.PoseAge, r.heard.PoseAge
+	} else {
+		r.heard = r.readings[0]
+	}
+	sensors := r.heard
 	if r.tamper != nil {
 		r.tamper(&sensors)
 	}
-	command := r.follower.Step(r.period, sensors)
+	return sensors
+}
 
-	dt, limits, stroke := r.period.Seconds(), DefaultLimits(), DefaultHardware().LiftStroke
-	r.speed = chassisTowards(r.speed, command.Linear, limits.Acceleration*dt)
-	r.turnRate = chassisTowards(r.turnRate, command.Angular, limits.TurnAcceleration*dt)
-	r.pose.Yaw = reckon.Wrap(r.pose.Yaw + r.turnRate*dt)
-	r.pose.X += r.speed * dt * math.Cos(r.pose.Yaw)
-	r.pose.Y += r.speed * dt * math.Sin(r.pose.Yaw)
-	if !r.turntableJammed {
-		r.turntable += command.TurntableRate * dt
+func (r *rig) step() Command {
+	r.command = r.follower.Step(r.period, r.sense())
+	if c := r.command; !r.cut {
+		r.motors.Send(chassis.Velocity{Linear: c.Linear, Angular: c.Angular, Turntable: c.TurntableRate})
+		if c.SetLift {
+			r.liftTarget = c.LiftHeight
+		}
+	} else if r.elapsed == 0 {
+		r.liftTarget = r.height
 	}
-	if command.SetLift {
-		r.liftTarget = command.LiftHeight
+	pace := 1.0
+	if r.blocked {
+		pace = 0
 	}
+	motion := r.motors.Step(r.period, pace)
+	if r.pose = motion.From(r.pose); !r.turntableJammed {
+		r.turntable += motion.Turntable
+	}
+	r.moveLift()
+	if r.elapsed += r.period; r.watch != nil {
+		r.watch()
+	}
+	return r.command
+}
+
+func (r *rig) moveLift() {
+	stroke := DefaultHardware().LiftStroke
 	if !r.liftJammed {
-		r.height = chassisTowards(r.height, r.liftTarget, stroke*dt/limits.LiftTime.Seconds())
+		r.height = chassis.Towards(r.height, r.liftTarget, stroke*r.period.Seconds()/r.liftTime.Seconds())
 	}
-	if share := r.height / stroke; share > liftEnd && share < 1-liftEnd && (r.speed != 0 || r.turnRate != 0) {
+	if share := r.height / stroke; share > LiftEnd && share < 1-LiftEnd && (r.speed() != 0 || r.motors.Velocity.Angular != 0) {
 		r.t.Fatalf("it drives with the lift at %.2f of its stroke", share)
 	}
-	r.elapsed += r.period
-	return command
+	plate := Pose{X: r.pose.X, Y: r.pose.Y, Yaw: r.pose.Yaw + r.turntable}
+	if !r.carried {
+		r.onPlate = seenFrom(plate, r.shelf)
+	}
+	if r.carried = r.height > stroke/2; r.carried {
+		sin, cos := math.Sincos(plate.Yaw)
+		r.shelf = Pose{X: plate.X + cos*r.onPlate.X - sin*r.onPlate.Y, Y: plate.Y + sin*r.onPlate.X + cos*r.onPlate.Y, Yaw: plate.Yaw + r.onPlate.Yaw}
+	}
+}
+
+func seenFrom(from, pose Pose) Pose {
+	sin, cos := math.Sincos(from.Yaw)
+	x, y := pose.X-from.X, pose.Y-from.Y
+	return Pose{X: cos*x + sin*y, Y: cos*y - sin*x, Yaw: math.Remainder(pose.Yaw-from.Yaw, 2*math.Pi)}
 }
 
 func (r *rig) runFor(d time.Duration) {
@@ -88,7 +150,20 @@ func (r *rig) reach(number uint64) {
 	r.runUntil(func() bool { return r.status().Reached >= number })
 }
 
+// follow sends a route in a new epoch, and runs to its end.
+func (r *rig) follow(route Trajectory) {
+	r.t.Helper()
+	route.Epoch = r.status().Epoch + 1
+	r.send(route)
+	r.reach(route.Cleared)
+}
+
 func (r *rig) status() Status { return r.follower.Status() }
+func (r *rig) speed() float64 { return r.motors.Velocity.Linear }
+
+func (r *rig) warns(words string) bool {
+	return slices.ContainsFunc(r.follower.Warnings(), func(warning string) bool { return strings.Contains(warning, words) })
+}
 
 func (r *rig) send(t Trajectory) {
 	r.t.Helper()
@@ -97,13 +172,37 @@ func (r *rig) send(t Trajectory) {
 	}
 }
 
-func (r *rig) restart() { r.follower = NewFollower(DefaultLimits()) }
+func (r *rig) restart() {
+	hardware := r.follower.Hardware
+	r.follower = NewFollower(DefaultLimits())
+	r.follower.Hardware = hardware
+}
 
 func (r *rig) offBy(w Waypoint) float64 { return math.Hypot(w.X-r.pose.X, w.Y-r.pose.Y) }
 
+// measureReach keeps in the result how far the outline of a shelf of 0.9 m ever is from where it would be on a route's line.
+// At 0.05 m it leaves its cells.
+func (r *rig) measureReach(route Trajectory) *float64 {
+	farthest := new(float64)
+	r.watch = func() {
+		nearest := math.Inf(1)
+		for i, to := range route.Waypoints[1:] {
+			from := route.Waypoints[i]
+			x := max(min(from.X, to.X)-r.shelf.X, r.shelf.X-max(from.X, to.X), 0)
+			y := max(min(from.Y, to.Y)-r.shelf.Y, r.shelf.Y-max(from.Y, to.Y), 0)
+			nearest = min(nearest, max(x, y))
+		}
+		sin, cos := math.Sincos(r.shelf.Yaw)
+		*farthest = max(*farthest, nearest+0.45*(math.Abs(sin)+math.Abs(cos)-1))
+	}
+	return farthest
+}
+
 // course spells a trajectory from the origin, all cleared: compass moves, L to lift and P to place.
-func course(pitch float64, steps string) Trajectory {
-	waypoints := []Waypoint{{}}
+func course(pitch float64, steps string) Trajectory { return courseFrom(Waypoint{}, pitch, steps) }
+
+func courseFrom(start Waypoint, pitch float64, steps string) Trajectory {
+	waypoints := []Waypoint{start}
 	for _, step := range steps {
 		last := waypoints[len(waypoints)-1]
 		move := map[rune]Waypoint{'e': {X: 1}, 'w': {X: -1}, 'n': {Y: 1}, 's': {Y: -1}, 'L': {Action: Lift}, 'P': {Action: Place}}[step]
@@ -116,4 +215,3 @@ func cleared(t Trajectory, upTo uint64) Trajectory {
 	t.Revision, t.Cleared = 1+upTo, upTo
 	return t
 }
-func chassisTowards(from, to, step float64) float64 { return clamp(to, from-step, from+step) }

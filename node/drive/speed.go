@@ -76,17 +76,15 @@ func (f *Follower) hasArrived(remaining, short float64) bool {
 // shortfall is how far before a waypoint the robot stops, when even its slowest command would overrun if it were held.
 // It never puts a shelf down short unless a camera will see that, as such errors add up.
 func (f *Follower) shortfall(stop uint64) float64 {
-	least := f.leastSpeed()
-	if least == 0 {
-		return 0
-	}
 	most := f.room() / 2
 	if next := f.route.after(stop); next != nil && next.Action != Move {
-		if most = 0; f.load.sighted {
-			most = f.Hardware.Tolerance / 3
+		if most = f.Hardware.Tolerance / 3; next.Action == Lift {
+			return 0
+		} else if !f.load.sighted {
+			return -f.load.stopsShort
 		}
 	}
-	return clamp(least*f.holdTime()-f.overrun(), 0, most)
+	return clamp(f.leastSpeed()*f.holdTime()-f.overrun(), 0, most)
 }
 
 func (f *Follower) leastSpeed() float64 {

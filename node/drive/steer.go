@@ -1,9 +1,9 @@
 package drive
 
 import (
-"math"
+	"math"
 
-"crest/node/drive/internal/reckon"
+	"crest/node/drive/internal/reckon"
 )
 
 const (

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+"crest/node/drive/internal/reckon"
 )
 
 // Warnings says in words where the base has proved worse than its settings, and what to do about it.
@@ -13,14 +15,15 @@ func (f *Follower) Warnings() (warnings []string) {
 		return nil
 	}
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
-	hardware, response := &f.Hardware, f.base.Response()
-	if response.Late {
+	hardware := &f.Hardware
+	empty, loaded := f.base.Responses()
+	if late := either(empty, loaded, empty.Late); late.Late {
 		warn("commands take about %v to show, which is more than base_latency, so it drives slower; measure the base with crest commission",
-			time.Duration(response.Delay*float64(time.Second)).Round(50*time.Millisecond))
+			time.Duration(late.Delay*float64(time.Second)).Round(50*time.Millisecond))
 	}
-	if response.Weak {
+	if weak := either(loaded, empty, loaded.Weak); weak.Weak {
 		warn("it brakes at about %.2g m/s², which is less than acceleration, so it drives slower; check its brakes, or lower acceleration",
-			response.Braking*f.limits.Acceleration)
+			weak.Braking*f.limits.Acceleration)
 	}
 	if found := f.base.Driving.Known(); found > hardware.MinSpeed {
 		warn("it ignores speeds below about %.2f m/s, which makes its first arrivals slow; set min_speed", found)
@@ -40,4 +43,11 @@ func (f *Follower) Warnings() (warnings []string) {
 		warn("its lift takes %.0f s or more, and fails after %v; raise lift_time, for the fleet node too", math.Floor(slowest.Seconds()), f.liftTimeout())
 	}
 	return warnings
+}
+
+func either(first, second reckon.Response, takeFirst bool) reckon.Response {
+	if takeFirst {
+		return first
+	}
+	return second
 }

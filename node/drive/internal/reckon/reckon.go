@@ -161,8 +161,10 @@ func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
 		r.steering.running = false
 		return
 	}
-	delay := r.Response().Delay
-	r.steering.observe(yaw, r.filter.yawNoise.variance()+square(leastYawNoise), drove.asked, func(guess int) float64 {
+	// A turn that may show sooner or later than expected counts as noise.
+	delay, unsure := r.Response().Delay, r.Response().LongestDelay-r.Response().Delay+spacing/2
+	timing := math.Abs(r.history.between(turnColumn, at-delay-unsure, at-delay)) + math.Abs(r.history.between(turnColumn, at-delay, at-delay+unsure))
+	r.steering.observe(yaw, r.filter.yawNoise.variance()+square(leastYawNoise)+square(timing)+square(unsure*stiffnesses[r.steering.most]/2), drove.asked, func(guess int) float64 {
 		return r.history.between(turnColumn+guess, r.readAt-delay, at-delay)
 	})
 }
@@ -235,6 +237,9 @@ func (r *Reckoner) Speed() float64 { return r.history.rates[r.Response().column]
 
 // Response is how the base answers with its present load.
 func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
+
+// Responses are those without a load and with one. The second is zero until there has been a load.
+func (r *Reckoner) Responses() (empty, loaded Response) { return r.fits[0].Response, r.fits[1].Response }
 
 // Still reports whether the last reading was taken after every command to the wheels had run its course.
 func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().LongestDelay }
