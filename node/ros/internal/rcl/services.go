@@ -39,12 +39,13 @@ func Serve[Request Message, Response any](n *Node, name string, handle func(*Req
 			err := failure(C.crest_take_request(c, in.message))
 			if c.taken {
 				var request Request
-				in.codec.decode(unsafe.Pointer(&request), in.message)
+				in.read(unsafe.Pointer(&request))
 				response := handle(&request)
 				out.codec.encode(out.message, unsafe.Pointer(&response))
 				err = failure(C.crest_respond(c, out.message))
 			}
 			if err != nil {
+				in.release()
 				n.Logger().Warn("a request went unanswered", "service", name, "error", err)
 			}
 		}

@@ -90,6 +90,12 @@ void *crest_message_new(const crest_layout *layout) {
   return message;
 }
 
+void crest_message_reset(const crest_layout *layout, void *message) {
+  layout->fini_function(message);
+  memset(message, 0, layout->size_of_);
+  layout->init_function(message, ROSIDL_RUNTIME_C_MSG_INIT_ALL);
+}
+
 void crest_message_free(const crest_layout *layout, void *message) {
   layout->fini_function(message);
   free(message);

@@ -61,6 +61,7 @@ void crest_log(crest_node *n, int severity, const char *text);
 
 char *crest_load(const char *library, const char *symbol, const void **out);
 void *crest_message_new(const crest_layout *layout);
+void crest_message_reset(const crest_layout *layout, void *message);
 void crest_message_free(const crest_layout *layout, void *message);
 bool crest_resize(const crest_field *field, void *sequence, size_t size);
 

@@ -100,14 +100,17 @@ func Subscribe[T Message](n *Node, topic string, qos QoS, handle func(*T, Delive
 	take := func() {
 		// What comes meanwhile is announced again, so a flood on one topic cannot starve the others.
 		for range qos.Depth {
-			if err := failure(C.crest_take(c, of.in.message)); err != nil && !failed {
+			if err := failure(C.crest_take(c, of.in.message)); err != nil {
+				of.in.release()
+				if !failed {
+					n.Logger().Error("cannot read a message", "topic", topic, "error", err)
+				}
 				failed = true
-				n.Logger().Error("cannot read a message", "topic", topic, "error", err)
 			}
 			if !c.taken {
 				return
 			}
-			of.in.codec.decode(unsafe.Pointer(&message), of.in.message)
+			of.in.read(unsafe.Pointer(&message))
 			handle(&message, sender.deliver(&c.info))
 		}
 	}

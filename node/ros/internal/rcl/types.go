@@ -8,6 +8,7 @@ import "C"
 import (
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"sync"
 	"unsafe"
@@ -23,6 +24,32 @@ type Message interface {
 type buffer struct {
 	codec   codec
 	message unsafe.Pointer
+	layout  *C.crest_layout
+	// leaks is true of a message with a sequence of numbers or strings. Cyclone DDS overwrites those without freeing them.
+	leaks bool
+}
+
+// read copies out a message that was taken, and leaves the buffer ready for the next.
+func (b *buffer) read(value unsafe.Pointer) {
+	b.codec.decode(value, b.message)
+	b.release()
+}
+
+// release frees what the next take would leak. A take that fails may have filled part of the message too.
+func (b *buffer) release() {
+	if b.leaks {
+		C.crest_message_reset(b.layout, b.message)
+	}
+}
+
+// hasPlainSequence looks at all of a message's fields, since the middleware also fills those that we do not read.
+func hasPlainSequence(layout *C.crest_layout) bool {
+	return slices.ContainsFunc(unsafe.Slice(layout.members_, layout.member_count_), func(field C.crest_field) bool {
+		if field.type_id_ == C.rosidl_typesupport_introspection_c__ROS_TYPE_MESSAGE {
+			return hasPlainSequence(layoutOf(field.members_))
+		}
+		return bool(field.is_array_) && (field.array_size_ == 0 || bool(field.is_upper_bound_))
+	})
 }
 
 // messageType is what all endpoints of one type share.
@@ -65,7 +92,7 @@ func (n *Node) newBuffer(goType reflect.Type, layout *C.crest_layout) (buffer, e
 		C.crest_message_free(layout, message)
 		return nil
 	})
-	return buffer{codec, message}, nil
+	return buffer{codec, message, layout, hasPlainSequence(layout)}, nil
 }
 
 func layoutOf(introspection *C.rosidl_message_type_support_t) *C.crest_layout {
