@@ -15,13 +15,6 @@ rosidl_generate_interfaces(crest ${interfaces} DEPENDENCIES builtin_interfaces g
 ament_export_dependencies(rosidl_default_runtime)
 
 if(NOT CREST_INTERFACES_ONLY)
-  # Not cached, so that a Go installed after a failed build is found.
-  find_program(go go PATHS /usr/local/go/bin /snap/bin NO_CACHE)
-  if(NOT go)
-    message(FATAL_ERROR "Go was not found. Install it as docs/ros.md says, "
-      "or build the interfaces alone with --cmake-args -DCREST_INTERFACES_ONLY=ON.")
-  endif()
-
   find_package(rcl REQUIRED)
   find_package(rosidl_typesupport_introspection_c REQUIRED)
 
@@ -42,7 +35,7 @@ if(NOT CREST_INTERFACES_ONLY)
   # It runs on every build: Go knows best what has changed.
   add_custom_target(crest_binary ALL
     COMMAND "${CMAKE_COMMAND}" -E env CGO_ENABLED=1 "CGO_CFLAGS=${cgo_cflags}" "CGO_LDFLAGS=${cgo_ldflags}"
-      "${go}" build -tags ros2 -o "${PROJECT_BINARY_DIR}/bin/crest" .
+      "${CMAKE_COMMAND}" "-DOUTPUT=${PROJECT_BINARY_DIR}/bin/crest" -P cmake/build_go.cmake
     BYPRODUCTS "${PROJECT_BINARY_DIR}/bin/crest"
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     VERBATIM)
