@@ -29,7 +29,7 @@ type inputs struct {
 	unplaced, badOffset string
 }
 
-func (in *inputs) connect(e *endpoints, locate func(*msg.Odometry) (drive.Pose, bool)) {
+func (in *inputs) connect(e *endpoints, find finder) {
 	subscribe(e, "joint_states", listening, in.onJoints)
 	subscribe(e, "shelf_present", latest, in.onShelf)
 	subscribe(e, "shelf_offset", latest, in.onShelfOffset)
@@ -39,16 +39,17 @@ func (in *inputs) connect(e *endpoints, locate func(*msg.Odometry) (drive.Pose, 
 			in.safetyStop.Heard(m.Data, delivery.Sent, time.Since(in.node.started))
 		})
 	}
-	subscribe(e, "odom", latest, func(m *msg.Odometry, _ rcl.Delivery) {
-		pose, placed := locate(m)
-		if !placed {
-			in.unplaced = fmt.Sprintf("odometry in frame %q cannot be placed in %q; publish that transform on TF, or set start_poses",
-				m.Header.FrameID, in.mapFrame)
-			return
-		}
-		in.sensors.Pose, in.bodyFrame, in.unplaced = pose, m.ChildFrameID, ""
-		in.poseAge.Heard(m.Header.Stamp.Duration(), in.node.Now())
-	})
+	locate := find(in.onFix)
+	subscribe(e, "odom", latest, func(m *msg.Odometry, _ rcl.Delivery) { locate(m) })
+}
+
+func (in *inputs) onFix(fix sense.Fix) {
+	if fix.Err != nil {
+		in.unplaced = fix.Err.Error()
+		return
+	}
+	in.sensors.Pose, in.bodyFrame, in.unplaced = fix.Pose, fix.Body, ""
+	in.poseAge.Heard(fix.Stamp, in.node.Now())
 }
 
 // onJoints takes what it needs. The joints may come in separate messages, and among others.

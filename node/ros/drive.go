@@ -73,12 +73,12 @@ func stopAll(units []*unit) {
 	}
 }
 
-func (u *unit) connect(locate func(*msg.Odometry) (drive.Pose, bool)) error {
+func (u *unit) connect(find finder) error {
 	e := &endpoints{node: u.node, robot: u.name}
 	u.out = newOutputs(e, &u.bodyFrame)
 	u.status = advertise[msg.LiftStatus](e, "lift_status", reliable)
 	subscribe(e, "trajectory", latched, u.onTrajectory)
-	u.inputs.connect(e, locate)
+	u.inputs.connect(e, find)
 	return e.err
 }
 

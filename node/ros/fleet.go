@@ -14,6 +14,7 @@ import (
 	"crest/node/ros/internal/display"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
+	"crest/node/ros/internal/sense"
 	"crest/planner/warehouse"
 )
 
@@ -109,15 +110,16 @@ func (b *bridge) attach(robot string) error {
 	}
 	e := &endpoints{node: b.Node, robot: robot}
 	out := &outlet{advertise[msg.Trajectory](e, "trajectory", latched), advertise[msg.Path](e, "path", commanding)}
-	locate := b.locator.of(robot)
-	subscribe(e, "odom", listening, func(m *msg.Odometry, delivery rcl.Delivery) {
-		odometry := fleet.Odometry{Frame: b.mapFrame, Stamp: m.Header.Stamp.Duration()}
-		var placed bool
-		if odometry.Pose, placed = locate(m); !placed {
-			// The coordinator counts it, and says why the robot is missing.
-			odometry.Frame = m.Header.FrameID
+	// The coordinator counts a fix in another frame than the map's, and says why the robot is missing.
+	locate := b.locator.of(robot)(func(fix sense.Fix) {
+		odometry := fleet.Odometry{Frame: b.mapFrame, Stamp: fix.Stamp, Pose: fix.Pose}
+		if fix.Err != nil {
+			odometry.Frame = fix.Frame
 		}
 		b.service.Odometry(robot, odometry)
+	})
+	subscribe(e, "odom", listening, func(m *msg.Odometry, delivery rcl.Delivery) {
+		locate(m)
 		b.count(delivery)
 	})
 	subscribe(e, "lift_status", listening, func(m *msg.LiftStatus, delivery rcl.Delivery) {

@@ -5,15 +5,16 @@ package ros
 import (
 	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
-	"crest/node/drive"
+	"crest/node/internal/rosname"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
 	"crest/node/ros/internal/sense"
 )
 
-// locator brings odometry into the map frame. It is for the subscriptions' goroutine.
+// locator finds robots in the map frame. Its handlers are for the subscriptions' goroutine.
 type locator struct {
 	node     *Node
 	mapFrame string
@@ -27,33 +28,62 @@ type feed struct {
 	err     error
 }
 
+// finder returns the handler of one robot's odometry. From then on found hears each pose, or why there is none.
+type finder func(found func(sense.Fix)) func(*msg.Odometry)
+
 func newLocator(n *Node, mapFrame string) *locator {
 	return &locator{n, sense.FrameName(mapFrame), map[[2]string]*feed{}}
 }
 
-// of returns the function that finds one robot's pose, or logs why it cannot and returns false.
-func (l *locator) of(robot string) func(*msg.Odometry) (drive.Pose, bool) {
+func (l *locator) of(robot string) finder {
 	config := l.node.config
-	start, hasStart := config.StartPose(robot)
 	topics := [2]string{config.Topic(robot, "tf"), config.Topic(robot, "tf_static")}
-	return func(odometry *msg.Odometry) (drive.Pose, bool) {
-		frame, pose := sense.FrameName(odometry.Header.FrameID), odometry.Pose.Pose
-		switch {
-		case frame == l.mapFrame:
-			return pose.Planar(), true
-		case hasStart:
-			return sense.Compose(msg.PoseOf(start), pose).Planar(), true
+	return func(found func(sense.Fix)) func(*msg.Odometry) {
+		one := &sense.Locator{
+			Robot: robot, MapFrame: l.mapFrame, StaleAfter: config.Hardware.StaleAfter,
+			BaseFrame: sense.FrameName(strings.ReplaceAll(config.BaseFrame, "{robot}", rosname.Namespace(robot))),
+			Tree:      func() *sense.Tree { return &l.feed(topics).tree },
+			Disagree:  l.disagreement(robot),
+			Found: func(fix sense.Fix) {
+				if fix.Err != nil {
+					fix.Err = l.failure(robot, topics, fix.Err)
+				}
+				found(fix)
+			},
 		}
-		f := l.feed(topics)
-		origin, err := f.tree.Origin(robot, frame, l.mapFrame, l.node.Now())
-		if err == nil {
-			return sense.Compose(origin, pose).Planar(), true
+		if start, given := config.StartPose(robot); given {
+			pose := msg.PoseOf(start)
+			one.Start = &pose
 		}
-		if time.Since(f.started) > config.TFTimeout {
-			l.node.complain(fmt.Sprintf("cannot use the odometry of robot %q", robot),
-				fmt.Errorf("%w (its pose must come from %s or from start_poses)", cmp.Or(f.err, err), topics[0]))
+		return func(m *msg.Odometry) { one.Odometry(m, l.node.Now()) }
+	}
+}
+
+// failure adds what to do, and logs it once TF has had time to arrive.
+func (l *locator) failure(robot string, topics [2]string, err error) error {
+	f, otherwise := l.feed(topics), "set start_poses"
+	if l.node.config.BaseFrame != "" {
+		otherwise = "correct base_frame"
+	}
+	err = fmt.Errorf("%w; check what publishes that on %s, or %s", cmp.Or(f.err, err), topics[0], otherwise)
+	if time.Since(f.started) > l.node.config.TFTimeout {
+		l.node.complain(fmt.Sprintf("cannot place robot %q", robot), err)
+	}
+	return err
+}
+
+// disagreement warns that a robot's odometry and TF differ. With base_frame the better one is in use, so once is enough.
+func (l *locator) disagreement(robot string) func(error) {
+	subject, said := fmt.Sprintf("the odometry of robot %q and TF disagree", robot), false
+	return func(err error) {
+		if l.node.config.BaseFrame == "" {
+			l.node.complain(subject, fmt.Errorf("%w, so its pose in the map is wrong by as much; "+
+				"set base_frame to that frame on both nodes, or set topics.odom to the output of the filter that publishes it", err))
+		} else if !said {
+			said = true
+			l.node.complain(subject, fmt.Errorf("%w; TF's pose is used, which is right if a filter publishes it; "+
+				"otherwise correct base_frame", err))
 		}
-		return drive.Pose{}, false
 	}
 }
 

@@ -2,8 +2,8 @@
 package sense
 
 import (
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"time"
@@ -14,21 +14,35 @@ import (
 // deepest bounds a chain of frames, so that a loop in the tree ends in an error.
 const deepest = 32
 
-// Tree holds the latest transform of each frame on one TF topic.
+// Why a transform did not count.
+var (
+	errNotAPose = errors.New("the latest one is not finite, or its rotation is all zeros")
+	errFrozen   = errors.New("its stamp stands still")
+	errOlder    = errors.New("its stamps have gone back")
+)
+
+// Tree holds the latest good transform of each frame on one TF topic.
 type Tree struct {
 	// Timeout is how long a transform that is not static stays valid.
 	Timeout time.Duration
 
 	links map[string]*link
+	// flaws has, by child frame, what was wrong with the last transform.
+	flaws map[string]error
 }
 
 type link struct {
 	parent string
 	pose   msg.Pose
 	static bool
-	heard  time.Duration
-	// robots report in this frame.
+	// stamp is that of pose. older is that of the last transform refused since, if any.
+	stamp, older time.Duration
+	age          Age
+	// news counts the transforms that were newer than the one before.
+	news uint64
+	// robots take their pose from this frame, and moved is told of its news.
 	robots []string
+	moved  func(now time.Duration)
 }
 
 // FrameName drops the leading slash that ROS 1 drivers put on a frame.
@@ -37,31 +51,80 @@ func FrameName(id string) string { return strings.TrimPrefix(id, "/") }
 // Add takes transforms that arrived at now.
 func (t *Tree) Add(transforms []msg.TransformStamped, static bool, now time.Duration) {
 	if t.links == nil {
-		t.links = map[string]*link{}
+		t.links, t.flaws = map[string]*link{}, map[string]error{}
 	}
-	for _, tf := range transforms {
-		child := FrameName(tf.ChildFrameID)
-		if t.links[child] == nil {
-			t.links[child] = &link{}
+	for i := range transforms {
+		tf := &transforms[i]
+		if child, parent := FrameName(tf.ChildFrameID), FrameName(tf.Header.FrameID); parent != "" && parent != child {
+			t.flaws[child] = t.add(child, parent, tf, static, now)
 		}
-		l := t.links[child]
-		l.parent, l.static, l.heard = FrameName(tf.Header.FrameID), static, now
-		l.pose = msg.Pose{Position: tf.Transform.Translation, Orientation: unit(tf.Transform.Rotation)}
 	}
+	// One message may hold several links of a chain, so nobody is told until all are in.
+	for i := range transforms {
+		if l := t.links[FrameName(transforms[i].ChildFrameID)]; l != nil && l.moved != nil {
+			l.moved(now)
+		}
+	}
+}
+
+func (t *Tree) add(child, parent string, tf *msg.TransformStamped, static bool, now time.Duration) error {
+	pose := msg.Pose{Position: tf.Transform.Translation, Orientation: unit(tf.Transform.Rotation)}
+	if !finite(pose) {
+		return errNotAPose
+	}
+	if t.links[child] == nil {
+		t.links[child] = &link{}
+	}
+	l, stamp := t.links[child], tf.Header.Stamp.Duration()
+	age, known := l.age.At(now)
+	if known && !static && !l.static {
+		// Older stamps that keep advancing after ours has expired come from a clock that was set back.
+		if setBack := age > t.Timeout && l.older != 0 && stamp > l.older; stamp < l.stamp && !setBack {
+			l.older = stamp
+			return errOlder
+		}
+		// A localiser may correct itself between two scans, but that makes it no younger. A stamp of 0 stands for none.
+		if stamp == l.stamp && stamp != 0 {
+			l.parent, l.pose = parent, pose
+			return errFrozen
+		}
+	}
+	if static || l.static {
+		l.age = Age{}
+	}
+	l.parent, l.pose, l.static, l.stamp, l.older = parent, pose, static, stamp, 0
+	l.age.Heard(stamp, now)
+	l.news++
+	return nil
 }
 
 // Origin returns the pose, in target, of the frame in which a robot reports.
 func (t *Tree) Origin(robot, frame, target string, now time.Duration) (msg.Pose, error) {
-	if l := t.links[frame]; l != nil {
-		if !slices.Contains(l.robots, robot) {
-			l.robots = append(l.robots, robot)
-		}
-		// A moving frame is one robot's estimate. Applied to another robot it would give a wrong pose that looks right.
-		if !l.static && len(l.robots) > 1 {
-			return msg.Pose{}, fmt.Errorf("robots %q and %q both report in frame %q; give each its own frame or its own TF topic",
-				l.robots[0], l.robots[1], frame)
-		}
+	if other := t.claim(robot, frame); other != "" {
+		return msg.Pose{}, fmt.Errorf("robots %q and %q both report in frame %q; give each its own frame or its own TF topic",
+			robot, other, frame)
 	}
+	return t.lookUp(frame, target, now)
+}
+
+// claim names another robot that uses a moving frame, if there is one.
+// Such a frame is one robot's estimate. Applied to another robot it would give a wrong pose that looks right.
+func (t *Tree) claim(robot, frame string) (other string) {
+	l := t.links[frame]
+	if l == nil {
+		return ""
+	}
+	if !slices.Contains(l.robots, robot) {
+		l.robots = append(l.robots, robot)
+	}
+	if i := slices.IndexFunc(l.robots, func(name string) bool { return name != robot }); i >= 0 && !l.static {
+		return l.robots[i]
+	}
+	return ""
+}
+
+// lookUp returns the pose of one frame in another.
+func (t *Tree) lookUp(frame, target string, now time.Duration) (msg.Pose, error) {
 	for common, depth := target, 0; depth < deepest; depth++ {
 		if t.descends(frame, common) {
 			return t.between(frame, target, common, now)
@@ -71,7 +134,11 @@ func (t *Tree) Origin(robot, frame, target string, now time.Duration) (msg.Pose,
 		}
 		common = t.links[common].parent
 	}
-	return msg.Pose{}, fmt.Errorf("no transform leads from frame %q to %q", frame, target)
+	top := frame
+	for depth := 0; t.links[top] != nil && depth < deepest; depth++ {
+		top = t.links[top].parent
+	}
+	return msg.Pose{}, t.explain(top, fmt.Errorf("no transform leads from frame %q to %q", frame, target))
 }
 
 func (t *Tree) descends(frame, ancestor string) bool {
@@ -97,47 +164,47 @@ func (t *Tree) between(frame, target, common string, now time.Duration) (msg.Pos
 func (t *Tree) climb(frame, ancestor string, now time.Duration) (msg.Pose, error) {
 	pose := msg.Pose{Orientation: msg.Quaternion{W: 1}}
 	for frame != ancestor {
-		l := t.links[frame]
-		l.heard = min(l.heard, now) // The clock may have jumped back.
-		if !l.static && now-l.heard > t.Timeout {
-			return pose, fmt.Errorf("the transform from frame %q to %q is older than %v", frame, l.parent, t.Timeout)
+		if err := t.check(frame, t.Timeout, now); err != nil {
+			return pose, err
 		}
+		l := t.links[frame]
 		pose, frame = Compose(l.pose, pose), l.parent
 	}
 	return pose, nil
 }
 
-// Compose takes a pose within a frame to the frame's parent. origin is the frame's pose there.
-func Compose(origin, pose msg.Pose) msg.Pose {
-	q, p := origin.Orientation, pose.Position
-	turned := multiply(multiply(q, msg.Quaternion{X: p.X, Y: p.Y, Z: p.Z}), conjugate(q))
-	return msg.Pose{
-		Position:    msg.Point{X: origin.Position.X + turned.X, Y: origin.Position.Y + turned.Y, Z: origin.Position.Z + turned.Z},
-		Orientation: multiply(q, pose.Orientation),
+// check refuses a frame whose transform is too old, or is from before our clock jumped back.
+func (t *Tree) check(frame string, limit, now time.Duration) error {
+	l := t.links[frame]
+	if age, known := l.age.At(now); l.static || known && age <= limit {
+		return nil
 	}
+	return t.explain(frame, fmt.Errorf("the transform from frame %q to %q is older than %v", frame, l.parent, limit))
 }
 
-func invert(pose msg.Pose) msg.Pose {
-	p := pose.Position
-	back := msg.Pose{Position: msg.Point{X: -p.X, Y: -p.Y, Z: -p.Z}, Orientation: msg.Quaternion{W: 1}}
-	return Compose(msg.Pose{Orientation: conjugate(pose.Orientation)}, back)
-}
-
-func conjugate(q msg.Quaternion) msg.Quaternion {
-	return msg.Quaternion{X: -q.X, Y: -q.Y, Z: -q.Z, W: q.W}
-}
-
-func multiply(a, b msg.Quaternion) msg.Quaternion {
-	return msg.Quaternion{
-		X: a.W*b.X + a.X*b.W + a.Y*b.Z - a.Z*b.Y,
-		Y: a.W*b.Y - a.X*b.Z + a.Y*b.W + a.Z*b.X,
-		Z: a.W*b.Z + a.X*b.Y - a.Y*b.X + a.Z*b.W,
-		W: a.W*b.W - a.X*b.X - a.Y*b.Y - a.Z*b.Z,
+func (t *Tree) explain(frame string, err error) error {
+	if flaw := t.flaws[frame]; flaw != nil {
+		return fmt.Errorf("%w: %w", err, flaw)
 	}
+	return err
 }
 
-// unit normalises a rotation. One of all zeros becomes NaN, and so spoils every pose that depends on it.
-func unit(q msg.Quaternion) msg.Quaternion {
-	norm := math.Sqrt(q.X*q.X + q.Y*q.Y + q.Z*q.Z + q.W*q.W)
-	return msg.Quaternion{X: q.X / norm, Y: q.Y / norm, Z: q.Z / norm, W: q.W / norm}
+// motion returns the frame whose transform dates the pose of a base frame, or "" if all above it are static.
+// That is the oldest moving one below the odometry's frame, or else the nearest. Those above are corrections,
+// which stay true while the robot drives on.
+func (t *Tree) motion(base, odometry string, now time.Duration) string {
+	var frame string
+	var oldest time.Duration
+	below := odometry != "" && t.descends(base, odometry)
+	for depth := 0; t.links[base] != nil && depth < deepest; depth++ {
+		l := t.links[base]
+		if below = below && base != odometry; frame != "" && !below {
+			break
+		}
+		if age, _ := l.age.At(now); !l.static && (frame == "" || age > oldest) {
+			frame, oldest = base, age
+		}
+		base = l.parent
+	}
+	return frame
 }
