@@ -34,7 +34,7 @@ func defaultNodeSettings() nodeSettings {
 	return nodeSettings{
 		Fleet: fleet.DefaultConfig(),
 		HTTP:  settings.HTTPConfig{Listen: settings.DefaultAddress},
-		Sim:   settings.SimConfig{Speed: 1, Faults: sim.NoFaults},
+		Sim:   settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
 	}
 }
 
@@ -82,7 +82,7 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 		config.Store, config.Fleet.CheckOrigin = n.store, !s.Store.Fresh
 	}
 	if s.Sim.Enabled {
-		robots := sim.NewFleet(scenario, s.Fleet, s.Sim.Faults)
+		robots := sim.NewFleetOn(s.Sim.Base, scenario, s.Fleet, s.Sim.Faults)
 		if n.resumed() {
 			robots.Arrange(n.store.saved)
 		}

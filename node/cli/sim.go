@@ -19,7 +19,7 @@ import (
 )
 
 func newSimCommand() *cobra.Command {
-	options := sim.Options{Config: fleet.DefaultConfig(), Faults: sim.NoFaults}
+	options := sim.Options{Config: fleet.DefaultConfig(), Faults: sim.NoFaults, Base: sim.Ideal}
 	var tracePath string
 	var asJSON bool
 	cmd := &cobra.Command{
@@ -30,6 +30,7 @@ func newSimCommand() *cobra.Command {
 It checks their true positions on every tick, and fails on a contact, a deadlock or a shelf that ends off its goal.
 One seed gives one run.`,
 		Example: `  crest sim site.yaml
+  crest sim site.yaml --base typical
   crest sim site.yaml --faults storm --seed 7 --trace run.jsonl
   crest sim site.yaml --faults delays --fixed-order --json`,
 		Args: arguments("SCENARIO"),
@@ -52,6 +53,7 @@ One seed gives one run.`,
 	}
 	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Group{
 		settings.Choice("faults", "none, delays or storm", &options.Faults, sim.NoFaults, sim.Delays, sim.Storm),
+		settings.Base(&options.Base),
 		settings.Bool("fixed-order", "plan everything at the start and never re-time or repair it, for comparison", &options.Config.FixedOrder),
 	})
 	cmd.Flags().StringVar(&tracePath, "trace", "", "write the robots' true positions to this JSON Lines `file`")

@@ -18,8 +18,8 @@ type centring struct {
 	// moved is true from when it sets out until it is content with where it stands.
 	moved bool
 	// seconds is how long it has been trying to stand where it should.
-	trying bool
-	seconds float64
+	trying   bool
+	seconds  float64
 	polished int
 }
 

@@ -36,8 +36,7 @@ type Follower struct {
 	// seen is where that was last measured.
 	pose reckon.Pose
 	seen vector
-	// margin is the distance from the robot, or its load, to the edge of a cell on whose centre it stands.
-	margin float64
+	fit
 	// command is the last one returned, from which the next one ramps.
 	command Command
 	// clock is the seconds since the first Step, elapsed those since the last, and period those expected until the next.
@@ -128,9 +127,8 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 	if fault == "" {
 		fault = f.workLift(dt, s)
 	}
-	f.margin = f.sizes().Margin(f.isLoaded())
+	f.measure()
 	f.base.Carry(f.status.Lift == LiftUp)
-	f.limitDeadbands()
 	if poseFault := s.poseFault(f.Hardware.StaleAfter); poseFault != "" {
 		fault = poseFault
 		f.base.Forget()
@@ -140,7 +138,7 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 	}
 	f.load.twist = 0
 	switch {
-	case fault == "" && f.route.hasMoved && f.sizes().Margin(true) <= 0:
+	case fault == "" && f.route.hasMoved && f.loadedMargin <= 0:
 		fault = faultNoRoom
 	case fault == "":
 		f.watchLoad(s)

@@ -42,8 +42,7 @@ type load struct {
 type twistLimits struct{ free, stop, none float64 }
 
 func (f *Follower) twistLimits() twistLimits {
-	sizes := f.sizes()
-	none := min(2*roomShare*sizes.Margin(true)/sizes.ShelfSide(), 0.14)
+	none := min(2*roomShare*f.loadedMargin/f.shelfSide, 0.14)
 	return twistLimits{0.45 * none, 0.93 * none, none}
 }
 
@@ -54,16 +53,16 @@ func (l twistLimits) pace(twist float64) float64 {
 
 // twistReach is how much further a twisted shelf's corners reach.
 func (f *Follower) twistReach(twist float64) float64 {
-	return f.sizes().ShelfSide() / 2 * min(math.Abs(twist), math.Sqrt2-1)
+	return f.shelfSide / 2 * min(math.Abs(twist), math.Sqrt2-1)
 }
 
 // mostShift is how far the robot may leave its own line for the sake of a shelf that is off centre.
 func (f *Follower) mostShift() float64 {
-	return min(f.sizes().Margin(false)/2, mostRest*f.route.cell)
+	return min(f.emptyMargin/2, mostRest*f.route.cell)
 }
 
 func (f *Follower) offsetLimit() float64 {
-	return cmp.Or(f.Hardware.ShelfOffsetLimit, f.sizes().Margin(true))
+	return cmp.Or(f.Hardware.ShelfOffsetLimit, f.loadedMargin)
 }
 
 // within shortens v to a length.
@@ -179,6 +178,8 @@ func (f *Follower) takeLoad() bool {
 		return false
 	}
 	l.offset, l.hasShift, l.reported = offset, false, false
+	// Each shelf gets an alarm of its own.
+	f.inspection.beyond = false
 	return true
 }
 

@@ -22,9 +22,25 @@ const (
 	lane = 0.3
 )
 
-func (f *Follower) sizes() outline.Sizes {
+// fit holds the sizes that the limits follow from, in metres.
+type fit struct {
+	sizes     outline.Sizes
+	shelfSide float64
+	// margin is one of the other two, for the robot as it is now.
+	margin, emptyMargin, loadedMargin float64
+}
+
+// measure works out the sizes, which the trajectory and the load can change.
+func (f *Follower) measure() {
 	h := &f.Hardware
-	return outline.Sizes{Pitch: cmp.Or(h.Pitch, f.route.cell, 1), Shelf: h.ShelfSize, Robot: h.RobotSize}
+	if pitch := cmp.Or(h.Pitch, f.route.cell, 1); pitch != f.sizes.Pitch {
+		f.sizes = outline.Sizes{Pitch: pitch, Shelf: h.ShelfSize, Robot: h.RobotSize}
+		f.emptyMargin, f.loadedMargin, f.shelfSide = f.sizes.Margin(false), f.sizes.Margin(true), f.sizes.ShelfSide()
+		f.limitDeadbands()
+	}
+	if f.margin = f.emptyMargin; f.isLoaded() {
+		f.margin = f.loadedMargin
+	}
 }
 
 func (f *Follower) isLoaded() bool { return f.status.Lift != LiftDown }

@@ -97,7 +97,7 @@ func (f *Follower) leastTurnRate() float64 {
 
 // limitDeadbands keeps the follower from finding a slowest speed that, if held, would cross the gap between two shelves.
 func (f *Follower) limitDeadbands() {
-	f.base.Driving.Ceiling = min(0.3*f.limits.Speed, 1.6*f.sizes().Margin(true)/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
+	f.base.Driving.Ceiling = min(0.3*f.limits.Speed, 1.6*f.loadedMargin/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
 	f.base.Turning.Ceiling = 0.45 * f.limits.TurnRate
 }
 

@@ -41,19 +41,24 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 
 	low, high, stops := f.safeTurnRates(next, aside, angle, max(room, math.Abs(aside)))
 	rate := f.pulse(clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
-	if !stops || rate < low || rate > high || f.isHeadingOut(next, aside) {
+	seen, unsteered := f.unsteered(next, aside)
+	if unsteered > max(f.margin, seen) {
+		f.leg.turning = true
+		return velocity{}
+	}
+	if !stops || rate < low || rate > high || unsteered > max(f.room(), seen) {
 		speed = min(speed, max(slowest, f.command.Linear-change))
 	}
 	return velocity{speed, rate}
 }
 
-// isHeadingOut reports whether the robot would near its cell's edge if the steering that is on its way did nothing.
-func (f *Follower) isHeadingOut(speed, aside float64) bool {
+// unsteered returns how far from its line the robot was last seen, and how far it would come to rest
+// if the steering that is on its way did nothing.
+func (f *Follower) unsteered(speed, aside float64) (seen, atRest float64) {
 	l := &f.leg
-	seen := aside + f.seen.Plus(-1, f.pose.Vector).Dot(l.way.Left())
+	seen = aside + f.seen.Plus(-1, f.pose.Vector).Dot(l.way.Left())
 	distance := l.ahead(f.seen, f.pose.Vector) + stoppingDistance(speed, f.braking(), 0)
-	end := seen + distance*reckon.Wrap(f.base.Seen().Yaw-l.heading)
-	return math.Abs(end) > max(f.room(), math.Abs(seen))+f.base.Deviation()
+	return math.Abs(seen), math.Abs(seen+distance*reckon.Wrap(f.base.Seen().Yaw-l.heading)) - f.base.Deviation()
 }
 
 // turnRateFor brings the robot onto its line without swinging across it.

@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-"crest/node/drive/internal/reckon"
+	"crest/node/drive/internal/reckon"
 )
 
 // Warnings says in words where the base has proved worse than its settings, and what to do about it.
@@ -31,7 +31,7 @@ func (f *Follower) Warnings() (warnings []string) {
 	if found := f.base.Turning.Known(); found > hardware.MinTurnRate {
 		warn("it ignores turns slower than about %.1g rad/s; set min_turn_rate", found)
 	}
-	margin := f.sizes().Margin(true)
+	margin := f.loadedMargin
 	if held := max(hardware.MinSpeed, f.base.Driving.Known()) * hardware.CmdTimeout.Seconds(); held > margin {
 		warn("even its slowest speed, held for cmd_timeout, takes a shelf %.2f m past a stop, and the cell's edge is %.2f m away; "+
 			"give the base a quicker watchdog, and lower cmd_timeout", held, margin)

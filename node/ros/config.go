@@ -16,6 +16,7 @@ import (
 	"crest/node/drive"
 	"crest/node/internal/rosname"
 	"crest/node/internal/settings"
+	"crest/node/sim"
 	"crest/planner/warehouse"
 )
 
@@ -39,6 +40,8 @@ type Config struct {
 	CmdVelStamped             bool
 	LiftJoint, TurntableJoint string
 	jointCmdArrays            bool
+
+	base sim.Base
 }
 
 // DefaultConfig returns the settings that the commands start from.
@@ -82,8 +85,8 @@ func (c *Config) DriveSettings() settings.Group {
 
 // RobotsSettings are those of the simulated robots, whose rate is that of their odometry.
 func (c *Config) RobotsSettings() settings.Group {
-	c.ControlRate = 20
-	return append(c.nodeSettings(),
+	c.ControlRate, c.base = 20, sim.Ideal
+	return append(c.nodeSettings(), settings.Base(&c.base),
 		settings.Float("odom-rate", "how often each robot publishes odometry, in Hz", &c.ControlRate, 5, 1000))
 }
 

@@ -45,7 +45,7 @@ func (r radio) Status(robot string, status drive.Status) {
 
 // Simulate runs a scenario's robots until ctx ends, or until something touches, which is the error.
 func (n *Node) Simulate(ctx context.Context, scenario *warehouse.Scenario, config fleet.Config, faults sim.Faults) error {
-	floor := sim.NewFleet(scenario, config, faults)
+	floor := sim.NewFleetOn(n.config.base, scenario, config, faults)
 	air := radio{n, map[string]*simulated{}}
 	var robots []*simulated
 	for _, robot := range scenario.Robots {

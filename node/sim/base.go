@@ -1,14 +1,12 @@
 package sim
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"time"
 
 	"crest/node/drive"
 	"crest/node/internal/chassis"
-	"crest/planner/warehouse"
 )
 
 // Base is a grade of hardware. Its flaws are drawn for each robot, and never heal. The empty value is Ideal.
@@ -22,14 +20,6 @@ const (
 	// Poor bases are worse than those settings say.
 	Poor Base = "poor"
 )
-
-// ParseBase reads ideal, typical or poor.
-func ParseBase(name string) (Base, error) {
-	if base := Base(name); base == Ideal || base == Typical || base == Poor {
-		return base, nil
-	}
-	return "", &warehouse.InputError{Reason: fmt.Sprintf("unknown base %q: use ideal, typical or poor", name)}
-}
 
 func (b Base) isFlawed() bool { return b == Typical || b == Poor }
 

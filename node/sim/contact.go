@@ -140,6 +140,7 @@ func (f *Fleet) checkContact(r *robot) {
 	}
 	if obstacle != "" && !r.touching {
 		f.violate(Contact, "%s %s on %s touches %s", kind, mover.name, mover.where(), obstacle)
+		r.contacts++
 	}
 	r.touching = obstacle != ""
 }

@@ -34,6 +34,7 @@ type robot struct {
 	height, liftTarget float64
 	// moved is true until its next report, and unchecked until the next check for contact.
 	moved, unchecked, touching bool
+	contacts                   int
 
 	load *shelf
 	// The load keeps the offset, in cells, and the yaw on the turntable that it had when it was lifted.

@@ -49,6 +49,7 @@ type SimConfig struct {
 	Enabled bool
 	Speed   float64
 	Faults  sim.Faults
+	Base    sim.Base
 }
 
 // Sim is the settings of a node's own simulated robots.
@@ -57,5 +58,11 @@ func Sim(config *SimConfig) Group {
 		Bool("sim", "run on simulated robots, with no ROS", &config.Enabled),
 		Float("sim-speed", "how many times faster than real time the simulated robots run", &config.Speed, 0.01, 1000),
 		Custom("sim-faults", "what goes wrong with the simulated robots: none, delays or storm", KindText, &config.Faults, sim.ParseFaults),
+		Base(&config.Base),
 	}
+}
+
+// Base is the grade of the simulated robots' hardware.
+func Base(base *sim.Base) Setting {
+	return Choice("base", "the simulated robots' hardware: ideal, typical or poor", base, sim.Ideal, sim.Typical, sim.Poor)
 }

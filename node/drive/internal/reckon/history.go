@@ -78,26 +78,35 @@ func (h *history) accelerate(seconds float64, c Velocity, limits *Base) {
 	h.rates[turntableColumn] = towards(h.rates[turntableColumn], c.Turntable, limits.TurnAcceleration*seconds)
 }
 
-// at returns a column's total at a time. One too long ago counts as the oldest that is remembered.
-func (h *history) at(column int, time float64) float64 {
+// moment is a time, as a share of the way from one set of totals to the next.
+type moment struct {
+	before, after *[columns]float64
+	share         float64
+}
+
+// at finds a time. One too long ago counts as the oldest that is remembered.
+func (h *history) at(time float64) moment {
 	if time >= h.now {
-		return h.totals[column]
+		return moment{&h.totals, &h.totals, 0}
 	}
-	position := max(time/spacing, float64(h.newest-samples+1), 0)
+	position := clamp(time*(1/spacing), float64(max(h.newest-samples+1, 0)), math.MaxInt64)
 	number := min(int64(position), h.newest)
-	before := h.ring[number%samples][column]
+	before := &h.ring[number%samples]
 	if number < h.newest {
-		return before + (h.ring[(number+1)%samples][column]-before)*(position-float64(number))
+		return moment{before, &h.ring[(number+1)%samples], position - float64(number)}
 	}
-	start := float64(number) * spacing
-	if time <= start {
-		return before
+	if start := float64(number) * spacing; time > start {
+		return moment{before, &h.totals, (time - start) / (h.now - start)}
 	}
-	return before + (h.totals[column]-before)*(time-start)/(h.now-start)
+	return moment{before, before, 0}
+}
+
+func (m moment) total(column int) float64 {
+	return m.before[column] + m.share*(m.after[column]-m.before[column])
 }
 
 func (h *history) between(column int, from, to float64) float64 {
-	return h.at(column, to) - h.at(column, from)
+	return h.at(to).total(column) - h.at(from).total(column)
 }
 
 func towards(from, to, step float64) float64 { return clamp(to, from-step, from+step) }

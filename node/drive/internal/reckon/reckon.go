@@ -111,7 +111,7 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 	const carriedOff = 0.25
 	seconds := at - r.readAt
 	travel, turn := r.motion(r.readAt, at)
-	veered := turn + r.Veer()*travel
+	veered := r.turned(travel, turn)
 	ahead := Heading(r.filter.pose.Yaw + veered/2)
 	r.filter.move(travel, veered, seconds, ahead)
 	off := reading.Plus(-1, r.filter.pose.Vector)
@@ -157,16 +157,17 @@ func (r *Reckoner) learnDeadbands(drove, turned outcome) {
 // learnSteering looks only at a base that drives as fast as it is told.
 func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
 	const leastSpeed, slack = 0.15, 0.3
-	if drove.asked < leastSpeed*drove.seconds || r.Driving.strikes > 0 || r.steering.isSluggish() || math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise() {
+	heldBack := r.Driving.strikes > 0 || r.comparison.distrust > 0 || r.steering.share < 1 ||
+		math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise()
+	if drove.asked < leastSpeed*drove.seconds || heldBack {
 		r.steering.running = false
 		return
 	}
 	// A turn that may show sooner or later than expected counts as noise.
 	delay, unsure := r.Response().Delay, r.Response().LongestDelay-r.Response().Delay+spacing/2
 	timing := math.Abs(r.history.between(turnColumn, at-delay-unsure, at-delay)) + math.Abs(r.history.between(turnColumn, at-delay, at-delay+unsure))
-	r.steering.observe(yaw, r.filter.yawNoise.variance()+square(leastYawNoise)+square(timing)+square(unsure*stiffnesses[r.steering.most]/2), drove.asked, func(guess int) float64 {
-		return r.history.between(turnColumn+guess, r.readAt-delay, at-delay)
-	})
+	variance := r.filter.yawNoise.variance() + square(leastYawNoise) + square(timing) + square(unsure*stiffnesses[r.steering.most]/2)
+	r.steering.observe(yaw, variance, drove.asked, r.history.at(r.readAt-delay), r.history.at(at-delay))
 }
 
 func (r *Reckoner) learnResponse(travel, at float64) {
@@ -199,7 +200,13 @@ func (r *Reckoner) motion(from, to float64) (travel, turn float64) {
 	if min(from, to) >= r.history.movedAt+spacing {
 		return 0, 0
 	}
-	return r.history.between(response.column, from, to), r.history.between(turnColumn, from, to)
+	first, last := r.history.at(from), r.history.at(to)
+	return last.total(response.column) - first.total(response.column), last.total(turnColumn) - first.total(turnColumn)
+}
+
+// turned is what the base makes of a commanded turn during some travel.
+func (r *Reckoner) turned(travel, turn float64) float64 {
+	return r.steering.share*turn + r.Veer()*travel
 }
 
 // Veer is how the base turns when it is told to drive straight, in radians for each metre.
@@ -220,7 +227,7 @@ func (r *Reckoner) Seen() Pose { return r.filter.pose }
 // Ago is the pose that a reading of that age would have shown.
 func (r *Reckoner) Ago(age float64) Pose {
 	travel, turn := r.motion(r.readAt, r.history.now-age)
-	return r.filter.pose.after(travel, turn+r.Veer()*travel)
+	return r.filter.pose.after(travel, r.turned(travel, turn))
 }
 
 // Expected is where the base will be when a command that is given now takes effect.
@@ -229,7 +236,7 @@ func (r *Reckoner) Expected() Pose { return r.Ago(-r.Response().Delay) }
 // Turntable is how far the turntable has yet to turn, from a reading of that age, for the commands already given.
 func (r *Reckoner) Turntable(age float64) float64 {
 	h := &r.history
-	return h.between(turntableColumn, h.now-age-r.Response().Delay, h.now)
+	return r.steering.share * h.between(turntableColumn, h.now-age-r.Response().Delay, h.now)
 }
 
 // Speed is that which the base will have when a command that is given now takes effect.
@@ -239,7 +246,9 @@ func (r *Reckoner) Speed() float64 { return r.history.rates[r.Response().column]
 func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
 
 // Responses are those without a load and with one. The second is zero until there has been a load.
-func (r *Reckoner) Responses() (empty, loaded Response) { return r.fits[0].Response, r.fits[1].Response }
+func (r *Reckoner) Responses() (empty, loaded Response) {
+	return r.fits[0].Response, r.fits[1].Response
+}
 
 // Still reports whether the last reading was taken after every command to the wheels had run its course.
 func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().LongestDelay }

@@ -72,30 +72,36 @@ func (f *fit) loosen() {
 func (f *fit) choose(stated float64) {
 	const none = float32(math.MaxFloat32)
 	least, favoured, punctual, strong := none, none, none, none
-	incumbent := f.column
+	incumbent, inTime := f.column, min(int(stated/spacing+1.5), delays-1)
 	for column := range f.costs {
-		for i, cost := range f.costs[column] {
-			delay := float64(i) * spacing
-			least = min(least, cost)
-			if delay <= stated+1.5*spacing {
-				punctual = min(punctual, cost)
+		costs, best := &f.costs[column], 0
+		for i, cost := range costs {
+			if cost < costs[best] {
+				best = i
 			}
-			if strengths[column].braking > 0.8 {
-				strong = min(strong, cost)
+			if i == inTime {
+				punctual = min(punctual, costs[best])
 			}
-			if column == incumbent {
-				cost -= loyalty
-			}
-			if cost < favoured {
-				favoured, f.column, f.Delay = cost, column, delay
-			}
+		}
+		cost := costs[best]
+		if least = min(least, cost); strengths[column].braking > 0.8 {
+			strong = min(strong, cost)
+		}
+		if column == incumbent {
+			cost -= loyalty
+		}
+		if cost < favoured {
+			favoured, f.column, f.Delay = cost, column, float64(best)*spacing
 		}
 	}
 	f.Braking, f.LongestDelay = strengths[f.column].braking, f.Delay
 	f.Late, f.Weak = punctual-least >= certain, strong-least >= certain
 	for column := range f.costs {
-		for i := range f.costs[column] {
-			f.costs[column][i] = min(f.costs[column][i]-least, refuted)
+		for i, cost := range &f.costs[column] {
+			if cost -= least; cost > refuted {
+				cost = refuted
+			}
+			f.costs[column][i] = cost
 		}
 	}
 	chosen := &f.costs[f.column]
@@ -114,14 +120,15 @@ type comparison struct {
 	// distrust counts down the stretches after one that no guess explained, as when the base is held back.
 	distrust int
 	// before is each guess's total travel at the start.
-	before [len(strengths)][delays]float64
+	before [delays][len(strengths)]float64
 }
 
 func (c *comparison) begin(h *history, at float64) {
 	c.open, c.start, c.travel = true, at, 0
-	for column := range c.before {
-		for i := range c.before[column] {
-			c.before[column][i] = h.at(column, at-float64(i)*spacing)
+	for i := range c.before {
+		then := h.at(at - float64(i)*spacing)
+		for column := range c.before[i] {
+			c.before[i][column] = then.total(column)
 		}
 	}
 }
@@ -130,17 +137,21 @@ func (c *comparison) begin(h *history, at float64) {
 // by miss metres is wrong. behind and ahead are speeds by which the base may differ from a guess for another reason.
 func (c *comparison) judge(f *fit, h *history, at, miss, behind, ahead float64) (telling bool) {
 	const distrusted = 4
-	seconds, costs, nearest := at-c.start, f.costs, math.Inf(1)
-	for column := range c.before {
-		for i := range c.before[column] {
-			total := h.at(column, at-float64(i)*spacing)
-			off := c.travel - (total - c.before[column][i])
-			off = math.Abs(off - clamp(off, -behind*seconds, ahead*seconds))
-			costs[column][i] += float32(min(square(off/miss), 1))
-			c.before[column][i], nearest = total, min(nearest, off)
+	least, most, weight := -behind*(at-c.start), ahead*(at-c.start), 1/square(miss)
+	costs, nearest := f.costs, math.Inf(1)
+	for i := range c.before {
+		then := h.at(at - float64(i)*spacing)
+		for column, before := range &c.before[i] {
+			total := then.total(column)
+			off := c.travel - (total - before)
+			off = square(off - clamp(off, least, most))
+			costs[column][i] += float32(clamp(off*weight, 0, 1))
+			if c.before[i][column] = total; off < nearest {
+				nearest = off
+			}
 		}
 	}
-	if c.distrust = max(c.distrust-1, 0); nearest > max(1.5*miss, math.Abs(c.travel)/5) {
+	if c.distrust = max(c.distrust-1, 0); math.Sqrt(nearest) > max(1.5*miss, math.Abs(c.travel)/5) {
 		c.distrust = distrusted
 	}
 	// A base that stands may be blocked.

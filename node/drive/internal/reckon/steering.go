@@ -30,23 +30,25 @@ type steering struct {
 	arrivals   int
 	// spot sums the last radian or so of turning on the spot.
 	spot outcome
+	// share is how much of any commanded turn the base makes. Less than all would pass for stiffness.
+	share float64
 }
 
 func newSteering() steering {
-	s := steering{most: usualStiffness}
+	s := steering{most: usualStiffness, share: 1}
 	for i := range s.guesses {
 		s.guesses[i].spread.yy = square(usualVeer)
 	}
 	return s
 }
 
-// observe takes the yaw after some travel. turned gives the turn that each guess expects of the commands.
-func (s *steering) observe(yaw, variance, travel float64, turned func(guess int) float64) {
-	least := math.Inf(1)
+// observe takes the yaw after some travel. The commands that it shows are those between two moments.
+func (s *steering) observe(yaw, variance, travel float64, from, to moment) {
+	least, commanded := math.Inf(1), to.total(turnColumn)-from.total(turnColumn)
 	for i := range s.guesses {
 		g := &s.guesses[i]
 		if s.running {
-			g.follow(yaw, variance, travel, turned(i), turned(0))
+			g.follow(yaw, variance, travel, to.total(turnColumn+i)-from.total(turnColumn+i), commanded)
 		} else {
 			g.yaw, g.spread.xx, g.spread.xy = yaw, variance, 0
 		}
@@ -87,14 +89,22 @@ func (g *steeringGuess) follow(yaw, variance, travel, turn, commanded float64) {
 }
 
 func (s *steering) turnedOnTheSpot(step outcome) {
-	if step.asked != 0 {
-		keep := max(1-math.Abs(step.asked), 0)
-		s.spot = outcome{asked: keep*s.spot.asked + math.Abs(step.asked), done: keep*s.spot.done + step.done*math.Copysign(1, step.asked)}
+	const telling, blocked, sluggish = 0.5, 0.25, 0.75
+	if step.asked == 0 {
+		return
+	}
+	keep := max(1-math.Abs(step.asked), 0)
+	s.spot = outcome{asked: keep*s.spot.asked + math.Abs(step.asked), done: keep*s.spot.done + step.done*math.Copysign(1, step.asked)}
+	if s.spot.asked < telling {
+		return
+	}
+	switch s.share = s.spot.done / s.spot.asked; {
+	case s.share < blocked:
+		s.spot, s.share = outcome{}, 1
+	case s.share > sluggish:
+		s.share = 1
 	}
 }
-
-// isSluggish reports whether the base turns less than it is told at any rate, which would pass for stiffness.
-func (s *steering) isSluggish() bool { return s.spot.asked > 0.5 && s.spot.done < 0.75*s.spot.asked }
 
 // arrived tries gentler steering now and then, as no command shows that it works while none is given.
 func (s *steering) arrived() {
