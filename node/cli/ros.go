@@ -4,6 +4,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"os"
 	"os/signal"
 	"syscall"
@@ -20,23 +21,30 @@ import (
 
 // openROS starts a node. Its parameters change the command's settings, so read those only afterwards.
 func openROS(cmd *cobra.Command, name string, config *ros.Config) (*ros.Node, error) {
+	return ros.Open(name, rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd))
+}
+
+// prepareForROS sets up signals for a node, and returns the settings of all commands.
+func prepareForROS(cmd *cobra.Command) (others []settings.Setting) {
 	// One Ctrl-C can come twice, from the terminal and from launch, and can end the reader of our log.
 	// Neither may kill a node before it has stopped its robots.
 	signal.Notify(make(chan os.Signal, 1), os.Interrupt, syscall.SIGTERM)
 	signal.Ignore(syscall.SIGPIPE)
-	var others []settings.Setting
 	for _, other := range cmd.Root().Commands() {
 		others = append(others, settings.Of(other.Flags())...)
 	}
-	return ros.Open(name, rosArguments(cmd.Context()), config, cmd.Flags(), others)
+	return others
 }
 
 func runOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, path string, s *nodeSettings, config *ros.Config) error {
 	if err := rosname.Check(scenario.Robots); err != nil {
 		return err
 	}
-	node, err := openROS(cmd, "crest", config)
-	if err != nil {
+	// This comes before the store is opened, so that a node which is refused sets none aside.
+	node, err := ros.OpenFleet(cmd.Context(), "crest", rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd), scenario.Robots)
+	if errors.Is(err, context.Canceled) {
+		return nil
+	} else if err != nil {
 		return err
 	}
 	defer node.Close()

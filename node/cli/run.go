@@ -18,7 +18,7 @@ func newRunCommand() *cobra.Command {
 starts on the scenario's moves, and takes more jobs until SIGINT or SIGTERM.
 
 It saves every job and clearance, so the same command carries on after a crash. If robots and shelves
-have been put back where the scenario has them, add --fresh.
+have been put back where the scenario has them, add --fresh. It does not start if another node is running on the same fleet.
 
 Each setting is also a ROS parameter, with _ for -.`,
 		Example: `  crest run site.yaml --sim

@@ -57,6 +57,7 @@ func (n *Node) Coordinate(
 	b := &bridge{Node: n, service: s, mapFrame: mapFrame, locator: newLocator(n, mapFrame), outlets: map[string]*outlet{}}
 	s.Metrics().ReportsLost(lostInTransport, 0)
 	ctx, stop := context.WithCancel(ctx)
+	ousted := n.tenure.hold(stop)
 	var workers sync.WaitGroup
 	var runErr error
 	workers.Go(func() {
@@ -75,7 +76,7 @@ func (n *Node) Coordinate(
 	}
 	stop()
 	workers.Wait()
-	return errors.Join(err, runErr)
+	return errors.Join(err, runErr, ousted())
 }
 
 func (b *bridge) connect(ctx context.Context, robots []warehouse.Robot) (err error) {

@@ -46,6 +46,8 @@ type Node struct {
 	config      *Config
 	parameters  *parameters
 	diagnostics *rcl.Publisher[msg.DiagnosticArray]
+	// tenure is nil unless this is a fleet node.
+	tenure *tenure
 
 	started time.Time
 	simTime atomic.Int64
@@ -60,6 +62,11 @@ type Node struct {
 // Open joins the ROS graph and applies the node's parameters to the settings that are bound to flags,
 // those of config among them. others are the settings of other commands, which a shared file may hold.
 func Open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting) (*Node, error) {
+	return open(name, rosArgs, config, flags, others, func(*Node) error { return nil })
+}
+
+// open calls check once the settings are known, and before the node offers or advertises anything but its log.
+func open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting, check func(*Node) error) (*Node, error) {
 	inner, err := rcl.NewNode(name, rosArgs)
 	if errors.Is(err, rcl.ErrArguments) {
 		return nil, &warehouse.InputError{Reason: err.Error()}
@@ -70,15 +77,18 @@ func Open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, o
 		Log: inner.Logger(), rcl: inner, config: config, started: time.Now(),
 		owners: map[string]string{}, complained: map[string]time.Time{},
 	}
-	if err := n.start(flags, others); err != nil {
+	if err := n.start(flags, others, check); err != nil {
 		n.Close()
 		return nil, err
 	}
 	return n, nil
 }
 
-func (n *Node) start(flags *pflag.FlagSet, others []settings.Setting) (err error) {
+func (n *Node) start(flags *pflag.FlagSet, others []settings.Setting, check func(*Node) error) (err error) {
 	if err := n.applyOverrides(flags, others); err != nil {
+		return err
+	}
+	if err := check(n); err != nil {
 		return err
 	}
 	if n.config.UseSimTime {
@@ -96,6 +106,9 @@ func (n *Node) start(flags *pflag.FlagSet, others []settings.Setting) (err error
 
 // Close leaves the ROS graph. By then all work is saved and all robots are stopped, so a failure is only logged.
 func (n *Node) Close() {
+	if n.tenure != nil {
+		n.tenure.release()
+	}
 	if err := n.rcl.Close(teardown); err != nil {
 		n.Log.Warn("leaving the ROS graph", "error", err)
 	}

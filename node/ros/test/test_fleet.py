@@ -158,6 +158,35 @@ def test_a_reset_floor_is_explained_and_fresh_starts_over(peer):
     wait_until_done(peer, world)
 
 
+def test_a_node_whose_store_is_lost_waits_for_a_person(peer):
+    scenario = crossing("a")
+    scenario["shelves"] = scenario["shelves"][1:2]
+    world, http, store = fleet_of(peer, scenario), Http(), peer.folder / "fleet.db"
+    command = ["run", world.path, "--listen", http.address, "--store", store, *LIMITS]
+    robot = world.machines[0]
+    node = peer.start(*command)
+    peer.until(lambda: world.delivered() and (robot.body.x, robot.body.y) == world.centre([0, 0]), "the way home")
+    assert peer.finish(node, signal.SIGTERM) == 0
+    store.unlink()
+
+    for _ in range(2):
+        node = peer.start(*command)
+        peer.until(lambda: "robot a has worked under another" in http.get("/readyz")[1], "/readyz to say why")
+        assert http.get("/readyz")[0] == 503 and http.metrics()['crest_alarms{kind="store_lost"}'] == 1
+        assert peer.finish(node, signal.SIGTERM) == 0
+        assert "--fresh" in node.output()
+        # The robot restarts too, and no longer shows anything.
+        robot.status.epoch, robot.trajectory = 0, None
+    assert world.lifts == 1
+
+    for word in (["--fresh"], ["--store=none"]):
+        robot.status.epoch = max(robot.status.epoch, 5 << 32)
+        world.shelves["s1"].x, world.shelves["s1"].y = world.centre(scenario["shelves"][0]["at"])
+        node = peer.start(*command, *word)
+        peer.until(lambda: world.delivered() and (robot.body.x, robot.body.y) == world.centre([0, 0]), "the job")
+        assert peer.finish(node, signal.SIGTERM) == 0
+
+
 def test_simulated_robots_finish_a_job_in_a_namespace(peer):
     scenario = peer.folder / "site.json"
     scenario.write_text(json.dumps(crossing("agv-7", "0001", "c")))

@@ -8,6 +8,7 @@ from crest.srv import (
     AddRobot,
     CancelJob,
     ChangeCells,
+    ClearInspections,
     CorrectPosition,
     GetFleet,
     GetJob,
@@ -118,6 +119,20 @@ def test_operations(peer, world):
     succeed(peer, CorrectPosition, "correct_robot", name="a", position=point(world, 3, 0))
     succeed(peer, SetService, "set_service", robot="a", service=SetService.Request.IN_SERVICE)
     peer.until(lambda: (robot.x, robot.y) == world.centre([0, 0]), "the moved robot to go home")
+
+
+def test_a_contact_alarm_is_cleared_by_a_service(peer, world):
+    robot = world.machines[0]
+    robot.choose = lambda: None
+    robot.status.fault = "inspect: it drifted"
+    (alarm,) = peer.until(lambda: fleet(peer).alarms, "the alarm")
+    assert (alarm.kind, alarm.robot, alarm.shelf, alarm.position) == ("contact_possible", "a", "s0", point(world, 0, 0))
+    assert peer.call(ClearInspections, "/crest/clear_inspections").outcome.cause == Outcome.INVALID
+    assert peer.call(ClearInspections, "/crest/clear_inspections", shelf="nothing").outcome.cause == Outcome.NOT_FOUND
+    succeed(peer, ClearInspections, "clear_inspections", shelf="s1")
+    assert fleet(peer).alarms
+    succeed(peer, ClearInspections, "clear_inspections", all=True)
+    assert not fleet(peer).alarms
 
 
 def submit_while_closed(peer, world, goal):

@@ -184,6 +184,16 @@ char *crest_subscription_fini(crest_node *n, crest_subscription *s) {
   return check(rcl_subscription_fini(&s->handle, &n->node));
 }
 
+char *crest_publishers(crest_node *n, const char *topic, rcl_topic_endpoint_info_array_t *out) {
+  rcl_allocator_t allocator = rcl_get_default_allocator();
+  return check(rcl_get_publishers_info_by_topic(&n->node, &allocator, topic, false, out));
+}
+
+char *crest_publishers_fini(rcl_topic_endpoint_info_array_t *found) {
+  rcl_allocator_t allocator = rcl_get_default_allocator();
+  return check(rmw_topic_endpoint_info_array_fini(found, &allocator));
+}
+
 char *crest_service_init(crest_node *n, crest_service *s, const void *type, const char *name) {
   rcl_service_options_t options = rcl_service_get_default_options();
   // Requests wait while earlier ones are saved, and the default of 10 would drop a burst of them.

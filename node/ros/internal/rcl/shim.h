@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 
+#include <rcl/graph.h>
 #include <rcl/rcl.h>
 #include <rcl_yaml_param_parser/parser.h>
 #include <rcutils/logging.h>
@@ -77,6 +78,9 @@ char *crest_publisher_fini(crest_node *n, rcl_publisher_t *p);
 char *crest_subscription_init(crest_node *n, crest_subscription *s, const void *type, const char *topic, rmw_qos_profile_t qos);
 char *crest_take(crest_subscription *s, void *message);
 char *crest_subscription_fini(crest_node *n, crest_subscription *s);
+
+char *crest_publishers(crest_node *n, const char *topic, rcl_topic_endpoint_info_array_t *out);
+char *crest_publishers_fini(rcl_topic_endpoint_info_array_t *found);
 
 char *crest_service_init(crest_node *n, crest_service *s, const void *type, const char *name);
 char *crest_take_request(crest_service *s, void *request);

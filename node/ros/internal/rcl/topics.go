@@ -8,6 +8,7 @@ import "C"
 import (
 	"fmt"
 	"math"
+	"sync"
 	"time"
 	"unsafe"
 )
@@ -84,11 +85,17 @@ type Delivery struct {
 // Subscribe has Spin call handle for each message.
 // The message and its slices are reused for the next call. Its strings may be kept.
 func Subscribe[T Message](n *Node, topic string, qos QoS, handle func(*T, Delivery)) error {
+	_, err := Listen(n, topic, qos, handle)
+	return err
+}
+
+// Listen is Subscribe for a while. end ends the subscription, and must not be called while the node spins.
+func Listen[T Message](n *Node, topic string, qos QoS, handle func(*T, Delivery)) (end func() error, err error) {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
 	of, err := typeOf[T](n)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	name := C.CString(topic)
 	defer C.free(unsafe.Pointer(name))
@@ -115,10 +122,14 @@ func Subscribe[T Message](n *Node, topic string, qos QoS, handle func(*T, Delive
 		}
 	}
 	if err := n.topics.add(&c.source, start, take); err != nil {
-		return fmt.Errorf("subscribing to %s: %w", topic, err)
+		return nil, fmt.Errorf("subscribing to %s: %w", topic, err)
 	}
-	n.cleanups = append(n.cleanups, func() error { return failure(C.crest_subscription_fini(n.c, c)) })
-	return nil
+	end = sync.OnceValue(func() error {
+		n.topics.remove(&c.source)
+		return failure(C.crest_subscription_fini(n.c, c))
+	})
+	n.cleanups = append(n.cleanups, end)
+	return end, nil
 }
 
 // sender is the publisher that a subscription last heard.
