@@ -1,9 +1,11 @@
 # A fleet node's word, on /crest_claims, that it commands some robots or is about to. It is repeated four times a second.
 # Only fleet nodes need it.
 
-# The node's full name, and the host and process in which it runs, for people to find it.
+# The node's full name.
 string node
+# The host on which it runs, for people to find it.
 string host
+# Its process ID there.
 uint32 process
 # When it began to look for others, in nanoseconds of its system clock. Of two claims that meet, the earlier stands.
 int64 since

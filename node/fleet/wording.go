@@ -100,7 +100,7 @@ func (c *Coordinator) complaint(r *robot) string {
 	case r.isStopped():
 		return ""
 	case r.status.Fault != "" && !asksForInspection(r.status):
-		return "it reports a fault: " + faultWords(r.status.Fault) + "; see to that on the robot, and it goes on by itself"
+		return "it reports a fault: " + faultWords(r.status.Fault) + "; see to that on the robot, which goes on once the cause is gone"
 	case r.status.Lift != r.restingLift() && (cleared == 0 || c.planner.Step(r.index, cleared).Action == live.Move):
 		if r.load == live.None {
 			return "its lift is not where its last lift or place left it; lower it, and correct the position of any shelf that it had"

@@ -169,10 +169,14 @@ func (o *outbox) save(b *batch) error {
 	if changes == nil || o.store == nil {
 		return nil
 	}
-	start, done := time.Now(), make(chan error, 1)
-	go func() { done <- o.store.Save(changes) }()
+	var err error
+	start, done := time.Now(), make(chan struct{})
+	go func() {
+		defer close(done)
+		err = o.store.Save(changes)
+	}()
 	select {
-	case err := <-done:
+	case <-done:
 		if o.metrics.Saved(time.Since(start), err); err != nil {
 			return fmt.Errorf("%w: %w", ErrUnsaved, err)
 		}
@@ -187,7 +191,7 @@ func (o *outbox) save(b *batch) error {
 }
 
 // outwait answers commands until an overdue save returns, or the node stops. No other save may overtake that one.
-func (o *outbox) outwait(done <-chan error) {
+func (o *outbox) outwait(done <-chan struct{}) {
 	for {
 		o.mutex.Lock()
 		o.next.answer(unsaved(errOverdue))
