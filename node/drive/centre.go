@@ -9,8 +9,8 @@ import (
 const (
 	// settlingTime is how many seconds of centring for one lift or place make a fault.
 	settlingTime = 20
-	// restless is how many tolerances of recent jumps make a pose unfit to lift or place by.
-	restless = 8
+	// unrestDoubt is the share of its recent jumps by which a pose may be wrong. Noise that wanders looks like many jumps.
+	unrestDoubt = 1.0 / 14
 )
 
 // centring is the state of the robot's arrival on a waypoint.
@@ -30,6 +30,9 @@ func (f *Follower) arrive() {
 	f.centring = centring{}
 }
 
+// doubt is how far off the pose may be, as far as the readings show.
+func (f *Follower) doubt() float64 { return 3*f.base.Deviation() + unrestDoubt*f.base.Jumps.Unrest }
+
 // prepareAction starts a lift or a place once the robot is known to stand within the tolerance.
 // With a noisy pose that takes many readings.
 func (f *Follower) prepareAction(action Action) (fault string) {
@@ -38,9 +41,8 @@ func (f *Follower) prepareAction(action Action) (fault string) {
 		return ""
 	}
 	target, tolerance := f.target(f.status.Reached), f.Hardware.Tolerance
-	off, doubt := target.Plus(-1, f.pose.Vector).Length(), 3*f.base.Deviation()
+	off, doubt := target.Plus(-1, f.pose.Vector).Length(), f.doubt()
 	switch {
-	case f.base.Jumps.Unrest > restless*tolerance:
 	case off+doubt <= tolerance && action == Place && f.polish(target, doubt):
 	case off+doubt <= tolerance:
 		f.arrive()

@@ -30,6 +30,7 @@ type Follower struct {
 	inspection inspection
 	brakeTest  brakeTest
 	steering   steering
+	worst      findings
 
 	base reckon.Reckoner
 	// pose is where the robot, or the centre of its load, will be when the next command takes effect.
@@ -135,6 +136,7 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 	} else {
 		f.base.Read(reckon.Pose{Vector: vector{X: s.Pose.X, Y: s.Pose.Y}, Yaw: s.Pose.Yaw}, s.PoseAge.Seconds(), !s.SafetyStop)
 		f.pose, f.seen = f.base.Expected(), f.base.Seen().Vector
+		f.worst.note(f.base.Response(), f.clock)
 	}
 	f.load.twist = 0
 	switch {
@@ -169,6 +171,9 @@ func (f *Follower) follow() (velocity, string) {
 	// The base may still be braking from before this follower started.
 	if f.clock < f.coasting() || f.period == 0 || f.status.Epoch == 0 || f.status.Held || f.lift.action != Move {
 		return velocity{}, ""
+	}
+	if unrestDoubt*f.base.Jumps.Unrest > max(2*f.Hardware.Tolerance, roomShare*f.loadedMargin) {
+		return velocity{}, faultWandering
 	}
 	if !f.located && !f.locate() || !f.onRoute() {
 		return velocity{}, faultOffRoute

@@ -9,7 +9,9 @@ import (
 const (
 	// A turn on the spot ends when the heading is within aligned, and starts again beyond astray.
 	aligned = 0.02
-	astray  = 0.4
+	astray  = 0.25
+	// turnStart is the rate at which a turn begins. Wheels that ignored a slower one would trail the turntable throughout.
+	turnStart = 0.16
 	// settingOut is how far ahead on its line, as a share of a cell, the robot faces before it drives off.
 	settingOut = 0.5
 )
@@ -108,7 +110,7 @@ func (f *Follower) turnTo(l *leg, aim, within float64) velocity {
 	coast := rate * math.Abs(rate) / (2 * f.limits.TurnAcceleration)
 	within += least * f.period
 	if math.Abs(turn) <= 2*within && math.Abs(turn-coast) <= within {
-		l.turning = false
+		l.turning = !f.base.Sure()
 		return velocity{}
 	}
 	if f.command.Linear != 0 {
@@ -129,6 +131,8 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 	leastTurn := f.leastTurnRate()
 	if c.Linear != 0 || want.linear != 0 {
 		leastTurn = f.base.LeastSteering()
+	} else if c.Angular == 0 {
+		leastTurn = max(leastTurn, min(turnStart, math.Abs(want.angular)))
 	}
 	c.Linear = step(c.Linear, want.linear, f.limits.Acceleration*f.elapsed, f.leastSpeed())
 	c.Angular = step(c.Angular, want.angular, f.limits.TurnAcceleration*f.elapsed, leastTurn)

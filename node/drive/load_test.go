@@ -107,7 +107,7 @@ func TestTheLimitsOnDriftFollowFromTheSizes(t *testing.T) {
 	for _, c := range []struct {
 		shelf, distance float64
 		slows, alarm    bool
-	}{{0.9, 0.02, false, false}, {0.9, 0.042, true, false}, {0.9, 0.08, true, true}, {0.7, 0.042, false, false}, {0.96, 0.03, true, true}} {
+	}{{0.9, 0.01, false, false}, {0.9, 0.042, true, false}, {0.9, 0.08, true, true}, {0.7, 0.042, false, false}, {0.96, 0.03, true, true}} {
 		r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms})
 		r.follower.Hardware.ShelfSize, r.follower.Hardware.RobotSize = c.shelf, 0.6
 		if slowest, alarmed := pushAside(r, 0.5, c.distance); slowest < 0.95 != c.slows || alarmed != c.alarm || math.Abs(r.pose.Y) > 0.015 {

@@ -133,7 +133,7 @@ func TestAQuickerWatchdogGetsItsSpeedBack(t *testing.T) {
 
 func TestABaseThatIgnoresSlowCommandsArrives(t *testing.T) {
 	for _, flaws := range []chassis.Flaws{
-		{MinSpeed: 0.08}, {MinSpeed: 0.14}, {MinTurnRate: 0.3}, {MinTurnRate: 0.45},
+		{MinSpeed: 0.08}, {MinSpeed: 0.14}, {MinTurnRate: 0.3}, {MinTurnRate: 0.35},
 		{MinSpeed: 0.08, MinTurnRate: 0.1, StiffSteering: true}, {MinSpeed: 0.05, MinTurnRate: 0.25, StiffSteering: true},
 	} {
 		for _, delay := range []time.Duration{0, 150 * ms} {

@@ -11,7 +11,7 @@ const (
 	// roomShare is what the follower may use, even if its last command is held. The rest is for errors in the pose.
 	roomShare = 0.6
 	// restShare is how far off its line a robot may be when it sets out.
-	restShare = 0.7
+	restShare = 0.6
 )
 
 // These are shares of a cell.

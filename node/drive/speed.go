@@ -45,7 +45,9 @@ func (f *Follower) topSpeed() float64 {
 }
 
 // overrun is how far past its stop a held command may take the robot.
-func (f *Follower) overrun() float64 { return max(f.room()-f.twistReach(f.load.twist), f.room()/2) }
+func (f *Follower) overrun() float64 {
+	return max(f.room()-f.twistReach(f.load.twist)-f.base.Deviation(), f.room()/2)
+}
 
 // speedFor is the speed with some distance remaining. It stops on the spot if later commands arrive,
 // and within the room beyond that spot if none does.

@@ -36,11 +36,16 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 	if off > room {
 		speed = min(speed, max(slowest, top*(f.margin-off)/(f.margin-room)))
 	}
+	if !f.base.Sure() {
+		speed = min(speed, f.command.Linear)
+	}
 	change := f.limits.Acceleration * f.elapsed
 	next := max(clamp(speed, f.command.Linear-change, f.command.Linear+change), f.leastSpeed())
 
 	low, high, stops := f.safeTurnRates(next, aside, angle, max(room, math.Abs(aside)))
-	rate := f.pulse(clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
+	rate, starved := f.pulse(clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
+	// A pulse that is too strong for this speed can wait, unless the robot is drifting out meanwhile.
+	stops = stops && !(starved && math.Abs(aside+angle*next/2) > room/2)
 	seen, unsteered := f.unsteered(next, aside)
 	if unsteered > max(f.margin, seen) {
 		f.leg.turning = true
@@ -81,16 +86,22 @@ func (f *Follower) safeTurnRates(speed, aside, angle, limit float64) (low, high 
 		return -most, most, true
 	}
 	end := drift(held + braking)
+	unknown := f.base.VeerDeviation() * (held + braking) * (held + braking) / 2
+	if unknown > limit/2 {
+		return -most, most, false
+	}
+	limit -= unknown
 	low, high = (-limit-end)/lever, (limit-end)/lever
-	return clamp(low, -most, most), clamp(high, -most, most), math.Abs(drift(braking)) <= limit && low <= most && high >= -most
+	return clamp(low, -most, most), clamp(high, -most, most), math.Abs(drift(braking)) <= limit+unknown && low <= most && high >= -most
 }
 
 // pulse turns a rate that the base would ignore into one that it obeys now and then, if that is between low and high.
-func (f *Follower) pulse(rate, low, high float64) float64 {
+// starved says that a pulse is due, and is not.
+func (f *Follower) pulse(rate, low, high float64) (obeyed float64, starved bool) {
 	least, s := f.base.LeastSteering(), &f.steering
 	if math.Abs(rate) >= least {
 		s.owed = 0
-		return rate
+		return rate, false
 	}
 	// A pulse lasts until the wheels have reached its rate.
 	size := least * max(f.period, 2*least/f.limits.TurnAcceleration)
@@ -101,7 +112,7 @@ func (f *Follower) pulse(rate, low, high float64) float64 {
 		pulse, wanted = math.Copysign(least, low), true
 	}
 	if wanted && pulse >= low && pulse <= high {
-		return pulse
+		return pulse, false
 	}
-	return 0
+	return 0, wanted
 }

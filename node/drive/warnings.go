@@ -16,14 +16,13 @@ func (f *Follower) Warnings() (warnings []string) {
 	}
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	hardware := &f.Hardware
-	empty, loaded := f.base.Responses()
-	if late := either(empty, loaded, empty.Late); late.Late {
+	if delay := f.worst.delay; delay > 0 {
 		warn("commands take about %v to show, which is more than base_latency, so it drives slower; measure the base with crest commission",
-			time.Duration(late.Delay*float64(time.Second)).Round(50*time.Millisecond))
+			time.Duration(delay*float64(time.Second)).Round(10*time.Millisecond))
 	}
-	if weak := either(loaded, empty, loaded.Weak); weak.Weak {
+	if braking := f.worst.braking; braking > 0 {
 		warn("it brakes at about %.2g m/s², which is less than acceleration, so it drives slower; check its brakes, or lower acceleration",
-			weak.Braking*f.limits.Acceleration)
+			braking*f.limits.Acceleration)
 	}
 	if found := f.base.Driving.Known(); found > hardware.MinSpeed {
 		warn("it ignores speeds below about %.2f m/s, which makes its first arrivals slow; set min_speed", found)
@@ -40,14 +39,30 @@ func (f *Follower) Warnings() (warnings []string) {
 		warn("tolerance is more than the %.3f m between a shelf and its cell's edge; lower it, or correct shelf_size", margin)
 	}
 	if slowest := f.lift.slowest; slowest > f.limits.LiftTime*3/2+hardware.Latency {
-		warn("its lift takes %.0f s or more, and fails after %v; raise lift_time, for the fleet node too", math.Floor(slowest.Seconds()), f.liftTimeout())
+		warn("its lift has taken %.0f s, and is given up after %v; raise lift_time, for the fleet node too", math.Ceil(slowest.Seconds()-0.2), f.liftTimeout())
 	}
 	return warnings
 }
 
-func either(first, second reckon.Response, takeFirst bool) reckon.Response {
-	if takeFirst {
-		return first
+// findings are what the warnings say of the base's response. They change only when that changes notably.
+type findings struct {
+	// Each is 0 while the base is as good as stated, and lasts until its clock shows a time.
+	delay, braking           float64
+	delayUntil, brakingUntil float64
+}
+
+func (w *findings) note(response *reckon.Response, clock float64) {
+	const notable, lasting = 0.3, 120
+	keep := func(value, until *float64, now float64, worse bool) {
+		if worse && math.Abs(now-*value) > notable*now {
+			*value = now
+		}
+		if worse {
+			*until = clock + lasting
+		} else if clock > *until {
+			*value = 0
+		}
 	}
-	return second
+	keep(&w.delay, &w.delayUntil, response.Delay, response.Late)
+	keep(&w.braking, &w.brakingUntil, response.Braking, response.Weak)
 }

@@ -34,9 +34,11 @@ type Deadband struct {
 	// arrivals have needed no trial since the last that did.
 	arrivals int
 
-	recent  outcome
-	peak    float64
+	recent outcome
+	peak   float64
+	// strikes counts the outcomes in a row that show no motion, and ignored is their seconds.
 	strikes int
+	ignored float64
 }
 
 // Least is the slowest command that is worth giving.
@@ -45,8 +47,9 @@ func (d *Deadband) Least() float64 { return max(d.kept, d.trial) }
 // Known is Least without what only the present arrival has needed.
 func (d *Deadband) Known() float64 { return d.kept }
 
-// observe takes the outcome of one reading. Motion of less than enough cannot be told from noise.
-func (d *Deadband) observe(step outcome, enough float64) {
+// observe takes the outcome of one reading. Motion of less than enough cannot be told from noise,
+// nor a command that is ignored for less than patience from one that is late.
+func (d *Deadband) observe(step outcome, enough, patience float64) {
 	if d.recent.asked == 0 && step.asked == 0 {
 		return
 	}
@@ -55,11 +58,14 @@ func (d *Deadband) observe(step outcome, enough float64) {
 	if math.Abs(d.recent.asked) < enough {
 		return
 	}
+	d.strikes, d.ignored = d.strikes+1, d.ignored+d.recent.seconds
 	switch {
 	case d.recent.done/d.recent.asked > 0.35:
-		d.strikes = 0
-	case d.strikes == 0:
-		d.strikes++
+		d.strikes, d.ignored = 0, 0
+	case d.strikes == 1 || d.ignored < patience:
+		// The fastest command that was ignored is the one to exceed.
+		d.recent = outcome{}
+		return
 	case max(d.peak, d.Least()) < d.Ceiling:
 		d.trial = min(raise*max(d.peak, d.Least()), d.Ceiling)
 	default:
@@ -75,7 +81,7 @@ func (d *Deadband) Arrived() {
 	} else if d.arrivals++; d.arrivals == retestAfter {
 		d.kept, d.lastTrial, d.arrivals = d.kept/raise, d.kept, 0
 	}
-	d.trial, d.recent, d.peak, d.strikes = 0, outcome{}, 0, 0
+	d.trial, d.recent, d.peak, d.strikes, d.ignored = 0, outcome{}, 0, 0, 0
 }
 
 // blockage notices a base that is told to move and does not.

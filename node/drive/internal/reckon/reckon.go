@@ -9,6 +9,8 @@ const (
 	steadyRate = 0.1
 	// leastYawNoise allows for what the model of steering leaves out.
 	leastYawNoise = 0.001
+	// surprisingTurn is how far from the expected yaw a reading may be, besides its noise.
+	surprisingTurn = 0.02
 	// longestGap is the most time between two readings whose difference says something of the base.
 	longestGap = 0.25
 )
@@ -41,6 +43,8 @@ type Reckoner struct {
 	reading Pose
 	readAt  float64
 	known   bool
+	// heardAt is when it came, and interval the usual time between two. surprisedAt is when one was late or unexpected.
+	heardAt, interval, surprisedAt float64
 
 	// fits has one for the empty base and one for the loaded, which may brake worse.
 	fits              [2]fit
@@ -53,7 +57,7 @@ type Reckoner struct {
 
 // Start makes r follow a base whose last commands are unknown.
 func (r *Reckoner) Start(base Base) {
-	r.base, r.fits[0], r.steering = base, newFit(base.Delay), newSteering()
+	r.base, r.fits[0], r.steering, r.interval = base, newFit(base.Delay), newSteering(), longestGap/2
 }
 
 // Pass lets some seconds pass under a command.
@@ -93,17 +97,30 @@ func (r *Reckoner) Read(reading Pose, age float64, free bool) {
 		}
 		at = r.readAt + instant
 	}
-	if r.known {
+	if now := r.history.now; r.known {
+		if r.isOverdue() {
+			r.surprisedAt = now
+		}
+		r.interval += (min(now-r.heardAt, longestGap) - r.interval) / 8
 		r.follow(reading, at, free && at-r.readAt <= longestGap)
 	} else {
 		r.relocate(reading)
 	}
-	r.reading, r.readAt, r.known = reading, at, true
+	r.reading, r.readAt, r.heardAt, r.known = reading, at, r.history.now, true
+}
+
+func (r *Reckoner) isOverdue() bool { return r.history.now-r.heardAt > 2*r.interval+3*spacing }
+
+// Sure reports whether the readings have lately come in time and as expected. If not, commands may have been lost too,
+// and Expected counts on them.
+func (r *Reckoner) Sure() bool {
+	return !r.isOverdue() && r.history.now-r.surprisedAt > r.Response().LongestDelay+r.interval
 }
 
 // relocate takes a reading as it is, since nothing before it counts.
 func (r *Reckoner) relocate(reading Pose) {
 	r.filter.reset(reading)
+	r.surprisedAt = r.history.now
 	r.comparison.open, r.steering.running = false, false
 }
 
@@ -120,6 +137,9 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 		return
 	}
 	correction := r.filter.correct(reading, ahead, math.Abs(turn) <= steadyRate*seconds)
+	if math.Abs(correction.Yaw) > surprisingTurn+4*r.filter.yawNoise.deviation {
+		r.surprisedAt = r.history.now
+	}
 	if !telling {
 		r.comparison.open, r.steering.running = false, false
 		return
@@ -129,7 +149,7 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 	turned := outcome{asked: turn, done: Wrap(reading.Yaw - r.reading.Yaw), seconds: seconds}
 	r.learnDeadbands(drove, turned)
 	r.learnSteering(reading.Yaw, drove, at)
-	r.learnResponse(drove.done, at)
+	r.learnResponse(drove.done, turned.done, at)
 }
 
 // noteJump leaves out what the wheels could have done, which is any move ahead unless they have long been still.
@@ -143,10 +163,11 @@ func (r *Reckoner) noteJump(correction, ahead Vector, seconds float64) {
 func (r *Reckoner) learnDeadbands(drove, turned outcome) {
 	const leastTravel, leastTurn = 0.01, 0.02
 	enoughTravel, enoughTurn := max(leastTravel, 4*r.Noise()), max(leastTurn, 4*r.filter.yawNoise.deviation)
-	r.Driving.observe(drove, enoughTravel)
+	patience := 2 * (r.Response().LongestDelay - r.Response().Delay + 3*spacing)
+	r.Driving.observe(drove, enoughTravel, patience)
 	r.blockage.observe(drove, max(8*leastTravel, 3*enoughTravel))
 	if drove.asked == 0 {
-		r.Turning.observe(turned, enoughTurn)
+		r.Turning.observe(turned, enoughTurn, patience)
 		r.jamming.observe(turned, 5*enoughTurn)
 		r.steering.turnedOnTheSpot(turned)
 	} else if r.blockage.seconds == 0 {
@@ -154,12 +175,15 @@ func (r *Reckoner) learnDeadbands(drove, turned outcome) {
 	}
 }
 
-// learnSteering looks only at a base that drives as fast as it is told.
+// learnSteering looks only at a base that drives, and is not held back by an unknown share.
 func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
 	const leastSpeed, slack = 0.15, 0.3
-	heldBack := r.Driving.strikes > 0 || r.comparison.distrust > 0 || r.steering.share < 1 ||
-		math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise()
-	if drove.asked < leastSpeed*drove.seconds || heldBack {
+	slow := r.comparison.distrust > 0 || math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise()
+	if slow && r.steering.share < 1 {
+		// How much it is held back is known.
+		slow, drove.asked = false, drove.done
+	}
+	if slow || drove.asked < leastSpeed*drove.seconds || r.Driving.strikes > 0 {
 		r.steering.running = false
 		return
 	}
@@ -170,10 +194,12 @@ func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
 	r.steering.observe(yaw, variance, drove.asked, r.history.at(r.readAt-delay), r.history.at(at-delay))
 }
 
-func (r *Reckoner) learnResponse(travel, at float64) {
-	const leastMiss = 0.015
+func (r *Reckoner) learnResponse(travel, turn, at float64) {
+	const leastMiss, leastTurnMiss = 0.015, 0.04
+	// While it speeds up, a deadband can leave a base this many m/s behind its command. Wheels slip by a share of a turn.
+	const startingSlack, turnSlip = 0.1, 0.05
 	c, f, h := &r.comparison, &r.fits[r.load], &r.history
-	if r.blockage.seconds > 0 || at-r.rolledAt > delays*spacing {
+	if r.Blocked() > 0 || r.steering.share < 1 || at-r.rolledAt > delays*spacing {
 		c.open = false
 		return
 	}
@@ -181,14 +207,14 @@ func (r *Reckoner) learnResponse(travel, at float64) {
 		c.begin(h, at)
 		return
 	}
-	if c.travel += travel; at-c.start < window-1e-6 {
+	if c.travel, c.turn = c.travel+travel, c.turn+turn; at-c.start < window-1e-6 {
 		return
 	}
-	var behind, ahead float64
+	driving, slip := leeway{miss: max(leastMiss, 5*r.Noise())}, turnSlip*math.Abs(c.turn)
 	if c.start < r.roseAt+f.LongestDelay+startingSlack/r.base.Acceleration {
-		behind, ahead = startingSlack, r.Driving.Least()
+		driving.behind, driving.ahead = startingSlack*(at-c.start), r.Driving.Least()*(at-c.start)
 	}
-	if c.judge(f, h, at, max(leastMiss, 5*r.Noise()), behind, ahead) {
+	if c.judge(f, h, at, driving, leeway{max(leastTurnMiss, 6*r.filter.yawNoise.deviation), slip, slip}) {
 		f.choose(r.base.Delay)
 	}
 }
@@ -211,6 +237,11 @@ func (r *Reckoner) turned(travel, turn float64) float64 {
 
 // Veer is how the base turns when it is told to drive straight, in radians for each metre.
 func (r *Reckoner) Veer() float64 { return r.steering.guesses[r.steering.best].veer }
+
+// VeerDeviation is how far off Veer may be.
+func (r *Reckoner) VeerDeviation() float64 {
+	return math.Sqrt(r.steering.guesses[r.steering.best].spread.yy)
+}
 
 // LeastSteering is the slowest turn that is worth commanding while the base drives.
 // Without a load there is room to find out whether a gentler one works.
@@ -244,11 +275,6 @@ func (r *Reckoner) Speed() float64 { return r.history.rates[r.Response().column]
 
 // Response is how the base answers with its present load.
 func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
-
-// Responses are those without a load and with one. The second is zero until there has been a load.
-func (r *Reckoner) Responses() (empty, loaded Response) {
-	return r.fits[0].Response, r.fits[1].Response
-}
 
 // Still reports whether the last reading was taken after every command to the wheels had run its course.
 func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().LongestDelay }

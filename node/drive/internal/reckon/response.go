@@ -7,10 +7,6 @@ const (
 	delays = 31
 	// usualDelay is the longest that is allowed for, in seconds, before any has been measured.
 	usualDelay = 0.26
-	// window is the least time over which travel is compared, in seconds.
-	window = 0.25
-	// startingSlack is how far, in m/s, a deadband can leave a base behind its command while it speeds up.
-	startingSlack = 0.1
 )
 
 // A guess's cost grows by at most 1 for each window that it does not explain.
@@ -111,53 +107,4 @@ func (f *fit) choose(stated float64) {
 			f.LongestDelay = max(f.LongestDelay, float64(i)*spacing)
 		}
 	}
-}
-
-// comparison is a stretch of readings, for comparing with what each guess expects of it.
-type comparison struct {
-	open          bool
-	start, travel float64
-	// distrust counts down the stretches after one that no guess explained, as when the base is held back.
-	distrust int
-	// before is each guess's total travel at the start.
-	before [delays][len(strengths)]float64
-}
-
-func (c *comparison) begin(h *history, at float64) {
-	c.open, c.start, c.travel = true, at, 0
-	for i := range c.before {
-		then := h.at(at - float64(i)*spacing)
-		for column := range c.before[i] {
-			c.before[i][column] = then.total(column)
-		}
-	}
-}
-
-// judge adds the stretch that ends at a time to the costs, if it is telling, and begins the next. A guess that is off
-// by miss metres is wrong. behind and ahead are speeds by which the base may differ from a guess for another reason.
-func (c *comparison) judge(f *fit, h *history, at, miss, behind, ahead float64) (telling bool) {
-	const distrusted = 4
-	least, most, weight := -behind*(at-c.start), ahead*(at-c.start), 1/square(miss)
-	costs, nearest := f.costs, math.Inf(1)
-	for i := range c.before {
-		then := h.at(at - float64(i)*spacing)
-		for column, before := range &c.before[i] {
-			total := then.total(column)
-			off := c.travel - (total - before)
-			off = square(off - clamp(off, least, most))
-			costs[column][i] += float32(clamp(off*weight, 0, 1))
-			if c.before[i][column] = total; off < nearest {
-				nearest = off
-			}
-		}
-	}
-	if c.distrust = max(c.distrust-1, 0); math.Sqrt(nearest) > max(1.5*miss, math.Abs(c.travel)/5) {
-		c.distrust = distrusted
-	}
-	// A base that stands may be blocked.
-	if telling = c.distrust == 0 && math.Abs(c.travel) > miss/2; telling {
-		f.costs = costs
-	}
-	c.start, c.travel = at, 0
-	return telling
 }

@@ -9,9 +9,9 @@ const (
 	// usualStiffness indexes the most that is allowed for with a load, while nothing has shown otherwise.
 	usualStiffness = 6
 	// A base's veer is in radians for each metre. It is expected within usualVeer, and changes by veerDrift in a metre.
-	usualVeer, mostVeer, veerDrift = 0.04, 0.15, 0.002
+	usualVeer, mostVeer, veerDrift = 0.04, 0.15, 0.004
 	// Costs are in units of a reading's variance.
-	steeringDoubt, steeringRefuted, wildReading = 8, 40, 12
+	steeringDoubt, steeringRefuted, wildReading = 7, 20, 12
 )
 
 // steeringGuess is a Kalman filter of the yaw and the veer, for one of the stiffnesses.
@@ -48,7 +48,7 @@ func (s *steering) observe(yaw, variance, travel float64, from, to moment) {
 	for i := range s.guesses {
 		g := &s.guesses[i]
 		if s.running {
-			g.follow(yaw, variance, travel, to.total(turnColumn+i)-from.total(turnColumn+i), commanded)
+			g.follow(yaw, variance, travel, s.share*(to.total(turnColumn+i)-from.total(turnColumn+i)), commanded)
 		} else {
 			g.yaw, g.spread.xx, g.spread.xy = yaw, variance, 0
 		}
