@@ -116,6 +116,25 @@ func TestACommandThatIsHeldEndsInNoContact(t *testing.T) {
 	}
 }
 
+// Lost commands look like a long delay, and a follower that believed in it would swing to and fro.
+func TestCommandsThatAreLostAtTheStartTeachNothingLasting(t *testing.T) {
+	for after := time.Second; after < 5*time.Second; after += 100 * ms {
+		for _, gap := range []time.Duration{300 * ms, 600 * ms, 1200 * ms} {
+			r, route := ordinaryRig(t, chassis.Flaws{Delay: 180 * ms}), course(1, "wwnneeP")
+			r.localiser.Noise, r.localiser.YawNoise = 0.003, 0.003
+			reach := r.measureReach(route)
+			r.send(route)
+			r.runFor(after)
+			r.deaf = true
+			r.runFor(gap)
+			r.deaf = false
+			if r.reach(7); r.elapsed > 30*time.Second || *reach > edge {
+				t.Errorf("deaf for %v after %v: it took %v, and reached %.3f m out", gap, after, r.elapsed, *reach)
+			}
+		}
+	}
+}
+
 func TestAQuickerWatchdogGetsItsSpeedBack(t *testing.T) {
 	took := func(watchdog time.Duration) time.Duration {
 		r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms, Watchdog: watchdog})

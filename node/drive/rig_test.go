@@ -24,8 +24,9 @@ type rig struct {
 	// tamper, if set, changes the readings, and watch sees the truth after each step.
 	tamper func(*Sensors)
 	watch  func()
-	// While cut, nothing passes between the follower and the base. While blocked, the wheels do not turn.
-	cut, blocked, camera bool
+	// While cut, nothing passes between the follower and the base. While deaf, no command does.
+	// While blocked, the wheels do not turn.
+	cut, deaf, blocked, camera bool
 
 	pose                          Pose
 	height, liftTarget, turntable float64
@@ -83,13 +84,11 @@ func (r *rig) sense() Sensors {
 
 func (r *rig) step() Command {
 	r.command = r.follower.Step(r.period, r.sense())
-	if c := r.command; !r.cut {
+	if c := r.command; !r.cut && !r.deaf {
 		r.motors.Send(chassis.Velocity{Linear: c.Linear, Angular: c.Angular, Turntable: c.TurntableRate})
 		if c.SetLift {
 			r.liftTarget = c.LiftHeight
 		}
-	} else if r.elapsed == 0 {
-		r.liftTarget = r.height
 	}
 	pace := 1.0
 	if r.blocked {

@@ -42,9 +42,9 @@ func (c *comparison) begin(h *history, at float64) {
 	}
 }
 
-// judge adds the stretch that ends at a time to the costs, if it is telling, and begins the next.
+// judge adds the stretch that ends at a time to the costs, if it is telling, and begins the next. It reports whether they changed.
 // A turn on the spot shows the delay alone.
-func (c *comparison) judge(f *fit, h *history, at float64, driving, turning leeway) (telling bool) {
+func (c *comparison) judge(f *fit, h *history, at float64, driving, turning leeway) (changed bool) {
 	measured, allowed := c.travel, driving
 	onTheSpot := math.Abs(c.turn)/turning.miss > 1 && math.Abs(c.travel)/driving.miss < 1
 	if onTheSpot {
@@ -68,12 +68,14 @@ func (c *comparison) judge(f *fit, h *history, at float64, driving, turning leew
 	}
 	size := math.Abs(measured) / allowed.miss
 	if c.distrust = max(c.distrust-1, 0); math.Sqrt(nearest) > max(1.5, size/5) {
-		c.distrust = distrusted
+		c.distrust, changed = distrusted, true
+		f.retract()
 	}
 	// A base that stands may be blocked.
-	if telling = c.distrust == 0 && size > 0.5; telling {
-		f.costs = costs
+	if c.distrust == 0 && size > 0.5 {
+		changed = true
+		f.accept(&costs)
 	}
 	c.start, c.travel, c.turn = at, 0, 0
-	return telling
+	return changed
 }

@@ -199,7 +199,8 @@ func (r *Reckoner) learnResponse(travel, turn, at float64) {
 	// While it speeds up, a deadband can leave a base this many m/s behind its command. Wheels slip by a share of a turn.
 	const startingSlack, turnSlip = 0.1, 0.05
 	c, f, h := &r.comparison, &r.fits[r.load], &r.history
-	if r.Blocked() > 0 || r.steering.share < 1 || at-r.rolledAt > delays*spacing {
+	// Nothing that rests on the present belief may keep a reading from correcting it.
+	if at-r.rolledAt > delays*spacing {
 		c.open = false
 		return
 	}
@@ -215,7 +216,10 @@ func (r *Reckoner) learnResponse(travel, turn, at float64) {
 		driving.behind, driving.ahead = startingSlack*(at-c.start), r.Driving.Least()*(at-c.start)
 	}
 	if c.judge(f, h, at, driving, leeway{max(leastTurnMiss, 6*r.filter.yawNoise.deviation), slip, slip}) {
-		f.choose(r.base.Delay)
+		before := f.Delay
+		if f.choose(r.base.Delay); math.Abs(f.Delay-before) > 4*spacing {
+			r.steering.spot, r.steering.share = outcome{}, 1
+		}
 	}
 }
 

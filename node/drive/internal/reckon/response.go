@@ -34,7 +34,25 @@ type Response struct {
 // fit weighs every pair of a strength and a delay by how well it has explained the travel.
 type fit struct {
 	Response
-	costs [len(strengths)][delays]float32
+	costs table
+	// earlier are the costs of up to two blocks of windows ago, and accepted counts the windows of this block.
+	earlier  [2]table
+	accepted int
+}
+
+type table [len(strengths)][delays]float32
+
+func (f *fit) accept(costs *table) {
+	const block = 3
+	if f.accepted++; f.accepted == block {
+		f.earlier, f.accepted = [2]table{*costs, f.earlier[0]}, 0
+	}
+	f.costs = *costs
+}
+
+// retract forgets the last windows. A base that is held back, or that misses commands, at first only looks late.
+func (f *fit) retract() {
+	f.costs, f.earlier[0], f.accepted = f.earlier[1], f.earlier[1], 0
 }
 
 func newFit(stated float64) fit {
@@ -52,6 +70,7 @@ func newFit(stated float64) fit {
 			f.costs[column][i] = float32(cost)
 		}
 	}
+	f.earlier = [2]table{f.costs, f.costs}
 	f.choose(stated)
 	return f
 }
@@ -63,6 +82,7 @@ func (f *fit) loosen() {
 			f.costs[column][i] = min(f.costs[column][i], 2*plausible)
 		}
 	}
+	f.earlier = [2]table{f.costs, f.costs}
 }
 
 func (f *fit) choose(stated float64) {
