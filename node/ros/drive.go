@@ -21,6 +21,8 @@ const (
 	heartbeat = 200 * time.Millisecond
 	// lastWords is how long the bases have to acknowledge the stop at shutdown.
 	lastWords = time.Second
+	// keptWarnings bounds how many texts are remembered as logged.
+	keptWarnings = 100
 )
 
 // unit connects one follower to its base.
@@ -34,8 +36,8 @@ type unit struct {
 	sentCommand drive.Command
 	sentStatus  drive.Status
 	quiet       time.Duration
-	// warnings are those that stand, all of which have been logged.
-	warnings []string
+	// warnings are those that stand, and logged the latest that have stood.
+	warnings, logged []string
 }
 
 // Drive follows the robots' trajectories until ctx ends, and then stops them.
@@ -124,14 +126,15 @@ func (u *unit) step(dt time.Duration) {
 	}
 }
 
-// warn logs each warning as it arises.
+// warn logs each warning once, though it may come and go.
 func (u *unit) warn() {
 	warnings := slices.Clone(u.follower.Warnings())
 	if u.badOffset != "" {
 		warnings = append(warnings, u.badOffset)
 	}
 	for _, warning := range warnings {
-		if !slices.Contains(u.warnings, warning) {
+		if !slices.Contains(u.logged, warning) {
+			u.logged = append(u.logged[max(len(u.logged)-keptWarnings, 0):], warning)
 			u.node.Log.Warn(warning, "robot", u.name)
 		}
 	}
