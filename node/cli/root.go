@@ -29,7 +29,7 @@ func commands() []*cobra.Command {
 		newCheckCommand(),
 		newDemoCommand(),
 		newRunCommand(),
-		newDriveCommand(),
+		newDriveCommand(), newCommissionCommand(),
 		newSimRobotsCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(),
 		newGenerateCommand(),

@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/fleet"
+	"crest/node/internal/commission"
 	"crest/node/internal/rosname"
 	"crest/node/internal/settings"
 	"crest/node/ros"
@@ -71,6 +72,21 @@ func driveOverROS(cmd *cobra.Command, robots []string, s *driveSettings, config 
 	ctx, stop := untilHangUp(cmd.Context())
 	defer stop()
 	return node.Drive(ctx, robots, s.Fleet.Limits, s.Fleet.MapFrame)
+}
+
+func commissionOverROS(cmd *cobra.Command, robot string, s *commissionSettings) (commission.Report, error) {
+	node, err := openROS(cmd, "crest_commission", s.ros)
+	if err != nil {
+		return commission.Report{}, err
+	}
+	defer node.Close()
+	if err := checkHardware(s.ros.Hardware, s.fleet.Limits); err != nil {
+		return commission.Report{}, err
+	}
+	ctx, stop := untilHangUp(cmd.Context())
+	defer stop()
+	setup := commission.Setup{Limits: s.fleet.Limits, Hardware: s.ros.Hardware, Stretch: s.stretch, WheelSeparation: s.wheelSeparation}
+	return node.Commission(ctx, robot, s.fleet.MapFrame, setup, func() bool { return s.confirm(cmd, robot) })
 }
 
 // untilHangUp also ends on SIGHUP: a dropped SSH connection must not leave a base with its last velocity.

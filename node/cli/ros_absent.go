@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/fleet"
+	"crest/node/internal/commission"
 	"crest/node/ros"
 	"crest/node/sim"
 	"crest/planner/warehouse"
@@ -24,6 +25,10 @@ func runOverROS(*cobra.Command, *warehouse.Scenario, string, *nodeSettings, *ros
 }
 
 func driveOverROS(*cobra.Command, []string, *driveSettings, *ros.Config) error { return errNoROS() }
+
+func commissionOverROS(*cobra.Command, string, *commissionSettings) (commission.Report, error) {
+	return commission.Report{}, errNoROS()
+}
 
 func simulateOverROS(*cobra.Command, *warehouse.Scenario, *fleet.Config, *sim.Faults, *ros.Config) error {
 	return errNoROS()

@@ -23,6 +23,8 @@ type inputs struct {
 	sensors                                             drive.Sensors
 	poseAge, liftAge, turntableAge, shelfAge, offsetAge sense.Age
 	safetyStop                                          sense.Switch
+	// poses and joints count the usable poses and the readings of the lift.
+	poses, joints int
 	// bodyFrame is the child frame of the odometry.
 	bodyFrame string
 	// unplaced and badOffset say why the latest odometry and shelf offset cannot be used, if so.
@@ -50,17 +52,23 @@ func (in *inputs) onFix(fix sense.Fix) {
 	}
 	in.sensors.Pose, in.bodyFrame, in.unplaced = fix.Pose, fix.Body, ""
 	in.poseAge.Heard(fix.Stamp, in.node.Now())
+	in.poses++
 }
 
 // onJoints takes what it needs. The joints may come in separate messages, and among others.
 func (in *inputs) onJoints(m *msg.JointState, _ rcl.Delivery) {
-	read := func(joint string, position *float64, age *sense.Age) {
-		if i := slices.Index(m.Name, joint); i >= 0 && i < len(m.Position) {
-			*position = m.Position[i]
-			age.Heard(m.Header.Stamp.Duration(), in.node.Now())
+	read := func(joint string, position *float64, age *sense.Age) bool {
+		i := slices.Index(m.Name, joint)
+		if i < 0 || i >= len(m.Position) {
+			return false
 		}
+		*position = m.Position[i]
+		age.Heard(m.Header.Stamp.Duration(), in.node.Now())
+		return true
 	}
-	read(in.node.config.LiftJoint, &in.sensors.LiftHeight, &in.liftAge)
+	if read(in.node.config.LiftJoint, &in.sensors.LiftHeight, &in.liftAge) {
+		in.joints++
+	}
 	read(in.node.config.TurntableJoint, &in.sensors.Turntable, &in.turntableAge)
 }
 
