@@ -44,9 +44,6 @@ class DirectRobot:
         status.held = status.held and trajectory.hold
         self.quiet = HEARTBEAT
 
-    def awaits_command(self) -> bool:
-        return False
-
     def step(self, dt: float) -> None:
         before = self.status.reached, self.status.lift, self.status.held
         if self.doing is None and self.trajectory is not None:

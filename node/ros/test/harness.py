@@ -42,7 +42,9 @@ class Process:
     def __init__(self, log: Path, *args: object) -> None:
         self.log = log
         with log.open("w") as output:
-            self.child = subprocess.Popen([binary(), *map(str, args)], stdout=output, stderr=output)
+            self.child = subprocess.Popen(
+                [binary(), *map(str, args)], stdin=subprocess.DEVNULL, stdout=output, stderr=output
+            )
         self.should_run = True
 
     def output(self) -> str:

@@ -8,9 +8,10 @@ import pytest
 from base import LIMITS, Base
 from crest.msg import LiftStatus, Notice, Trajectory, Waypoint
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from harness import LATCHED, PATIENCE, Http
 from nav_msgs.msg import OccupancyGrid
+from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Bool
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import MarkerArray
@@ -126,7 +127,7 @@ def test_it_stops_at_its_clearance_and_on_stale_odometry(peer):
     base.has_odometry = True
     peer.until(lambda: base.linear > 0, "the robot to go on")
 
-    corridor.world.now = base.commanded = 1.0
+    corridor.world.now = 1.0
     goal = corridor.statuses[-1].reached + 3
     corridor.until_status(lambda status: status.reached >= goal, "progress after the clock jumps back")
 
@@ -136,7 +137,7 @@ def test_it_stops_the_base_when_it_is_shut_down(peer, how):
     if signal.getsignal(how) == signal.SIG_IGN and how == signal.SIGHUP:
         pytest.skip("under nohup the node ignores SIGHUP too")
     corridor = Corridor(peer, False)
-    corridor.base.has_watchdog = False
+    corridor.base.wheels.hold = math.inf
     corridor.send(199)
     peer.until(lambda: corridor.base.linear > 1, "cruising")
     assert peer.finish(corridor.drive, how) == 0
@@ -151,6 +152,42 @@ def test_repeated_signals_do_not_cut_the_shutdown_short(peer):
         child.send_signal(signal.SIGINT)
         peer.executor.spin_once(timeout_sec=0.001)
     assert child.returncode == 0
+
+
+@pytest.mark.parametrize("publisher", ["latched before the start", "changes only", "best effort, repeating"])
+def test_a_safety_stop_is_heard_from_any_publisher(peer, publisher):
+    qos = {"latched before the start": LATCHED, "changes only": 1}.get(publisher, qos_profile_sensor_data)
+    scanner, state = peer.node.create_publisher(Bool, "/a/safety_stop", qos), Bool(data=True)
+    if qos is LATCHED:
+        scanner.publish(state)
+    corridor = Corridor(peer, True)
+    corridor.send(199)
+    if publisher == "changes only":
+        peer.until(lambda: corridor.base.moving() and scanner.get_subscription_count() == 2, "the node to listen")
+        scanner.publish(state)
+    elif qos is not LATCHED:
+        peer.node.create_timer(0.05, lambda: state.data and scanner.publish(state))
+    corridor.until_status(lambda status: status.fault.startswith("safety stop") and not corridor.base.moving(), "the stop")
+
+    # Silence releases nothing, though it lasts longer than stale_after.
+    state.data, later = False, corridor.world.now + 1
+    peer.until(lambda: corridor.world.now > later, "a second")
+    assert corridor.statuses[-1].fault.startswith("safety stop") and not corridor.base.moving()
+    peer.until(lambda: scanner.publish(state) or corridor.base.moving(), "the robot to go on")
+
+
+def test_a_warning_is_logged_once_and_stays_in_the_diagnostics(peer):
+    corridor, diagnostics = Corridor(peer, True), peer.collect(DiagnosticArray, "/diagnostics")
+    camera, seen = peer.node.create_publisher(PoseStamped, "/a/shelf_offset", 1), PoseStamped()
+    seen.header.frame_id = "camera_optical_frame"
+    peer.node.create_timer(0.05, lambda: camera.publish(seen))
+
+    def warned():
+        return [s for array in diagnostics for s in array.status if "camera_optical_frame" in s.message]
+
+    peer.until(lambda: len(warned()) >= 2, "the warning, twice")
+    assert warned()[0].level == DiagnosticStatus.WARN
+    assert corridor.drive.output().count("camera_optical_frame") == 1
 
 
 def test_a_shelf_sensor_raises_the_alarm_for_a_missing_shelf(peer):
