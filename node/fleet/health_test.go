@@ -78,6 +78,7 @@ func TestEveryAlarmAboutARobotSaysWhatToDo(t *testing.T) {
 		{"robot_stalled", "check that nothing blocks it", true, func(*puppet) {}},
 		{"robot_stalled", "check its localisation", true, func(p *puppet) { p.status.Reached++ }},
 		{"robot_stalled", "check the lift", true, func(p *puppet) { p.step(); p.step() }},
+		{"robot_stalled", "askew; centre it", true, func(p *puppet) { p.status.Fault = "inspect: askew; centre it" }},
 		{"robot_faulted", "smoke; see to that", true, func(p *puppet) { p.status.Fault = "smoke" }},
 		{"robot_faulted", "no other fleet node", true, func(p *puppet) { p.status.Reached += 9 }},
 	} {

@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"fmt"
+	"strings"
 
 	"crest/node/drive"
 	"crest/planner/live"
@@ -15,10 +16,19 @@ const longestFault = 300
 const (
 	adviceLink   = "check that it is on, that its drive node runs, and that it has this node's network, ROS domain and topics"
 	adviceRemove = "if it is off the floor, mark it as removed"
+	adviceFault  = "see to that on the robot, which goes on once the cause is gone"
 	adviceLower  = "its lift is not down; lower it, and check that lift_stroke and the lift's reading are in metres"
 )
 
 func faultWords(fault string) string { return fmt.Sprintf("%.*s", longestFault, fault) }
+
+// advised adds advice to a robot's words, unless they have their own.
+func advised(fault, advice string) string {
+	if fault = faultWords(fault); strings.Contains(fault, "; ") {
+		return fault
+	}
+	return fault + "; " + advice
+}
 
 func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 	last := c.planner.Step(r.index, 0).Cell
@@ -29,7 +39,7 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v; "+
 			"stop it, put it on the centre of a cell, and correct its position", r.at.x, r.at.y, last)
 	case found == stopped:
-		return "it reports a " + faultWords(r.status.Fault) + "; clear its way or release its emergency stop, and it goes on by itself"
+		return "it reports a " + advised(r.status.Fault, "clear its way or release its emergency stop, and it goes on by itself")
 	case !r.seen && found != faulted:
 		return c.whyMissing(r)
 	case found == silent:
@@ -53,6 +63,8 @@ func silentTopic(r *robot) string {
 func (c *Coordinator) whyStalled(r *robot) string {
 	last, next := c.planner.Step(r.index, 0).Cell, c.planner.Step(r.index, 1)
 	switch {
+	case r.status.Fault != "":
+		return fmt.Sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.status.Fault, adviceFault))
 	case next.Action != live.Move:
 		return fmt.Sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
 			"check the lift, and raise stall_timeout if it is only slow", last, c.config.StallTimeout)
@@ -100,7 +112,7 @@ func (c *Coordinator) complaint(r *robot) string {
 	case r.isStopped():
 		return ""
 	case r.status.Fault != "" && !asksForInspection(r.status):
-		return "it reports a fault: " + faultWords(r.status.Fault) + "; see to that on the robot, which goes on once the cause is gone"
+		return "it reports a fault: " + advised(r.status.Fault, adviceFault)
 	case r.status.Lift != r.restingLift() && (cleared == 0 || c.planner.Step(r.index, cleared).Action == live.Move):
 		if r.load == live.None {
 			return "its lift is not where its last lift or place left it; lower it, and correct the position of any shelf that it had"

@@ -3,10 +3,15 @@
 package ros
 
 import (
+	"time"
+
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
 	"crest/planner/warehouse"
 )
+
+// subscriptionsPerLook keeps a large fleet's node from having to match a thousand readers, where one would do.
+const subscriptionsPerLook = 32
 
 // eavesdropper finds a fleet node that makes no claims, as earlier releases do not. Such a node resends
 // trajectories once it has seen a robot, and even before that it draws markers for anyone who subscribes.
@@ -15,48 +20,54 @@ type eavesdropper struct {
 	heard func(who string)
 	// trajectories are the full names of the robots' topics.
 	trajectories []string
-	// followed has the nodes whose markers are listened for.
+	// followed has the topics that are listened to.
 	followed map[string]bool
 	ends     []func() error
 }
 
 func (e *eavesdropper) start(robots []warehouse.Robot) error {
 	for _, robot := range robots {
-		name := e.node.config.Topic(robot.Name, "trajectory")
-		full, err := e.node.rcl.Resolve(name)
-		if err != nil {
-			// Coordinate says what is wrong with it.
-			continue
-		}
-		e.trajectories = append(e.trajectories, full)
-		if err := overhear[msg.Trajectory](e, name, "it sends trajectories on "+full); err != nil {
-			return err
+		// Coordinate says what is wrong with a name that does not resolve.
+		if full, err := e.node.rcl.Resolve(e.node.config.Topic(robot.Name, "trajectory")); err == nil {
+			e.trajectories = append(e.trajectories, full)
 		}
 	}
 	return e.follow(e.node.rcl.Name())
 }
 
+// discoveryTime is how much longer the middleware may take to match a node that has all these robots' topics.
+func (e *eavesdropper) discoveryTime() time.Duration {
+	return time.Duration(len(e.trajectories)) * 5 * time.Millisecond
+}
+
 func (e *eavesdropper) follow(node string) error {
-	e.followed[node] = true
 	return overhear[msg.MarkerArray](e, node+"/markers", "it is named "+node)
 }
 
-// followNewcomers reports whether the graph shows another node that advertises one of the trajectories.
-func (e *eavesdropper) followNewcomers() (found bool) {
+// look listens to the trajectories that the graph shows a publisher of, and to that node. It reports whether any was new.
+func (e *eavesdropper) look() (found bool) {
+	before := len(e.followed)
 	for _, topic := range e.trajectories {
 		nodes, err := e.node.rcl.Publishers(topic)
 		e.node.complain("ROS", err)
 		for _, node := range nodes {
-			if !e.followed[node] {
-				found = true
+			e.node.complain("ROS", overhear[msg.Trajectory](e, topic, "it sends trajectories on "+topic))
+			if node != "" {
 				e.node.complain("ROS", e.follow(node))
 			}
 		}
+		if len(e.followed) >= before+subscriptionsPerLook {
+			break
+		}
 	}
-	return found
+	return len(e.followed) > before
 }
 
 func overhear[T rcl.Message](e *eavesdropper, topic, who string) error {
+	if e.followed[topic] {
+		return nil
+	}
+	e.followed[topic] = true
 	end, err := rcl.Listen(e.node.rcl, topic, latest, func(*T, rcl.Delivery) { e.heard(who) })
 	if err == nil {
 		e.ends = append(e.ends, end)

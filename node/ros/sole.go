@@ -25,8 +25,10 @@ const (
 	// claimsTopic is outside every namespace, because remapping lets a node in any of them command any robot.
 	claimsTopic = "/crest_claims"
 	claimPeriod = 250 * time.Millisecond
-	// listenTime covers discovery and the second between two resends of a trajectory.
+	// listenTime covers the discovery of a small fleet's node.
 	listenTime = 2 * time.Second
+	// doubtTime is how long a publisher of trajectories that the graph shows must be silent to count as dead.
+	doubtTime = 5 * time.Second
 	// claimTime is how long a claim stands before the node acts on it.
 	claimTime = time.Second
 )
@@ -76,7 +78,7 @@ func (t *tenure) acquire(ctx context.Context, robots []warehouse.Robot) error {
 	if err := rcl.Subscribe(n.rcl, claimsTopic, overhearing, t.hear); err != nil {
 		return err
 	}
-	if err := t.wait(ctx, listenTime, ears); err != nil {
+	if err := t.wait(ctx, listenTime+ears.discoveryTime(), ears); err != nil {
 		return err
 	}
 	t.stage = claim.Claiming
@@ -103,8 +105,8 @@ func (t *tenure) wait(ctx context.Context, left time.Duration, ears *eavesdroppe
 		}
 		// Time in which this process did not run is no time spent listening.
 		left -= claimPeriod
-		if ears.followNewcomers() {
-			left = max(left, listenTime)
+		if ears.look() {
+			left = max(left, doubtTime+ears.discoveryTime())
 		}
 		if looked = time.Now(); left <= 0 {
 			stop()

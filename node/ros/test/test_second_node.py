@@ -3,8 +3,10 @@
 import signal
 
 import pytest
+from crest.msg import Trajectory
 from crest.srv import GetFleet
 from direct import LIMITS, DirectRobot
+from harness import LATCHED
 from std_srvs.srv import Trigger
 from world import World, crossing
 
@@ -88,6 +90,17 @@ def test_the_later_node_stops_when_an_earlier_one_is_heard_again(peer, world):
     assert f"stopping, as {REFUSAL}" in second.output() and f"process {first.child.pid}" in second.output()
     assemble(world)
     peer.until(world.delivered, "the job to be done")
+
+
+def test_only_fresh_trajectories_show_that_a_node_is_alive(peer, world):
+    """The publisher stays in the graph with its last message, as that of a killed node can."""
+    publisher = peer.node.create_publisher(Trajectory, "/b/trajectory", LATCHED)
+    resend = peer.node.create_timer(1, lambda: publisher.publish(Trajectory()))
+    second = run(world, "second.db")
+    assert peer.finish(second) == 1 and "it sends trajectories on /b/trajectory" in second.output()
+    resend.cancel()
+    run(world, "second.db")
+    peer.call(GetFleet, "/crest/get_fleet")
 
 
 def test_fleets_in_two_namespaces_do_not_disturb_each_other(peer):

@@ -12,7 +12,7 @@ import (
 )
 
 // Publishers returns the full names of the nodes that advertise a topic, given by its full name.
-// A node that was killed stays among them until the middleware gives up on it.
+// A name that is not known yet is empty. A node that was killed stays among them until the middleware gives up on it.
 func (n *Node) Publishers(topic string) ([]string, error) {
 	name := C.CString(topic)
 	defer C.free(unsafe.Pointer(name))
@@ -23,9 +23,11 @@ func (n *Node) Publishers(topic string) ([]string, error) {
 	var nodes []string
 	for _, info := range unsafe.Slice(found.info_array, found.size) {
 		// A publisher can be known before its node is, and then has a placeholder for a namespace.
+		node := ""
 		if namespace := C.GoString(info.node_namespace); path.IsAbs(namespace) {
-			nodes = append(nodes, path.Join(namespace, C.GoString(info.node_name)))
+			node = path.Join(namespace, C.GoString(info.node_name))
 		}
+		nodes = append(nodes, node)
 	}
 	return nodes, failure(C.crest_publishers_fini(&found))
 }
