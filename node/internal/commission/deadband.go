@@ -12,7 +12,7 @@ func (p *Procedure) measureDeadbands() {
 	f, hardware := &p.found, &p.report.Hardware
 	p.goHome()
 	f.minSpeed = p.deadband(p.driving(), leastSpeed, p.slow, f.noise, func() float64 { return min(1, p.setup.Stretch/2) - p.place().X })
-	f.minTurnRate = p.deadband(p.turning(), leastTurnRate, min(f.turnRate, 0.6), f.yawNoise, func() float64 { return -p.place().Yaw })
+	f.minTurnRate = p.deadband(p.turning(), leastTurnRate, min(f.turnRate, gentleTurn), f.yawNoise, func() float64 { return -p.place().Yaw })
 	hardware.MinSpeed = min(roundUp(f.minSpeed, 1000), p.report.Limits.Speed)
 	hardware.MinTurnRate = min(roundUp(f.minTurnRate, 1000), p.report.Limits.TurnRate)
 

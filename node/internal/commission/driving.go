@@ -66,16 +66,18 @@ func (p *Procedure) measureDriving() {
 		return
 	}
 	p.noteDriving([]run{last})
-	for !p.halted && last.stop.rate > 0.85*last.speed {
+	for misses := 0; misses < 4 && !p.halted && last.stop.rate > 0.85*last.speed; {
 		speed := p.fitting(last, min(2*last.speed, p.setup.Limits.Speed), 0)
 		if speed < 1.02*last.speed {
 			break
 		}
-		next := p.runAt(speed, last)
-		if next.cruise < glance {
-			break
+		if next := p.runAt(speed, last); next.cruise >= glance {
+			last = next
+		} else {
+			// It took longer to get up to speed than the last run showed.
+			last.start.length = 1.5*last.start.length + 0.1
+			misses++
 		}
-		last = next
 	}
 	top := []run{last}
 	for len(top) < runs && !p.halted {
@@ -99,7 +101,18 @@ func (p *Procedure) noteDriving(all []run) {
 	rate := func(lag float64) float64 { return f.speed / max(2*(lag-f.delay), 0.01) }
 	f.acceleration = rate(medianOf(all, func(r run) float64 { return r.start.lag() }))
 	f.braking = rate(medianOf(all, func(r run) float64 { return r.stop.lag() }))
+	f.curve = p.perMetre(p.log.yaw, all)
 	p.reaction = f.delay + 0.1
+}
+
+// perMetre is by how much s changes with each metre of a run.
+func (p *Procedure) perMetre(s series, all []run) float64 {
+	return medianOf(all, func(r run) float64 {
+		change := func(s series) float64 {
+			return s.between(r.whole.to-glance, r.whole.to).mean() - s.between(r.whole.from-glance, r.whole.from).mean()
+		}
+		return change(s) / change(p.log.forward)
+	})
 }
 
 func (p *Procedure) judgeDriving(tried float64) {
@@ -120,23 +133,14 @@ func (p *Procedure) judgeDriving(tried float64) {
 
 // judgeCourse looks at where the base goes when it is told to go straight.
 func (p *Procedure) judgeCourse(all []run) {
-	perMetre := func(s series) float64 {
-		return medianOf(all, func(r run) float64 {
-			change := func(s series) float64 {
-				return s.between(r.whole.to-glance, r.whole.to).mean() - s.between(r.whole.from-glance, r.whole.from).mean()
-			}
-			return change(s) / change(p.log.forward)
-		})
-	}
-	crab := math.Atan(perMetre(p.log.sideways))
+	crab := math.Atan(p.perMetre(p.log.sideways, all))
 	p.judge("direction", fmt.Sprintf("it drives within %.1f° of its heading", math.Abs(crab)/degree), math.Abs(crab) <= worstCrab, headingAdvice)
 
-	curve, larger := perMetre(p.log.yaw), "right"
+	curve, larger := p.found.curve, "right"
 	if curve < 0 {
 		larger = "left"
 	}
-	p.found.mismatch = curve * p.setup.WheelSeparation
-	share := math.Abs(p.found.mismatch)
+	share := math.Abs(curve) * p.setup.WheelSeparation
 	p.judge("wheels", fmt.Sprintf("%.1f%% unequal, the %s one larger, if they are %g m apart: it curves by %.3f rad/m",
 		100*share, larger, p.setup.WheelSeparation, math.Abs(curve)), share <= worstMismatch,
 		fmt.Sprintf("Multiply the radius of the %s wheel by %.3f in the base's controller.", larger, 1+share))

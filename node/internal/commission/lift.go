@@ -39,8 +39,7 @@ func (p *Procedure) measureLift() {
 		p.fail("lift", fmt.Sprintf("it reports its full height after %.0f ms", 1000*up),
 			"Report the height that is measured and not the one commanded, and check that both are in metres.")
 	default:
-		p.found.liftTime = max(up, down)
-		p.report.Limits.LiftTime = duration(roundUp(p.found.liftTime, 10))
+		p.report.Limits.LiftTime = duration(roundUp(max(up, down), 10))
 		p.pass("lift", fmt.Sprintf("%.2f s to rise by %g m, and %.2f s to come down", up, stroke, down))
 	}
 }

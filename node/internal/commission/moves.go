@@ -12,6 +12,8 @@ const (
 	astray = Surround / 2
 	// glance is the time over which the present speed is judged.
 	glance = 0.3
+	// gentleTurn is a rate that is safe before anything is known, and above any deadband.
+	gentleTurn = 0.6
 )
 
 // axis is one way in which the base moves.
@@ -102,7 +104,7 @@ func fitPulse(s series, began, ended, stood float64) pulse {
 
 // turnTo turns on the spot to a heading from that of the stretch. It is timed, as a slow approach would stall in a deadband.
 func (p *Procedure) turnTo(heading float64) {
-	rate := min(p.found.turnRate, max(2*p.slow, 0.6))
+	rate := min(p.found.turnRate, gentleTurn)
 	for range 4 {
 		turn := wrap(heading - p.place().Yaw)
 		if math.Abs(turn) < 0.03+2*p.found.yawNoise {
@@ -119,9 +121,9 @@ func (p *Procedure) goBack() {
 	if place.X < 0.3 {
 		return
 	}
-	// Reversing retraces the curve of the way out, so only the rest of the way to the side needs steering.
-	if aside := place.Y - place.X*math.Tan(place.Yaw/2); math.Abs(aside) > 0.05 && place.X > 1 {
-		p.turnTo(place.Yaw + math.Atan(aside/place.X))
+	// Unequal wheels bend the way back too, so it sets out to one side.
+	if heading := math.Atan2(place.Y, place.X) + p.found.curve*place.X/2; math.Abs(wrap(heading-place.Yaw))*place.X > 0.08 {
+		p.turnTo(heading)
 	}
 	began, lead := p.now, p.slow*(p.reaction+p.slow/p.found.braking/2)
 	if !p.hold(p.driving().command(-p.slow), 2*place.X/p.slow+5, func() bool { return p.place().X <= lead }) {

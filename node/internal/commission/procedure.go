@@ -88,7 +88,7 @@ type figures struct {
 	speed, delay, acceleration, braking float64
 	turnRate, turnAcceleration          float64
 	minSpeed, minTurnRate               float64
-	watchdog, mismatch, liftTime        float64
+	watchdog, curve                     float64
 }
 
 // New returns a procedure that begins by Listening.

@@ -12,7 +12,7 @@ import (
 	"crest/node/internal/chassis"
 )
 
-var seeds = flag.Uint64("seeds", 20, "how many bases of each kind are commissioned")
+var seeds = flag.Uint64("seeds", 12, "how many bases of each kind are commissioned")
 
 // vary draws every flaw anew, and the rate of the reports.
 func (r *rig) vary() {
@@ -29,7 +29,12 @@ func (r *rig) vary() {
 func TestEachFlawIsFoundToWithinAFifth(t *testing.T) {
 	for kind, change := range map[string]func(*rig){"ordinary": func(*rig) {}, "varied": (*rig).vary} {
 		worst := map[string]float64{}
+		// Varied, the first of these has a wide turning deadband, and the second a jump in its first run.
+		all := []uint64{96, 133}
 		for seed := range *seeds {
+			all = append(all, seed)
+		}
+		for _, seed := range all {
 			r := newRig(seed)
 			change(r)
 			p := r.commission(t)
@@ -40,9 +45,9 @@ func TestEachFlawIsFoundToWithinAFifth(t *testing.T) {
 			found, flaws := p.found, r.motors.Flaws
 			for name, pair := range map[string][2]float64{
 				"delay": {found.delay, flaws.Delay.Seconds()}, "watchdog": {found.watchdog, flaws.Watchdog.Seconds()},
-				"braking": {found.braking, 1 - flaws.Weakness}, "turn acceleration": {found.turnAcceleration, 4},
+				"speed": {p.report.Limits.Speed, 1}, "braking": {found.braking, 1 - flaws.Weakness}, "turn acceleration": {found.turnAcceleration, 4},
 				"deadband": {found.minSpeed, flaws.MinSpeed}, "turn deadband": {found.minTurnRate, flaws.MinTurnRate},
-				"wheels": {found.mismatch, flaws.WheelMismatch}, "noise": {found.noise, r.localiser.Noise}, "jumps": {found.jump, r.jump},
+				"wheels": {found.curve * flaws.Track, flaws.WheelMismatch}, "noise": {found.noise, r.localiser.Noise}, "jumps": {found.jump, r.jump},
 				"lift_time":   {p.report.Limits.LiftTime.Seconds(), r.liftTime.Seconds()},
 				"cmd_timeout": {p.report.Hardware.CmdTimeout.Seconds(), flaws.Watchdog.Seconds() + 0.01},
 			} {

@@ -22,20 +22,19 @@ func (p *Procedure) measureTurning() {
 // measureSwing turns each way, first gently and then at the stated rate, and so ends where it began.
 func (p *Procedure) measureSwing(check string, a axis) {
 	top := p.setup.Limits.TurnRate
-	gentle := min(top, 0.6)
-	var swings []pulse
+	gentle := min(top, gentleTurn)
+	var first ramp
 	for _, rate := range []float64{gentle, -gentle} {
 		swing := p.pulse(a, rate, 2, nil)
 		if advice := misscaled(swing.stop.rate / rate); advice != "" {
 			p.halt(check, fmt.Sprintf("it reports %.3g rad/s when told %.3g rad/s", swing.stop.rate, rate), advice)
 			return
 		}
-		swings = append(swings, swing)
+		first = swing.start
 	}
-	first := swings[0].start
 	p.reaction = min(p.reaction, first.lag()+0.2)
 	seconds := first.delay + first.length*top/gentle + 1
-	swings = []pulse{p.pulse(a, top, seconds, nil), p.pulse(a, -top, seconds, nil)}
+	swings := []pulse{p.pulse(a, top, seconds, nil), p.pulse(a, -top, seconds, nil)}
 	rate := medianOf(swings, func(s pulse) float64 { return math.Abs(s.stop.rate) })
 	acceleration := min(
 		medianOf(swings, func(s pulse) float64 { return s.start.acceleration() }),

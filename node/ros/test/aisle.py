@@ -21,14 +21,14 @@ from harness import LATCHED, Peer, require_isolation
 from world import World
 
 # Both carries run between two rows of shelves, and end in front of one. That of "bent" turns a corner on the way.
-FLOOR = """
-a.......
-.#####..
-#s....#.
-.###.#..
-...#b#..
-....#..c
-""".split()
+FLOOR = [
+    "a.......",
+    ".#####..",
+    "#s....#.",
+    ".###.#..",
+    "...#b#..",
+    "....#..c",
+]
 # A job that takes this many simulated seconds is stuck.
 LONGEST = 300
 PACE = 10
