@@ -12,6 +12,7 @@ def fleet_node(context: LaunchContext) -> list[Action]:
     """Arguments that are given become flags, which beat every section of the parameter file."""
     given = context.launch_configurations
     flags = [f"--{name}={given[name]}" for name in ("listen", "store", "fresh") if given[name]]
+    files = [LaunchConfiguration(name) for name in ("params_file", "extra_params_file") if given[name]]
     return [
         Node(
             package="crest",
@@ -20,7 +21,7 @@ def fleet_node(context: LaunchContext) -> list[Action]:
             namespace=LaunchConfiguration("namespace"),
             arguments=["run", LaunchConfiguration("scenario"), *flags],
             ros_arguments=["--log-level", LaunchConfiguration("log_level")],
-            parameters=[LaunchConfiguration("params_file"), {"use_sim_time": LaunchConfiguration("use_sim_time")}],
+            parameters=[*files, {"use_sim_time": LaunchConfiguration("use_sim_time")}],
             output="screen",
             on_exit=Shutdown(),
         )
@@ -35,6 +36,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("namespace", default_value="", description="Namespace of the whole fleet"),
             DeclareLaunchArgument("use_sim_time", default_value="false", description="Take the time from /clock"),
             DeclareLaunchArgument("params_file", default_value=[config, "/params.yaml"], description="Parameter file"),
+            DeclareLaunchArgument("extra_params_file", default_value="", description="One that beats params_file"),
             DeclareLaunchArgument("log_level", default_value="info", description="debug, info, warn, error or fatal"),
             DeclareLaunchArgument("listen", default_value="", description="HOST:PORT of the dashboard, or none"),
             DeclareLaunchArgument("store", default_value="", description="File that keeps the state, or none"),

@@ -1,5 +1,6 @@
 """The scenario in Gazebo: its world, the bridge, the fleet node, and one drive node for all the robots."""
 
+import os
 import subprocess
 
 from launch import Action, LaunchContext, LaunchDescription
@@ -11,6 +12,7 @@ from launch.actions import (
     Shutdown,
 )
 from launch.conditions import UnlessCondition
+from launch.logging import get_logger
 from launch.substitutions import LaunchConfiguration, LaunchLogDir, PathJoinSubstitution
 from launch_ros.actions import Node
 from launch_ros.substitutions import ExecutableInPackage, FindPackageShare
@@ -24,6 +26,11 @@ def start_gazebo(context: LaunchContext) -> list[Action]:
     scenario, release, folder = (context.launch_configurations[name] for name in ("scenario", "gazebo", "world_dir"))
     crest = ExecutableInPackage("crest", "crest").perform(context)
     subprocess.run([crest, "world", scenario, "--gazebo", release, "--output", folder], check=True)
+    if release == "fortress" and os.environ.get("ROS_DISTRO") != "humble":
+        get_logger("gazebo").warning(
+            "Fortress needs a ros_gz_bridge built for it, which only Humble ships. "
+            "With another bridge no robot will report: use gazebo:=harmonic."
+        )
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
@@ -50,18 +57,20 @@ def generate_launch_description() -> LaunchDescription:
     share = FindPackageShare("crest")
     example = PathJoinSubstitution([share, "config", "example.yaml"])
     scenario = LaunchConfiguration("scenario")
+    world_params = PathJoinSubstitution([LaunchConfiguration("world_dir"), "world_params.yaml"])
+    release = "Its release. Fortress needs a ros_gz_bridge built for it, which only Humble ships"
+    fleet = {"scenario": scenario, "store": "none", "use_sim_time": "true", "extra_params_file": world_params}
     return LaunchDescription(
         [
             DeclareLaunchArgument("scenario", default_value=example, description="The floor, robots and shelves"),
             DeclareLaunchArgument("namespace", default_value="", description="Namespace of the whole fleet"),
             DeclareLaunchArgument("headless", default_value="false", description="Run Gazebo without its window"),
-            DeclareLaunchArgument("gazebo", default_value="harmonic", choices=list(GAZEBO), description="Its release"),
+            DeclareLaunchArgument("gazebo", default_value="harmonic", choices=list(GAZEBO), description=release),
             DeclareLaunchArgument("world_dir", default_value=LaunchLogDir(), description="Where to write the world"),
             OpaqueFunction(function=start_gazebo),
             # This declares the other arguments. The robots restart at home, so no state may outlive them.
             IncludeLaunchDescription(
-                PathJoinSubstitution([share, "launch", "fleet.launch.py"]),
-                launch_arguments=[("scenario", scenario), ("store", "none"), ("use_sim_time", "true")],
+                PathJoinSubstitution([share, "launch", "fleet.launch.py"]), launch_arguments=fleet.items()
             ),
             Node(
                 package="crest",
@@ -70,7 +79,7 @@ def generate_launch_description() -> LaunchDescription:
                 namespace=LaunchConfiguration("namespace"),
                 arguments=["drive", "--scenario", scenario],
                 ros_arguments=["--log-level", LaunchConfiguration("log_level")],
-                parameters=[LaunchConfiguration("params_file"), {"use_sim_time": True}],
+                parameters=[LaunchConfiguration("params_file"), world_params, {"use_sim_time": True}],
                 output="screen",
                 on_exit=Shutdown(),
             ),

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/gazebo"
+	"crest/node/internal/gazebofit"
 )
 
 func newWorldCommand() *cobra.Command {
@@ -15,8 +16,9 @@ func newWorldCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "world SCENARIO -o DIR",
 		Short: "Write a Gazebo world of a scenario",
-		Long: `World writes world.sdf, with the scenario's walls, drive units and shelves, and bridge.yaml, with which
-ros_gz_bridge connects the drive units to crest drive. The world uses stock systems only and downloads nothing.
+		Long: `World writes world.sdf, with the scenario's walls, drive units and shelves; bridge.yaml, with which
+ros_gz_bridge connects the drive units to crest drive; and world_params.yaml, which tells the nodes their sizes.
+The world uses stock systems only and downloads nothing.
 
 To start all of it at once: ros2 launch crest gazebo.launch.py scenario:=SCENARIO`,
 		Example: `  crest world site.yaml -o site
@@ -27,7 +29,7 @@ To start all of it at once: ros2 launch crest gazebo.launch.py scenario:=SCENARI
 		},
 	}
 	cmd.Flags().StringVarP(&folder, "output", "o", "", "`folder` to write into, which is made if need be")
-	cmd.Flags().StringVar(&release, "gazebo", string(gazebo.Harmonic), "Gazebo `release`: harmonic (also for later ones) or fortress")
+	cmd.Flags().StringVar(&release, "gazebo", string(gazebo.Harmonic), "Gazebo `release`: harmonic (also for later ones) or fortress (whose bridge only Humble ships)")
 	return cmd
 }
 
@@ -56,13 +58,16 @@ func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Releas
 			return err
 		})
 	}
-	// The bridge goes first because only its name can be the scenario's own, which is refused.
+	// The world goes last, so that there is none if the scenario has another file's name, which is refused.
 	if err := write("bridge.yaml", bridge); err != nil {
+		return err
+	}
+	if err := write("world_params.yaml", gazebofit.Parameters(scenario.Floor.Frame.Pitch)); err != nil {
 		return err
 	}
 	if err := write("world.sdf", world); err != nil {
 		return err
 	}
-	cmd.PrintErrf("wrote world.sdf and bridge.yaml in %s: %s\n", folder, describeScenario(scenario))
+	cmd.PrintErrf("wrote world.sdf, bridge.yaml and world_params.yaml in %s: %s\n", folder, describeScenario(scenario))
 	return nil
 }

@@ -10,16 +10,16 @@ import (
 
 const shippedExample = "../../config/example.yaml"
 
-func TestWorldWritesBothFiles(t *testing.T) {
-	for flag, want := range map[string][2]string{
-		"--gazebo=harmonic": {"gz-sim-physics-system", "gz.msgs.Odometry"},
-		"--gazebo=fortress": {"ignition-gazebo-physics-system", "ignition.msgs.Odometry"},
+func TestWorldWritesItsFiles(t *testing.T) {
+	for flag, want := range map[string][3]string{
+		"--gazebo=harmonic": {"gz-sim-physics-system", "gz.msgs.Odometry", "shelf_size: 0.88"},
+		"--gazebo=fortress": {"ignition-gazebo-physics-system", "ignition.msgs.Odometry", "robot_size: 0.66"},
 	} {
 		folder := filepath.Join(t.TempDir(), "new", "site")
 		if status := execute(t.Context(), "", []string{"world", shippedExample, "-o", folder, flag}, io.Discard, t.Output()); status != 0 {
 			t.Fatalf("exit status %d", status)
 		}
-		for i, name := range []string{"world.sdf", "bridge.yaml"} {
+		for i, name := range []string{"world.sdf", "bridge.yaml", "world_params.yaml"} {
 			if content, err := os.ReadFile(filepath.Join(folder, name)); !strings.Contains(string(content), want[i]) {
 				t.Errorf("with %s, %s lacks %s (%v)", flag, name, want[i], err)
 			}

@@ -37,6 +37,11 @@ type box struct {
 	Length, Width, Height float64
 }
 
+// Shape is the pose and geometry of a collision or a visual.
+func (b box) Shape() string {
+	return fmt.Sprintf("<pose>%v</pose><geometry><box><size>%s</size></box></geometry>", b.Pose, numbers(b.Length, b.Width, b.Height))
+}
+
 type unit struct {
 	Model, Namespace string
 	Pose             pose

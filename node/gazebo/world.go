@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"text/template"
 
+	"crest/node/internal/gazebofit"
 	"crest/node/internal/rosname"
 	"crest/planner/warehouse"
 )
@@ -49,6 +50,17 @@ func World(scenario *warehouse.Scenario, release Release) ([]byte, error) {
 // vocabulary is what the templates write with. Widths are given in cells and heights in metres.
 func vocabulary(names dialect, pitch float64) template.FuncMap {
 	return template.FuncMap{
+		"shelfSide":  func() float64 { return gazebofit.ShelfSide },
+		"unitRadius": func() float64 { return gazebofit.UnitDiameter / 2 },
+		// What rolls or stands on the floor shrinks to fit between a shelf's legs, but cannot grow and still fit under its deck.
+		"shrunk": func(size float64) float64 { return size * min(pitch, 1) },
+		"funnel": funnel,
+		"pin": func(deck float64) string {
+			return fmt.Sprintf("<pose>%v</pose>%s", pose{z: deck - pinDrop}, ball(pinRadius))
+		},
+		"friction": func(mu float64) string {
+			return fmt.Sprintf("<surface><friction><ode><mu>%g</mu><mu2>%[1]g</mu2></ode></friction></surface>", mu)
+		},
 		"system": names.plugin,
 		"metres": numbers,
 		"cells":  func(width float64) string { return numbers(width * pitch) },
@@ -63,15 +75,17 @@ func vocabulary(names dialect, pitch float64) template.FuncMap {
 			return fmt.Sprintf("<geometry><cylinder><radius>%s</radius><length>%s</length></cylinder></geometry>",
 				numbers(radius*pitch), numbers(height))
 		},
-		"ball": func(radius float64) string {
-			return fmt.Sprintf("<geometry><sphere><radius>%s</radius></sphere></geometry>", numbers(radius))
-		},
+		"ball":    ball,
 		"solid":   func(mass, side, height float64) string { return solid(mass, side*pitch, height) },
 		"corners": corners,
 		"paint": func(rgb string) string {
 			return fmt.Sprintf("<material><ambient>%s 1</ambient><diffuse>%[1]s 1</diffuse></material>", rgb)
 		},
 	}
+}
+
+func ball(radius float64) string {
+	return fmt.Sprintf("<geometry><sphere><radius>%s</radius></sphere></geometry>", numbers(radius))
 }
 
 // solid is the mass and inertia of a uniform box with a square base.

@@ -17,6 +17,10 @@ from programs import Gazebo, find_gazebo, has_package
 domains = itertools.cycle(range(100, 0, -1))
 
 
+def pytest_addoption(parser):
+    parser.addoption("--carries", type=int, default=4, help="how often test_creep.py has each shelf carried")
+
+
 @pytest.fixture
 def peer(tmp_path, monkeypatch):
     """One rclpy node, in a home folder, a ROS domain and a Gazebo partition of the test's own."""

@@ -8,7 +8,8 @@ from typing import Any
 from urllib.parse import unquote
 
 from gazebo_pipe import GazeboPipe, Message
-from programs import Gazebo
+from harness import Peer
+from programs import GAZEBO_PATIENCE, Gazebo, Program
 
 # The world's dimensions, in cells.
 SHELF_SIDE = 0.88
@@ -44,6 +45,11 @@ class Judge:
 
     def close(self) -> None:
         self.pipe.close()
+
+    def await_start(self, peer: Peer, server: Program) -> None:
+        """The server exits with 0 on a bad world, and runs on without a plugin that it cannot load."""
+        peer.until(lambda: self.seconds > 1 or "[Err]" in server.output(), "Gazebo to run", GAZEBO_PATIENCE)
+        assert "[Err]" not in server.output()
 
     def look(self, message: Message) -> None:
         models: dict[str, dict[str, Pose]] = defaultdict(dict)

@@ -13,6 +13,11 @@ from typing import Any
 from ament_index_python import get_package_share_path, get_resources
 from crest.msg import Job, JobList
 from harness import LATCHED, PATIENCE, Peer, Process
+from rcl_interfaces.srv import GetParameters, ListParameters
+from rclpy.parameter import parameter_value_to_python
+
+# Gazebo runs no faster than real time, and slower on a busy machine.
+GAZEBO_PATIENCE = 1800
 
 
 @dataclass
@@ -54,6 +59,19 @@ class Program(Process):
         peer.processes.append(self)
 
 
+class ShellJob(Program):
+    """A line of a shell, in a process group of its own but in the test's session, where nice counts."""
+
+    def __init__(self, peer: Peer, line: str) -> None:
+        super().__init__(peer, "bash", "-c", line.removesuffix("&"), process_group=0)
+
+    def kill(self) -> None:
+        self.should_run = False
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.child.pid, signal.SIGKILL)
+        self.child.wait()
+
+
 class Terminal(Program):
     """A command in a session of its own, with a terminal for its input."""
 
@@ -92,11 +110,20 @@ def launch(peer: Peer, file: str, **arguments: object) -> Terminal:
     return Terminal(peer, "ros2", "launch", "crest", file, *(f"{name}:={value}" for name, value in arguments.items()))
 
 
+def parameters(peer: Peer, node: str) -> dict[str, Any]:
+    names = list(peer.call(ListParameters, f"{node}/list_parameters").result.names)
+    values = peer.call(GetParameters, f"{node}/get_parameters", names=names).values
+    return dict(zip(names, map(parameter_value_to_python, values), strict=True))
+
+
 def finished_job(peer: Peer, number: int, namespace: str = "", patience: float = PATIENCE) -> Job:
-    lists = peer.collect(JobList, f"{namespace}/crest/jobs", LATCHED)
+    lists: list[JobList] = []
+    subscription = peer.node.create_subscription(JobList, f"{namespace}/crest/jobs", lists.append, LATCHED)
 
     def done() -> Job | None:
         jobs = lists[-1].jobs if lists else []
         return next((job for job in jobs if job.id == number and job.state == Job.DONE), None)
 
-    return peer.until(done, f"job {number} to be done", patience)
+    job = peer.until(done, f"job {number} to be done", patience)
+    peer.node.destroy_subscription(subscription)
+    return job

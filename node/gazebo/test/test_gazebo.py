@@ -2,39 +2,55 @@
 
 import contextlib
 import json
+import re
+import shutil
+from pathlib import Path
 
+import pytest
 import yaml
-from ament_index_python import get_package_prefix
-from judge import Judge
-from programs import Program, finished_job, launch, shipped
+from crest.msg import Notice
+from crest.srv import GetFleet
+from harness import LATCHED
+from judge import SHELF_SIDE, Judge
+from programs import GAZEBO_PATIENCE, ShellJob, finished_job, launch, parameters, shipped
 
-# Gazebo runs no faster than real time, and slower on a busy machine.
-PATIENCE = 1200
+MANUAL = Path(__file__).parents[3] / "docs" / "gazebo.md"
 
 
-def watch(peer, judge, server, namespace=""):
+def finish(peer, judge, server, namespace=""):
     """Waits for the scenario's job, and then for the shelves to settle."""
-    with contextlib.closing(judge):
-        # The server exits with 0 on a bad world, and runs on without a plugin that it cannot load.
-        peer.until(lambda: judge.seconds > 1 or "[Err]" in server.output(), "Gazebo to run")
-        assert "[Err]" not in server.output()
-        finished_job(peer, 1, namespace, PATIENCE)
-        done = judge.seconds
-        peer.until(lambda: judge.seconds > done + 1, "the shelves to settle")
+    notices = peer.collect(Notice, f"{namespace}/crest/notices", LATCHED)
+    finished_job(peer, 1, namespace, GAZEBO_PATIENCE)
+    done = judge.seconds
+    peer.until(lambda: judge.seconds > done + 1, "the shelves to settle")
     assert "[Err]" not in server.output()
+    assert [notice.message for notice in notices if notice.severity == Notice.ERROR] == []
 
 
-def test_four_robots_move_the_example(peer, gazebo):
-    scenario, world = shipped("example.yaml"), peer.folder / "world"
-    assert peer.finish(peer.start("world", scenario, "-o", world, "--gazebo", gazebo.release)) == 0
-    bridge = f"{get_package_prefix('ros_gz_bridge')}/lib/ros_gz_bridge/parameter_bridge"
-    server = Program(peer, "nice", *gazebo.command, "-s", "-r", world / "world.sdf")
-    Program(peer, bridge, "--ros-args", "-p", f"config_file:={world}/bridge.yaml")
-    peer.start("run", scenario, "--store=none", "--listen=none", "--use-sim-time")
-    peer.start("drive", "--scenario", scenario, "--use-sim-time")
+def recipe(gazebo):
+    """The manual's commands, for the Gazebo that is installed and without its window."""
+    text = re.search(r"## By hand.*?```sh\n(.*?)```", MANUAL.read_text(), re.DOTALL)[1]
+    text = text.replace("gz sim", " ".join([*gazebo.command, "-s"]))
+    text = text.replace("-o site", f"-o site --gazebo {gazebo.release}")
+    return text.splitlines()
 
-    judge = Judge(gazebo, yaml.safe_load(scenario.read_text()))
-    watch(peer, judge, server)
+
+def test_the_recipe_by_hand_moves_the_example_through_a_restart(peer, gazebo, ros2, monkeypatch):
+    monkeypatch.chdir(peer.folder)
+    shutil.copy(shipped("example.yaml"), "site.yaml")
+    world, *commands = recipe(gazebo)
+    assert peer.finish(ShellJob(peer, world)) == 0
+    server, _bridge, _drive, fleet = (ShellJob(peer, command) for command in commands)
+
+    def carrying():
+        return sum(robot.state == "carrying" for robot in peer.call(GetFleet, "/crest/get_fleet").robots)
+
+    with contextlib.closing(Judge(gazebo, yaml.safe_load(Path("site.yaml").read_text()))) as judge:
+        judge.await_start(peer, server)
+        peer.until(lambda: judge.seconds > 20 and carrying() > 1, "shelves to be aloft", GAZEBO_PATIENCE)
+        fleet.kill()
+        ShellJob(peer, commands[-1])
+        finish(peer, judge, server)
     judge.verdict()
     assert len(judge.goal_errors()) >= 12
     assert judge.crossing_pairs() == 6
@@ -58,7 +74,10 @@ def test_the_launch_file_on_a_turned_floor_in_a_namespace(peer, gazebo, ros2):
     arguments = {"scenario": scenario, "world_dir": peer.folder / "the site's world", "namespace": "hall"}
     terminal = launch(peer, "gazebo.launch.py", headless="true", gazebo=gazebo.release, **arguments)
 
-    judge = Judge(gazebo, site)
-    watch(peer, judge, terminal, "/hall")
+    with contextlib.closing(Judge(gazebo, site)) as judge:
+        judge.await_start(peer, terminal)
+        finish(peer, judge, terminal, "/hall")
+    for node in ("/hall/crest", "/hall/crest_drive"):
+        assert parameters(peer, node)["shelf_size"] == pytest.approx(SHELF_SIDE * 1.2)
     terminal.ctrl_c()
     judge.verdict()

@@ -10,9 +10,7 @@ import yaml
 from crest.msg import LiftStatus
 from geometry_msgs.msg import TwistStamped
 from harness import Http
-from programs import Program, finished_job, launch, shipped
-from rcl_interfaces.srv import GetParameters, ListParameters
-from rclpy.parameter import parameter_value_to_python
+from programs import Program, finished_job, launch, parameters, shipped
 
 MANUAL = Path(__file__).parents[3] / "docs" / "launch.md"
 BRISK = {"speed": 4, "acceleration": 12, "turn_rate": 6, "turn_acceleration": 40, "lift_time": "200ms", "odom_rate": 50}
@@ -32,12 +30,6 @@ def parameter_file(peer, common, fleet=None):
     path = peer.folder / "my params.yaml"
     path.write_text(json.dumps({node: {"ros__parameters": values} for node, values in sections.items() if values}))
     return path
-
-
-def parameters(peer, node):
-    names = list(peer.call(ListParameters, f"{node}/list_parameters").result.names)
-    values = peer.call(GetParameters, f"{node}/get_parameters", names=names).values
-    return dict(zip(names, map(parameter_value_to_python, values), strict=True))
 
 
 def documented_commands():
