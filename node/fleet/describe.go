@@ -28,6 +28,9 @@ func (c *Coordinator) View() *View {
 		if r.trouble != healthy && r.trouble != stopped && (r.trouble != faulted || !r.jammed) {
 			view.Alarms = append(view.Alarms, c.noticeOfTrouble(r))
 		}
+		if r.heldBack && r.trouble == healthy {
+			view.Alarms = append(view.Alarms, c.heldBackAlarm(r))
+		}
 		if r.inspection != nil {
 			inspections = append(inspections, *r.inspection)
 		}

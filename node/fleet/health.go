@@ -57,6 +57,9 @@ type health struct {
 	soundAt time.Duration
 	// freeAt is when it last reported no safety stop.
 	freeAt time.Duration
+	// heldBack is true while it has said for some time that it does not move, which it last did not say at willingAt.
+	heldBack  bool
+	willingAt time.Duration
 	// stirredAt is when it was last not at a standstill of its own making, by the clock of the time-outs.
 	stirredAt time.Duration
 	// jammed is true when it cannot put its shelf down.
@@ -86,6 +89,7 @@ func (c *Coordinator) watch(r *robot) {
 	if !r.isStopped() {
 		r.freeAt = c.clock.elapsed
 	}
+	c.watchHeldBack(r)
 	if r.pace.standstill == 0 || r.isStopped() {
 		r.stirredAt = c.clock.elapsed
 	}
@@ -153,9 +157,28 @@ func (c *Coordinator) admit(r *robot) {
 // renumber starts a new epoch, which voids every trajectory that the robot was sent.
 func (c *Coordinator) renumber(r *robot) {
 	r.epoch, r.first = max(c.nextRevision(), r.epoch+1, r.status.Epoch+1), 0
-	r.reached, r.outcome, r.holdFrom, r.failures, r.resend = 0, drive.Status{}, 0, 0, true
+	r.reached, r.outcome, r.holdFrom, r.failures, r.retry, r.resend = 0, drive.Status{}, 0, 0, "", true
 	c.unsaved.robots.add(r.index)
 }
+
+// watchHeldBack raises the alarm for a robot that says it does not move. Most such stops are short,
+// so it is planned around like any late robot, and is a wall only after the stall time-out.
+func (c *Coordinator) watchHeldBack(r *robot) {
+	if !r.saysNotMoving() {
+		r.willingAt = c.clock.elapsed
+	}
+	was := r.heldBack
+	if r.heldBack = c.clock.elapsed-r.willingAt > patience; r.heldBack == was || r.trouble != healthy {
+		return
+	}
+	if r.heldBack {
+		c.notices = append(c.notices, c.heldBackAlarm(r))
+	} else {
+		c.notices = append(c.notices, noticeOfReturn(r))
+	}
+}
+
+func (r *robot) saysNotMoving() bool { return strings.HasPrefix(r.status.Fault, faulttext.NotMoving) }
 
 // isStopped reports whether a scanner or an emergency stop holds the robot.
 func (r *robot) isStopped() bool { return isSafetyStop(r.status) }
@@ -189,7 +212,7 @@ func (c *Coordinator) setTrouble(r *robot, found trouble) {
 	case found != healthy:
 		c.notices = append(c.notices, c.noticeOfTrouble(r))
 	case r.seen:
-		c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_back", Robot: r.name, Message: "robot " + r.name + " is ready"})
+		c.notices = append(c.notices, noticeOfReturn(r))
 	}
 }
 

@@ -22,7 +22,7 @@ const (
 func (c *Coordinator) failAction(r *robot, step live.Step) {
 	c.planner.TakeBack(r.index)
 	r.first++
-	r.retryAt, r.resend = c.clock.beat+retryPause, true
+	r.retry, r.retryAt, r.resend = c.shelves[step.Shelf].name, c.clock.beat+retryPause, true
 	c.unsaved.robots.add(r.index)
 	if isSafetyStop(r.outcome) || r.isStopped() {
 		// The stop cut it short, which says nothing about the lift or the shelf.
@@ -52,8 +52,31 @@ func (c *Coordinator) failAction(r *robot, step live.Step) {
 			r.name, s.name, step.Cell, r.failures, adviceLift)
 		r.liftAlarm, r.service, s.defeated = &notice, OutOfService, r
 	}
-	r.failures = 0
+	r.failures, r.retry = 0, ""
 	c.unsaved.shelves.add(step.Shelf)
 	c.notices = append(c.notices, notice)
 	c.reviewDue = true
+}
+
+// admitRetry clears the next attempt of a robot that is already making it. One that restarts after a failure
+// is sent its old trajectory again, and may have started on that before the failure was heard of.
+func (c *Coordinator) admitRetry(r *robot) {
+	if r.retry == "" || c.planner.Route(r.index).Cleared > 0 || r.status.Epoch != r.epoch || r.status.Reached != r.first {
+		return
+	}
+	index, known := c.shelfByName[r.retry]
+	attempt, lift := Grant{Cell: c.planner.Step(r.index, 0).Cell, Shelf: r.retry}, r.status.Lift
+	switch {
+	case known && r.load == index && (lift == drive.LiftLowering || lift == drive.LiftDown):
+		attempt.Action = drive.Place
+	case known && r.load == live.None && c.shelfOn(attempt.Cell) == index && (lift == drive.LiftRaising || lift == drive.LiftUp):
+		attempt.Action = drive.Lift
+	default:
+		return
+	}
+	records := c.robotRecords()
+	records[r.index].Clearance = append(records[r.index].Clearance, attempt)
+	c.rebuild(records)
+	r.resend = true
+	c.unsaved.robots.add(r.index)
 }

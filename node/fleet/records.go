@@ -67,7 +67,7 @@ func (c *Coordinator) robotRecord(index int) RobotRecord {
 	r := c.robots[index]
 	record := RobotRecord{
 		Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach),
-		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed,
+		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry,
 	}
 	if r.mayHold != live.None {
 		record.MayHold = c.shelves[r.mayHold].name
@@ -175,7 +175,7 @@ func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
 		r.cameFrom = saved.Clearance[0].Cell
 		r.at = position{x: float64(r.cameFrom.X), y: float64(r.cameFrom.Y)}
 	}
-	r.inspection, r.liftAlarm, r.jammed = saved.Inspection, saved.LiftAlarm, saved.Jammed
+	r.inspection, r.liftAlarm, r.jammed, r.retry = saved.Inspection, saved.LiftAlarm, saved.Jammed, saved.Retry
 	now := c.clock.elapsed
 	r.statusAt, r.poseAt, r.soundAt, r.freeAt = now, now, now, now
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r

@@ -33,6 +33,8 @@ type robot struct {
 	// failures counts the failed attempts at the action that it is on, and retryAt is when the next may start.
 	failures int
 	retryAt  time.Duration
+	// retry names the shelf of its last waypoint, if that was a failed action with attempts left.
+	retry string
 	// holdFrom is the first revision of an unbroken run that asks it to hold, or 0.
 	holdFrom uint64
 	sentAt   time.Duration

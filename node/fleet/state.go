@@ -63,6 +63,8 @@ type RobotRecord struct {
 	Reach []warehouse.Cell `json:"reach,omitempty"`
 	// MayHold is the shelf that it may have had on its lift when a person moved it.
 	MayHold string `json:"may_hold,omitempty"`
+	// Retry is the shelf that it failed to lift or place at waypoint First, with attempts left.
+	Retry string `json:"retry,omitempty"`
 	// LiftAlarm stands until it is put in service again. Jammed is true if it could not put its shelf down.
 	LiftAlarm *Notice `json:"lift_alarm,omitempty"`
 	Jammed    bool    `json:"jammed,omitempty"`

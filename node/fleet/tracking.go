@@ -26,6 +26,7 @@ func (c *Coordinator) track(r *robot) {
 		}
 		c.confirm(r)
 	}
+	c.admitRetry(r)
 	if c.isHeld(r) && c.planner.Route(r.index).Cleared > 0 {
 		c.planner.TakeBack(r.index)
 		c.unsaved.robots.add(r.index)
@@ -70,7 +71,7 @@ func (c *Coordinator) confirm(r *robot) {
 		r.cameFrom = c.planner.Step(r.index, 0).Cell
 	}
 	c.planner.Confirm(r.index)
-	r.first, r.failures = r.first+1, 0
+	r.first, r.failures, r.retry = r.first+1, 0, ""
 	c.unsaved.robots.add(r.index)
 }
 

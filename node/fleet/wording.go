@@ -111,7 +111,7 @@ func (c *Coordinator) complaint(r *robot) string {
 			"make sure that no other fleet node runs and that the store is the latest, then correct its position"
 	case r.isStopped():
 		return ""
-	case r.status.Fault != "" && !asksForInspection(r.status):
+	case r.status.Fault != "" && !asksForInspection(r.status) && !r.saysNotMoving():
 		return "it reports a fault: " + advised(r.status.Fault, adviceFault)
 	case r.status.Lift != r.restingLift() && (cleared == 0 || c.planner.Step(r.index, cleared).Action == live.Move):
 		if r.load == live.None {
@@ -135,4 +135,14 @@ func (c *Coordinator) noticeOfTrouble(r *robot) Notice {
 		notice.Shelf = c.shelves[r.load].name
 	}
 	return notice
+}
+
+func (c *Coordinator) heldBackAlarm(r *robot) Notice {
+	notice := c.noticeOfTrouble(r)
+	notice.Kind, notice.Message = "robot_not_moving", "robot "+r.name+" is "+advised(r.status.Fault, adviceFault)
+	return notice
+}
+
+func noticeOfReturn(r *robot) Notice {
+	return Notice{Severity: Info, Kind: "robot_back", Robot: r.name, Message: "robot " + r.name + " is ready"}
 }

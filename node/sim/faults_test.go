@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/store"
 )
@@ -221,4 +222,38 @@ func (x *trial) useStore() (path string) {
 	x.t.Cleanup(func() { must(x.t, opened.Close()) })
 	x.journal = opened
 	return path
+}
+
+// The failure is still on its way when the robot restarts, is sent its old trajectory, and tries again unasked.
+func TestARobotThatRestartsAfterAFailedActionFinishesIt(t *testing.T) {
+	for try := range 16 {
+		placing, heardAfter := try%2 == 1, time.Second+time.Duration(try/2)*500*time.Millisecond
+		x := calmTrial(t, "0a..A", ".....")
+		r := x.world.robots[0]
+		x.until(func() bool { return !placing || r.x > 2 })
+		r.faults.brokenLift = true
+		x.until(func() bool { return r.faults.jammed })
+		r.faults.brokenLift, r.faults.silentUntil = false, never
+		x.until(func() bool { return r.follower.Status().Failure == drive.LiftFailed })
+		x.world.delay(message{robot: r, kind: statusMessage, status: r.follower.Status()}, heardAfter)
+		x.world.boot(r)
+		r.faults.silentUntil = 0
+		if err := x.finish(); err != nil {
+			t.Errorf("placing %v, heard after %v: %.200v", placing, heardAfter, err)
+		}
+	}
+}
+
+func TestARobotThatDoesNotMoveRaisesAnAlarmWithinSeconds(t *testing.T) {
+	x := lanes(t)
+	r := x.world.robots[0]
+	x.until(func() bool { return r.x > 1 })
+	r.faults.stalledUntil = x.world.now + 30*time.Second
+	x.pass(8 * time.Second)
+	if alarms := x.coordinator.View().Alarms; len(alarms) != 1 || alarms[0].Kind != "robot_not_moving" || !strings.Contains(alarms[0].Message, "obstacle") {
+		t.Fatalf("alarms %+v", alarms)
+	}
+	if must(t, x.finish()); len(x.coordinator.View().Alarms) != 0 || len(x.noticesOf("robot_not_moving")) != 1 {
+		t.Fatalf("notices %+v", x.notices)
+	}
 }
