@@ -30,6 +30,7 @@ type Follower struct {
 	inspection inspection
 	brakeTest  brakeTest
 	steering   steering
+	swing      swing
 	worst      findings
 
 	base reckon.Reckoner
@@ -96,6 +97,7 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 		fault = f.struggle()
 	}
 	f.status.Fault = f.inspection.word(fault, f.clock)
+	f.watchSwing(s.HasTurntable)
 	f.ramp(want, &s)
 	return f.command
 }

@@ -11,7 +11,7 @@ const (
 	aligned = 0.02
 	astray  = 0.25
 	// turnStart is the rate at which a turn begins. Wheels that ignored a slower one would trail the turntable throughout.
-	turnStart = 0.16
+	turnStart = 0.33
 	// settingOut is how far ahead on its line, as a share of a cell, the robot faces before it drives off.
 	settingOut = 0.5
 )
@@ -120,7 +120,7 @@ func (f *Follower) turnTo(l *leg, aim, within float64) velocity {
 	if f.base.Blocked() >= patience {
 		top /= 2
 	}
-	braking := f.limits.TurnAcceleration * (1 - f.reserve())
+	braking := f.turnAcceleration() * (1 - f.reserve())
 	rate = min(top, fastest(math.Abs(turn), braking, f.period/2+response.LongestDelay-response.Delay), math.Abs(turn)/f.period)
 	return velocity{angular: math.Copysign(max(rate*f.twistLimits().pace(f.load.twist), least), turn)}
 }
@@ -135,7 +135,11 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 		leastTurn = max(leastTurn, min(turnStart, math.Abs(want.angular)))
 	}
 	c.Linear = step(c.Linear, want.linear, f.limits.Acceleration*f.elapsed, f.leastSpeed())
-	c.Angular = step(c.Angular, want.angular, f.limits.TurnAcceleration*f.elapsed, leastTurn)
+	turnAcceleration := f.limits.TurnAcceleration
+	if (want.angular-c.Angular)*c.Angular >= 0 {
+		turnAcceleration = f.turnAcceleration()
+	}
+	c.Angular = step(c.Angular, want.angular, turnAcceleration*f.elapsed, leastTurn)
 	c.SetLift, c.LiftHeight = f.lift.read, f.lift.command(s.SafetyStop)*f.Hardware.LiftStroke
 	c.TurntableRate = 0
 	if s.HasTurntable && f.isLoaded() {

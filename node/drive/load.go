@@ -9,8 +9,6 @@ import (
 )
 
 const (
-	// twistGain is the turntable's correction, per second.
-	twistGain = 3
 	// sightTime is the seconds over which the camera's readings are averaged.
 	sightTime = 0.2
 	// sightRange is how far from a waypoint, as a share of a cell, a shelf is taken for the one that stands there.
@@ -36,24 +34,6 @@ type load struct {
 	stopsShort float64
 	// plate is the plate's yaw in the map frame.
 	plate float64
-}
-
-// twistLimits are in radians. Between free and none a turn slows to nothing, and beyond stop the robot does not drive.
-type twistLimits struct{ free, stop, none float64 }
-
-func (f *Follower) twistLimits() twistLimits {
-	none := min(2*roomShare*f.loadedMargin/f.shelfSide, 0.14)
-	return twistLimits{0.45 * none, 0.93 * none, none}
-}
-
-// pace slows a turn, since turning on would swing a twisted shelf into its neighbours.
-func (l twistLimits) pace(twist float64) float64 {
-	return clamp((l.none-math.Abs(twist))/(l.none-l.free), 0, 1)
-}
-
-// twistReach is how much further a twisted shelf's corners reach.
-func (f *Follower) twistReach(twist float64) float64 {
-	return f.shelfSide / 2 * min(math.Abs(twist), math.Sqrt2-1)
 }
 
 // mostShift is how far the robot may leave its own line for the sake of a shelf that is off centre.
@@ -90,22 +70,6 @@ func (f *Follower) watchLoad(s *Sensors) {
 	}
 	shift := within(l.offset, f.mostShift()).Turned(l.plate)
 	f.pose.Vector, f.seen = f.pose.Plus(1, shift), f.seen.Plus(1, shift)
-}
-
-func (f *Follower) watchPlate(s *Sensors) {
-	l := &f.load
-	if l.plate, l.seenTwist = f.pose.Yaw, 0; !s.HasTurntable {
-		return
-	}
-	age := s.JointsAge.Seconds()
-	if l.plate += s.Turntable; f.isLoaded() {
-		l.plate += f.base.Turntable(age)
-	}
-	if !l.keepsYaw || f.lift.height <= liftEnd {
-		l.plateYaw, l.keepsYaw = l.plate, true
-		return
-	}
-	l.twist, l.seenTwist = reckon.Wrap(l.plate-l.plateYaw), reckon.Wrap(f.base.Ago(age).Yaw+s.Turntable-l.plateYaw)
 }
 
 func (f *Follower) sightWeight(first bool) float64 {

@@ -135,6 +135,21 @@ func TestCommandsThatAreLostAtTheStartTeachNothingLasting(t *testing.T) {
 	}
 }
 
+func TestAHiccupOfTheLinkNowAndThenIsNoDeadband(t *testing.T) {
+	r := ordinaryRig(t, chassis.Flaws{Delay: 60 * ms})
+	for range 6 {
+		r.follow(course(1, "enwsenws"))
+		r.deaf = true
+		r.send(Trajectory{Epoch: r.status().Epoch + 1, Waypoints: course(1, "ew").Waypoints, Cleared: 2})
+		r.runFor(400 * ms)
+		r.deaf = false
+		r.reach(2)
+	}
+	if r.warns("ignores") {
+		t.Errorf("warnings %q", r.follower.Warnings())
+	}
+}
+
 func TestAQuickerWatchdogGetsItsSpeedBack(t *testing.T) {
 	took := func(watchdog time.Duration) time.Duration {
 		r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms, Watchdog: watchdog})

@@ -1,6 +1,7 @@
 package drive_test
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -21,9 +22,10 @@ type rig struct {
 	lag       int
 	motors    chassis.Motors
 	localiser chassis.Localiser
-	// tamper, if set, changes the readings, and watch sees the truth after each step.
-	tamper func(*Sensors)
-	watch  func()
+	// tamper, if set, changes the readings and distort the commands. watch sees the truth after each step.
+	tamper  func(*Sensors)
+	distort func(*chassis.Velocity)
+	watch   func()
 	// While cut, nothing passes between the follower and the base. While deaf, no command does.
 	// While blocked, the wheels do not turn.
 	cut, deaf, blocked, camera bool
@@ -36,10 +38,10 @@ type rig struct {
 	shelf, onPlate Pose
 	carried        bool
 
-	readings []Sensors
-	heard    Sensors
-	command  Command
-	elapsed  time.Duration
+	readings            []Sensors
+	heard               Sensors
+	command             Command
+	lastPeriod, elapsed time.Duration
 }
 
 func newRig(t *testing.T, pose Pose) *rig {
@@ -83,9 +85,14 @@ func (r *rig) sense() Sensors {
 }
 
 func (r *rig) step() Command {
-	r.command = r.follower.Step(r.period, r.sense())
+	r.command = r.follower.Step(cmp.Or(r.lastPeriod, r.period), r.sense())
+	r.lastPeriod = r.period
 	if c := r.command; !r.cut && !r.deaf {
-		r.motors.Send(chassis.Velocity{Linear: c.Linear, Angular: c.Angular, Turntable: c.TurntableRate})
+		command := chassis.Velocity{Linear: c.Linear, Angular: c.Angular, Turntable: c.TurntableRate}
+		if r.distort != nil {
+			r.distort(&command)
+		}
+		r.motors.Send(command)
 		if c.SetLift {
 			r.liftTarget = c.LiftHeight
 		}

@@ -30,6 +30,9 @@ func (f *Follower) Warnings() (warnings []string) {
 	if found := f.base.Turning.Known(); found > hardware.MinTurnRate {
 		warn("it ignores turns slower than about %.1g rad/s; set min_turn_rate", found)
 	}
+	if f.swing.share < 2*gentlest && f.swing.peak > 0 {
+		warn("its shelf twists as it turns, so it turns gently; make the turntable answer as promptly as the wheels")
+	}
 	margin := f.loadedMargin
 	if held := max(hardware.MinSpeed, f.base.Driving.Known()) * hardware.CmdTimeout.Seconds(); held > margin {
 		warn("even its slowest speed, held for cmd_timeout, takes a shelf %.2f m past a stop, and the cell's edge is %.2f m away; "+

@@ -7,6 +7,8 @@ const (
 	raise = 1.1
 	// retestAfter is the number of arrivals after which a slower command is tried again.
 	retestAfter = 30
+	// soon is the number of arrivals within which a deadband that matters shows itself again.
+	soon = 5
 )
 
 // outcome is what the commands of some time asked for, and what the readings show of it.
@@ -25,7 +27,7 @@ func (o *outcome) add(more outcome) {
 // Deadband finds the slowest command that a base obeys in one kind of motion.
 //
 // A blocked base ignores commands too. So a faster command serves at first for one arrival only,
-// and is kept once two arrivals have needed it.
+// and is kept once another soon needs it too.
 type Deadband struct {
 	// Ceiling is the fastest command that may be the slowest. A base that ignores this one is blocked.
 	Ceiling float64
@@ -76,10 +78,15 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 
 // Arrived ends the present trial.
 func (d *Deadband) Arrived() {
-	if d.trial > 0 {
+	switch d.arrivals++; {
+	case d.trial > 0:
 		d.kept, d.lastTrial, d.arrivals = max(d.kept, min(d.trial, d.lastTrial)), d.trial, 0
-	} else if d.arrivals++; d.arrivals == retestAfter {
-		d.kept, d.lastTrial, d.arrivals = d.kept/raise, d.kept, 0
+	case d.arrivals >= retestAfter && d.arrivals%soon == 0:
+		if d.kept, d.lastTrial = d.kept/raise, d.kept; d.kept < d.Ceiling/8 {
+			d.kept = 0
+		}
+	case d.arrivals == soon:
+		d.lastTrial = 0
 	}
 	d.trial, d.recent, d.peak, d.strikes, d.ignored = 0, outcome{}, 0, 0, 0
 }

@@ -4,8 +4,8 @@ import "math"
 
 // How far the wheels may be from what the commands make us expect.
 const (
-	// slipShare is of each step's travel or turn. The slip of travel is at most slipSpeed, in m/s.
-	slipShare, slipSpeed = 0.5, 0.15
+	// A turn may be off by slipShare. Driving may be off by up to slipSpeed, in m/s, for slipTime on end.
+	slipShare, slipSpeed, slipTime = 0.5, 0.12, 0.2
 	// sideSlip is in metres, and veer in radians, for each metre driven.
 	sideSlip, veer = 0.03, 0.08
 	// creep is the variance that a second adds, in m² or rad².
@@ -106,7 +106,7 @@ func (f *filter) reset(reading Pose) {
 // move expects a motion, which took some seconds.
 func (f *filter) move(travel, turn, seconds float64, ahead Vector) {
 	f.pose.Vector, f.pose.Yaw = f.pose.Plus(travel, ahead), f.pose.Yaw+turn
-	f.spread.add(ahead.Times(min(slipShare*math.Abs(travel), slipSpeed*seconds)))
+	f.spread.add(ahead.Times(min(math.Abs(travel), slipSpeed*seconds) * math.Sqrt(slipTime/seconds)))
 	f.spread.add(ahead.Left().Times(sideSlip * travel))
 	f.spread.xx += creep * seconds
 	f.spread.yy += creep * seconds
