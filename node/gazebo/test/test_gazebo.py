@@ -12,7 +12,14 @@ from crest.msg import Notice
 from crest.srv import GetFleet
 from harness import LATCHED
 from judge import SHELF_SIDE, Judge
-from programs import GAZEBO_PATIENCE, ShellJob, finished_job, launch, parameters, shipped
+from programs import (
+    GAZEBO_PATIENCE,
+    ShellJob,
+    finished_job,
+    launch,
+    parameters,
+    shipped,
+)
 
 MANUAL = Path(__file__).parents[3] / "docs" / "gazebo.md"
 
