@@ -15,6 +15,7 @@ from builtin_interfaces.msg import Time
 from gazebo_pipe import GazeboPipe, Message
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
@@ -94,7 +95,11 @@ def main(pipe_program: Path) -> None:
     with contextlib.closing(GazeboPipe(pipe_program)) as gazebo, contextlib.suppress(KeyboardInterrupt):
         for entry in yaml.safe_load(config.read_text()):
             connect(node, gazebo, entry)
-        rclpy.spin(node)
+        executor = SingleThreadedExecutor()
+        executor.add_node(node)
+        # Python sees Ctrl-C only between two waits, and once the drive node has gone no message ends one.
+        while True:
+            executor.spin_once(timeout_sec=0.2)
 
 
 if __name__ == "__main__":
