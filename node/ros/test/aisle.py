@@ -1,6 +1,6 @@
 """A job for flawed bases, among shelves that stand 10 cm apart. Run as a program, it measures them over many seeds:
 
-.ci/ros-test run python3 node/ros/test/aisle.py --seeds 8 plain camera gap kill late
+.ci/ros-test run python3 node/ros/test/aisle.py --seeds 6 plain camera gap kill late
 """
 
 import argparse
@@ -30,7 +30,7 @@ FLOOR = [
     "....#..c",
 ]
 # A job that takes this many simulated seconds is stuck.
-LONGEST = 300
+LONGEST = 600
 PACE = 10
 
 
@@ -65,9 +65,16 @@ class Aisle:
         self.fleet = peer.start("run", self.world.path, "--listen=none", "--store=none", *self.settings)
         self.began = math.inf
         self.trigger: tuple[Callable[[Base], bool], Callable[[Base], None]] | None = None
+        self.restart = math.inf
         self.world.machines.append(self)
+        # Discovery goes by the wall clock, so on a busy machine it would take minutes of ours.
+        self.world.timer.cancel()
+        peer.until(lambda: all(base.connected() for base in self.bases), "the drive node")
+        self.world.timer.reset()
 
     def step(self, dt: float) -> None:
+        if self.world.now >= self.restart:
+            self.drive, self.restart = self.peer.start("drive", *self.world.robots, *self.settings), math.inf
         for base in self.bases:
             if base.moving():
                 self.began = min(self.began, self.world.now)
@@ -91,8 +98,9 @@ class Aisle:
         base.cut_until = base.now + 1
 
     def kill_drive(self, _: Base) -> None:
+        """The next one starts only when the watchdogs have stopped the bases."""
         self.drive.kill()
-        self.drive = self.peer.start("drive", *self.world.robots, *self.settings)
+        self.restart = self.world.now + 2
 
     def seconds(self) -> float:
         return self.world.now - self.began

@@ -1,6 +1,7 @@
 """A differential-drive base that knows only the standard messages, with the flaws of a real one if it is given them."""
 
 import collections
+import functools
 import math
 import random
 from dataclasses import dataclass
@@ -116,11 +117,16 @@ class Base:
         self.odom = node.create_publisher(Odometry, topic("odom"), 10)
         self.joints = node.create_publisher(JointState, topic("joint_states"), 10)
         self.camera = node.create_publisher(PoseStamped, topic("shelf_offset"), 10) if camera else None
-        node.create_subscription(TwistStamped if stamped else Twist, topic("cmd_vel"), self.on_velocity, 1)
+        velocity = TwistStamped if stamped else Twist
+        self.inputs = [node.create_subscription(velocity, topic("cmd_vel"), self.on_velocity, 1)]
         for key, channel in (("lift", self.lift), ("turntable_vel", self.table)):
             kind = Float64MultiArray if arrays else Float64
-            node.create_subscription(kind, topic(key), lambda m, channel=channel: self.on_joint(channel, m), 1)
+            self.inputs.append(node.create_subscription(kind, topic(key), functools.partial(self.on_joint, channel), 1))
         world.machines.append(self)
+
+    def connected(self) -> bool:
+        heard = self.odom.get_subscription_count() and self.joints.get_subscription_count()
+        return heard and all(subscription.get_publisher_count() for subscription in self.inputs)
 
     def on_velocity(self, message: Any) -> None:
         twist = getattr(message, "twist", message)

@@ -13,6 +13,8 @@ from std_msgs.msg import Bool
 from world import Body, gap
 
 EXAMPLE = Path(__file__).parents[3] / "config/ros2_control"
+# In simulated seconds: one and a half times what a follower with no reserve takes.
+LONGEST_JOB = 47
 
 
 @pytest.mark.parametrize(("case", "seed"), [("late", 1), ("gap", 0), ("kill", 1)])
@@ -20,6 +22,7 @@ def test_default_settings_finish_the_job_with_no_contact(peer, case, seed):
     aisle = start(peer, case, seed)
     assert aisle.finish()
     assert aisle.trigger is None, "no loaded robot braked in front of a shelf"
+    assert case != "late" or aisle.seconds() < LONGEST_JOB
     assert "raise lift_time" in peer.processes[0].output() + aisle.drive.output()
 
 
@@ -70,7 +73,7 @@ def test_the_ros2_control_example_drives_bases_whose_joint_states_lag(peer):
     flaws = dataclasses.replace(ORDINARY, watchdog=watchdog, joint_lag=8)
     aisle = Aisle(peer, 0, "--config", EXAMPLE / "crest.yaml", flaws=flaws, stamped=True, arrays=True, topics=topics)
     assert aisle.finish()
-    assert "holding the shelf straight" not in aisle.drive.output()
+    assert "turntable" not in aisle.drive.output()
 
 
 def test_a_twisted_corner_counts_as_contact():
