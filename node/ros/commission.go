@@ -3,6 +3,7 @@
 package ros
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -137,12 +138,17 @@ func (t *trial) checkAlone() error {
 		if err != nil {
 			return err
 		}
-		if own := slices.Index(nodes, t.node.rcl.Name()); own >= 0 {
+		// One publisher of cmd_vel is ours, though its node's name may not be known yet.
+		if rival[0] == "cmd_vel" && len(nodes) > 0 {
+			own := slices.Index(nodes, t.node.rcl.Name())
+			if own < 0 {
+				own = max(slices.Index(nodes, ""), 0)
+			}
 			nodes = slices.Delete(nodes, own, own+1)
 		}
 		if len(nodes) > 0 {
 			return fmt.Errorf("%s commands robot %q: %s publishes %s. Stop it and start again; one that was killed takes a while to be forgotten",
-				rival[1], t.robot, nodes[0], t.topic(rival[0]))
+				rival[1], t.robot, cmp.Or(nodes[0], "it"), t.topic(rival[0]))
 		}
 	}
 	return nil

@@ -48,13 +48,15 @@ func TestEachFlawIsFoundToWithinAFifth(t *testing.T) {
 				"speed": {p.report.Limits.Speed, 1}, "braking": {found.braking, 1 - flaws.Weakness}, "turn acceleration": {found.turnAcceleration, 4},
 				"deadband": {found.minSpeed, flaws.MinSpeed}, "turn deadband": {found.minTurnRate, flaws.MinTurnRate},
 				"wheels": {found.curve * flaws.Track, flaws.WheelMismatch}, "noise": {found.noise, r.localiser.Noise}, "jumps": {found.jump, r.jump},
-				"lift_time":   {p.report.Limits.LiftTime.Seconds(), r.liftTime.Seconds()},
-				"cmd_timeout": {p.report.Hardware.CmdTimeout.Seconds(), flaws.Watchdog.Seconds() + 0.01},
+				"lift_time": {p.report.Limits.LiftTime.Seconds(), r.liftTime.Seconds()},
 			} {
 				miss := math.Abs(pair[0]/pair[1] - 1)
 				if worst[name] = max(worst[name], math.Round(100*miss)); !(miss <= 0.2) {
 					t.Errorf("%s base %d: %s is %.4f, but was found to be %.4f", kind, seed, name, pair[1], pair[0])
 				}
+			}
+			if spare := p.report.Hardware.CmdTimeout - flaws.Watchdog; spare < 0 || spare > 100*time.Millisecond {
+				t.Errorf("%s base %d: cmd_timeout is %v beyond the watchdog", kind, seed, spare)
 			}
 			if r.furthest > r.setup.Stretch || r.widest > astray || r.height != 0 {
 				t.Errorf("%s base %d went %.2f m ahead and %.2f m aside, and left its lift at %g m", kind, seed, r.furthest, r.widest, r.height)
@@ -71,7 +73,7 @@ func TestAFlawlessBaseIsFoundToHaveNoFlaws(t *testing.T) {
 	report, want := p.Report(), drive.DefaultLimits()
 	want.LiftTime = 4 * time.Second
 	if h := report.Hardware; !report.Passed() || report.Limits != want || p.found.jump != 0 || h.MinSpeed != 0 || h.MinTurnRate != 0 ||
-		h.Latency > 20*time.Millisecond || h.CmdTimeout > 40*time.Millisecond || h.Tolerance != r.setup.Hardware.Tolerance {
+		h.Latency > 20*time.Millisecond || h.CmdTimeout > 50*time.Millisecond || h.Tolerance != r.setup.Hardware.Tolerance {
 		t.Errorf("%+v", report)
 	}
 }

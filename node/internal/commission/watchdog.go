@@ -80,7 +80,8 @@ func (p *Procedure) coast() (extra float64, stops bool) {
 }
 
 func (p *Procedure) judgeWatchdog(extra float64, stops bool) {
-	p.report.Hardware.CmdTimeout = duration(p.found.watchdog + extra + 0.01)
+	// Too short a time-out ends in contact, so the error of measuring is added.
+	p.report.Hardware.CmdTimeout = duration(1.05*p.found.watchdog + extra + 0.02)
 	result := fmt.Sprintf("%.0f ms from the last command until it brakes", 1000*p.found.watchdog)
 	switch {
 	case !stops:

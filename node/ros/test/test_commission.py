@@ -50,7 +50,7 @@ def test_it_finds_each_flaw_and_its_settings_finish_a_job(peer):
     base.world.end()
     aisle = Aisle(peer, 0, "--config", settings)
     assert aisle.finish()
-    assert "robot=" not in aisle.drive.output(), "a fault or a warning"
+    assert not re.search("base_latency|min_speed|lift_time|cmd_timeout", aisle.drive.output())
 
 
 @pytest.mark.parametrize("cause", ["interrupted", "safety stop"])
@@ -71,7 +71,7 @@ def test_it_stops_a_base_that_has_no_watchdog(peer, cause):
     [
         (None, {}, [], "not confirmed"),
         (None, {"stamped": True}, ["--yes"], "Set cmd_vel_stamped"),
-        ("run", {}, ["--yes"], 'a fleet node commands robot "a": /crest '),
+        ("run", {}, ["--yes"], 'a fleet node commands robot "a"'),
     ],
 )
 def test_it_refuses_without_a_single_command(peer, rival, options, flags, message):
