@@ -2,6 +2,7 @@ package drive
 
 import (
 	"math"
+	"time"
 
 	"crest/node/drive/internal/reckon"
 )
@@ -27,7 +28,7 @@ func (f *Follower) arrive() {
 	if f.centring.moved {
 		f.base.Arrived()
 	}
-	f.centring = centring{}
+	f.centring, f.stall = centring{}, stall{}
 }
 
 // doubt is how far off the pose may be, as far as the readings show.
@@ -50,10 +51,22 @@ func (f *Follower) prepareAction(action Action) (fault string) {
 			return faultShelfAskew
 		}
 		f.startAction(action)
+		f.lift.startedOn, f.lift.revocable = f.base.Seen().Vector, true
 	case doubt <= tolerance/2 || off-doubt > tolerance:
 		f.startNudge(target)
 	}
 	return ""
+}
+
+// reconsider calls off an action whose lift has yet to leave its end, if the robot has rolled on meanwhile,
+// as it does when its last commands were lost.
+func (f *Follower) reconsider() {
+	l, start := &f.lift, 1-f.lift.target
+	l.revocable = l.revocable && l.action != Move && math.Abs(l.height-start) <= liftEnd && l.travelling < f.Hardware.CmdTimeout+time.Second
+	if l.revocable && f.base.Seen().Plus(-1, l.startedOn).Length() > f.Hardware.Tolerance/2+f.doubt() {
+		l.action, l.target, l.revocable = Move, start, false
+		f.status.Lift = l.state()
+	}
 }
 
 // polish makes up for a stop that is short or long, and reports whether it does. An error that is
@@ -92,6 +105,9 @@ func (f *Follower) driveNudge() velocity {
 	n := &f.nudge
 	way := n.end.Plus(-1, f.pose.Vector)
 	remaining := n.direction * way.Dot(n.way)
+	if want, stalled := f.probe(remaining, n.direction); stalled {
+		return want
+	}
 	// A jump of the pose during the turn can put the end somewhere else.
 	missed := n.turning && math.Abs(way.Dot(n.way.Left())) > max(f.Hardware.Tolerance/2, remaining/4)+2*f.base.Deviation()
 	if missed || f.hasArrived(remaining, 0) {

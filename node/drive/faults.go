@@ -23,9 +23,11 @@ const (
 	faultNoRoom      = "shelf_size or robot_size is not less than the pitch; correct them"
 	faultUnsettled   = "it cannot settle within tolerance of where it must stand; " +
 		"make its pose less noisy, or raise tolerance if the shelves have room"
-	faultWandering  = "its pose keeps jumping by far more than tolerance; check its localisation"
-	faultSafetyStop = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
-	faultNotMoving  = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake or a lost cmd_vel. " +
+	faultDithering   = "it finds no safe way to go on; put it on the centre of its cell, and tell the fleet node where it is"
+	faultNoTurntable = "no turntable is reported, and a shelf of shelf_size cannot turn within its cell; check turntable_joint"
+	faultWandering   = "its pose keeps jumping by far more than tolerance; check its localisation"
+	faultSafetyStop  = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
+	faultNotMoving   = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake, a lost cmd_vel or a frozen pose. " +
 		"If the base ignores slow commands, set min_speed or min_turn_rate"
 	faultShelfAskew = faulttext.Inspect + ": the shelf is too far off centre to carry; centre it by hand"
 )

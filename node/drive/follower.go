@@ -29,6 +29,7 @@ type Follower struct {
 	load       load
 	inspection inspection
 	brakeTest  brakeTest
+	stall      stall
 	steering   steering
 	swing      swing
 	worst      findings
@@ -44,6 +45,8 @@ type Follower struct {
 	// clock is the seconds since the first Step, elapsed those since the last, and period those expected until the next.
 	clock, elapsed, period float64
 	started                bool
+	// dithering is how many seconds it has had somewhere to go, and no command.
+	dithering float64
 }
 
 // NewFollower returns a follower with DefaultHardware that holds no trajectory. All limits must be positive.
@@ -67,8 +70,12 @@ func (f *Follower) Receive(t Trajectory) error {
 	if t.Epoch != s.Epoch || t.Revision != s.Revision {
 		f.inspection.answered(s.Fault)
 	}
+	if t.Epoch != s.Epoch {
+		// A person may have moved it, which says nothing about its localisation.
+		f.base.Jumps = reckon.Jumps{}
+	}
 	f.route.take(t)
-	if !f.located || t.Epoch != s.Epoch || s.Reached < t.First || s.Reached > t.Cleared {
+	if !f.located || t.Epoch != s.Epoch || s.Reached < t.First || s.Reached > t.Cleared || s.Reached == t.Cleared && f.lift.action != Move {
 		f.located, f.lift.action = false, Move
 		s.Reached, s.Failure, s.Held = t.First, NoFailure, false
 	}
@@ -145,6 +152,8 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 	case fault == "" && f.route.hasMoved && f.loadedMargin <= 0:
 		fault = faultNoRoom
 	case fault == "":
+		f.reconsider()
+		f.measure()
 		f.watchLoad(s)
 		f.watchOutline()
 	}
@@ -156,8 +165,14 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 
 // struggle is a fault under which the robot keeps trying.
 func (f *Follower) struggle() string {
-	if f.base.Blocked() >= patience {
+	if f.stalledFor() >= patience {
 		return faultNotMoving
+	}
+	if f.dithering += f.elapsed; !f.isUnderWay() || f.stall.probes.active || f.command.Linear != 0 || f.command.Angular != 0 {
+		f.dithering = 0
+	}
+	if f.dithering >= 3*patience {
+		return faultDithering
 	}
 	if f.centring.trying {
 		f.centring.seconds += f.elapsed
@@ -182,6 +197,9 @@ func (f *Follower) follow() (velocity, string) {
 	}
 	if f.isLoadAskew() {
 		return velocity{}, faultShelfAskew
+	}
+	if f.wouldSweep() {
+		return velocity{}, faultNoTurntable
 	}
 	if f.inspection.halts(f.clock) {
 		return velocity{}, ""
@@ -216,50 +234,6 @@ func (f *Follower) drive() velocity {
 		return f.driveNudge()
 	}
 	return f.driveLeg()
-}
-
-// offRoute leads to the robot from the nearest point of its leg.
-// It looks along the whole of it, since a robot that brakes without odometry passes waypoints unawares.
-func (f *Follower) offRoute() vector {
-	nearest := f.route.offset(f.status.Reached, f.seen)
-	if f.status.Reached > f.route.first {
-		// A waypoint counts as reached a little before it is.
-		nearest = shorter(nearest, f.route.offset(f.status.Reached-1, f.seen))
-	}
-	for number := f.status.Reached; f.leg.active; number++ {
-		here, next := f.route.at(number), f.route.after(number)
-		if next == nil || !f.leg.continues(here, next) || f.leg.ahead(f.seen, next.place()) > 0 {
-			break
-		}
-		nearest = shorter(nearest, f.route.offset(number+1, f.seen))
-	}
-	return nearest
-}
-
-func shorter(a, b vector) vector {
-	if b.Dot(b) < a.Dot(a) {
-		return b
-	}
-	return a
-}
-
-func (f *Follower) onRoute() bool { return f.inspection.off.Length() <= lane*f.route.cell }
-
-// locate finds the robot's progress from its pose, at the start of an epoch or after a restart.
-func (f *Follower) locate() bool {
-	number, ok := f.route.nearest(f.seen, f.passing())
-	if !ok {
-		return false
-	}
-	f.located, f.status.Reached, f.leg, f.nudge, f.centring = true, number, leg{}, leg{}, centring{}
-	here := f.route.at(number)
-	if next := f.route.after(number); next != nil && next.Action == Move && !samePlace(here, next) {
-		if between := newLeg(next.place().Plus(-1, here.place())); -between.ahead(f.seen, here.place()) > f.passing() {
-			f.leg = between
-		}
-	}
-	f.watchOutline()
-	return true
 }
 
 // chooseNext decides what a robot that stands still does next. It returns a fault if it can do nothing.

@@ -69,6 +69,10 @@ func (f *Follower) watchOutline() {
 		off -= clamp(jumps.Shift.Dot(i.off)/off, 0, min(off, 2*doubt))
 	}
 	reach := max(off-f.base.Deviation(), 0) + twist + doubt
+	if f.isLoaded() {
+		// The turntable follows a yaw that may be wrong.
+		reach += f.twistReach(jumps.Yaw)
+	}
 	switch {
 	case reach < (f.margin+doubt)/2:
 		i.beyond, i.within = false, true

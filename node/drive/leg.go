@@ -78,6 +78,9 @@ func (f *Follower) driveLeg() velocity {
 	}
 	end := f.target(stop)
 	remaining, aside := l.ahead(f.pose.Vector, end), f.pose.Plus(-1, end).Dot(l.way.Left())
+	if want, stalled := f.probe(remaining, 1); stalled {
+		return want
+	}
 	short := f.shortfall(stop)
 	if f.hasArrived(remaining, short) {
 		if f.status.Reached == stop {
@@ -86,7 +89,7 @@ func (f *Follower) driveLeg() velocity {
 		}
 		return velocity{}
 	}
-	if f.command.Linear == 0 && math.Abs(aside) > f.rest() && remaining > f.passing() {
+	if f.command.Linear == 0 && math.Abs(aside) > f.rest() && (remaining > f.passing() || math.Abs(aside) > f.margin) {
 		f.startNudge(f.pose.Plus(-aside, l.way.Left()))
 		return velocity{}
 	}
@@ -110,14 +113,14 @@ func (f *Follower) turnTo(l *leg, aim, within float64) velocity {
 	coast := rate * math.Abs(rate) / (2 * f.limits.TurnAcceleration)
 	within += least * f.period
 	if math.Abs(turn) <= 2*within && math.Abs(turn-coast) <= within {
-		l.turning = !f.base.Sure()
+		l.turning = !f.base.Sure() && !f.base.Still()
 		return velocity{}
 	}
 	if f.command.Linear != 0 {
 		return velocity{}
 	}
 	top, response := f.limits.TurnRate, f.base.Response()
-	if f.base.Blocked() >= patience {
+	if f.stalledFor() >= patience {
 		top /= 2
 	}
 	braking := f.turnAcceleration() * (1 - f.reserve())
@@ -131,7 +134,7 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 	leastTurn := f.leastTurnRate()
 	if c.Linear != 0 || want.linear != 0 {
 		leastTurn = f.base.LeastSteering()
-	} else if c.Angular == 0 {
+	} else if math.Abs(want.angular) > math.Abs(c.Angular) {
 		leastTurn = max(leastTurn, min(turnStart, math.Abs(want.angular)))
 	}
 	c.Linear = step(c.Linear, want.linear, f.limits.Acceleration*f.elapsed, f.leastSpeed())

@@ -19,6 +19,9 @@ type lift struct {
 	failure Failure
 	// travelling is how long the lift has been short of its target.
 	travelling time.Duration
+	// revocable is true while an action that began on startedOn may be called off.
+	revocable bool
+	startedOn vector
 	// slowest is the longest that a travel has taken, or had taken when it was given up.
 	slowest time.Duration
 }

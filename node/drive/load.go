@@ -30,6 +30,8 @@ type load struct {
 	// shift leads to a resting shelf from the waypoint on which it is to be lifted, which is at shiftFrom.
 	shift, shiftFrom vector
 	hasShift         bool
+	// turnsAlong is true if no turntable is reported.
+	turnsAlong bool
 	// stopsShort is by how much the base has tended to stop short of where it puts a shelf down.
 	stopsShort float64
 	// plate is the plate's yaw in the map frame.
@@ -107,7 +109,7 @@ func (f *Follower) sightLifted(s *Sensors) {
 	if s.HasTurntable && f.route.hasMoved {
 		yaw := f.base.Ago(s.ShelfOffsetAge.Seconds()).Yaw
 		twist := math.Remainder(yaw+sight.Yaw-f.route.gridYaw, math.Pi/2)
-		l.plateYaw += weight * reckon.Wrap(yaw+turntable-twist-l.plateYaw)
+		l.plateYaw += weight * reckon.Wrap(yaw-f.base.Slant()+turntable-twist-l.plateYaw)
 	}
 	l.sighted = true
 	f.reportOffset(l.offset, "its shelf sits %.3f m off the lift's centre")

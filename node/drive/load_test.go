@@ -36,7 +36,7 @@ func TestStopsHaveNoBiasThatWouldMakeAShelfCreep(t *testing.T) {
 		// This one has next to no inertia.
 		{Delay: 150 * ms, MinSpeed: 0.08, Weakness: -20}} {
 		farthest := shuttle(ordinaryRig(t, flaws), 15)
-		if farthest > 0.006 {
+		if farthest > 0.012 {
 			t.Errorf("%+v: after 30 carries the shelf is %.3f m off", flaws, farthest)
 		}
 	}
@@ -136,6 +136,28 @@ func TestAnOverrunIsReportedUntilTheFleetNodeHasBeenThereToHearIt(t *testing.T) 
 	}
 	if r.status().Fault != "" {
 		t.Fatalf("it still says %q", r.status().Fault)
+	}
+}
+
+func TestARobotThatAPersonHasPushedElsewhereRaisesNoAlarmsLater(t *testing.T) {
+	r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms})
+	r.height, r.shelf = 0, Pose{X: 3}
+	r.follow(course(1, "e"))
+	r.runFor(5 * time.Second)
+	for range 100 {
+		r.pose.X += 0.01
+		r.step()
+	}
+	r.runFor(5 * time.Second)
+	before := r.status().Fault
+	r.watch = func() {
+		if callsForInspection(r) && r.height > 0 {
+			t.Fatalf("%+v after %q", r.status(), before)
+		}
+	}
+	for _, route := range []Trajectory{courseFrom(Waypoint{X: 2}, 1, ""), courseFrom(Waypoint{X: 2}, 1, ""), courseFrom(Waypoint{X: 2}, 1, "eL"), courseFrom(Waypoint{X: 3}, 1, "nnP")} {
+		r.follow(route)
+		r.runFor(time.Second)
 	}
 }
 

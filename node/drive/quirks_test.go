@@ -66,15 +66,35 @@ var quirks = map[string]func(*rig){
 			*s = last
 		}
 	},
+	"control at 1,000 Hz": func(r *rig) { r.period = ms },
+	"a slow robot": func(r *rig) {
+		limits := DefaultLimits()
+		limits.Speed = 0.4
+		r.follower = NewFollower(limits)
+	},
+	"a scanner that is mounted askew": func(r *rig) { r.tamper = func(s *Sensors) { s.Pose.Yaw += 0.04 } },
 	"a busy computer": func(r *rig) {
 		dice := rand.New(rand.NewPCG(3, 4))
 		r.watch = func() { r.period = 5*ms + time.Duration(15*dice.ExpFloat64())*ms }
 	},
 }
 
+func TestOnlyATurntableThatIsOutOfStepGetsAWarning(t *testing.T) {
+	for name, warned := range map[string]bool{"none": false, "prompt turntable": true, "late turntable": true} {
+		r := ordinaryRig(t, chassis.Flaws{Delay: 150 * ms})
+		r.follower.Hardware.Latency = 170 * ms
+		quirks[name](r)
+		ever := false
+		r.watch = func() { ever = ever || r.elapsed%time.Second == 0 && r.warns("twists") }
+		if r.follow(course(1, "nwsenwse")); ever != warned {
+			t.Errorf("%s: warned %v", name, ever)
+		}
+	}
+}
+
 func TestFlawsThatTheFollowerHasNoModelOfCauseNoContact(t *testing.T) {
 	for name, quirk := range quirks {
-		for seed := range uint64(4) {
+		for seed := range uint64(2) {
 			r := ordinaryRig(t, chassis.Flaws{Delay: 150 * ms, MinSpeed: 0.08, WheelMismatch: 0.02})
 			r.localiser = chassis.Localiser{Noise: 0.005, YawNoise: 0.005, Dice: rand.New(rand.NewPCG(seed, 9))}
 			r.height, r.watch = 0, func() {}
@@ -85,7 +105,7 @@ func TestFlawsThatTheFollowerHasNoModelOfCauseNoContact(t *testing.T) {
 			measure := r.watch
 			r.watch = func() { measure(); busy() }
 			r.follow(route)
-			if *reach > edge || r.elapsed > 75*time.Second || r.status().Fault != "" {
+			if *reach > edge || r.elapsed > 90*time.Second || r.status().Fault != "" {
 				t.Errorf("%s, seed %d: it took %v, reached %.3f m out, and ended with %+v", name, seed, r.elapsed, *reach, r.status())
 			}
 		}

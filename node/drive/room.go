@@ -33,7 +33,12 @@ type fit struct {
 // measure works out the sizes, which the trajectory and the load can change.
 func (f *Follower) measure() {
 	h := &f.Hardware
-	if pitch := cmp.Or(h.Pitch, f.route.cell, 1); pitch != f.sizes.Pitch {
+	pitch := cmp.Or(h.Pitch, f.route.cell)
+	if h.Pitch == 0 && !f.route.hasMoved {
+		// No move has shown the pitch yet, so it is taken to be one that fits.
+		pitch = max(1, 1.25*h.ShelfSize, 1.25*h.RobotSize)
+	}
+	if pitch != f.sizes.Pitch {
 		f.sizes = outline.Sizes{Pitch: pitch, Shelf: h.ShelfSize, Robot: h.RobotSize}
 		f.emptyMargin, f.loadedMargin, f.shelfSide = f.sizes.Margin(false), f.sizes.Margin(true), f.sizes.ShelfSide()
 		f.limitDeadbands()

@@ -32,7 +32,7 @@ func (f *Follower) holdTime() float64 {
 // topSpeed lets a base that is worse than its settings stop within the distance that they promise.
 func (f *Follower) topSpeed() float64 {
 	response, limits := f.base.Response(), &f.limits
-	if f.base.Blocked() >= patience {
+	if f.stalledFor() >= patience {
 		// Something may be in the way, so it only pushes gently.
 		return min(max(limits.Speed/5, 1.1*f.base.Driving.Ceiling), limits.Speed)
 	}
@@ -99,7 +99,8 @@ func (f *Follower) leastTurnRate() float64 {
 
 // limitDeadbands keeps the follower from finding a slowest speed that, if held, would cross the gap between two shelves.
 func (f *Follower) limitDeadbands() {
-	f.base.Driving.Ceiling = min(0.3*f.limits.Speed, 1.6*f.loadedMargin/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
+	const widest = 0.3
+	f.base.Driving.Ceiling = min(widest, 0.7*f.limits.Speed, 1.8*f.loadedMargin/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
 	f.base.Turning.Ceiling = 0.45 * f.limits.TurnRate
 }
 

@@ -37,7 +37,7 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 		speed = min(speed, max(slowest, top*(f.margin-off)/(f.margin-room)))
 	}
 	if !f.base.Sure() {
-		speed = min(speed, f.command.Linear)
+		speed = min(speed, max(slowest, f.command.Linear))
 	}
 	change := f.limits.Acceleration * f.elapsed
 	next := max(clamp(speed, f.command.Linear-change, f.command.Linear+change), f.leastSpeed())

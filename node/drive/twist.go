@@ -33,7 +33,7 @@ func (f *Follower) twistReach(twist float64) float64 {
 
 func (f *Follower) watchPlate(s *Sensors) {
 	l := &f.load
-	if l.plate, l.seenTwist = f.pose.Yaw, 0; !s.HasTurntable {
+	if l.plate, l.seenTwist, l.turnsAlong = f.pose.Yaw-f.base.Slant(), 0, !s.HasTurntable; l.turnsAlong {
 		return
 	}
 	age := s.JointsAge.Seconds()
@@ -44,7 +44,12 @@ func (f *Follower) watchPlate(s *Sensors) {
 		l.plateYaw, l.keepsYaw = l.plate, true
 		return
 	}
-	l.twist, l.seenTwist = reckon.Wrap(l.plate-l.plateYaw), reckon.Wrap(f.base.Ago(age).Yaw+s.Turntable-l.plateYaw)
+	l.twist, l.seenTwist = reckon.Wrap(l.plate-l.plateYaw), reckon.Wrap(f.base.Ago(age).Yaw-f.base.Slant()+s.Turntable-l.plateYaw)
+}
+
+// wouldSweep reports whether a shelf that turns with the robot is known to reach out of its cell as it does.
+func (f *Follower) wouldSweep() bool {
+	return f.load.turnsAlong && f.isLoaded() && f.route.hasMoved && math.Sqrt2*f.Hardware.ShelfSize > f.sizes.Pitch
 }
 
 // swing finds how briskly the robot can turn under its load. A turntable that answers sooner or later
@@ -57,6 +62,8 @@ type swing struct {
 	// turned is the angle of this turn so far. A short one shows little.
 	turned  float64
 	turning bool
+	// outOfStep is true once even a gentle turn has twisted the shelf, until a brisk one does not.
+	outOfStep bool
 }
 
 // turnAcceleration is what a turn on the spot may use now.
@@ -82,6 +89,7 @@ func (f *Follower) watchSwing(hasTurntable bool) {
 		s.peak = max(s.peak, math.Abs(f.load.seenTwist-s.start))
 	case s.turning && s.turned > 1:
 		s.share = clamp(s.share*min(free/s.peak, 2), gentlest, 1)
+		s.outOfStep = s.share < 0.3 && (s.outOfStep || s.peak > free)
 	}
 	if s.turned += math.Abs(f.command.Angular) * f.elapsed; !turning {
 		s.turned = 0

@@ -30,8 +30,11 @@ func (f *Follower) Warnings() (warnings []string) {
 	if found := f.base.Turning.Known(); found > hardware.MinTurnRate {
 		warn("it ignores turns slower than about %.1g rad/s; set min_turn_rate", found)
 	}
-	if f.swing.share < 2*gentlest && f.swing.peak > 0 {
+	if f.swing.outOfStep {
 		warn("its shelf twists as it turns, so it turns gently; make the turntable answer as promptly as the wheels")
+	}
+	if f.load.turnsAlong && hardware.ShelfSize == 0 {
+		warn("no turntable is reported, so a shelf turns with it, and must be at most 0.7 of the pitch; set shelf_size, or check turntable_joint")
 	}
 	margin := f.loadedMargin
 	if held := max(hardware.MinSpeed, f.base.Driving.Known()) * hardware.CmdTimeout.Seconds(); held > margin {

@@ -10,6 +10,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/planner/layout"
 )
 
 func flawedOptions(seed uint64, base Base) Options {
@@ -152,5 +153,36 @@ func TestAShelfCarriedToAndFroStaysOnItsCell(t *testing.T) {
 				t.Fatalf("after %d carries shelf %s is on %s", carry+1, s.name, s.where())
 			}
 		}
+	}
+}
+
+// The metric is the simulated time that r2r-m takes, as the mean of seeds 1 to 5.
+func BenchmarkSafeSettings(b *testing.B) {
+	for _, c := range []struct {
+		name     string
+		base     Base
+		watchdog time.Duration
+	}{{"ideal", Ideal, 0}, {"ideal-with-defaults", Ideal, 500 * time.Millisecond}, {"typical", Typical, 500 * time.Millisecond}, {"typical-quick-watchdog", Typical, 100 * time.Millisecond}} {
+		b.Run(c.name, func(b *testing.B) {
+			var total time.Duration
+			for seed := uint64(1); seed <= 5; seed++ {
+				scenario, err := layout.Named("r2r-m", seed)
+				must(b, err)
+				options := Options{Config: fleet.DefaultConfig(), Base: c.base}
+				options.Config.Seed = seed
+				s, err := newSession(b.Context(), scenario, options)
+				must(b, err)
+				if c.watchdog > 0 {
+					s.world.followerSettings.Latency, s.world.followerSettings.CmdTimeout = drive.DefaultHardware().Latency, c.watchdog
+				}
+				for _, r := range s.world.robots {
+					r.hardware.motors.Watchdog = min(r.hardware.motors.Watchdog, c.watchdog)
+					s.world.boot(r)
+				}
+				must(b, s.finish())
+				total += s.world.now
+			}
+			b.ReportMetric(total.Seconds()/5, "simulated-s")
+		})
 	}
 }

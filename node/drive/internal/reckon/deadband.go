@@ -68,12 +68,19 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 		// The fastest command that was ignored is the one to exceed.
 		d.recent = outcome{}
 		return
-	case max(d.peak, d.Least()) < d.Ceiling:
-		d.trial = min(raise*max(d.peak, d.Least()), d.Ceiling)
 	default:
-		d.trial = 0
+		d.Ignored(d.peak)
 	}
 	d.recent, d.peak = outcome{}, 0
+}
+
+// Ignored has a faster command tried, or starts over if that one was too fast to be within a deadband.
+func (d *Deadband) Ignored(command float64) {
+	if command = max(command, d.Least()); command < d.Ceiling {
+		d.trial = min(raise*command, d.Ceiling)
+	} else {
+		d.trial = 0
+	}
 }
 
 // Arrived ends the present trial.
@@ -91,14 +98,14 @@ func (d *Deadband) Arrived() {
 	d.trial, d.recent, d.peak, d.strikes, d.ignored = 0, outcome{}, 0, 0, 0
 }
 
-// blockage notices a base that is told to move and does not.
-type blockage struct {
+// jamming notices a base that is told to turn and does not.
+type jamming struct {
 	recent outcome
 	// seconds is how long it has not obeyed.
 	seconds float64
 }
 
-func (b *blockage) observe(step outcome, enough float64) {
+func (b *jamming) observe(step outcome, enough float64) {
 	const leastSeconds = 0.4
 	if b.recent.asked == 0 && step.asked == 0 {
 		return

@@ -7,8 +7,6 @@ import "math"
 const (
 	// steadyRate is the rate of turn below which the yaw's errors show its noise.
 	steadyRate = 0.1
-	// leastYawNoise allows for what the model of steering leaves out.
-	leastYawNoise = 0.001
 	// surprisingTurn is how far from the expected yaw a reading may be, besides its noise.
 	surprisingTurn = 0.02
 	// longestGap is the most time between two readings whose difference says something of the base.
@@ -35,24 +33,28 @@ type Reckoner struct {
 	base    Base
 	history history
 	// roseAt is when the commanded speed last rose, and rolledAt when the wheels were last told to move.
-	roseAt, rolledAt float64
-	lastLinear       float64
+	// turnedAt is when it was last told to turn on the spot.
+	roseAt, rolledAt, turnedAt float64
+	lastLinear                 float64
 
 	filter filter
-	// reading is the last pose, measured at readAt. known is false while there is none to go on from.
-	reading Pose
-	readAt  float64
-	known   bool
+	// reading is the last pose, which was given without the slant and measured at readAt.
+	// known is false while there is none to go on from.
+	reading, given Pose
+	readAt         float64
+	known          bool
 	// heardAt is when it came, and interval the usual time between two. surprisedAt is when one was late or unexpected.
 	heardAt, interval, surprisedAt float64
 
 	// fits has one for the empty base and one for the loaded, which may brake worse.
-	fits              [2]fit
-	load              int
-	hasCarried        bool
-	comparison        comparison
-	steering          steering
-	blockage, jamming blockage
+	fits       [2]fit
+	load       int
+	hasCarried bool
+	comparison comparison
+	steering   steering
+	jamming    jamming
+	progress   progress
+	slant      slant
 }
 
 // Start makes r follow a base whose last commands are unknown.
@@ -66,6 +68,9 @@ func (r *Reckoner) Pass(seconds float64, c Velocity) {
 	h.add(seconds, c, &r.base)
 	if math.Abs(c.Linear)-math.Abs(r.lastLinear) > r.base.Acceleration*seconds/2 {
 		r.roseAt = h.now
+	}
+	if c.Linear == 0 && c.Angular != 0 {
+		r.turnedAt = h.now
 	}
 	if r.lastLinear = c.Linear; h.rates[r.Response().column] != 0 || h.rates[turnColumn] != 0 {
 		r.rolledAt = h.now
@@ -90,9 +95,10 @@ func (r *Reckoner) Forget() { r.known = false }
 // free is false if something may be holding the base, so that it shows nothing of how it obeys.
 func (r *Reckoner) Read(reading Pose, age float64, free bool) {
 	const instant = 0.004
-	at := r.history.now - age
+	at, given := r.history.now-age, reading
+	reading.Yaw += r.slant.applied
 	if r.known && at < r.readAt+instant {
-		if reading == r.reading {
+		if given == r.given || r.history.now < r.readAt+instant {
 			return
 		}
 		at = r.readAt + instant
@@ -101,12 +107,12 @@ func (r *Reckoner) Read(reading Pose, age float64, free bool) {
 		if r.isOverdue() {
 			r.surprisedAt = now
 		}
-		r.interval += (min(now-r.heardAt, longestGap) - r.interval) / 8
-		r.follow(reading, at, free && at-r.readAt <= longestGap)
+		r.interval += (min(now-r.heardAt, 2*longestGap) - r.interval) / 8
+		r.follow(reading, at, free && at-r.readAt <= max(longestGap, 1.5*r.interval))
 	} else {
 		r.relocate(reading)
 	}
-	r.reading, r.readAt, r.heardAt, r.known = reading, at, r.history.now, true
+	r.given, r.reading, r.readAt, r.heardAt, r.known = given, reading, at, r.history.now, true
 }
 
 func (r *Reckoner) isOverdue() bool { return r.history.now-r.heardAt > 2*r.interval+3*spacing }
@@ -131,6 +137,7 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 	veered := r.turned(travel, turn)
 	ahead := Heading(r.filter.pose.Yaw + veered/2)
 	r.filter.move(travel, veered, seconds, ahead)
+	r.progress.observe(reading.Vector, travel, seconds, r.LeastSeen())
 	off := reading.Plus(-1, r.filter.pose.Vector)
 	if off.Length() > carriedOff+6*r.Noise() {
 		r.relocate(reading)
@@ -145,6 +152,12 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 		return
 	}
 	r.noteJump(correction.Vector, ahead, seconds)
+	if math.Abs(turn) <= 2*steadyRate*seconds && r.history.now-r.turnedAt > r.base.Coasting {
+		r.Jumps.addYaw(correction.Yaw, seconds)
+	}
+	if travel > 0 && r.Driving.strikes == 0 {
+		r.slant.observe(correction.Dot(ahead.Left()), travel, r.Noise())
+	}
 	drove := outcome{asked: travel, done: reading.Plus(-1, r.reading.Vector).Dot(ahead), seconds: seconds}
 	turned := outcome{asked: turn, done: Wrap(reading.Yaw - r.reading.Yaw), seconds: seconds}
 	r.learnDeadbands(drove, turned)
@@ -158,69 +171,6 @@ func (r *Reckoner) noteJump(correction, ahead Vector, seconds float64) {
 		correction = correction.Plus(-correction.Dot(ahead), ahead)
 	}
 	r.Jumps.add(correction, seconds, r.Noise())
-}
-
-func (r *Reckoner) learnDeadbands(drove, turned outcome) {
-	const leastTravel, leastTurn = 0.01, 0.02
-	enoughTravel, enoughTurn := max(leastTravel, 4*r.Noise()), max(leastTurn, 4*r.filter.yawNoise.deviation)
-	patience := 2 * (r.Response().LongestDelay - r.Response().Delay + 3*spacing)
-	r.Driving.observe(drove, enoughTravel, patience)
-	r.blockage.observe(drove, max(8*leastTravel, 3*enoughTravel))
-	if drove.asked == 0 {
-		r.Turning.observe(turned, enoughTurn, patience)
-		r.jamming.observe(turned, 5*enoughTurn)
-		r.steering.turnedOnTheSpot(turned)
-	} else if r.blockage.seconds == 0 {
-		r.jamming = blockage{}
-	}
-}
-
-// learnSteering looks only at a base that drives, and is not held back by an unknown share.
-func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
-	const leastSpeed, slack = 0.15, 0.3
-	slow := r.comparison.distrust > 0 || math.Abs(drove.done-drove.asked) > slack*drove.asked+3*r.Noise()
-	if slow && r.steering.share < 1 {
-		// How much it is held back is known.
-		slow, drove.asked = false, drove.done
-	}
-	if slow || drove.asked < leastSpeed*drove.seconds || r.Driving.strikes > 0 {
-		r.steering.running = false
-		return
-	}
-	// A turn that may show sooner or later than expected counts as noise.
-	delay, unsure := r.Response().Delay, r.Response().LongestDelay-r.Response().Delay+spacing/2
-	timing := math.Abs(r.history.between(turnColumn, at-delay-unsure, at-delay)) + math.Abs(r.history.between(turnColumn, at-delay, at-delay+unsure))
-	variance := r.filter.yawNoise.variance() + square(leastYawNoise) + square(timing) + square(unsure*stiffnesses[r.steering.most]/2)
-	r.steering.observe(yaw, variance, drove.asked, r.history.at(r.readAt-delay), r.history.at(at-delay))
-}
-
-func (r *Reckoner) learnResponse(travel, turn, at float64) {
-	const leastMiss, leastTurnMiss = 0.015, 0.04
-	// While it speeds up, a deadband can leave a base this many m/s behind its command. Wheels slip by a share of a turn.
-	const startingSlack, turnSlip = 0.1, 0.05
-	c, f, h := &r.comparison, &r.fits[r.load], &r.history
-	// Nothing that rests on the present belief may keep a reading from correcting it.
-	if at-r.rolledAt > delays*spacing {
-		c.open = false
-		return
-	}
-	if !c.open {
-		c.begin(h, at)
-		return
-	}
-	if c.travel, c.turn = c.travel+travel, c.turn+turn; at-c.start < window-1e-6 {
-		return
-	}
-	driving, slip := leeway{miss: max(leastMiss, 5*r.Noise())}, turnSlip*math.Abs(c.turn)
-	if c.start < r.roseAt+f.LongestDelay+startingSlack/r.base.Acceleration {
-		driving.behind, driving.ahead = startingSlack*(at-c.start), r.Driving.Least()*(at-c.start)
-	}
-	if c.judge(f, h, at, driving, leeway{max(leastTurnMiss, 6*r.filter.yawNoise.deviation), slip, slip}) {
-		before := f.Delay
-		if f.choose(r.base.Delay); math.Abs(f.Delay-before) > 4*spacing {
-			r.steering.spot, r.steering.share = outcome{}, 1
-		}
-	}
 }
 
 // motion is what the commands should have made of the readings between two times.
@@ -287,13 +237,24 @@ func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().Lon
 func (r *Reckoner) Noise() float64     { return r.filter.noise.deviation }
 func (r *Reckoner) Deviation() float64 { return r.filter.deviation() }
 
-// Blocked is how long the base has been told to drive or turn, and has not.
-func (r *Reckoner) Blocked() float64 { return max(r.blockage.seconds, r.jamming.seconds) }
+// Jammed is how long the base has been told to turn on the spot, and has not.
+func (r *Reckoner) Jammed() float64 { return r.jamming.seconds }
+
+// Unseen is the travel that was commanded since the readings last showed any, and sightings counts the times that they did.
+func (r *Reckoner) Unseen() (travel float64, sightings int) {
+	return r.progress.unseen, r.progress.sightings
+}
+
+// LeastSeen is the shortest move that can be told from noise.
+func (r *Reckoner) LeastSeen() float64 { return 0.007 + 2.8*r.Noise() }
+
+// Slant is what has been added to the readings' yaw, so that it points where the base goes.
+func (r *Reckoner) Slant() float64 { return r.slant.applied }
 
 // Arrived says that the base is where it was sent.
 func (r *Reckoner) Arrived() {
 	r.Driving.Arrived()
 	r.Turning.Arrived()
 	r.steering.arrived()
-	r.blockage, r.jamming = blockage{}, blockage{}
+	r.jamming, r.progress.unseen = jamming{}, 0
 }
