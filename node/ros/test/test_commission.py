@@ -50,7 +50,7 @@ def test_it_finds_each_flaw_and_its_settings_finish_a_job(peer):
     base.world.end()
     aisle = Aisle(peer, 0, "--config", settings)
     assert aisle.finish()
-    assert not re.search("base_latency|min_speed|lift_time|cmd_timeout", aisle.drive.output())
+    assert "robot=" not in aisle.drive.output(), "a fault or a warning"
 
 
 @pytest.mark.parametrize("cause", ["interrupted", "safety stop"])
