@@ -92,9 +92,10 @@ func (f *Fleet) buildBase(r *robot) {
 		MinSpeed: pitch * g.minSpeed.draw(h.dice), MinTurnRate: g.minTurnRate.draw(h.dice), StiffSteering: h.dice.IntN(2) == 0,
 		WheelMismatch: g.wheelMismatch.draw(h.dice), Track: pitch / 2,
 	}
-	noise := g.noise.draw(h.dice)
+	noise, poseError := g.noise.draw(h.dice), g.poseError.draw(h.dice)
 	h.localiser = chassis.Localiser{
-		Noise: pitch * noise, YawNoise: noise, Error: pitch * g.poseError.draw(h.dice), JumpEvery: 8 * time.Second, Dice: h.dice,
+		Noise: pitch * noise, YawNoise: noise, Error: pitch * poseError, YawError: poseError / 4,
+		JumpEvery: 8 * time.Second, Dice: h.dice,
 	}
 	h.liftPace, h.nextGap = 1/g.liftTime.draw(h.dice), f.now+seconds(g.gapEvery*h.dice.ExpFloat64())
 }
