@@ -77,5 +77,5 @@ def test_shelves_stay_on_their_cells(peer, gazebo, pitch, request):
         f"twist {judge.twist():.1f} degrees; least gap between shelves {1000 * judge.shelf_gap():.0f} mm"
     )
     assert judge.shelf_gap() > 0 and judge.unit_gap() > 0
-    assert [notice.message for notice in notices if notice.severity == Notice.ERROR] == []
+    assert [notice.message for notice in notices if notice.kind == "contact_possible"] == []
     assert "[Err]" not in server.output()

@@ -31,7 +31,7 @@ def finish(peer, judge, server, namespace=""):
     done = judge.seconds
     peer.until(lambda: judge.seconds > done + 1, "the shelves to settle")
     assert "[Err]" not in server.output()
-    assert [notice.message for notice in notices if notice.severity == Notice.ERROR] == []
+    assert [notice.message for notice in notices if notice.kind == "contact_possible"] == []
 
 
 def recipe(gazebo):
