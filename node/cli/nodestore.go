@@ -15,6 +15,7 @@ import (
 
 	"crest/node/files"
 	"crest/node/fleet"
+	"crest/node/internal/memo"
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
 	"crest/node/store"
@@ -84,16 +85,12 @@ func defaultStorePath(scenarioPath string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	folder := os.Getenv("XDG_STATE_HOME")
-	if !filepath.IsAbs(folder) {
-		home, err := os.UserHomeDir()
-		if err != nil {
-			return "", err
-		}
-		folder = filepath.Join(home, ".local", "state")
+	folder, err := memo.Folder()
+	if err != nil {
+		return "", err
 	}
 	digest := sha256.Sum256([]byte(absolute))
-	return filepath.Join(folder, "crest", fmt.Sprintf("%s-%x.db", siteName(scenarioPath), digest[:4])), nil
+	return filepath.Join(folder, fmt.Sprintf("%s-%x.db", siteName(scenarioPath), digest[:4])), nil
 }
 
 // setStoreAside renames a store, even a damaged one, but never one that a running node holds.

@@ -31,6 +31,28 @@ func (f *Follower) arrive() {
 	f.centring, f.stall = centring{}, stall{}
 }
 
+// comeToRest reports whether the robot stands near enough to a waypoint on which it neither lifts nor places.
+// A base with an unknown deadband stops short, and after a turn that is an error to the side. So a loaded robot
+// waits to see where it has stopped, until a few stops in a row have been good.
+func (f *Follower) comeToRest() bool {
+	const proof = 3
+	target, limit := f.target(f.status.Reached), f.rest()
+	checks := f.isLoaded() && f.centring.moved && f.trustedStops < proof
+	if checks && !f.isStill() {
+		return false
+	}
+	if checks {
+		limit = min(limit, f.room()/2+2*f.base.Deviation())
+		f.trustedStops++
+	}
+	if target.Plus(-1, f.pose.Vector).Length() <= limit {
+		return true
+	}
+	f.trustedStops = 0
+	f.startNudge(target)
+	return false
+}
+
 // doubt is how far off the pose may be, as far as the readings show.
 func (f *Follower) doubt() float64 { return 3*f.base.Deviation() + unrestDoubt*f.base.Jumps.Unrest }
 

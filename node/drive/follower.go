@@ -24,15 +24,17 @@ type Follower struct {
 	status  Status
 	// leg is the run along the route. A nudge, which corrects the position, comes before it.
 	leg, nudge leg
-	centring   centring
-	lift       lift
-	load       load
-	inspection inspection
-	brakeTest  brakeTest
-	stall      stall
-	steering   steering
-	swing      swing
-	worst      findings
+	// trustedStops counts the loaded stops since one was found to be off.
+	trustedStops int
+	centring     centring
+	lift         lift
+	load         load
+	inspection   inspection
+	brakeTest    brakeTest
+	stall        stall
+	steering     steering
+	swing        swing
+	worst        findings
 
 	base reckon.Reckoner
 	// pose is where the robot, or the centre of its load, will be when the next command takes effect.
@@ -201,7 +203,8 @@ func (f *Follower) follow() (velocity, string) {
 	if f.wouldSweep() {
 		return velocity{}, faultNoTurntable
 	}
-	if f.inspection.halts(f.clock) {
+	// A turn goes on, as a sudden stop could twist the shelf further.
+	if f.inspection.halts(f.clock) && (f.command.Linear != 0 || f.command.Angular == 0) {
 		return velocity{}, ""
 	}
 	if f.isUnderWay() {
@@ -252,8 +255,7 @@ func (f *Follower) chooseNext() string {
 	if acts && !f.route.hold {
 		return f.prepareAction(next.Action)
 	}
-	if target := f.target(f.status.Reached); target.Plus(-1, f.pose.Vector).Length() > f.rest() {
-		f.startNudge(target)
+	if !f.comeToRest() {
 		return ""
 	}
 	f.arrive()

@@ -3,6 +3,7 @@ package drive
 import (
 	"fmt"
 
+	"crest/node/drive/internal/reckon"
 	"crest/node/internal/faulttext"
 )
 
@@ -11,8 +12,16 @@ const (
 	inspectionStop = 2
 	// answers is how many new trajectories show that the fleet node has been there to hear it.
 	answers = 2
-	// jumpDoubt is the share of the largest jump of a pose by which that pose may be wrong.
-	jumpDoubt = 0.55
+	// A pose may be wrong by this share of its largest jump, or by so many times its noise.
+	jumpDoubt, noiseDoubt = 0.7, 4.3
+	// These are shares of the margin: the most doubt without a jump to show it, and the least for an empty robot,
+	// which seldom has a reason to be off its line.
+	mostDoubt, emptyDoubt = 0.8, 0.36
+	emptyCaution          = 1.25
+	// hindsight is the seconds over which a close call fades. A later jump may show that it was closer than it seemed.
+	hindsight = 120
+	// The reach is averaged over smoothing seconds. An alarm's cause is over when it has been small for calm.
+	smoothing, calm = 0.25, 5
 )
 
 // inspection is the alarm for a contact that was possible. The fleet node keeps it, once it has heard of it.
@@ -21,6 +30,12 @@ type inspection struct {
 	off vector
 	// beyond is true from the alarm until the robot is well within its cell again. within is true once it has been.
 	beyond, within bool
+
+	// peak is how far out it has lately seemed to reach, with this load.
+	// reported is what that was at the last alarm, which arose on place.
+	peak, reported   float64
+	smooth, calmFrom float64
+	place            vector
 
 	fault    string
 	raisedAt float64
@@ -49,10 +64,47 @@ func (i *inspection) word(other string, clock float64) string {
 	return other
 }
 
+// Unheard returns the request for an inspection that the fleet node may not have heard yet, or "".
+// Keep it where it outlives the process, and give it to the next follower's Repeat.
+func (f *Follower) Unheard() string { return f.inspection.fault }
+
+// Repeat makes a request that was Unheard, until the fleet node has heard it.
+func (f *Follower) Repeat(request string) {
+	f.inspection.fault, f.inspection.raisedAt, f.inspection.heard = request, f.clock, 0
+}
+
 func (f *Follower) callForInspection(why string) {
-	i := &f.inspection
-	i.fault = fmt.Sprintf("%s: at (%.2f m, %.2f m) %s", faulttext.Inspect, f.seen.X, f.seen.Y, why)
-	i.raisedAt, i.heard = f.clock, 0
+	f.Repeat(fmt.Sprintf("%s: at (%.2f m, %.2f m) %s", faulttext.Inspect, f.seen.X, f.seen.Y, why))
+}
+
+// poseDoubt is how far the pose may be wrong without showing it.
+func (f *Follower) poseDoubt() float64 {
+	most := mostDoubt * f.loadedMargin
+	doubt := max(jumpDoubt*f.base.Jumps.Largest, min(noiseDoubt*f.base.UsualNoise(), most))
+	if response := f.base.Response(); response.Weak || response.Late && response.Delay > reckon.UsualDelay {
+		// A base that is this much worse than its settings is not trusted in its pose either.
+		doubt = max(doubt, most)
+	}
+	if !f.isLoaded() {
+		doubt = max(emptyCaution*doubt, emptyDoubt*f.margin)
+	}
+	return doubt
+}
+
+// seemingReach is how far the outline is from where it would be on its line, if the pose is right.
+func (f *Follower) seemingReach() float64 {
+	off, jumps := f.inspection.off, &f.base.Jumps
+	reach := off.Length()
+	if reach > 0 {
+		// A pose that has jumped away from the line was wrong before or is wrong now, and the doubt covers both.
+		reach -= clamp(jumps.Shift.Dot(off)/reach, 0, jumps.Largest)
+	}
+	reach = max(reach-f.base.Deviation(), 0)
+	if f.isLoaded() {
+		// The turntable follows a yaw that may be wrong.
+		reach += f.twistReach(f.load.seenTwist) + f.twistReach(jumps.Yaw)
+	}
+	return reach
 }
 
 // watchOutline raises the alarm when the robot, or its load, may reach over the edge of its cleared cells.
@@ -62,27 +114,29 @@ func (f *Follower) watchOutline() {
 		return
 	}
 	i.off = f.offRoute()
-	off, twist, jumps := i.off.Length(), f.twistReach(f.load.seenTwist), &f.base.Jumps
-	doubt := jumpDoubt * jumps.Largest
-	if off > 0 {
-		// A pose that has jumped away from the line was wrong before or is wrong now, and doubt covers both.
-		off -= clamp(jumps.Shift.Dot(i.off)/off, 0, min(off, 2*doubt))
+	doubt := f.poseDoubt()
+	// Noise comes and goes quicker than an excursion does.
+	now := f.seemingReach()
+	i.smooth += min(f.elapsed/smoothing, 1) * (now - i.smooth)
+	seeming := max(min(i.smooth, now), now-2*f.base.Noise())
+	if seeming >= (f.margin-doubt)/2 {
+		i.calmFrom = f.clock
 	}
-	reach := max(off-f.base.Deviation(), 0) + twist + doubt
-	if f.isLoaded() {
-		// The turntable follows a yaw that may be wrong.
-		reach += f.twistReach(jumps.Yaw)
-	}
+	i.peak = max(i.peak*(1-f.elapsed/hindsight), seeming)
+	// Someone may have cleared the alarm by now. So it is raised again if things get worse, or go on beside other shelves.
+	renewed := i.peak > i.reported+f.margin/8 || seeming+doubt >= f.margin && f.seen.Plus(-1, i.place).Length() > f.route.cell/2
 	switch {
-	case reach < (f.margin+doubt)/2:
-		i.beyond, i.within = false, true
-	case reach < f.margin || i.beyond:
-	case !f.onRoute() || !i.within && !f.isLoaded():
+	case i.beyond && f.clock > i.calmFrom+calm:
+		i.beyond, i.peak = false, 0
+	case i.beyond && (!renewed || !f.onRoute()):
+	case i.peak+doubt < f.margin:
+		i.within = true
+	case !f.onRoute() || !i.within && !f.isLoaded() && f.status.Reached == 0:
 		// A person has put it there. The fleet node judges from its odometry what it may touch.
-		i.beyond = true
+		i.beyond, i.reported, i.place = true, i.peak, f.seen
 	default:
-		i.beyond = true
-		f.callForInspection(fmt.Sprintf("it may have reached over its cell's edge, which is %.3f m away: it was %.3f m off its line, "+
-			"its shelf was twisted by %.3f rad, and its pose has jumped by up to %.3f m", f.margin, i.off.Length(), f.load.seenTwist, jumps.Largest))
+		i.beyond, i.reported, i.place = true, i.peak, f.seen
+		f.callForInspection(fmt.Sprintf("it may have reached over its cell's edge, which is %.3f m away: by its pose, and any twist, "+
+			"it was %.3f m out, and that pose may be wrong by %.3f m", f.margin, i.peak, doubt))
 	}
 }

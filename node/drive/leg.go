@@ -90,6 +90,7 @@ func (f *Follower) driveLeg() velocity {
 		return velocity{}
 	}
 	if f.command.Linear == 0 && math.Abs(aside) > f.rest() && (remaining > f.passing() || math.Abs(aside) > f.margin) {
+		f.trustedStops = 0
 		f.startNudge(f.pose.Plus(-aside, l.way.Left()))
 		return velocity{}
 	}

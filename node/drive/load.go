@@ -145,7 +145,7 @@ func (f *Follower) takeLoad() bool {
 	}
 	l.offset, l.hasShift, l.reported = offset, false, false
 	// Each shelf gets an alarm of its own.
-	f.inspection.beyond = false
+	f.inspection.beyond, f.inspection.peak = false, 0
 	return true
 }
 

@@ -40,6 +40,7 @@ func (f *Follower) locate() bool {
 			f.leg = between
 		}
 	}
+	f.inspection.peak = 0
 	f.watchOutline()
 	return true
 }

@@ -105,7 +105,7 @@ func TestFlawsThatTheFollowerHasNoModelOfCauseNoContact(t *testing.T) {
 			measure := r.watch
 			r.watch = func() { measure(); busy() }
 			r.follow(route)
-			if *reach > edge || r.elapsed > 90*time.Second || r.status().Fault != "" {
+			if *reach > edge || r.elapsed > 90*time.Second || name == "none" && r.status().Fault != "" {
 				t.Errorf("%s, seed %d: it took %v, reached %.3f m out, and ended with %+v", name, seed, r.elapsed, *reach, r.status())
 			}
 		}

@@ -29,6 +29,8 @@ type incident struct {
 	until time.Duration
 	// request is a fault that asks for an inspection, until Advance has looked at it.
 	request string
+	// lastRequest is the one before. Other words tell of another event.
+	lastRequest string
 	// excusedUntil is when such a fault no longer tells of the robot's being moved by a person.
 	excusedUntil time.Duration
 }
@@ -49,6 +51,9 @@ func (c *Coordinator) watchRequest(r *robot) {
 			r.incident.excusedUntil = c.clock.beat + incidentGap
 		}
 		return
+	}
+	if request != r.incident.lastRequest {
+		r.incident.lastRequest, r.incident.named = request, nil
 	}
 	here, behind := r.at.cell(), r.cameFrom
 	if last := c.planner.Step(r.index, 0).Cell; last != here {

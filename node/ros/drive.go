@@ -4,13 +4,17 @@ package ros
 
 import (
 	"context"
+	"crypto/sha256"
 	"fmt"
+	"os"
+	"path"
 	"slices"
 	"strings"
 	"time"
 
 	"crest/node/drive"
 	"crest/node/internal/faulttext"
+	"crest/node/internal/memo"
 	"crest/node/ros/internal/display"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
@@ -32,6 +36,8 @@ type unit struct {
 	status   *rcl.Publisher[msg.LiftStatus]
 	name     string
 	follower *drive.Follower
+	// unheard keeps a request for an inspection through a crash.
+	unheard *memo.Memo
 
 	sentCommand drive.Command
 	sentStatus  drive.Status
@@ -72,6 +78,10 @@ func stopAll(units []*unit) {
 		status.Fault = "its drive node has shut down; start crest drive again"
 		u.report(status)
 		u.out.flush(deadline)
+		select {
+		case <-u.unheard.Close():
+		case <-time.After(time.Until(deadline)):
+		}
 	}
 }
 
@@ -81,6 +91,11 @@ func (u *unit) connect(find finder) error {
 	u.status = advertise[msg.LiftStatus](e, "lift_status", reliable)
 	subscribe(e, "trajectory", latched, u.onTrajectory)
 	u.inputs.connect(e, find)
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", os.Getenv("ROS_DOMAIN_ID"), path.Dir(u.node.rcl.Name()), u.name))
+	u.unheard = memo.Open(fmt.Sprintf("drive-%x.alarm", digest[:8]), func(err error) {
+		u.node.complain(fmt.Sprintf("a restart of robot %q may lose an alarm; give XDG_STATE_HOME a folder that can be written", u.name), err)
+	})
+	u.follower.Repeat(u.unheard.Text())
 	return e.err
 }
 
@@ -98,6 +113,7 @@ func (u *unit) onTrajectory(m *msg.Trajectory, _ rcl.Delivery) {
 
 func (u *unit) step(dt time.Duration) {
 	command := u.follower.Step(dt, u.read())
+	u.unheard.Keep(u.follower.Unheard())
 	u.quiet += dt
 	due := u.quiet >= heartbeat
 	if due {

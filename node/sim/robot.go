@@ -26,6 +26,8 @@ type robot struct {
 	// follower is nil while the robot's software is down.
 	follower *drive.Follower
 	removed  bool
+	// unheard outlives the follower, as it does in a drive node's file.
+	unheard string
 
 	hardware  hardware
 	pose      drive.Pose
@@ -53,6 +55,7 @@ type robot struct {
 func (f *Fleet) boot(r *robot) {
 	r.follower = drive.NewFollower(f.config.Limits)
 	r.follower.Hardware = f.followerSettings
+	r.follower.Repeat(r.unheard)
 	r.faults.bootedAt = f.now
 }
 
@@ -78,6 +81,7 @@ func (f *Fleet) drive(r *robot, dt time.Duration) {
 		if command := r.follower.Step(dt, h.sensors(f.now)); f.now >= h.deafUntil {
 			f.obey(r, command)
 		}
+		r.unheard = r.follower.Unheard()
 	}
 	f.roll(r, h.motors.Step(dt, r.faults.pace(f.now)))
 	if r.height != r.liftTarget {

@@ -132,6 +132,25 @@ def test_it_stops_at_its_clearance_and_on_stale_odometry(peer):
     corridor.until_status(lambda status: status.reached >= goal, "progress after the clock jumps back")
 
 
+def test_a_request_for_an_inspection_outlives_the_drive_node_until_it_is_heard(peer):
+    corridor = Corridor(peer, True)
+    corridor.send(1)
+    corridor.until_status(lambda status: status.reached == 1 and not corridor.base.moving(), "the stop")
+    corridor.base.body.y += 0.15
+    corridor.until_status(lambda status: status.fault.startswith("inspect"), "the request")
+    request = corridor.statuses[-1].fault
+    peer.until(lambda: list(peer.folder.glob("crest/*.alarm")), "the request to be kept")
+    peer.until(lambda: abs(corridor.base.body.y - 0.5) < 0.02 and not corridor.base.moving(), "the way back")
+    corridor.drive.kill()
+    corridor.statuses.clear()
+    peer.start("drive", "a", "--use-sim-time", *LIMITS)
+    corridor.until_status(lambda status: status.fault == request and status.epoch == 1, "the request again")
+    for cleared in (2, 3, 4):
+        corridor.send(cleared)
+        corridor.until_status(lambda status, cleared=cleared: status.revision == cleared, "the answer")
+    peer.until(lambda: not list(peer.folder.glob("crest/*.alarm")), "the request to be forgotten")
+
+
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_it_stops_the_base_when_it_is_shut_down(peer, how):
     if signal.getsignal(how) == signal.SIG_IGN and how == signal.SIGHUP:

@@ -66,17 +66,19 @@ func (p Pose) after(travel, turn float64) Pose {
 // noise estimates the deviation of readings from the changes of their errors, which a drift does not enlarge.
 // A rare large one hardly moves it.
 type noise struct {
-	deviation, last float64
-	count           int
+	// usual is a longer average than deviation.
+	deviation, usual, last float64
+	count                  int
 }
 
 func (n *noise) add(off float64) {
-	const memory, trusted = 40, 8
+	const memory, longMemory, trusted = 40, 400, 8
 	off, n.last = (off-n.last)/math.Sqrt2, off
-	if n.count = min(n.count+1, memory); n.count > trusted {
+	if n.count = min(n.count+1, longMemory); n.count > trusted {
 		off = min(math.Abs(off), 3*n.deviation+10*leastNoise)
 	}
-	n.deviation += (math.Abs(off)*math.Sqrt(math.Pi/2) - n.deviation) / float64(n.count)
+	n.deviation += (math.Abs(off)*math.Sqrt(math.Pi/2) - n.deviation) / float64(min(n.count, memory))
+	n.usual += (math.Abs(off)*math.Sqrt(math.Pi/2) - n.usual) / float64(n.count)
 }
 
 func (n *noise) variance() float64 { return n.deviation*n.deviation + leastNoise*leastNoise }

@@ -237,6 +237,9 @@ func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().Lon
 func (r *Reckoner) Noise() float64     { return r.filter.noise.deviation }
 func (r *Reckoner) Deviation() float64 { return r.filter.deviation() }
 
+// UsualNoise is Noise over a longer time.
+func (r *Reckoner) UsualNoise() float64 { return r.filter.noise.usual }
+
 // Jammed is how long the base has been told to turn on the spot, and has not.
 func (r *Reckoner) Jammed() float64 { return r.jamming.seconds }
 

@@ -5,8 +5,8 @@ import "math"
 const (
 	// delays is how many delays are tried, one sample of the history apart.
 	delays = 31
-	// usualDelay is the longest that is allowed for, in seconds, before any has been measured.
-	usualDelay = 0.26
+	// UsualDelay is the longest that is allowed for, in seconds, before any has been measured.
+	UsualDelay = 0.26
 )
 
 // A guess's cost grows by at most 1 for each window that it does not explain.
@@ -61,7 +61,7 @@ func newFit(stated float64) fit {
 		for i := range f.costs[column] {
 			delay := float64(i) * spacing
 			cost := min(math.Abs(delay-stated), 0.3)
-			if delay > max(stated, usualDelay)+spacing/2 {
+			if delay > max(stated, UsualDelay)+spacing/2 {
 				cost += plausible
 			}
 			if column > 0 {
