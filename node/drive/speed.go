@@ -101,7 +101,8 @@ func (f *Follower) leastTurnRate() float64 {
 func (f *Follower) limitDeadbands() {
 	const widest = 0.3
 	f.base.Driving.Ceiling = min(widest, 0.7*f.limits.Speed, 1.8*f.loadedMargin/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
-	f.base.Turning.Ceiling = 0.45 * f.limits.TurnRate
+	f.base.Driving.Harmless = f.base.Driving.Ceiling / 2
+	f.base.Turning.Ceiling, f.base.Turning.Harmless = 0.45*f.limits.TurnRate, 0.45*f.limits.TurnRate
 }
 
 // brakeTest makes some stops begin with full braking. The others are too gentle to show how much the base has.

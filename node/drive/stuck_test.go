@@ -124,6 +124,21 @@ func TestARobotThatRollsOnAsItsCommandsAreLostPutsNoShelfDownOffCentre(t *testin
 	}
 }
 
+func TestAStallLeavesNoSlowestSpeedThatWouldOverrun(t *testing.T) {
+	for stall := 3 * time.Second; stall < 12*time.Second; stall += 300 * ms {
+		r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms})
+		r.send(course(1, "ee"))
+		r.runUntil(func() bool { return r.pose.X > 0.5 })
+		r.blocked = true
+		r.runFor(stall)
+		r.blocked = false
+		r.runUntil(func() bool { return r.pose.X > 1.975 })
+		if r.command.Linear > 0.1 {
+			t.Errorf("after a stall of %v it comes to its stop at %.2f m/s", stall, r.command.Linear)
+		}
+	}
+}
+
 func TestSlowReadingsDoNotHideAStall(t *testing.T) {
 	r := ordinaryRig(t, chassis.Flaws{Delay: 100 * ms, MinSpeed: 0.08})
 	var last Sensors

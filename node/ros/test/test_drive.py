@@ -136,12 +136,14 @@ def test_a_request_for_an_inspection_outlives_the_drive_node_until_it_is_heard(p
     corridor = Corridor(peer, True)
     corridor.send(1)
     corridor.until_status(lambda status: status.reached == 1 and not corridor.base.moving(), "the stop")
+    corridor.world.counts_contacts = True
     corridor.base.body.y += 0.15
     corridor.until_status(lambda status: status.fault.startswith("inspect"), "the request")
-    request = corridor.statuses[-1].fault
-    peer.until(lambda: list(peer.folder.glob("crest/*.alarm")), "the request to be kept")
     peer.until(lambda: abs(corridor.base.body.y - 0.5) < 0.02 and not corridor.base.moving(), "the way back")
     corridor.drive.kill()
+    (kept,) = peer.folder.glob("crest/*.alarm")
+    request = kept.read_text().removeprefix("crest memo 1\n")
+    assert request.startswith("inspect")
     corridor.statuses.clear()
     peer.start("drive", "a", "--use-sim-time", *LIMITS)
     corridor.until_status(lambda status: status.fault == request and status.epoch == 1, "the request again")

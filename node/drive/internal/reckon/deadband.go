@@ -31,10 +31,14 @@ func (o *outcome) add(more outcome) {
 type Deadband struct {
 	// Ceiling is the fastest command that may be the slowest. A base that ignores this one is blocked.
 	Ceiling float64
+	// Harmless is the fastest that is tried freely on a base that has proved to be blocked.
+	Harmless float64
 
 	kept, trial, lastTrial float64
 	// arrivals have needed no trial since the last that did.
 	arrivals int
+	// climbs counts the times that trials have started over, with no motion since.
+	climbs int
 
 	recent outcome
 	peak   float64
@@ -63,7 +67,10 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 	d.strikes, d.ignored = d.strikes+1, d.ignored+d.recent.seconds
 	switch {
 	case d.recent.done/d.recent.asked > 0.35:
-		d.strikes, d.ignored = 0, 0
+		if d.strikes, d.ignored = 0, 0; d.climbs > 0 {
+			// It was blocked, so whatever was being tried when that ended shows nothing.
+			d.trial, d.climbs = 0, 0
+		}
 	case d.strikes == 1 || d.ignored < patience:
 		// The fastest command that was ignored is the one to exceed.
 		d.recent = outcome{}
@@ -76,15 +83,27 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 
 // Ignored has a faster command tried, or starts over if that one was too fast to be within a deadband.
 func (d *Deadband) Ignored(command float64) {
-	if command = max(command, d.Least()); command < d.Ceiling {
-		d.trial = min(raise*command, d.Ceiling)
+	const fullClimbEvery = 8
+	ceiling := d.Ceiling
+	if d.climbs%fullClimbEvery != 0 {
+		ceiling = min(ceiling, d.Harmless)
+	}
+	if command = max(command, d.Least()); command < ceiling {
+		d.trial = min(raise*command, ceiling)
 	} else {
+		// Fast commands come many times a second, and count as one climb.
+		if d.trial > 0 || d.climbs == 0 {
+			d.climbs++
+		}
 		d.trial = 0
 	}
 }
 
 // Arrived ends the present trial.
 func (d *Deadband) Arrived() {
+	if d.climbs > 0 {
+		d.trial, d.climbs = 0, 0
+	}
 	switch d.arrivals++; {
 	case d.trial > 0:
 		d.kept, d.lastTrial, d.arrivals = max(d.kept, min(d.trial, d.lastTrial)), d.trial, 0
