@@ -94,6 +94,8 @@ func (l *loop) advance() {
 	now := l.service.now()
 	reported := l.takeReports()
 	output := l.coordinator.Advance(now)
+	// A client whose command is answered must find its notice already recorded.
+	l.service.journal.record(output.Notices...)
 	l.service.outbox.add(output.Save, output.Trajectories, reported, l.acknowledgements)
 	if len(l.acknowledgements) > 0 || len(output.Notices) > 0 {
 		// Whoever hears of a change must find it in the next view.
@@ -103,7 +105,6 @@ func (l *loop) advance() {
 	if output.Solve != nil {
 		l.solver.start(output.Solve.Run)
 	}
-	l.service.journal.record(output.Notices...)
 }
 
 // solver runs the latest long solve beside the loop.
