@@ -51,12 +51,9 @@ func (f *Follower) probe(remaining, direction float64) (velocity, bool) {
 	}
 	s.seconds, s.probedAt = s.seconds+f.elapsed, f.clock
 
-	// If it has moved unseen, a probe ahead may overrun. If it has not, one back adds to a nudge's error.
-	length, back := 1.6*least, 0.0
-	if f.nudge.active {
-		back = remaining + length
-	}
-	if math.Abs(unseen)+length-remaining > back {
+	// If it has moved unseen, a probe ahead may overrun. Behind a leg is its own lane, but behind a nudge is the cell's edge.
+	length := 1.6 * least
+	if math.Abs(unseen)+length > remaining && !f.nudge.active {
 		direction = -direction
 	}
 	return f.stroke(direction * length), true

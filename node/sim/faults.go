@@ -78,6 +78,8 @@ type robotFaults struct {
 	jammed, blindSensor bool
 	jamHeight           float64
 	failures            int
+	// forgiven is what that count was before the last travel that was not spoilt.
+	forgiven int
 	// brokenLift spoils every travel.
 	brokenLift bool
 }
@@ -193,11 +195,15 @@ func (f *Fleet) spoilLift(r *robot, target float64) {
 		return
 	}
 	s := f.shelfOver(r)
+	if s != nil && f.base.isFlawed() && math.Abs(target-r.height) < 0.1 {
+		// That travel was called off, so the failures before it are still in a row.
+		rf.failures = max(rf.failures, rf.forgiven)
+	}
 	if s == nil || math.Abs(target-r.height) < 0.9 {
 		return
 	}
 	if f.now >= f.calmAt || max(rf.failures, s.failures)+1 >= f.config.LiftAttempts || rf.dice.Float64() > spoiltLiftShare*float64(1+2*rf.failures) {
-		rf.failures, s.failures = 0, 0
+		rf.forgiven, rf.failures, s.failures = max(rf.failures, s.failures), 0, 0
 		return
 	}
 	rf.failures++
