@@ -102,7 +102,7 @@ func (f *Follower) polish(target vector, doubt float64) bool {
 	}
 	if tolerance := f.Hardware.Tolerance; f.centring.polished == tries || math.Abs(along) <= tolerance/6+doubt {
 		// What is left is made up for at the next places.
-		f.load.stopsShort = clamp(f.load.stopsShort+along/3, -tolerance/3, tolerance/3)
+		f.load.stopsShort = reckon.Clamp(f.load.stopsShort+along/3, -tolerance/3, tolerance/3)
 		return false
 	}
 	f.centring.polished++

@@ -97,7 +97,7 @@ func (f *Follower) seemingReach() float64 {
 	reach := off.Length()
 	if reach > 0 {
 		// A pose that has jumped away from the line was wrong before or is wrong now, and the doubt covers both.
-		reach -= clamp(jumps.Shift.Dot(off)/reach, 0, jumps.Largest)
+		reach -= reckon.Clamp(jumps.Shift.Dot(off)/reach, 0, jumps.Largest)
 	}
 	reach = max(reach-f.base.Deviation(), 0)
 	if f.isLoaded() {

@@ -156,7 +156,7 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 
 // step moves a command by at most some change, and leaps over those below least, which the base would ignore.
 func step(from, to, change, least float64) float64 {
-	next := clamp(to, from-change, from+change)
+	next := reckon.Towards(from, to, change)
 	switch {
 	case math.Abs(next) >= least:
 		return next

@@ -3,6 +3,8 @@ package drive
 import (
 	"math"
 	"time"
+
+	"crest/node/drive/internal/reckon"
 )
 
 // liftEnd is the share of the stroke within which the lift counts as down or up.
@@ -71,7 +73,7 @@ func (f *Follower) startAction(action Action) {
 // workLift reads the lift, carries on the action under way, and returns a fault if there is one.
 func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 	l := &f.lift
-	l.height = clamp(s.LiftHeight/f.Hardware.LiftStroke, 0, 1)
+	l.height = reckon.Clamp(s.LiftHeight/f.Hardware.LiftStroke, 0, 1)
 	if !l.read {
 		l.read, l.target = true, l.height
 		if l.height <= liftEnd || l.height >= 1-liftEnd {

@@ -93,7 +93,7 @@ func (r *route) offset(number uint64, point vector) vector {
 		return offset
 	}
 	move := to.place().Plus(-1, from.place())
-	return offset.Plus(-clamp(offset.Dot(move)/move.Dot(move), 0, 1), move)
+	return offset.Plus(-reckon.Clamp(offset.Dot(move)/move.Dot(move), 0, 1), move)
 }
 
 // nearest returns the last waypoint that a robot on a point has finished for certain.

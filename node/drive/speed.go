@@ -1,6 +1,10 @@
 package drive
 
-import "math"
+import (
+	"math"
+
+	"crest/node/drive/internal/reckon"
+)
 
 // arrived is how near its end, in metres, a run is over.
 const arrived = 0.0005
@@ -15,7 +19,7 @@ func stoppingDistance(speed, braking, reaction float64) float64 {
 	return speed*reaction + speed*speed/(2*braking)
 }
 
-func (f *Follower) reserve() float64 { return clamp(f.Hardware.BrakingReserve, 0, 0.9) }
+func (f *Follower) reserve() float64 { return reckon.Clamp(f.Hardware.BrakingReserve, 0, 0.9) }
 
 // braking is what a planned stop uses.
 func (f *Follower) braking() float64 {
@@ -86,7 +90,7 @@ func (f *Follower) shortfall(stop uint64) float64 {
 			return -f.load.stopsShort
 		}
 	}
-	return clamp(f.leastSpeed()*f.holdTime()-f.overrun(), 0, most)
+	return reckon.Clamp(f.leastSpeed()*f.holdTime()-f.overrun(), 0, most)
 }
 
 func (f *Follower) leastSpeed() float64 {

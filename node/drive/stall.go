@@ -1,6 +1,10 @@
 package drive
 
-import "math"
+import (
+	"math"
+
+	"crest/node/drive/internal/reckon"
+)
 
 const (
 	// mostUnseen is how far a base is told to drive, as a share of a cell, with no sign of it in its pose.
@@ -70,7 +74,7 @@ func (f *Follower) stroke(way float64) velocity {
 		return velocity{linear: p.direction * f.speedFor(left, 0)}
 	case p.direction != 0:
 		if p.direction, p.resume = 0, f.clock+shortestPause; p.goal == 0 {
-			p.resume = f.clock + clamp(probePause*f.stall.seconds, shortestPause, longestPause)
+			p.resume = f.clock + reckon.Clamp(probePause*f.stall.seconds, shortestPause, longestPause)
 		}
 	case f.base.Speed() != 0 || f.clock < p.resume:
 	case p.goal != 0:

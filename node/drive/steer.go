@@ -40,10 +40,10 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 		speed = min(speed, max(slowest, f.command.Linear))
 	}
 	change := f.limits.Acceleration * f.elapsed
-	next := max(clamp(speed, f.command.Linear-change, f.command.Linear+change), f.leastSpeed())
+	next := max(reckon.Towards(f.command.Linear, speed, change), f.leastSpeed())
 
 	low, high, stops := f.safeTurnRates(next, aside, angle, max(room, math.Abs(aside)))
-	rate, starved := f.pulse(clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
+	rate, starved := f.pulse(reckon.Clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
 	// A pulse that is too strong for this speed can wait, unless the robot is drifting out meanwhile.
 	stops = stops && !(starved && math.Abs(aside+angle*next/2) > room/2)
 	seen, unsteered := f.unsteered(next, aside)
@@ -92,7 +92,7 @@ func (f *Follower) safeTurnRates(speed, aside, angle, limit float64) (low, high 
 	}
 	limit -= unknown
 	low, high = (-limit-end)/lever, (limit-end)/lever
-	return clamp(low, -most, most), clamp(high, -most, most), math.Abs(drift(braking)) <= limit+unknown && low <= most && high >= -most
+	return reckon.Clamp(low, -most, most), reckon.Clamp(high, -most, most), math.Abs(drift(braking)) <= limit+unknown && low <= most && high >= -most
 }
 
 // pulse turns a rate that the base would ignore into one that it obeys now and then, if that is between low and high.
@@ -105,7 +105,7 @@ func (f *Follower) pulse(rate, low, high float64) (obeyed float64, starved bool)
 	}
 	// A pulse lasts until the wheels have reached its rate.
 	size := least * max(f.period, 2*least/f.limits.TurnAcceleration)
-	s.owed = clamp(s.owed+(rate-f.command.Angular)*f.elapsed, -size, size)
+	s.owed = reckon.Clamp(s.owed+(rate-f.command.Angular)*f.elapsed, -size, size)
 	pulse := math.Copysign(least, s.owed)
 	wanted := math.Abs(s.owed) >= size/2 || f.command.Angular*s.owed > 0
 	if low > 0 || high < 0 {

@@ -23,7 +23,7 @@ func (f *Follower) twistLimits() twistLimits {
 
 // pace slows a turn, since turning on would swing a twisted shelf into its neighbours.
 func (l twistLimits) pace(twist float64) float64 {
-	return clamp((l.none-math.Abs(twist))/(l.none-l.free), 0, 1)
+	return reckon.Clamp((l.none-math.Abs(twist))/(l.none-l.free), 0, 1)
 }
 
 // twistReach is how much further a twisted shelf's corners reach.
@@ -80,7 +80,7 @@ func (f *Follower) watchSwing(hasTurntable bool) {
 	turning := hasTurntable && f.isLoaded() && (f.leg.active && f.leg.turning || f.nudge.active && f.nudge.turning)
 	if s.share == 0 {
 		// The two may be out of step by as much as the whole delay.
-		s.share = clamp(free*twistGain/f.Hardware.Latency.Seconds()/f.limits.TurnAcceleration, gentlest, 1)
+		s.share = reckon.Clamp(free*twistGain/f.Hardware.Latency.Seconds()/f.limits.TurnAcceleration, gentlest, 1)
 	}
 	switch {
 	case turning && !s.turning:
@@ -88,7 +88,7 @@ func (f *Follower) watchSwing(hasTurntable bool) {
 	case turning:
 		s.peak = max(s.peak, math.Abs(f.load.seenTwist-s.start))
 	case s.turning && s.turned > 1:
-		s.share = clamp(s.share*min(free/s.peak, 2), gentlest, 1)
+		s.share = reckon.Clamp(s.share*min(free/s.peak, 2), gentlest, 1)
 		s.outOfStep = s.share < 0.3 && (s.outOfStep || s.peak > free)
 	}
 	if s.turned += math.Abs(f.command.Angular) * f.elapsed; !turning {

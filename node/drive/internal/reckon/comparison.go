@@ -29,7 +29,7 @@ type leeway struct {
 // off returns the square of what the leeway leaves of an error, in misses.
 func (l leeway) off(measured, expected float64) float64 {
 	off := measured - expected
-	return square((off - clamp(off, -l.behind, l.ahead)) / l.miss)
+	return square((off - Clamp(off, -l.behind, l.ahead)) / l.miss)
 }
 
 func (c *comparison) begin(h *history, at float64) {
@@ -61,7 +61,7 @@ func (c *comparison) judge(f *fit, h *history, at float64, driving, turning leew
 				expected = turn
 			}
 			off := allowed.off(measured, expected)
-			if costs[column][i] += float32(clamp(off, 0, 1)); off < nearest {
+			if costs[column][i] += float32(Clamp(off, 0, 1)); off < nearest {
 				nearest = off
 			}
 		}

@@ -66,16 +66,16 @@ func (h *history) accelerate(seconds float64, c Velocity, limits *Base) {
 		if (c.Linear-speed)*speed < 0 {
 			share = guess.braking
 		}
-		h.rates[column] = towards(speed, c.Linear, share*limits.Acceleration*seconds)
+		h.rates[column] = Towards(speed, c.Linear, share*limits.Acceleration*seconds)
 	}
 	for i, least := range stiffnesses {
 		obeyed := c.Angular
 		if c.Linear != 0 && math.Abs(obeyed) < least {
 			obeyed = 0
 		}
-		h.rates[turnColumn+i] = towards(h.rates[turnColumn+i], obeyed, limits.TurnAcceleration*seconds)
+		h.rates[turnColumn+i] = Towards(h.rates[turnColumn+i], obeyed, limits.TurnAcceleration*seconds)
 	}
-	h.rates[turntableColumn] = towards(h.rates[turntableColumn], c.Turntable, limits.TurnAcceleration*seconds)
+	h.rates[turntableColumn] = Towards(h.rates[turntableColumn], c.Turntable, limits.TurnAcceleration*seconds)
 }
 
 // moment is a time, as a share of the way from one set of totals to the next.
@@ -89,7 +89,7 @@ func (h *history) at(time float64) moment {
 	if time >= h.now {
 		return moment{&h.totals, &h.totals, 0}
 	}
-	position := clamp(time*(1/spacing), float64(max(h.newest-samples+1, 0)), math.MaxInt64)
+	position := Clamp(time*(1/spacing), float64(max(h.newest-samples+1, 0)), math.MaxInt64)
 	number := min(int64(position), h.newest)
 	before := &h.ring[number%samples]
 	if number < h.newest {
@@ -109,9 +109,11 @@ func (h *history) between(column int, from, to float64) float64 {
 	return h.at(to).total(column) - h.at(from).total(column)
 }
 
-func towards(from, to, step float64) float64 { return clamp(to, from-step, from+step) }
+// Towards moves from one value to another by at most step.
+func Towards(from, to, step float64) float64 { return Clamp(to, from-step, from+step) }
 
-func clamp(x, low, high float64) float64 {
+// Clamp brings x into [low, high].
+func Clamp(x, low, high float64) float64 {
 	if x < low {
 		return low
 	}

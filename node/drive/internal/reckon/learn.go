@@ -77,10 +77,10 @@ type slant struct {
 func (s *slant) observe(left, travel, noise float64) {
 	const prior, memory, most, doubt = 1.5, 15, 0.1, 0.012
 	s.travel = min(s.travel+travel, memory)
-	left = clamp(left, -most*travel-noise/2, most*travel+noise/2)
-	s.angle = clamp(s.angle+(left-(s.angle-s.applied)*travel)/(prior+s.travel), -most, most)
+	left = Clamp(left, -most*travel-noise/2, most*travel+noise/2)
+	s.angle = Clamp(s.angle+(left-(s.angle-s.applied)*travel)/(prior+s.travel), -most, most)
 	unsure := doubt * math.Sqrt(prior/(prior+s.travel))
-	s.applied = s.angle - clamp(s.angle, -unsure, unsure)
+	s.applied = s.angle - Clamp(s.angle, -unsure, unsure)
 }
 
 // progress sums the travel that was commanded since the readings last showed any.

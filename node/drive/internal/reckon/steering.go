@@ -83,7 +83,7 @@ func (g *steeringGuess) follow(yaw, variance, travel, turn, commanded float64) {
 	if cost := square(off) / total; cost > wildReading {
 		g.cost, g.yaw, p.xx, p.xy = g.cost+wildReading, yaw, variance, 0
 	} else {
-		g.cost, g.yaw, g.veer = g.cost+cost, g.yaw+p.xx/total*off, clamp(g.veer+p.xy/total*off, -mostVeer, mostVeer)
+		g.cost, g.yaw, g.veer = g.cost+cost, g.yaw+p.xx/total*off, Clamp(g.veer+p.xy/total*off, -mostVeer, mostVeer)
 		*p = covariance{p.xx * variance / total, p.xy * variance / total, p.yy - p.xy*p.xy/total}
 	}
 }
