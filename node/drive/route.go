@@ -49,7 +49,8 @@ func (r *route) take(t Trajectory) {
 	r.later = firstAction(t.Waypoints[len(r.waypoints):], Move)
 	for i := 1; i < len(t.Waypoints); i++ {
 		if from, to := &t.Waypoints[i-1], &t.Waypoints[i]; !samePlace(from, to) {
-			r.cell, r.gridYaw, r.hasMoved = length(to.X-from.X, to.Y-from.Y), math.Atan2(to.Y-from.Y, to.X-from.X), true
+			move := to.place().Plus(-1, from.place())
+			r.cell, r.gridYaw, r.hasMoved = move.Length(), math.Atan2(move.Y, move.X), true
 			return
 		}
 	}
@@ -125,5 +126,3 @@ type vector = reckon.Vector
 func (w *Waypoint) place() vector { return vector{X: w.X, Y: w.Y} }
 
 func samePlace(a, b *Waypoint) bool { return math.Abs(a.X-b.X)+math.Abs(a.Y-b.Y) < 1e-3 }
-
-func length(x, y float64) float64 { return math.Sqrt(x*x + y*y) }
