@@ -66,7 +66,7 @@ func (g *digger) toll(c grid.Cell, avoid int32) int32 {
 		return 0
 	case shelf == avoid || g.Shelves[shelf].Fixed:
 		return grid.None
-	case shelf == g.wanted[c]:
+	case shelf == g.wanted.Get(c):
 		return settledToll
 	default:
 		return pendingToll
@@ -83,7 +83,7 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 		}
 		// Going toward its goal is not wasted. The sum is never negative, as the search needs.
 		extra := max(g.Grid.Manhattan(c, at.Goal)-far+cutToll, 0)
-		if g.wanted[c] != grid.None {
+		if g.wanted.Get(c) != grid.None {
 			extra += goalToll
 		}
 		if _, sides := g.arcs(c, allShelves); sides > 1 {

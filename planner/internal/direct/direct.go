@@ -69,16 +69,13 @@ type Direct struct {
 func New(s *schedule.Schedule, seed uint64) *Direct {
 	count := len(s.Shelves)
 	d := &Direct{
-		digger: digger{ways: &ways{Schedule: s, wanted: make([]int32, s.Grid.Size())}},
+		digger: digger{ways: &ways{Schedule: s, wanted: grid.NewPaged[int32](s.Grid.Size(), grid.None)}},
 		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
 		status: make([]status, count), waiters: make([][]int32, count), awaits: make([]int32, count),
 		fewest: math.MaxInt, effort: 1,
 	}
-	for c := range d.wanted {
-		d.wanted[c] = grid.None
-	}
 	for shelf, at := range s.Shelves {
-		d.wanted[at.Goal] = int32(shelf)
+		d.wanted.Set(at.Goal, int32(shelf))
 	}
 	return d
 }

@@ -37,7 +37,7 @@ func (x *index) refile(count int) {
 }
 
 func (x *index) bucket(c grid.Cell) *[]int32 {
-	p := x.grid.Points[c]
+	p := x.grid.Point(c)
 	return &x.buckets[p.Y>>x.shift*x.columns+p.X>>x.shift]
 }
 
@@ -87,7 +87,7 @@ func pick(random uint64, n int) int { return int(random&0xffff) * n >> 16 }
 // around shows visit the shelves in rings of buckets round a cell. It stops after so many rings,
 // or at the end of the ring in which visit has accepted enough.
 func (x *index) around(c grid.Cell, rings int32, enough int, visit func(shelf int32) bool) {
-	column, row := x.grid.Points[c].X>>x.shift, x.grid.Points[c].Y>>x.shift
+	column, row := x.grid.Point(c).X>>x.shift, x.grid.Point(c).Y>>x.shift
 	for ring := int32(0); ring < min(rings, max(x.columns, x.rows)) && (enough > 0 || ring < 2); ring++ {
 		for y := max(row-ring, 0); y <= min(row+ring, x.rows-1); y++ {
 			stride := 2 * ring

@@ -97,7 +97,7 @@ func (f *floods) parted(group int, except int32) int32 {
 			continue
 		}
 		for _, cell := range f.sides[side] {
-			for _, shelf := range [2]int32{f.Occupant[cell], f.wanted[cell]} {
+			for _, shelf := range [2]int32{f.Occupant[cell], f.wanted.Get(cell)} {
 				if shelf != grid.None && shelf != except && inside(f.Shelves[shelf].At) != inside(f.Shelves[shelf].Goal) {
 					return shelf
 				}

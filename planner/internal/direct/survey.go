@@ -34,8 +34,8 @@ const usualDetour = 9
 // look brings a shelf's status, and its task's length and bias, up to date.
 func (d *Direct) look(shelf int32) status {
 	k, at := &d.tasks[shelf], d.Shelves[shelf]
-	if k.field == nil && d.keepFields {
-		k.field = d.Distances.To(at.At).Steps()
+	if k.detours == nil && d.keepFields {
+		k.detours = d.Distances.To(at.At).Detours()
 	}
 	found, length := d.classify(shelf)
 	shortest := d.Distances.To(at.Goal).From(at.At)

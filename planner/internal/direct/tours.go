@@ -11,8 +11,8 @@ import (
 // task is the carry of one pending shelf. Lengths and times in tours are counted in moves.
 type task struct {
 	from, to spot
-	// field, once known, gives the length of an empty trip to the shelf round walls.
-	field []int32
+	// detours, once known, are what walls add to an empty trip to the shelf.
+	detours *grid.Detours
 	// length includes the lift and the place.
 	length int32
 	// measured is the length of the way in an earlier run, or 0.
@@ -32,12 +32,12 @@ type spot struct {
 	cell grid.Cell
 }
 
-func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Points[c], c} }
+func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Point(c), c} }
 
 // tripFrom is the length of the empty trip from a spot to the task's shelf.
 func (k *task) tripFrom(s spot) int32 {
-	if k.field != nil {
-		return min(k.field[s.cell], farthest)
+	if k.detours != nil {
+		return min(s.Manhattan(k.from.Point)+k.detours.At(s.Point), farthest)
 	}
 	return s.Manhattan(k.from.Point)
 }

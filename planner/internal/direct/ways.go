@@ -7,7 +7,7 @@ import (
 
 // marks is a set of cells, each with a value, that is emptied in constant time.
 type marks struct {
-	cells      []mark
+	cells      grid.Paged[mark]
 	generation uint32
 }
 
@@ -17,14 +17,14 @@ type mark struct {
 }
 
 func (m *marks) reset(size int) {
-	if m.generation++; m.cells == nil || m.generation == 0 {
-		m.cells, m.generation = make([]mark, size), 1
+	if m.generation++; m.generation <= 1 {
+		m.cells, m.generation = grid.NewPaged(size, mark{}), 1
 	}
 }
 
-func (m *marks) has(c grid.Cell) bool         { return m.cells[c].generation == m.generation }
-func (m *marks) get(c grid.Cell) int32        { return m.cells[c].value }
-func (m *marks) set(c grid.Cell, value int32) { m.cells[c] = mark{m.generation, value} }
+func (m *marks) has(c grid.Cell) bool         { return m.cells.Get(c).generation == m.generation }
+func (m *marks) get(c grid.Cell) int32        { return m.cells.Get(c).value }
+func (m *marks) set(c grid.Cell, value int32) { m.cells.Set(c, mark{m.generation, value}) }
 
 // obstacles says which shelves are in the way.
 type obstacles bool
@@ -41,7 +41,7 @@ type ways struct {
 	// barred cells take no shelf: homes, closed cells, and cells under a robot that will never leave.
 	barred []bool
 	// wanted is the shelf whose goal each cell is, or None.
-	wanted []int32
+	wanted grid.Paged[int32]
 
 	ahead, behind marks
 	now, later    []grid.Cell
@@ -52,7 +52,7 @@ type ways struct {
 
 func (w *ways) passable(c grid.Cell, by obstacles) bool {
 	shelf := w.Occupant[c]
-	return !w.barred[c] && (shelf == grid.None || by == settledShelves && shelf != w.wanted[c])
+	return !w.barred[c] && (shelf == grid.None || by == settledShelves && shelf != w.wanted.Get(c))
 }
 
 // floodShare is how many cells the search of length expands for each that the flood from the far end takes.

@@ -1,7 +1,11 @@
 // Package grid is the floor as the searches see it: flat cell numbers, neighbours and distances.
 package grid
 
-import "crest/planner/warehouse"
+import (
+	"math/bits"
+
+	"crest/planner/warehouse"
+)
 
 // Cell numbers the cells row by row.
 type Cell = int32
@@ -30,31 +34,40 @@ func (p Point) Manhattan(to Point) int32 { return max(p.X-to.X, to.X-p.X) + max(
 type Grid struct {
 	Width, Height int
 	// Next[c][h] is the open cell beside c in heading h, or None.
-	Next   [][4]Cell
-	Points []Point
-	Wall   []bool
-	// hasWalls is false when the Manhattan distance is exact.
-	hasWalls bool
+	Next [][4]Cell
+	Wall []bool
+	// open has a bit for each open cell, in rows of stride words. It is nil on a floor without walls.
+	open   []uint64
+	stride int32
+	// perWidth is 2^63 / Width, rounded up, so that finding a cell's row takes no division.
+	perWidth uint64
 }
 
 // New indexes a floor.
 func New(floor *warehouse.Floor) *Grid {
-	size := floor.Width() * floor.Height()
+	width, height := floor.Width(), floor.Height()
 	g := &Grid{
-		Width: floor.Width(), Height: floor.Height(),
-		Next: make([][4]Cell, size), Points: make([]Point, size), Wall: make([]bool, size),
+		Width: width, Height: height, Next: make([][4]Cell, width*height), Wall: make([]bool, width*height),
+		stride: int32(width+wordCells-1) / wordCells, perWidth: 1<<63/uint64(max(width, 1)) + 1,
 	}
-	for c := range size {
-		at := warehouse.Cell{X: c % g.Width, Y: c / g.Width}
-		g.Points[c] = Point{int32(at.X), int32(at.Y)}
-		g.Wall[c] = !floor.IsOpen(at)
-		g.hasWalls = g.hasWalls || g.Wall[c]
-		for heading, step := range [4]warehouse.Cell{East: {X: 1}, North: {Y: -1}, West: {X: -1}, South: {Y: 1}} {
-			g.Next[c][heading] = None
-			if beside := (warehouse.Cell{X: at.X + step.X, Y: at.Y + step.Y}); !g.Wall[c] && floor.IsOpen(beside) {
-				g.Next[c][heading] = g.Index(beside)
-			}
+	open, hasWalls := make([]uint64, int(g.stride)*height), false
+	for c := range Cell(g.Size()) {
+		g.Next[c] = [4]Cell{None, None, None, None}
+		if g.Wall[c] = !floor.IsOpen(g.At(c)); g.Wall[c] {
+			hasWalls = true
+			continue
 		}
+		p := g.Point(c)
+		open[p.Y*g.stride+p.X/wordCells] |= 1 << (p.X % wordCells)
+		if west := c - 1; p.X > 0 && !g.Wall[west] {
+			g.Next[c][West], g.Next[west][East] = west, c
+		}
+		if north := c - Cell(width); p.Y > 0 && !g.Wall[north] {
+			g.Next[c][North], g.Next[north][South] = north, c
+		}
+	}
+	if hasWalls {
+		g.open = open
 	}
 	return g
 }
@@ -67,11 +80,18 @@ func (g *Grid) Index(c warehouse.Cell) Cell { return Cell(c.Y*g.Width + c.X) }
 
 // At is the inverse of Index.
 func (g *Grid) At(c Cell) warehouse.Cell {
-	return warehouse.Cell{X: int(g.Points[c].X), Y: int(g.Points[c].Y)}
+	p := g.Point(c)
+	return warehouse.Cell{X: int(p.X), Y: int(p.Y)}
+}
+
+// Point returns a cell's column and row.
+func (g *Grid) Point(c Cell) Point {
+	row, _ := bits.Mul64(g.perWidth, uint64(c)<<1)
+	return Point{c - int32(row)*int32(g.Width), int32(row)}
 }
 
 // Manhattan is the distance between two cells if there were no walls.
-func (g *Grid) Manhattan(a, b Cell) int32 { return g.Points[a].Manhattan(g.Points[b]) }
+func (g *Grid) Manhattan(a, b Cell) int32 { return g.Point(a).Manhattan(g.Point(b)) }
 
 // Toward returns the heading that leads from a cell to the one beside it.
 func (g *Grid) Toward(from, to Cell) Heading {

@@ -15,9 +15,15 @@ func (s *Schedule) CopyFrom(other *Schedule) {
 	copy(s.Occupant, other.Occupant)
 	copy(s.IsHome, other.IsHome)
 	copy(s.Closed, other.Closed)
-	copy(s.resting, other.resting)
-	for c, visits := range other.visits {
-		s.visits[c] = append(s.visits[c][:0], visits...)
+	s.resting.Clear()
+	for c, shelf := range other.resting.Written {
+		s.resting.Set(c, shelf)
+	}
+	for c, visits := range s.visits.Written {
+		s.visits.Set(c, visits[:0])
+	}
+	for c, visits := range other.visits.Written {
+		s.visits.Set(c, append(s.visits.Get(c), visits...))
 	}
 	if len(s.Robots) != len(other.Robots) {
 		s.Robots = make([]Robot, len(other.Robots))

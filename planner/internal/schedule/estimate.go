@@ -20,7 +20,7 @@ func (q *search) prepareEstimates() {
 		home := q.Robots[q.robot].Home
 		q.toHome = q.Distances.To(home)
 		// The robot's own visit there, if it is the last, has no end as yet.
-		if last := len(q.visits[home]); last > 0 && q.visits[home][last-1].robot != int32(q.robot) {
+		if last := len(q.visits.Get(home)); last > 0 && q.visits.Get(home)[last-1].robot != int32(q.robot) {
 			q.soonestHome = min(q.earliestArrival(home, last), Never)
 		}
 	}
@@ -38,7 +38,7 @@ func (q *search) prepareEstimates() {
 	} else {
 		q.carryTime = Time(len(q.Via)-1) * q.timing.Move
 	}
-	if a, b := q.Grid.Points[q.from], q.Grid.Points[q.To]; a.X != b.X && a.Y != b.Y {
+	if a, b := q.Grid.Point(q.from), q.Grid.Point(q.To); a.X != b.X && a.Y != b.Y {
 		q.carryTime += q.timing.Turn
 	}
 	q.soonestPlace = q.earliestArrival(q.To, q.placeWindow.first)
@@ -98,7 +98,7 @@ func (q *search) travel(n *node, field *grid.Field) Time {
 	if q.timing.Turn == 0 {
 		return moves
 	}
-	here, there := q.Grid.Points[n.cell], field.Target()
+	here, there := q.Grid.Point(n.cell), field.Target()
 	ahead, aside := there.X-here.X, there.Y-here.Y
 	if n.heading == grid.North || n.heading == grid.South {
 		ahead, aside = aside, ahead

@@ -76,7 +76,7 @@ func (s *Schedule) replaceTail(robot, keep int, tail []Step, work int) {
 		r.Route[i].Depart = r.departure(i)
 	}
 	kept := r.Route[keep]
-	s.visits[kept.Cell][s.lastVisit(robot, kept.Cell)].to = kept.Depart
+	s.visits.Get(kept.Cell)[s.lastVisit(robot, kept.Cell)].to = kept.Depart
 	for _, step := range r.Route[keep+1:] {
 		s.reserve(robot, step)
 	}

@@ -15,7 +15,13 @@ var liveTiming = Timing{Move: 10, Turn: 24, Reverse: 35, Lift: 25, Place: 25}
 
 const liveGap = 26
 
-func snapshot(s *Schedule) string { return fmt.Sprint(s.Robots, s.Shelves, s.Occupant, s.visits) }
+func snapshot(s *Schedule) string {
+	visits := make([][]visit, s.Grid.Size())
+	for c := range visits {
+		visits[c] = s.visits.Get(grid.Cell(c))
+	}
+	return fmt.Sprint(s.Robots, s.Shelves, s.Occupant, visits)
+}
 
 func assignAtRandom(rng *rand.Rand, s *Schedule) {
 	if errand, ok := randomErrand(rng, s); ok {
@@ -155,7 +161,7 @@ func TestRetimingInPartsWhileRobotsMoveLeavesTimesInOrder(t *testing.T) {
 					t.Fatalf("seed %d: %v", seed, err)
 				}
 			}
-			for cell, visits := range s.visits {
+			for cell, visits := range s.visits.Written {
 				for i := 1; i < len(visits); i++ {
 					if a, b := visits[i-1], visits[i]; b.from < a.from || a.robot != b.robot && b.from < a.to+s.Gap {
 						t.Fatalf("seed %d: the visits to cell %d are out of order: %+v", seed, cell, visits)

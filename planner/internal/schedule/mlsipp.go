@@ -71,7 +71,7 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 		ready: max(r.Avail(), trip.NotBefore), heading: last.Heading,
 	}
 	// The robot's own visit must not keep it from coming back to this cell.
-	s.visits[last.Cell][start.interval-1].to = start.ready
+	s.visits.Get(last.Cell)[start.interval-1].to = start.ready
 	var end int32
 	if trip.Shelf == grid.None {
 		start.label = returning
@@ -147,7 +147,7 @@ func (q *search) findHome(start node) int32 {
 		return first
 	}
 	for at, rank := q.pop(&q.openHome); at != grid.None; at, rank = q.pop(&q.openHome) {
-		if n := &q.all[at]; int(n.interval) == len(q.visits[n.cell]) && q.mayStay(n.cell) {
+		if n := &q.all[at]; int(n.interval) == len(q.visits.Get(n.cell)) && q.mayStay(n.cell) {
 			return at
 		}
 		q.expand(at, rank)

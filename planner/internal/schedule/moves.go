@@ -56,7 +56,7 @@ func (q *search) waypointOn(c grid.Cell, waypoint int32) int32 {
 func (q *search) move(n, next *node, left Time) {
 	child, loaded := *next, n.label == carrying
 	latest := min(q.latestDeparture(n.cell, int(n.interval))+q.timing.Move, Never-1)
-	visits := q.visits[child.cell]
+	visits := q.visits.Get(child.cell)
 	interval := recentIntervalAfter(visits, next.ready)
 	if loaded && q.Via != nil {
 		interval = max(interval, q.viaOpens[child.waypoint])
@@ -88,9 +88,9 @@ func recentIntervalAfter(visits []visit, t Time) int {
 
 // swaps reports whether a move would cross a robot that comes the other way. Only the paper's rules let it get so close.
 func (q *search) swaps(n *node, next grid.Cell, interval int, arrive Time) bool {
-	if interval == 0 || int(n.interval) == len(q.visits[n.cell]) {
+	if interval == 0 || int(n.interval) == len(q.visits.Get(n.cell)) {
 		return false
 	}
-	leaving, entering := &q.visits[next][interval-1], &q.visits[n.cell][n.interval]
+	leaving, entering := &q.visits.Get(next)[interval-1], &q.visits.Get(n.cell)[n.interval]
 	return leaving.robot == entering.robot && entering.from == arrive && leaving.to == arrive-q.timing.Move
 }

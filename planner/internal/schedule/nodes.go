@@ -29,7 +29,7 @@ const expanded = 1 << 4
 // nodes finds a search's states by cell. Generation stamps spare it a pass over the floor for each search.
 type nodes struct {
 	all        []node
-	latest     []stamped
+	latest     grid.Paged[stamped]
 	cells      int
 	generation uint32
 	// modest counts the latest searches in a row that used little of the memory held.
@@ -42,8 +42,8 @@ type stamped struct {
 }
 
 func (t *nodes) reset(cells int) {
-	if t.generation++; t.latest == nil || t.generation == 0 {
-		t.latest, t.generation = make([]stamped, cells*int(labelCount)), 1
+	if t.generation++; t.cells == 0 || t.generation == 0 {
+		t.latest, t.generation = grid.NewPaged(cells*int(labelCount), stamped{}), 1
 	}
 	t.all, t.cells = t.all[:0], cells
 }
@@ -59,7 +59,7 @@ func (t *nodes) oversized() bool {
 
 // add stores n and returns its index, or None if its state was already reached as early, if need be by a turn.
 func (t *nodes) add(n *node, timing *Timing) int32 {
-	slot := &t.latest[int(n.label)*t.cells+int(n.cell)]
+	slot := t.latest.At(int32(n.label)*int32(t.cells) + n.cell)
 	if slot.generation != t.generation {
 		*slot = stamped{t.generation, grid.None}
 	}

@@ -14,7 +14,7 @@ func (s *Schedule) Ahead(robot int) int {
 	if next.Kind.isAction() {
 		return grid.None
 	}
-	if first := int(s.visits[next.Cell][0].robot); first != robot {
+	if first := int(s.visits.Get(next.Cell)[0].robot); first != robot {
 		return first
 	}
 	if slices.ContainsFunc(r.Route[:r.Cleared], func(step Step) bool { return step.Cell == next.Cell }) {
@@ -29,7 +29,7 @@ func (s *Schedule) Clear(robot int) {
 	r.Cleared++
 	r.Work = max(r.Work, r.Cleared)
 	// Nothing may be planned ahead of a cleared visit, even before the next Retime.
-	visits := s.visits[r.Route[r.Cleared].Cell]
+	visits := s.visits.Get(r.Route[r.Cleared].Cell)
 	at := 0
 	for r.Route[r.Cleared-at].Kind.isAction() && at < r.Cleared {
 		at++
@@ -41,8 +41,8 @@ func (s *Schedule) Clear(robot int) {
 func (s *Schedule) Confirm(robot int) {
 	r := &s.Robots[robot]
 	left := r.Route[0].Cell
-	s.resting[left] = s.visits[left][0].rests
-	s.visits[left] = slices.Delete(s.visits[left], 0, 1)
+	s.resting.Set(left, s.visits.Get(left)[0].rests)
+	s.visits.Set(left, slices.Delete(s.visits.Get(left), 0, 1))
 	r.Route, r.Work, r.Cleared = r.Route[1:], r.Work-1, r.Cleared-1
 }
 

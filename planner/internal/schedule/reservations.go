@@ -39,43 +39,43 @@ func (s *Schedule) earliestArrival(c grid.Cell, interval int) Time {
 	if interval == 0 {
 		return -Never
 	}
-	return s.visits[c][interval-1].to + s.Gap
+	return s.visits.Get(c)[interval-1].to + s.Gap
 }
 
 func (s *Schedule) latestDeparture(c grid.Cell, interval int) Time {
-	if interval == len(s.visits[c]) {
+	if interval == len(s.visits.Get(c)) {
 		return Never - 1
 	}
-	return s.visits[c][interval].from - s.Gap
+	return s.visits.Get(c)[interval].from - s.Gap
 }
 
 func (s *Schedule) restingIn(c grid.Cell, interval int) int32 {
 	if interval == 0 {
-		return s.resting[c]
+		return s.resting.Get(c)
 	}
-	return s.visits[c][interval-1].rests
+	return s.visits.Get(c)[interval-1].rests
 }
 
 func (s *Schedule) reserve(robot int, step Step) {
-	at := intervalAfter(s.visits[step.Cell], step.Arrive)
+	at := intervalAfter(s.visits.Get(step.Cell), step.Arrive)
 	added := visit{from: step.Arrive, to: step.Depart, robot: int32(robot), rests: grid.None, kind: step.Kind}
 	if step.Kind == Place {
 		added.rests = step.Shelf
 	}
-	s.visits[step.Cell] = slices.Insert(s.visits[step.Cell], at, added)
+	s.visits.Set(step.Cell, slices.Insert(s.visits.Get(step.Cell), at, added))
 	s.refreshResting(step.Cell, at)
 }
 
 // release removes a robot's last visit to a cell.
 func (s *Schedule) release(robot int, c grid.Cell) {
 	at := s.lastVisit(robot, c)
-	s.visits[c] = slices.Delete(s.visits[c], at, at+1)
+	s.visits.Set(c, slices.Delete(s.visits.Get(c), at, at+1))
 	s.refreshResting(c, at)
 }
 
 func (s *Schedule) lastVisit(robot int, c grid.Cell) int {
-	at := len(s.visits[c]) - 1
-	for s.visits[c][at].robot != int32(robot) {
+	at := len(s.visits.Get(c)) - 1
+	for s.visits.Get(c)[at].robot != int32(robot) {
 		at--
 	}
 	return at
@@ -84,8 +84,8 @@ func (s *Schedule) lastVisit(robot int, c grid.Cell) int {
 // refreshResting recomputes which shelf rests on a cell, from one visit on.
 func (s *Schedule) refreshResting(c grid.Cell, from int) {
 	rests := s.restingIn(c, from)
-	for i := from; i < len(s.visits[c]); i++ {
-		if v := &s.visits[c][i]; v.kind == Drive {
+	for i := from; i < len(s.visits.Get(c)); i++ {
+		if v := &s.visits.Get(c)[i]; v.kind == Drive {
 			v.rests = rests
 		} else {
 			rests = v.rests
@@ -102,7 +102,7 @@ func (w span) contains(interval int) bool { return interval >= w.first && interv
 // shelfWindow returns the safe intervals in which a robot may lift or place on a cell while keeping
 // the place that time t has in the order of shelves there. With t = Never it comes after them all.
 func (s *Schedule) shelfWindow(robot int, c grid.Cell, t Time) span {
-	visits := s.visits[c]
+	visits := s.visits.Get(c)
 	last := intervalAfter(visits, t)
 	for last < len(visits) && (visits[last].kind == Drive || visits[last].robot == int32(robot)) {
 		last++
@@ -117,7 +117,7 @@ func (s *Schedule) shelfWindow(robot int, c grid.Cell, t Time) span {
 // lastShelfVisit returns the last visit to a cell that carries, lifts or places, or nil.
 func (s *Schedule) lastShelfVisit(c grid.Cell) *visit {
 	if first := s.shelfWindow(grid.None, c, Never).first; first > 0 {
-		return &s.visits[c][first-1]
+		return &s.visits.Get(c)[first-1]
 	}
 	return nil
 }

@@ -15,7 +15,7 @@ type Retimer struct {
 
 	// timed is the last step of each robot that has its time, and turn the visit of each cell that is next.
 	timed []int
-	turn  []int32
+	turn  grid.Paged[int32]
 	// ready robots can go on. Each of the others awaits its turn on a cell, or is done.
 	ready  []int
 	awaits []grid.Cell
@@ -40,12 +40,12 @@ func (t *Retimer) Running() bool { return t.running }
 
 // Start begins a Retime that Continue carries out, and abandons any earlier one.
 func (t *Retimer) Start(s *Schedule, due []Time) {
-	if t.turn == nil {
-		t.turn, t.timed, t.Waits = make([]int32, s.Grid.Size()), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
+	if t.timed == nil {
+		t.turn, t.timed, t.Waits = grid.NewPaged[int32](s.Grid.Size(), 0), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
 		t.awaits = make([]grid.Cell, len(s.Robots))
 	}
 	t.ready, t.running, t.fault = t.ready[:0], true, nil
-	clear(t.turn)
+	t.turn.Clear()
 	clear(t.timed)
 	clear(t.Waits)
 	for robot := range s.Robots {
@@ -54,7 +54,7 @@ func (t *Retimer) Start(s *Schedule, due []Time) {
 			continue
 		}
 		first := &r.Route[0]
-		if visits := s.visits[first.Cell]; visits[0].robot != int32(robot) {
+		if visits := s.visits.Get(first.Cell); visits[0].robot != int32(robot) {
 			t.fault = fmt.Errorf("robots %d and %d both hold cell %v", robot, visits[0].robot, s.Grid.At(first.Cell))
 			return
 		}
@@ -62,7 +62,7 @@ func (t *Retimer) Start(s *Schedule, due []Time) {
 		if r.Cleared > 0 {
 			first.Arrive -= r.Duration(1)
 		}
-		s.visits[first.Cell][0].from = -Never
+		s.visits.Get(first.Cell)[0].from = -Never
 		t.ready, t.awaits[robot] = append(t.ready, robot), grid.None
 	}
 }
@@ -94,7 +94,7 @@ func (t *Retimer) Confirm(s *Schedule, robot int) {
 			t.fault = t.advance(s, robot)
 		}
 		t.timed[robot]--
-		t.turn[s.Robots[robot].Route[0].Cell]--
+		*t.turn.At(s.Robots[robot].Route[0].Cell)--
 	}
 	s.Confirm(robot)
 }
@@ -105,14 +105,14 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 	for i := t.timed[robot] + 1; i < len(r.Route); i++ {
 		before, step := &r.Route[i-1], &r.Route[i]
 		step.Arrive = r.Finish(i - 1)
-		at := int(t.turn[step.Cell]) + 1
+		at := int(t.turn.Get(step.Cell)) + 1
 		if step.Cell != before.Cell {
-			if at--; s.visits[step.Cell][at].robot != int32(robot) {
+			if at--; s.visits.Get(step.Cell)[at].robot != int32(robot) {
 				t.awaits[robot] = step.Cell
 				return nil
 			}
 			step.Arrive += r.Duration(i)
-			if at > 0 && s.visits[step.Cell][at-1].robot != int32(robot) {
+			if at > 0 && s.visits.Get(step.Cell)[at-1].robot != int32(robot) {
 				wait := max(s.earliestArrival(step.Cell, at)-step.Arrive, 0)
 				step.Arrive += wait
 				if i <= r.Work || r.Work == r.Cleared {
@@ -123,10 +123,10 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 		if err := s.checkStep(robot, i, at); err != nil {
 			return err
 		}
-		s.visits[step.Cell][at].from = step.Arrive
+		s.visits.Get(step.Cell)[at].from = step.Arrive
 		if i <= r.Cleared {
 			// A cleared cell is held from now, however late its robot may come.
-			s.visits[step.Cell][at].from = -Never
+			s.visits.Get(step.Cell)[at].from = -Never
 		}
 		if i%fetchAhead == 1 {
 			t.fetch(s, r.Route[i+1:min(i+1+fetchAhead, len(r.Route))])
@@ -145,16 +145,16 @@ const fetchAhead = 16
 func (t *Retimer) fetch(s *Schedule, steps []Step) {
 	for i := range steps {
 		cell := steps[i].Cell
-		t.fetched += s.visits[cell][t.turn[cell]].robot
+		t.fetched += s.visits.Get(cell)[t.turn.Get(cell)].robot
 	}
 }
 
 // leave ends the visit whose turn it is on a cell, and wakes the robot that comes next if it is waiting there.
 func (t *Retimer) leave(s *Schedule, step *Step) {
-	visits := s.visits[step.Cell]
-	visits[t.turn[step.Cell]].to = step.Depart
-	t.turn[step.Cell]++
-	if next := int(t.turn[step.Cell]); next < len(visits) && t.awaits[visits[next].robot] == step.Cell {
+	visits := s.visits.Get(step.Cell)
+	visits[t.turn.Get(step.Cell)].to = step.Depart
+	*t.turn.At(step.Cell)++
+	if next := int(t.turn.Get(step.Cell)); next < len(visits) && t.awaits[visits[next].robot] == step.Cell {
 		t.ready, t.awaits[visits[next].robot] = append(t.ready, int(visits[next].robot)), grid.None
 	}
 }
@@ -163,7 +163,7 @@ func (t *Retimer) leave(s *Schedule, step *Step) {
 func (s *Schedule) checkStep(robot, step, at int) error {
 	r := &s.Robots[robot]
 	this := &r.Route[step]
-	visits := s.visits[this.Cell]
+	visits := s.visits.Get(this.Cell)
 	switch {
 	case at >= len(visits) || visits[at].robot != int32(robot) || visits[at].kind != this.Kind:
 		return fmt.Errorf("robot %d has no reservation for its step on cell %v", robot, s.Grid.At(this.Cell))

@@ -34,14 +34,14 @@ func (r *Robot) Legs(legs []Leg) []Leg {
 // Leeway returns the latest lift and the earliest place that the other shelves' passages leave a leg.
 func (s *Schedule) Leeway(leg Leg) (liftBy, placeFrom Time) {
 	liftBy, placeFrom = Never, 0
-	visits := s.visits[leg.From]
+	visits := s.visits.Get(leg.From)
 	for _, v := range visits[intervalAfter(visits, leg.LiftAt):] {
 		if v.kind != Drive {
 			liftBy = v.from - s.Gap
 			break
 		}
 	}
-	visits = s.visits[leg.To]
+	visits = s.visits.Get(leg.To)
 	for _, v := range slices.Backward(visits[:intervalAfter(visits, leg.PlaceAt-1)]) {
 		if v.kind != Drive {
 			placeFrom = v.to + s.Gap
@@ -53,7 +53,7 @@ func (s *Schedule) Leeway(leg Leg) (liftBy, placeFrom Time) {
 
 // Neighbours appends the robot and the time of each visit to a cell that comes within reach of a time.
 func (s *Schedule) Neighbours(found []Sighting, c grid.Cell, t, reach Time) []Sighting {
-	visits := s.visits[c]
+	visits := s.visits.Get(c)
 	for _, v := range visits[max(intervalAfter(visits, t-reach)-1, 0):] {
 		if v.from > t+reach {
 			break
@@ -131,8 +131,8 @@ func (s *Schedule) redo(revision Revision, due Time) bool {
 // restsAt returns a time at which a leg's shelf waits for it, or -Never if it does not. With the lift taken out,
 // that is where the shelf rests on the cell and no lift follows.
 func (s *Schedule) restsAt(leg Leg) Time {
-	since, rests := Time(-1), s.resting[leg.From]
-	for _, v := range s.visits[leg.From] {
+	since, rests := Time(-1), s.resting.Get(leg.From)
+	for _, v := range s.visits.Get(leg.From) {
 		if v.kind == Drive {
 			continue
 		}
@@ -149,7 +149,7 @@ func (s *Schedule) restsAt(leg Leg) Time {
 
 // awaitedAt returns a time just before the first lift on a cell that would find no shelf, or Never.
 func (s *Schedule) awaitedAt(c grid.Cell) Time {
-	for i, v := range s.visits[c] {
+	for i, v := range s.visits.Get(c) {
 		if v.kind == Lift && s.restingIn(c, i) == grid.None {
 			return v.from - 1
 		}
@@ -159,7 +159,7 @@ func (s *Schedule) awaitedAt(c grid.Cell) Time {
 
 // inOrder reports whether each lift on a cell finds its shelf, and no carry meets one.
 func (s *Schedule) inOrder(c grid.Cell) bool {
-	for i, v := range s.visits[c] {
+	for i, v := range s.visits.Get(c) {
 		rests := s.restingIn(c, i)
 		if v.kind == Carry && rests != grid.None || v.kind == Lift && rests != s.Robots[v.robot].liftedAt(v.from) {
 			return false

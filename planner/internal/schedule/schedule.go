@@ -4,6 +4,8 @@
 package schedule
 
 import (
+	"slices"
+
 	"crest/planner/internal/grid"
 	"crest/planner/warehouse"
 )
@@ -108,24 +110,20 @@ type Schedule struct {
 	Expansions int64
 
 	// visits holds each cell's reservations in the order in which they happen.
-	visits [][]visit
+	visits grid.Paged[[]visit]
 	// resting is the shelf on each cell before its first visit, or None.
-	resting []int32
+	resting grid.Paged[int32]
 	journal journal
 	search  search
 }
 
 // New returns a schedule with no robots or shelves.
 func New(g *grid.Grid, gap Time) *Schedule {
-	s := &Schedule{
+	return &Schedule{
 		Grid: g, Distances: grid.NewDistances(g), Gap: gap,
-		Occupant: make([]int32, g.Size()), resting: make([]int32, g.Size()),
-		IsHome: make([]bool, g.Size()), Closed: make([]bool, g.Size()), visits: make([][]visit, g.Size()),
+		Occupant: slices.Repeat([]int32{grid.None}, g.Size()), resting: grid.NewPaged[int32](g.Size(), grid.None),
+		IsHome: make([]bool, g.Size()), Closed: make([]bool, g.Size()), visits: grid.NewPaged[[]visit](g.Size(), nil),
 	}
-	for c := range s.Occupant {
-		s.Occupant[c], s.resting[c] = grid.None, grid.None
-	}
-	return s
 }
 
 // FromScenario returns the offline schedule of a well-formed scenario, with every robot at home at step 0.
@@ -149,7 +147,8 @@ func FromScenario(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps
 // AddShelf adds a shelf that rests on a cell, or that a robot holds if at is None. Shelves come before robots.
 func (s *Schedule) AddShelf(at, goal grid.Cell) {
 	if at != grid.None {
-		s.resting[at], s.Occupant[at] = int32(len(s.Shelves)), int32(len(s.Shelves))
+		s.Occupant[at] = int32(len(s.Shelves))
+		s.resting.Set(at, s.Occupant[at])
 	}
 	s.Shelves = append(s.Shelves, Shelf{At: at, Goal: goal})
 }

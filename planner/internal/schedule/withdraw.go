@@ -51,7 +51,7 @@ func (s *Schedule) Withdraw(robots []int, canMove func(robot int) bool) {
 
 // visitsAfter returns the visits to a step's cell that come after the step, give or take the robot's own.
 func (s *Schedule) visitsAfter(robot int, step Step) []visit {
-	visits := s.visits[step.Cell]
+	visits := s.visits.Get(step.Cell)
 	at := intervalAfter(visits, step.Arrive)
 	for at > 0 && visits[at-1].robot != int32(robot) {
 		at--
@@ -74,6 +74,6 @@ func (s *Schedule) Extend(robot int, to grid.Cell) {
 	r := &s.Robots[robot]
 	last := len(r.Route) - 1
 	heading := s.Grid.Toward(r.Route[last].Cell, to)
-	arrive := max(r.Finish(last)+r.Timing.turn(r.Route[last].Heading, heading)+r.Timing.Move, s.earliestArrival(to, len(s.visits[to])))
+	arrive := max(r.Finish(last)+r.Timing.turn(r.Route[last].Heading, heading)+r.Timing.Move, s.earliestArrival(to, len(s.visits.Get(to))))
 	s.splice(robot, last, []Step{{Cell: to, Shelf: grid.None, Arrive: arrive, Heading: heading}}, r.Work)
 }

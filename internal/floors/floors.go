@@ -1,0 +1,66 @@
+// Package floors makes large and walled scenarios for the tests and benchmarks of planner/ and node/.
+package floors
+
+import (
+	"fmt"
+	"slices"
+
+	"crest/planner/warehouse"
+)
+
+// Walls says which cells of a floor are walls.
+type Walls func(warehouse.Cell) bool
+
+// Open has no wall.
+func Open(warehouse.Cell) bool { return false }
+
+// Pillars has a pillar of one cell every 8 cells.
+func Pillars(c warehouse.Cell) bool { return c.X%8 == 4 && c.Y%8 == 4 }
+
+// Halls has a long wall every 64 cells, both ways, with a door 8 cells wide in each side of a hall.
+func Halls(c warehouse.Cell) bool {
+	wall := func(across, along int) bool { return across%64 == 56 && along%64/8 != 3 }
+	return wall(c.X, c.Y) || wall(c.Y, c.X)
+}
+
+// Build puts walls on a scenario's floor, but not on or beside the rim, where layout.Named has the homes.
+// It drops the shelves that would start or end in one.
+func (walls Walls) Build(scenario *warehouse.Scenario) *warehouse.Scenario {
+	floor := scenario.Floor
+	for y := 2; y < floor.Height()-2; y++ {
+		for x := 2; x < floor.Width()-2; x++ {
+			if cell := (warehouse.Cell{X: x, Y: y}); walls(cell) {
+				floor.SetWall(cell, true)
+			}
+		}
+	}
+	scenario.Shelves = slices.DeleteFunc(scenario.Shelves, func(s warehouse.Shelf) bool {
+		return !floor.IsOpen(s.At) || !floor.IsOpen(s.Goal())
+	})
+	return scenario
+}
+
+// OneMove is a square floor with one robot, which carries one shelf from corner to corner.
+func OneMove(side int) *warehouse.Scenario {
+	return &warehouse.Scenario{
+		Floor:   warehouse.NewFloor(side, side),
+		Robots:  []warehouse.Robot{{Name: "r0"}},
+		Shelves: []warehouse.Shelf{{Name: "s0", At: warehouse.Cell{X: 2, Y: 2}, To: &warehouse.Cell{X: side - 2, Y: side - 2}}},
+	}
+}
+
+// Chain is a square floor on which each shelf goes to the next one's place, and the last to the first's.
+// The shelves fill it from the top, so many cells apart, and the robots line its left side.
+func Chain(side, robots, shelves, apart int) *warehouse.Scenario {
+	scenario := &warehouse.Scenario{Floor: warehouse.NewFloor(side, side)}
+	for i := range robots {
+		scenario.Robots = append(scenario.Robots, warehouse.Robot{Name: fmt.Sprint("r", i), At: warehouse.Cell{Y: i * side / robots}})
+	}
+	inRow := (side - 4) / apart
+	place := func(i int) warehouse.Cell { return warehouse.Cell{X: 2 + i%inRow*apart, Y: 2 + i/inRow*apart} }
+	for i := range shelves {
+		goal := place((i + 1) % shelves)
+		scenario.Shelves = append(scenario.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i), At: place(i), To: &goal})
+	}
+	return scenario
+}
