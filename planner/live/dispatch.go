@@ -87,6 +87,9 @@ func (p *Planner) startDirect() {
 // HasWork reports whether any errand is still to be committed.
 func (p *Planner) HasWork() bool { return p.direct != nil || p.graph != nil || p.request != nil }
 
+// followsShelfPlan reports whether a shelf plan, or the request for one, is in charge.
+func (p *Planner) followsShelfPlan() bool { return p.graph != nil || p.request != nil }
+
 // Assign commits errands for the robots whose work ends within the horizon of the last Retime.
 // It starts nothing new once it has spent effort, in search states, and then reports that it has more to do.
 func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
@@ -95,10 +98,12 @@ func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
 	if horizon < time.Duration(schedule.Never>>10)*p.tick {
 		within = p.ticks(horizon)
 	}
-	// A round costs something even when its search is short.
-	const roundCost = 200
+	defer p.remember()
 	for limit := s.Expansions + int64(effort); s.Expansions < limit; limit -= roundCost {
-		var strategy schedule.Strategy
+		var strategy interface {
+			schedule.Strategy
+			TakeAsides() []schedule.Aside
+		}
 		switch {
 		case p.direct != nil:
 			strategy = p.direct
@@ -107,7 +112,10 @@ func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
 		default:
 			return false
 		}
-		switch strategy.Round(within) {
+		outcome := strategy.Round(within)
+		p.overhead += int64(len(s.Robots)/robotsInUnit + 1)
+		p.noteAsides(strategy.TakeAsides())
+		switch outcome {
 		case schedule.Waiting:
 			return false
 		case schedule.Committed:
@@ -194,6 +202,7 @@ func (p *Planner) Solved(answer Answer) {
 	if answer.request == nil || answer.request != p.request {
 		return
 	}
+	defer p.remember()
 	switch {
 	case answer.err == nil:
 		p.request = nil

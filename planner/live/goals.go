@@ -3,6 +3,8 @@ package live
 import (
 	"errors"
 	"fmt"
+	"maps"
+	"slices"
 
 	"crest/planner/internal/grid"
 	"crest/planner/internal/shelfplan"
@@ -12,10 +14,18 @@ import (
 // Blocked says why a shelf cannot reach its goal as things are. It is empty if it can.
 func (p *Planner) Blocked(shelf int) string { return p.blocked[shelf] }
 
+// takeBlocked returns, in order, the shelves for which Blocked may have changed since the last call.
+func (p *Planner) takeBlocked() []int {
+	shelves := slices.Sorted(maps.Keys(p.reblocked))
+	p.reblocked = map[int]bool{}
+	return shelves
+}
+
 // setGoals gives the strategies an instance that they can solve. A shelf that cannot reach its goal
 // stays where it is, or steps aside if it is on another's.
 func (p *Planner) setGoals() {
 	s := p.schedule
+	was := slices.Clone(p.blocked)
 	walls := p.robotWalls()
 	served := p.servedCells(walls)
 	for shelf := range s.Shelves {
@@ -48,6 +58,9 @@ func (p *Planner) setGoals() {
 		}
 		if s.Shelves[shelf].Goal = None; p.blocked[shelf] == "" {
 			s.Shelves[shelf].Goal, claimed[goal] = goal, true
+		}
+		if p.blocked[shelf] != was[shelf] {
+			p.reblocked[shelf] = true
 		}
 	}
 	p.settleBlocked(forbidden, claimed)

@@ -88,6 +88,14 @@ type Planner struct {
 	blocked, hopeless []string
 	// overtaken counts the moves that were asked for while each shelf was waiting for its own.
 	overtaken []int
+	// known and knownRobots are what the strategy last saw.
+	known       []schedule.Shelf
+	knownRobots []Duty
+	// reblocked are the shelves whose reason has changed, and asides what was moved aside, since each was last taken.
+	reblocked map[int]bool
+	asides    []Aside
+	// overhead is the effort that is not search.
+	overhead int64
 
 	dispatch
 	repairs
@@ -101,6 +109,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	p := &Planner{
 		config: config, tick: config.Timing.Move / ticksPerMove, due: make([]schedule.Time, len(robots)),
 		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), overtaken: make([]int, len(shelves)),
+		reblocked: map[int]bool{},
 	}
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)

@@ -25,6 +25,8 @@ type Demand struct {
 	Goal warehouse.Cell
 	// Priority puts the shelf before all of a lower one.
 	Priority int32
+	// Job is the job that the move belongs to, or 0. A lower one is older.
+	Job uint64
 	// Stuck, if set, says why it must not be lifted.
 	Stuck string
 }
@@ -41,9 +43,10 @@ type Conditions struct {
 // the shelves that cannot be delivered. No clearance changes.
 func (p *Planner) Review(conditions Conditions) {
 	s := p.schedule
-	before := slices.Clone(s.Shelves)
-	earlier := p.conditions.Demands
-	p.conditions = conditions
+	before, earlier := p.known, p.conditions.Demands
+	p.conditions = Conditions{slices.Clone(conditions.Duties), slices.Clone(conditions.Demands), slices.Clone(conditions.Closed)}
+	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
+	defer p.remember()
 	clear(p.hopeless)
 	grew := p.closeCells()
 	p.withdrawRuledOut(earlier)
@@ -52,7 +55,7 @@ func (p *Planner) Review(conditions Conditions) {
 	sameWork := slices.EqualFunc(before, s.Shelves, func(a, b schedule.Shelf) bool {
 		return a.At == b.At && a.Goal == b.Goal && a.Fixed == b.Fixed
 	})
-	overdue, keepable := p.findOverdue(earlier), !grew && (p.graph != nil || p.request != nil)
+	overdue, keepable := p.findOverdue(earlier), !grew && p.followsShelfPlan() && len(p.knownRobots) == len(s.Robots)
 	switch p.aged = true; {
 	case keepable && sameWork:
 		// A shelf plan is dear, so it outlives any change that leaves it possible.
@@ -63,6 +66,21 @@ func (p *Planner) Review(conditions Conditions) {
 	default:
 		p.restart()
 	}
+}
+
+// want changes some demands. Call it like Review, and only after one.
+func (p *Planner) want(changes map[int]Demand) {
+	conditions := p.conditions
+	conditions.Demands = slices.Clone(conditions.Demands)
+	for shelf, demand := range changes {
+		conditions.Demands[shelf] = demand
+	}
+	p.Review(conditions)
+}
+
+// remember notes the schedule as the strategy has seen it, since others may change it before the next review.
+func (p *Planner) remember() {
+	p.known, p.knownRobots = slices.Clone(p.schedule.Shelves), slices.Clone(p.conditions.Duties)
 }
 
 // closeCells sets the schedule's closed cells, and reports whether any is newly closed.

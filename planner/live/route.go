@@ -96,6 +96,7 @@ func (p *Planner) StartRetime(progress []Progress) {
 			continue
 		}
 		r.Timing = p.paced(measured)
+		p.overhead += int64(len(r.Route)/stepsInUnit + 1)
 		r.Route[0].Heading = grid.Heading(int(math.Round(measured.Yaw/(math.Pi/2))) & 3)
 		for i := 1; i < len(r.Route) && r.Route[i].Cell == r.Route[0].Cell; i++ {
 			r.Route[i].Heading = r.Route[0].Heading

@@ -100,7 +100,7 @@ func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
 		d.trench.set(cell, 0)
 	}
 	mark := d.Mark()
-	d.shifted = d.shifted[:0]
+	d.shifted, d.lifted = d.shifted[:0], d.lifted[:0]
 	occupied := func(c grid.Cell) bool { return d.Occupant[c] != grid.None }
 	ok := true
 	for ok && slices.ContainsFunc(way[1:], occupied) {
@@ -114,6 +114,9 @@ func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
 	d.readRobots()
 	for _, moved := range d.shifted {
 		d.noteErrand(moved)
+	}
+	for _, aside := range d.lifted {
+		d.asides = append(d.asides, schedule.Aside{Shelf: aside, For: shelf})
 	}
 	d.digs++
 	return true
@@ -153,6 +156,9 @@ func (d *Direct) clearOne(shelf int32, trench []grid.Cell) bool {
 func (d *Direct) shift(shelf int32, to grid.Cell) bool {
 	if !slices.Contains(d.shifted, shelf) {
 		d.shifted = append(d.shifted, shelf)
+		if at := d.Shelves[shelf]; at.At == at.Goal {
+			d.lifted = append(d.lifted, shelf)
+		}
 	}
 	d.evict(d.Shelves[shelf].At)
 	return d.give(schedule.Errand{Shelf: shelf, To: to}, grid.None)

@@ -55,7 +55,9 @@ type Direct struct {
 	effort  int
 	earlier [][]schedule.Leg
 
-	shifted []int32
+	// shifted are the shelves that the present dig moves, and lifted those of them that were on their goals.
+	shifted, lifted []int32
+	asides          []schedule.Aside
 	// fewest is the least number of pending shelves so far, and digs counts the digs since.
 	fewest, digs int
 	// wantsRobot is set when an errand fails for lack of a robot. stalled is how many robots were due
@@ -82,6 +84,13 @@ func New(s *schedule.Schedule, seed uint64) *Direct {
 
 // Attempts counts the deliveries that were tried, and those that were committed.
 func (d *Direct) Attempts() schedule.Attempts { return d.attempts }
+
+// TakeAsides returns what the digs since the last call took off its goal.
+func (d *Direct) TakeAsides() []schedule.Aside {
+	asides := d.asides
+	d.asides = nil
+	return asides
+}
 
 // Round commits one delivery, with the errands that clear its way.
 func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {

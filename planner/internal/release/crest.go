@@ -31,12 +31,14 @@ type CREST struct {
 	estimated bool
 	// obstructions holds the last one of each shelf that DS and GTR were tried on.
 	obstructions []obstruction
+
+	sakes
 }
 
 // NewCREST prepares CREST. plan[i] belongs to s.Shelves[i], and starts where that will rest.
 func NewCREST(s *schedule.Schedule, plan []shelfplan.Trajectory, o Options) *CREST {
 	c := &CREST{execution: newExecution(s, plan), options: o, holder: make([]int, len(plan))}
-	c.obstructions = make([]obstruction, len(plan))
+	c.obstructions, c.sakes = make([]obstruction, len(plan)), newSakes(plan)
 	for shelf := range c.holder {
 		c.holder[shelf], c.obstructions[shelf].blocker = grid.None, grid.None
 	}
@@ -130,5 +132,11 @@ func (c *CREST) start(robot int, shelf int32) bool {
 		}
 		c.via = append(c.via, cell)
 	}
-	return c.carry(robot, schedule.Errand{Shelf: shelf})
+	if !c.carry(robot, schedule.Errand{Shelf: shelf}) {
+		return false
+	}
+	if from == c.Shelves[shelf].Goal {
+		c.noteAside(shelf, from)
+	}
+	return true
 }

@@ -24,3 +24,6 @@ type Strategy interface {
 
 // Attempts counts how often a strategy was tried, and how often its result was kept.
 type Attempts struct{ Tried, Kept int }
+
+// Aside says that a shelf was taken off its goal for the sake of a pending one.
+type Aside struct{ Shelf, For int32 }

@@ -1,0 +1,151 @@
+package live
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
+)
+
+// outlook is what committed work says about the jobs. It shares no memory with the Planner.
+type outlook struct {
+	tick    time.Duration
+	shelves []prospect
+	// actions are the lifts and places that are not yet confirmed.
+	actions []action
+	asides  []Aside
+	// robots can work, and busy sums the times at which they will be free.
+	robots, busy float64
+	// pace is the time that a robot takes for a unit of a prospect's work.
+	pace float64
+}
+
+// prospect is a shelf's demand, and the least time that a robot needs for what committed work leaves of it.
+type prospect struct {
+	job      uint64
+	priority int32
+	goal     grid.Cell
+	work     schedule.Time
+}
+
+type action struct {
+	at    schedule.Time
+	shelf int32
+	cell  grid.Cell
+	lift  bool
+}
+
+// usualPace allows for the empty trip and for detours, when nothing was rehearsed.
+const usualPace = 1.4
+
+func (p *Planner) outlook() outlook {
+	s := p.schedule
+	o := outlook{tick: p.tick, shelves: make([]prospect, len(p.conditions.Demands)), asides: slices.Clone(p.asides), pace: usualPace}
+	const turnsInErrand = 4
+	handling := p.nominal.Lift + p.nominal.Place + turnsInErrand*p.nominal.Turn
+	for i, demand := range p.conditions.Demands {
+		shelf := s.Shelves[i]
+		o.shelves[i] = prospect{job: demand.Job, priority: demand.Priority, goal: shelf.Goal}
+		if shelf.At != shelf.Goal {
+			o.shelves[i].work = s.Grid.Manhattan(shelf.At, shelf.Goal)*p.nominal.Move + handling
+		}
+	}
+	for robot := range s.Robots {
+		r := &s.Robots[robot]
+		if r.Available {
+			o.robots, o.busy = o.robots+1, o.busy+float64(max(r.Avail(), 0))
+		}
+		for i := 1; i < len(r.Route); i++ {
+			if step := r.Route[i]; step.Kind == schedule.Lift || step.Kind == schedule.Place {
+				o.actions = append(o.actions, action{r.Finish(i), step.Shelf, step.Cell, step.Kind == schedule.Lift})
+			}
+		}
+	}
+	return o
+}
+
+// calibrate takes the pace from what a rehearsal did since an earlier outlook.
+func (o *outlook) calibrate(before outlook) {
+	var done float64
+	for i, shelf := range o.shelves {
+		done += float64(before.shelves[i].work - shelf.work)
+	}
+	if done > 0 {
+		o.pace = max((o.busy-before.busy)/done, 1)
+	}
+}
+
+// extrapolate adds a place for each shelf that is still pending, as if the fleet took them in order at its pace.
+func (o *outlook) extrapolate() {
+	var pending []int32
+	for i, shelf := range o.shelves {
+		if shelf.work > 0 {
+			pending = append(pending, int32(i))
+		}
+	}
+	slices.SortStableFunc(pending, func(a, b int32) int {
+		return cmp.Or(cmp.Compare(o.shelves[b].priority, o.shelves[a].priority), cmp.Compare(o.shelves[a].job, o.shelves[b].job))
+	})
+	rests := map[int32]schedule.Time{}
+	for _, a := range o.actions {
+		rests[a.shelf] = max(rests[a.shelf], a.at)
+	}
+	busy := o.busy
+	for _, i := range pending {
+		work := float64(o.shelves[i].work) * o.pace
+		at := min(max(busy/max(o.robots, 1), float64(rests[i]))+work, float64(schedule.Never))
+		o.actions = append(o.actions, action{at: schedule.Time(at), shelf: i, cell: o.shelves[i].goal})
+		busy += work
+	}
+}
+
+// finishes plays the actions in order. A job ends when no shelf that it waits for is off its goal.
+func (o *outlook) finishes() map[uint64]time.Duration {
+	o.extrapolate()
+	slices.SortStableFunc(o.actions, func(a, b action) int { return cmp.Compare(a.at, b.at) })
+	finish, away := map[uint64]time.Duration{}, map[uint64]int{}
+	for _, shelf := range o.shelves {
+		if shelf.job != 0 {
+			finish[shelf.job] = 0
+		}
+	}
+	sakes := map[int32][]int32{}
+	for _, aside := range o.asides {
+		sakes[int32(aside.Shelf)] = append(sakes[int32(aside.Shelf)], int32(aside.For))
+	}
+	// waiting holds the jobs that wait for each shelf that is off its goal.
+	waiting, seen := map[int32][]uint64{}, map[int32]bool{}
+	wait := func(shelf int32, job uint64) {
+		if !slices.Contains(waiting[shelf], job) {
+			waiting[shelf], away[job] = append(waiting[shelf], job), away[job]+1
+		}
+	}
+	for _, a := range o.actions {
+		if shelf := o.shelves[a.shelf]; !seen[a.shelf] && shelf.job != 0 && (!a.lift || a.cell != shelf.goal) {
+			wait(a.shelf, shelf.job)
+		}
+		seen[a.shelf] = true
+	}
+	for _, a := range o.actions {
+		switch shelf := o.shelves[a.shelf]; {
+		case a.cell != shelf.goal:
+		case a.lift:
+			if away[shelf.job] > 0 {
+				wait(a.shelf, shelf.job)
+			}
+			for _, other := range sakes[a.shelf] {
+				for _, job := range waiting[other] {
+					wait(a.shelf, job)
+				}
+			}
+		default:
+			for _, job := range waiting[a.shelf] {
+				finish[job], away[job] = time.Duration(max(a.at, 0))*o.tick, away[job]-1
+			}
+			delete(waiting, a.shelf)
+		}
+	}
+	return finish
+}

@@ -1,0 +1,95 @@
+package live
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"crest/planner/internal/schedule"
+)
+
+const (
+	// rehearsalEffort bounds a rehearsal. What it does not reach is extrapolated.
+	rehearsalEffort = 1_500_000
+	// rehearsedCells is the largest floor that is copied, and rehearsedMovers the largest stage one that is solved.
+	rehearsedCells  = 1 << 20
+	rehearsedMovers = 1000
+	// moverEffort is about what stage one spends on each shelf that it moves.
+	moverEffort = 500
+	// rehearsedHorizon is about how far ahead a coordinator commits.
+	rehearsedHorizon = 8 * ticksPerMove
+)
+
+// Rehearsal forecasts when jobs will end, on a private copy of a Planner.
+type Rehearsal struct {
+	// planner is nil if there is nothing left to commit, or the floor is too large to copy.
+	planner *Planner
+	outlook outlook
+}
+
+// Rehearse takes the copy. It must not be called while Retiming, and changes nothing.
+func (p *Planner) Rehearse() *Rehearsal {
+	if !p.HasWork() || p.schedule.Grid.Size() > rehearsedCells {
+		return &Rehearsal{outlook: p.outlook()}
+	}
+	return &Rehearsal{planner: p.clone()}
+}
+
+func (p *Planner) clone() *Planner {
+	c := &Planner{
+		config: p.config, tick: p.tick, nominal: p.nominal, schedule: p.schedule.Clone(), homes: slices.Clone(p.homes),
+		conditions: Conditions{Duties: slices.Clone(p.conditions.Duties), Demands: slices.Clone(p.conditions.Demands)},
+		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), reblocked: map[int]bool{},
+		overtaken: slices.Clone(p.overtaken), asides: slices.Clone(p.asides),
+	}
+	if c.postponed = maps.Clone(p.postponed); p.followsShelfPlan() {
+		c.directTried = true
+		c.requestShelfPlan()
+	} else {
+		c.startDirect()
+	}
+	return c
+}
+
+// Run returns, for each job among the demands, the time from the last Retime until its shelves, and those that are
+// moved aside for them, are down on their goals. Blocked shelves do not count. It also returns the effort spent.
+// It may run on any goroutine, once. If ctx ends, more is extrapolated.
+func (r *Rehearsal) Run(ctx context.Context) (finish map[uint64]time.Duration, effort int) {
+	if p := r.planner; p != nil {
+		before := p.outlook()
+		p.playOut(ctx)
+		r.outlook = p.outlook()
+		r.outlook.calibrate(before)
+		effort = int(p.Effort())
+	}
+	return r.outlook.finishes(), effort + len(r.outlook.actions) + len(r.outlook.shelves)/shelvesInUnit
+}
+
+// playOut commits errands as if every robot kept to its times.
+func (p *Planner) playOut(ctx context.Context) {
+	var now schedule.Time
+	for p.HasWork() && p.Effort() < rehearsalEffort && ctx.Err() == nil {
+		if request := p.Request(); request != nil {
+			movers := p.schedule.Pending()
+			if movers > rehearsedMovers {
+				return
+			}
+			p.overhead += int64(movers * moverEffort)
+			p.Solved(request.Run(ctx))
+		} else if !p.Assign(time.Duration(now+rehearsedHorizon)*p.tick, rehearsalEffort/100) && p.request == nil {
+			now = p.nextDue(now)
+		}
+	}
+}
+
+// nextDue is the next moment at which another robot comes within the horizon.
+func (p *Planner) nextDue(now schedule.Time) schedule.Time {
+	next := schedule.Never
+	for robot := range p.schedule.Robots {
+		if r := &p.schedule.Robots[robot]; r.Available && r.Avail() > now+rehearsedHorizon {
+			next = min(next, r.Avail()-rehearsedHorizon)
+		}
+	}
+	return next
+}
