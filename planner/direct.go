@@ -35,7 +35,7 @@ func (r *solver) solveBest(ctx context.Context, problem shelfplan.Problem, paths
 	}
 	r.schedule.Park()
 	for _, use := range rivals(r.options.Strategies&^Direct, moved) {
-		rival := solver{scenario: r.scenario, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
+		rival := solver{scenario: r.scenario, grid: r.grid, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
 		rival.options.Strategies = use
 		if rival.solveShelvesFirst(ctx, paths) != nil {
 			break

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 
+	"crest/planner/internal/grid"
 	"crest/planner/internal/release"
 	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
@@ -45,7 +46,7 @@ func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (
 	if err := Check(scenario); err != nil {
 		return nil, err
 	}
-	run := solver{scenario: scenario, options: options}
+	run := solver{scenario: scenario, grid: grid.New(scenario.Floor), options: options}
 	run.schedule = run.newSchedule()
 	if err := run.solve(ctx); errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("%w: %w", warehouse.ErrOutOfTime, err)
@@ -85,13 +86,14 @@ func (o Options) checked() (Options, error) {
 // solver is one call of Solve.
 type solver struct {
 	scenario *warehouse.Scenario
+	grid     *grid.Grid
 	options  Options
 	schedule *schedule.Schedule
 	result   Result
 }
 
 func (r *solver) newSchedule() *schedule.Schedule {
-	return schedule.FromScenario(r.scenario, r.options.Rules, r.options.LiftSteps)
+	return schedule.OnGrid(r.grid, r.scenario, r.options.Rules, r.options.LiftSteps)
 }
 
 func (r *solver) usesDirect() bool {

@@ -12,7 +12,7 @@ import (
 type transport struct {
 	grid *grid.Grid
 	// flow[c][h] is the net flow from c in heading h.
-	flow [][4]int32
+	flow grid.Paged[[4]int32]
 	// distance is each cell's distance from the nearest unmatched source, where a step against the flow costs -1.
 	// It never falls, and serves as the potential of the next search.
 	distance []int32
@@ -22,7 +22,7 @@ type transport struct {
 
 func newTransport(g *grid.Grid) *transport {
 	size := g.Size()
-	return &transport{grid: g, flow: make([][4]int32, size), distance: make([]int32, size), free: make([]bool, size), tried: make([]bool, size)}
+	return &transport{grid: g, flow: grid.NewPaged(size, [4]int32{}), distance: make([]int32, size), free: make([]bool, size), tried: make([]bool, size)}
 }
 
 // cheapestMatching gives each source a sink of its own and returns the least total distance.
@@ -52,7 +52,7 @@ func cheapestMatching(g *grid.Grid, sources, sinks []grid.Cell) int {
 }
 
 func (t *transport) cost(cell grid.Cell, heading int) int32 {
-	if t.flow[cell][heading] < 0 {
+	if t.flow.Get(cell)[heading] < 0 {
 		return -1
 	}
 	return 1
@@ -99,8 +99,8 @@ func (t *transport) push(cell grid.Cell, nearest int32) bool {
 	t.tried[cell] = true
 	for heading, next := range t.grid.Next[cell] {
 		if next != grid.None && !t.tried[next] && t.distance[next] == t.distance[cell]+t.cost(cell, heading) && t.push(next, nearest) {
-			t.flow[cell][heading]++
-			t.flow[next][heading^2]--
+			t.flow.At(cell)[heading]++
+			t.flow.At(next)[heading^2]--
 			t.tried[cell] = false
 			return true
 		}

@@ -29,9 +29,10 @@ func randomWorld(d *Graph, step Time, random *rand.Rand) fixedWorld {
 	for shelf := range int32(len(d.current)) {
 		w.starts[shelf] = random.Int32N(8*step) - 2*step
 	}
+	queues := d.queues()
 	for cell := range grid.Cell(d.grid.Size()) {
 		w.passed[cell] = random.Int32N(6 * step)
-		w.closed[cell] = d.points[cell].after == cell && random.IntN(2) == 0
+		w.closed[cell] = len(queues[cell]) == 0 && random.IntN(2) == 0
 	}
 	return w
 }
@@ -45,7 +46,10 @@ type visit struct {
 func (d *Graph) queues() [][]visit {
 	queues := make([][]visit, d.grid.Size())
 	for cell := range grid.Cell(len(queues)) {
-		for at := d.points[cell].after; at != cell; at = d.points[at].after {
+		if d.heads.Get(cell) == grid.None {
+			continue
+		}
+		for at := d.first(cell); d.isWaypoint(at); at = d.points[at].after {
 			queues[cell] = append(queues[cell], visit{d.points[at].shelf, d.points[at].left, d.points[at].time})
 		}
 	}

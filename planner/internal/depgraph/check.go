@@ -39,15 +39,19 @@ func (d *Graph) Check() error {
 }
 
 func (d *Graph) checkQueue(cell grid.Cell) (length int, err error) {
-	for before, at := cell, d.points[cell].after; at != cell; before, at = at, d.points[at].after {
+	head := d.heads.Get(cell)
+	if head == grid.None {
+		return 0, nil
+	}
+	for before, at := head, d.points[head].after; at != head; before, at = at, d.points[at].after {
 		switch p := d.points[at]; {
 		case p.cell != cell || p.before != before:
 			return 0, fmt.Errorf("the queue is broken at shelf %d", p.shelf)
 		case at < d.current[p.shelf] || at > d.last(p.shelf):
 			return 0, fmt.Errorf("shelf %d has a waypoint that is not on its trajectory", p.shelf)
-		case d.isCurrent(at) && before != cell:
+		case d.isCurrent(at) && before != head:
 			return 0, fmt.Errorf("shelf %d stands here, but is not first", p.shelf)
-		case p.left == 0 && p.after != cell:
+		case p.left == 0 && p.after != head:
 			return 0, fmt.Errorf("shelf %d ends here, but is not last", p.shelf)
 		case p.left > 0 && d.grid.Manhattan(cell, d.points[at+1].cell) != 1:
 			return 0, fmt.Errorf("shelf %d jumps from here", p.shelf)

@@ -55,11 +55,11 @@ func (d *Graph) Estimate(world World, step Time) Time {
 
 // timeShelf times a shelf's waypoints up to one that follows a passage with no time yet, and wakes those that wait for it.
 func (d *Graph) timeShelf(shelf int32) {
-	e, points, cells := &d.estimate, d.points, id(d.grid.Size())
+	e, points := &d.estimate, d.points
 	at := e.timed[shelf]
 	for time := points[at].time; points[at].left > 0; at++ {
 		next := &points[at+1]
-		if before := next.before; before < cells {
+		if before := next.before; points[before].shelf == grid.None {
 			time = max(time+e.step, e.world.PassedAt(next.cell))
 		} else if e.timed[points[before].shelf] > before {
 			time = max(time, points[before+1].time) + e.step
@@ -67,7 +67,7 @@ func (d *Graph) timeShelf(shelf int32) {
 			break
 		}
 		next.time, e.timed[shelf] = time, at+1
-		if after := points[at].after; after >= cells && e.timed[points[after].shelf] == after-1 {
+		if after := points[at].after; points[after].shelf != grid.None && e.timed[points[after].shelf] == after-1 {
 			e.ready = append(e.ready, points[after].shelf)
 		}
 	}
@@ -78,7 +78,7 @@ func (d *Graph) timeShelf(shelf int32) {
 func (d *Graph) opening(before id) Time {
 	switch {
 	case !d.isWaypoint(before):
-		return d.estimate.world.PassedAt(before)
+		return d.estimate.world.PassedAt(d.points[before].cell)
 	case d.points[before].left == 0:
 		return never
 	default:

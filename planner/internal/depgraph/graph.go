@@ -19,8 +19,8 @@ type Time = int32
 
 const never Time = 1 << 30
 
-// id indexes Graph.points. A shelf's waypoints have consecutive ids. The id of a cell's number is no
-// waypoint, but closes the ring that is the cell's queue.
+// id indexes Graph.points. A shelf's waypoints have consecutive ids. A point of no shelf is no
+// waypoint, but the head that closes the ring of a cell's queue.
 type id = int32
 
 type waypoint struct {
@@ -39,6 +39,8 @@ type Graph struct {
 	grid      *grid.Grid
 	distances *grid.Distances
 	points    []waypoint
+	// heads is the head of each cell's queue. It is None until needed, as most of a large floor never needs one.
+	heads grid.Paged[id]
 	// current is the waypoint on which each shelf stands. It is first in its cell's queue.
 	current []id
 	moves   int
@@ -54,10 +56,7 @@ type Graph struct {
 
 // New builds the graph of a 1-robust shelf plan.
 func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *Graph {
-	d := &Graph{grid: g, distances: distances, current: make([]id, len(plan))}
-	for cell := range grid.Cell(g.Size()) {
-		d.points = append(d.points, waypoint{cell: cell, shelf: grid.None, before: cell, after: cell, time: never})
-	}
+	d := &Graph{grid: g, distances: distances, heads: grid.NewPaged[id](g.Size(), grid.None), current: make([]id, len(plan))}
 	var order []id
 	for shelf, path := range plan {
 		d.current[shelf] = id(len(d.points))
@@ -69,7 +68,7 @@ func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *
 	}
 	slices.SortStableFunc(order, func(a, b id) int { return cmp.Compare(d.points[a].time, d.points[b].time) })
 	for _, at := range order {
-		d.link(at, d.points[at].cell)
+		d.link(at, d.head(d.points[at].cell))
 	}
 	d.detour = d.moves
 	return d
@@ -89,7 +88,7 @@ func (d *Graph) Next(shelf int32) grid.Cell { return d.points[d.current[shelf]+1
 
 // Blocker returns the first shelf that has yet to pass an uncompleted shelf's next waypoint before it, or None.
 func (d *Graph) Blocker(shelf int32) int32 {
-	if first := d.points[d.points[d.Next(shelf)].after].shelf; first != shelf {
+	if first := d.points[d.first(d.Next(shelf))].shelf; first != shelf {
 		return first
 	}
 	return grid.None
@@ -117,7 +116,10 @@ func (d *Graph) At(shelf int32) grid.Cell { return d.points[d.current[shelf]].ce
 // Passers yields, in order, the shelves that stand on a cell or have yet to enter it.
 func (d *Graph) Passers(cell grid.Cell) iter.Seq[int32] {
 	return func(yield func(int32) bool) {
-		for at := d.points[cell].after; d.isWaypoint(at) && yield(d.points[at].shelf); {
+		if d.heads.Get(cell) == grid.None {
+			return
+		}
+		for at := d.first(cell); d.isWaypoint(at) && yield(d.points[at].shelf); {
 			at = d.points[at].after
 		}
 	}
@@ -132,6 +134,19 @@ func (d *Graph) Advance(shelf int32, moves int) {
 	d.moves -= moves
 }
 
+// head returns the head of a cell's queue. It may make one, and so move the points.
+func (d *Graph) head(cell grid.Cell) id {
+	head := d.heads.At(cell)
+	if *head == grid.None {
+		*head = id(len(d.points))
+		d.points = append(d.points, waypoint{cell: cell, shelf: grid.None, before: *head, after: *head, time: never})
+	}
+	return *head
+}
+
+// first returns what follows the head of a cell that has one.
+func (d *Graph) first(cell grid.Cell) id { return d.points[d.heads.Get(cell)].after }
+
 // link puts a waypoint into its cell's queue, just before another.
 func (d *Graph) link(at, after id) {
 	before := d.points[after].before
@@ -145,7 +160,7 @@ func (d *Graph) unlink(at id) {
 	d.edit(p.before).after, d.edit(p.after).before = p.after, p.before
 }
 
-func (d *Graph) isWaypoint(at id) bool { return int(at) >= d.grid.Size() }
+func (d *Graph) isWaypoint(at id) bool { return d.points[at].shelf != grid.None }
 
 func (d *Graph) isCurrent(at id) bool { return d.current[d.points[at].shelf] == at }
 

@@ -27,7 +27,8 @@ func (d *Graph) attempt(change func() bool) bool {
 		d.rollback(start)
 	}
 	d.journal.open, d.journal.edits = false, d.journal.edits[:0]
-	if needed := d.grid.Size() + len(d.current) + d.moves; len(d.points) > 2*needed {
+	// Each waypoint may need a head.
+	if needed := 2 * (len(d.current) + d.moves); len(d.points) > 2*needed {
 		d.compact()
 	}
 	return kept
@@ -58,13 +59,27 @@ func (d *Graph) rollback(to mark) {
 			d.points[e.at] = e.point
 		}
 	}
+	for _, p := range d.points[to.points:] {
+		if p.shelf == grid.None {
+			d.heads.Set(p.cell, grid.None)
+		}
+	}
 	d.journal.edits, d.points, d.moves = d.journal.edits[:to.edits], d.points[:to.points], to.moves
 }
 
-// compact frees the waypoints that were traversed or replanned.
+// compact frees the waypoints that were traversed or replanned, and the heads of empty queues.
 func (d *Graph) compact() {
-	cells := d.grid.Size()
-	points := append(make([]waypoint, 0, cap(d.points)), d.points[:cells]...)
+	points := make([]waypoint, 0, len(d.points))
+	for at, p := range d.points {
+		switch {
+		case p.shelf != grid.None:
+		case p.after == id(at):
+			d.heads.Set(p.cell, grid.None)
+		default:
+			d.heads.Set(p.cell, id(len(points)))
+			points = append(points, p)
+		}
+	}
 	shift := make([]id, len(d.current))
 	for shelf, first := range d.current {
 		shift[shelf] = id(len(points)) - first
@@ -73,7 +88,7 @@ func (d *Graph) compact() {
 	}
 	renumber := func(at id) id {
 		if !d.isWaypoint(at) {
-			return at
+			return d.heads.Get(d.points[at].cell)
 		}
 		return at + shift[d.points[at].shelf]
 	}

@@ -71,15 +71,13 @@ func (d *Graph) replan(r request) bool {
 	q := &d.search
 	current, goal := d.points[d.current[r.shelf]], d.points[d.last(r.shelf)].cell
 	d.unlink(d.current[r.shelf])
-	q.request, q.step, q.field, q.vacant = r, d.estimate.step, d.distances.To(goal), d.opening(d.points[goal].before)
+	end := d.head(goal)
+	q.request, q.step, q.field, q.vacant = r, d.estimate.step, d.distances.To(goal), d.opening(d.points[end].before)
 	q.states, q.open = q.states[:0], q.open[:0]
-	if len(q.latest) < len(d.points) {
-		q.latest = make([]int32, cap(d.points))
-	}
 	q.offer(state{gap: current.after, cell: current.cell, parent: grid.None, quality: quality{arrival: current.time}})
 	for len(q.open) > 0 && len(q.states) < maxStates {
 		at := q.open.Pop()
-		if q.states[at].gap == goal {
+		if q.states[at].gap == end {
 			d.install(at)
 			return true
 		}
@@ -99,24 +97,25 @@ func (d *Graph) expand(at int32) {
 		if cell == grid.None || from.moves+1+q.field.From(cell) > q.maxMoves || !d.estimate.world.Carriable(cell) {
 			continue
 		}
-		before := cell
+		head := d.head(cell)
+		before := head
 		if q.behind != grid.None && d.points[q.behind].cell == cell {
 			before = q.behind
-		} else if first := d.points[cell].after; first != cell && d.isCurrent(first) {
+		} else if first := d.points[head].after; first != head && d.isCurrent(first) {
 			before = first
 		}
 		for {
 			gap := d.points[before].after
 			if closes := d.points[gap].time - 2*step; closes >= soonest {
 				arrival := max(soonest, d.opening(before))
-				if arrival > latest || q.movable && from.moves == 0 && before != cell {
+				if arrival > latest || q.movable && from.moves == 0 && before != head {
 					break
 				}
 				if arrival <= closes {
-					q.follow(at, grid.Heading(heading), cell, gap, arrival, before != cell)
+					q.follow(at, grid.Heading(heading), cell, gap, arrival, before != head)
 				}
 			}
-			if before = gap; gap == cell {
+			if before = gap; gap == head {
 				break
 			}
 		}
@@ -143,6 +142,9 @@ func (q *search) offer(s state) {
 	bound := quality{max(s.arrival+distance*q.step, q.vacant), s.short, s.effort + distance}
 	if bound.arrival > q.worst.arrival || bound.key(0) > q.worst.key(0) {
 		return
+	}
+	if missing := int(s.gap) + 1 - len(q.latest); missing > 0 {
+		q.latest = append(q.latest, make([]int32, missing)...)
 	}
 	s.rival = grid.None
 	if known := q.latest[s.gap]; int(known) < len(q.states) && q.states[known].gap == s.gap {

@@ -36,7 +36,7 @@ func (d *Graph) Switch(shelf int32) bool {
 	s := &d.switcher
 	s.swaps, s.branches = s.swaps[:0], 0
 	next := d.current[shelf] + 1
-	return d.attempt(func() bool { return d.reverse(order{d.points[d.points[next].cell].after, next}, switchDepth) })
+	return d.attempt(func() bool { return d.reverse(order{d.first(d.points[next].cell), next}, switchDepth) })
 }
 
 // reverse reverses an arc, and then one in each cycle that this leaves. If it fails it changes nothing.

@@ -1,10 +1,13 @@
 package direct
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"testing"
 
+	"crest/internal/floors"
 	"crest/planner/internal/schedule"
+	"crest/planner/warehouse"
 )
 
 func BenchmarkFirstPlan(b *testing.B) {
@@ -36,6 +39,26 @@ func BenchmarkNewJob(b *testing.B) {
 				s.Rollback(mark)
 			}
 		})
+	}
+}
+
+// BenchmarkChain is the first round of a job that sends each of 50,000 shelves to the next one's place.
+func BenchmarkChain(b *testing.B) {
+	for _, walls := range []struct {
+		name  string
+		apart int
+		floors.Walls
+	}{{"open", 3, floors.Open}, {"packed", 1, floors.Open}, {"halls", 3, floors.Halls}} {
+		s := schedule.FromScenario(walls.Build(floors.Chain(700, 100, 50_000, walls.apart)), warehouse.RobustRules, 1)
+		for _, horizon := range []schedule.Time{0, schedule.Never} {
+			b.Run(fmt.Sprintf("%s/offline=%v", walls.name, horizon == schedule.Never), func(b *testing.B) {
+				for b.Loop() {
+					mark := s.Mark()
+					New(s, 0).Round(horizon)
+					s.Rollback(mark)
+				}
+			})
+		}
 	}
 }
 

@@ -128,11 +128,16 @@ func New(g *grid.Grid, gap Time) *Schedule {
 
 // FromScenario returns the offline schedule of a well-formed scenario, with every robot at home at step 0.
 func FromScenario(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *Schedule {
+	return OnGrid(grid.New(scenario.Floor), scenario, rules, liftSteps)
+}
+
+// OnGrid is FromScenario for a caller that has the grid of the scenario's floor.
+func OnGrid(g *grid.Grid, scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *Schedule {
 	gap := Time(1)
 	if rules == warehouse.RobustRules {
 		gap = 2
 	}
-	s := New(grid.New(scenario.Floor), gap)
+	s := New(g, gap)
 	for _, shelf := range scenario.Shelves {
 		s.AddShelf(s.Grid.Index(shelf.At), s.Grid.Index(shelf.Goal()))
 	}

@@ -45,7 +45,8 @@ func (s *solver) smallPuzzle() pebble.Puzzle {
 		rim := wave
 		wave = nil
 		for _, cell := range rim {
-			open(s.next[cell][:])
+			beside := s.beside(cell)
+			open(beside[:])
 		}
 		if radius == enough {
 			if _, obstacle := pebble.Check(near.puzzle()); obstacle == pebble.Clear {

@@ -35,12 +35,12 @@ func (s *solver) shuffle(shelves []int32) {
 
 // around appends the shelves that ever use a cell or those beside it.
 func (s *solver) around(found []int32, cell grid.Cell) []int32 {
-	next := s.next[cell]
+	next := s.beside(cell)
 	for _, c := range [...]grid.Cell{cell, next[0], next[1], next[2], next[3]} {
 		if c == grid.None {
 			continue
 		}
-		for _, v := range s.table[c][:len(s.table[c])-1] {
+		for _, v := range s.table.of(c)[:len(s.table.of(c))-1] {
 			found = append(found, v.shelf)
 		}
 	}

@@ -52,7 +52,7 @@ func (s *solver) excess(shelf int32, p prices) int64 {
 	}
 	leader := int32(grid.None)
 	for i, cell := range path.Cells[1:] {
-		next := leaderOf(s.table[cell], after(s.table[cell], path.Steps[i+1])-1)
+		next := leaderOf(s.table.of(cell), after(s.table.of(cell), path.Steps[i+1])-1)
 		price, leader = price+int64(p.follow(leader, next)), next
 	}
 	return price - s.ideal(shelf, p)

@@ -25,7 +25,7 @@ func (s *solver) planInTurn() {
 		path := stay(s.Starts[shelf])
 		if !s.resting(shelf) {
 			// Goals that form a cycle: the shelf on this one must make way.
-			if first := s.table[s.Goals[shelf]][0]; first.from == 0 && !s.planned(first.shelf) {
+			if first := s.table.of(s.Goals[shelf])[0]; first.from == 0 && !s.planned(first.shelf) {
 				s.setEscape(first.shelf, depths[first.shelf])
 			}
 			path, _ = s.route(shelf, collidingPrices, noLimit)
@@ -45,9 +45,10 @@ func (s *solver) setEscape(shelf, step int32) {
 // But a shelf always comes after the one that stands on its goal, unless they are in a cycle.
 func (s *solver) turns() []int32 {
 	order, layer := make([]int32, len(s.Starts)), slices.Clone(s.escape)
-	starter := slices.Repeat([]int32{grid.None}, s.Grid.Size())
+	starter := grid.NewPaged[int32](s.Grid.Size(), grid.None)
 	for shelf, start := range s.Starts {
-		order[shelf], starter[start] = int32(shelf), int32(shelf)
+		order[shelf] = int32(shelf)
+		starter.Set(start, int32(shelf))
 		if s.resting(int32(shelf)) {
 			layer[shelf] = 0
 		}
@@ -59,8 +60,9 @@ func (s *solver) turns() []int32 {
 	turns := make([]int32, 0, len(order))
 	for _, shelf := range order {
 		first := len(turns)
-		for ; shelf != grid.None && starter[s.Starts[shelf]] != grid.None; shelf = starter[s.Goals[shelf]] {
-			turns, starter[s.Starts[shelf]] = append(turns, shelf), grid.None
+		for ; shelf != grid.None && starter.Get(s.Starts[shelf]) != grid.None; shelf = starter.Get(s.Goals[shelf]) {
+			turns = append(turns, shelf)
+			starter.Set(s.Starts[shelf], grid.None)
 		}
 		slices.Reverse(turns[first:])
 	}

@@ -33,8 +33,7 @@ type node struct {
 }
 
 type search struct {
-	// next is the grid's, without the forbidden cells.
-	next      [][4]grid.Cell
+	Problem
 	table     table
 	distances *grid.Distances
 	// work counts the nodes made and the waypoints planned so far.
@@ -56,9 +55,9 @@ type search struct {
 func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory, bool) {
 	s.nodes, s.open = s.nodes[:0], s.open[:0]
 	s.prices, s.limit, s.field = p, limit, s.distances.To(goal)
-	last := int32(len(s.table[goal]) - 1)
-	s.vacant = s.table[goal][last].busy + 1
-	s.reach(node{cell: start, gap: after(s.table[start], 0), parent: grid.None})
+	last := int32(len(s.table.of(goal)) - 1)
+	s.vacant = s.table.of(goal)[last].busy + 1
+	s.reach(node{cell: start, gap: after(s.table.of(start), 0), parent: grid.None})
 	defer func() { s.work += len(s.nodes) }()
 	for len(s.open) > 0 && (limit == noLimit || len(s.nodes) < maxSearchNodes) {
 		at := s.open.Pop()
@@ -75,7 +74,7 @@ func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory,
 }
 
 func (s *search) expand(at int32, n node) {
-	here := s.table[n.cell]
+	here := s.table.of(n.cell)
 	deadline, leader := here[n.gap].from, leaderOf(here, n.gap)
 	if s.prices.collision > 0 && deadline != forever {
 		s.reach(node{cell: n.cell, gap: n.gap + 1, step: max(deadline, n.step), paid: n.paid + s.prices.collision, parent: at})
@@ -84,12 +83,13 @@ func (s *search) expand(at int32, n node) {
 	if step >= deadline {
 		return
 	}
-	for heading := range s.next[n.cell] {
-		cell := s.next[n.cell][(heading+s.bias)&3]
-		if cell == grid.None {
+	next := &s.Grid.Next[n.cell]
+	for heading := range next {
+		cell := next[(heading+s.bias)&3]
+		if cell == grid.None || s.forbids(cell) {
 			continue
 		}
-		visits, paid := s.table[cell], n.paid+s.prices.move
+		visits, paid := s.table.of(cell), n.paid+s.prices.move
 		gap := after(visits, step)
 		if s.prices.collision > 0 && visits[gap].busy >= step {
 			s.reach(node{cell: cell, gap: gap, step: step, paid: paid + s.prices.collision, parent: at})
@@ -124,7 +124,7 @@ func (s *search) reach(n node) {
 	if estimate > s.limit {
 		return
 	}
-	label := &s.table[n.cell][n.gap].label
+	label := &s.table.of(n.cell)[n.gap].label
 	n.rival = grid.None
 	// A label left by an earlier search points at no node of this cell and gap, so labels need no clearing.
 	if int(*label) < len(s.nodes) && s.nodes[*label].cell == n.cell && s.nodes[*label].gap == n.gap {

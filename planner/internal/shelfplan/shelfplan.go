@@ -97,13 +97,18 @@ var obstacles = map[pebble.Obstacle]string{
 	pebble.OddPermutation: "cannot reach its goal: with only one spare cell, two shelves always end up exchanged",
 }
 
-// Feasible returns nil if a plan exists, and otherwise a *StuckError. It takes time linear in the floor's size.
+// Feasible returns nil if a plan exists, and otherwise a *StuckError. It takes time linear in the number of
+// shelves and, unless FeasibleNearby settles it, in the floor's size.
 func Feasible(problem Problem) error {
-	if err := problem.checkEnds(problem.Starts, "starts"); err != nil {
+	held, err := problem.checkEnds(problem.Starts, "starts")
+	if err != nil {
 		return err
 	}
-	if err := problem.checkEnds(problem.Goals, "must end"); err != nil {
+	if _, err := problem.checkEnds(problem.Goals, "must end"); err != nil {
 		return err
+	}
+	if FeasibleNearby(problem, held.Get) {
+		return nil
 	}
 	if shelf, obstacle := pebble.Check(problem.puzzle()); obstacle != pebble.Clear {
 		return &StuckError{shelf, obstacles[obstacle]}
@@ -111,24 +116,40 @@ func Feasible(problem Problem) error {
 	return nil
 }
 
-func (p Problem) puzzle() pebble.Puzzle {
-	return pebble.Puzzle{Next: p.links(), Starts: p.Starts, Goals: p.Goals}
+func (p *Problem) puzzle() pebble.Puzzle {
+	next := make([][4]grid.Cell, p.Grid.Size())
+	for c := range next {
+		next[c] = p.beside(grid.Cell(c))
+	}
+	return pebble.Puzzle{Next: next, Starts: p.Starts, Goals: p.Goals}
 }
 
-func (p Problem) usable(c grid.Cell) bool {
-	return c != grid.None && !p.Grid.Wall[c] && (p.Forbidden == nil || !p.Forbidden[c])
+func (p *Problem) forbids(c grid.Cell) bool { return p.Forbidden != nil && p.Forbidden[c] }
+
+func (p *Problem) usable(c grid.Cell) bool { return c != grid.None && !p.Grid.Wall[c] && !p.forbids(c) }
+
+// beside is Grid.Next without the forbidden cells.
+func (p *Problem) beside(c grid.Cell) [4]grid.Cell {
+	beside := p.Grid.Next[c]
+	for heading, next := range beside {
+		if next != grid.None && (p.forbids(c) || p.forbids(next)) {
+			beside[heading] = grid.None
+		}
+	}
+	return beside
 }
 
-func (p Problem) checkEnds(cells []grid.Cell, verb string) error {
-	taken := make([]bool, p.Grid.Size())
+// checkEnds returns the set of the cells, if they are usable and distinct.
+func (p *Problem) checkEnds(cells []grid.Cell, verb string) (*grid.Paged[bool], error) {
+	taken := grid.NewPaged(p.Grid.Size(), false)
 	for shelf, cell := range cells {
 		if !p.usable(cell) {
-			return &StuckError{shelf, verb + " on a cell that shelves may not use"}
+			return nil, &StuckError{shelf, verb + " on a cell that shelves may not use"}
 		}
-		if taken[cell] {
-			return &StuckError{shelf, fmt.Sprintf("%s on %v, as another shelf does", verb, p.Grid.At(cell))}
+		if taken.Get(cell) {
+			return nil, &StuckError{shelf, fmt.Sprintf("%s on %v, as another shelf does", verb, p.Grid.At(cell))}
 		}
-		taken[cell] = true
+		taken.Set(cell, true)
 	}
-	return nil
+	return &taken, nil
 }

@@ -13,7 +13,6 @@ const noLimit = math.MaxInt64
 
 // solver holds a plan, which may have collisions, while neighbourhoods of shelves are planned again.
 type solver struct {
-	Problem
 	search
 	ctx     context.Context
 	options Options
@@ -29,8 +28,8 @@ type solver struct {
 
 func newSolver(ctx context.Context, p Problem, options Options) *solver {
 	s := &solver{
-		Problem: p, ctx: ctx, options: options, random: rand.New(rand.NewPCG(options.Seed, 1)),
-		search: search{next: p.links(), table: newTable(p.Grid.Size()), distances: grid.NewDistances(p.Grid)},
+		ctx: ctx, options: options, random: rand.New(rand.NewPCG(options.Seed, 1)),
+		search: search{Problem: p, table: newTable(p.Grid.Size()), distances: grid.NewDistances(p.Grid)},
 		paths:  make([]Trajectory, len(p.Starts)), shortest: make([]int32, len(p.Starts)),
 	}
 	s.escape = s.depths(p.Starts)
@@ -44,22 +43,6 @@ func newSolver(ctx context.Context, p Problem, options Options) *solver {
 	return s
 }
 
-// links returns the grid's neighbours without the forbidden cells.
-func (p Problem) links() [][4]grid.Cell {
-	next := slices.Clone(p.Grid.Next)
-	for cell, forbidden := range p.Forbidden {
-		if !forbidden {
-			continue
-		}
-		for heading, beside := range p.Grid.Next[cell] {
-			if beside != grid.None {
-				next[cell][heading], next[beside][heading^2] = grid.None, grid.None
-			}
-		}
-	}
-	return next
-}
-
 // depths returns, for shelves on the given cells, the distance of each from the nearest empty cell.
 func (s *solver) depths(cells []grid.Cell) []int32 {
 	shelfOn := make(map[grid.Cell]int, len(cells))
@@ -69,12 +52,13 @@ func (s *solver) depths(cells []grid.Cell) []int32 {
 	depths := make([]int32, len(cells))
 	var wave []int
 	for shelf, cell := range cells {
-		if slices.ContainsFunc(s.next[cell][:], func(c grid.Cell) bool { _, held := shelfOn[c]; return c != grid.None && !held }) {
+		beside := s.beside(cell)
+		if slices.ContainsFunc(beside[:], func(c grid.Cell) bool { _, held := shelfOn[c]; return c != grid.None && !held }) {
 			depths[shelf], wave = 1, append(wave, shelf)
 		}
 	}
 	for i := 0; i < len(wave); i++ {
-		for _, cell := range s.next[cells[wave[i]]] {
+		for _, cell := range s.beside(cells[wave[i]]) {
 			if shelf, held := shelfOn[cell]; held && depths[shelf] == 0 {
 				depths[shelf], wave = depths[wave[i]]+1, append(wave, shelf)
 			}
@@ -109,7 +93,7 @@ func (s *solver) put(shelf int32, path Trajectory) {
 // route searches for a shelf that has no trajectory.
 func (s *solver) route(shelf int32, p prices, limit int64) (Trajectory, bool) {
 	start := s.Starts[shelf]
-	if s.resting(shelf) && len(s.table[start]) == 2 {
+	if s.resting(shelf) && len(s.table.of(start)) == 2 {
 		return stay(start), true
 	}
 	s.bias = s.random.IntN(4)

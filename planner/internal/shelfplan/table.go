@@ -22,22 +22,27 @@ type visit struct {
 
 // table lists each cell's visits by their first step. Every list ends with a visit of no shelf that starts
 // at forever, so that each safe interval lies just before some visit.
-type table [][]visit
+type table struct{ lists grid.Paged[[]visit] }
 
 var closing = visit{from: forever, to: forever, shelf: grid.None, busy: -1}
 
-func newTable(size int) table {
-	t, ends := make(table, size), make([]visit, size)
-	for c := range t {
-		ends[c] = closing
-		t[c] = ends[c : c+1 : c+1]
+func newTable(size int) table { return table{grid.NewPaged[[]visit](size, nil)} }
+
+// of returns a cell's list, which is made when first needed.
+func (t *table) of(cell grid.Cell) []visit {
+	if visits := t.lists.Get(cell); visits != nil {
+		return visits
 	}
-	return t
+	visits := []visit{closing}
+	t.lists.Set(cell, visits)
+	return visits
 }
 
-func (t table) clear() {
-	for c, visits := range t {
-		t[c] = append(visits[:0], closing)
+func (t *table) clear() {
+	for cell, visits := range t.lists.Written {
+		if visits != nil {
+			t.lists.Set(cell, append(visits[:0], closing))
+		}
 	}
 }
 
@@ -54,19 +59,23 @@ func after(visits []visit, step int32) int32 {
 	return int32(low)
 }
 
-func (t table) hold(cell grid.Cell, shelf, from, to int32) {
-	at := int(after(t[cell], from))
-	t[cell] = slices.Insert(t[cell], at, visit{from: from, to: to, shelf: shelf})
-	refresh(t[cell], at)
+func (t *table) hold(cell grid.Cell, shelf, from, to int32) {
+	visits := t.of(cell)
+	at := int(after(visits, from))
+	visits = slices.Insert(visits, at, visit{from: from, to: to, shelf: shelf})
+	refresh(visits, at)
+	t.lists.Set(cell, visits)
 }
 
-func (t table) release(cell grid.Cell, shelf, from int32) {
-	at := int(after(t[cell], from)) - 1
-	for t[cell][at].shelf != shelf {
+func (t *table) release(cell grid.Cell, shelf, from int32) {
+	visits := t.of(cell)
+	at := int(after(visits, from)) - 1
+	for visits[at].shelf != shelf {
 		at--
 	}
-	t[cell] = slices.Delete(t[cell], at, at+1)
-	refresh(t[cell], at)
+	visits = slices.Delete(visits, at, at+1)
+	refresh(visits, at)
+	t.lists.Set(cell, visits)
 }
 
 func refresh(visits []visit, first int) {
@@ -79,13 +88,13 @@ func refresh(visits []visit, first int) {
 	}
 }
 
-func (t table) add(shelf int32, path Trajectory) {
+func (t *table) add(shelf int32, path Trajectory) {
 	for i, cell := range path.Cells {
 		t.hold(cell, shelf, path.Steps[i], path.leaves(i))
 	}
 }
 
-func (t table) remove(shelf int32, path Trajectory) {
+func (t *table) remove(shelf int32, path Trajectory) {
 	for i, cell := range path.Cells {
 		t.release(cell, shelf, path.Steps[i])
 	}
@@ -100,9 +109,9 @@ func (t Trajectory) leaves(i int) int32 {
 }
 
 // meeting appends to found, once each, the other shelves that hold a cell of path within margin steps of it.
-func (t table) meeting(found []int32, shelf int32, path Trajectory, margin int32) []int32 {
+func (t *table) meeting(found []int32, shelf int32, path Trajectory, margin int32) []int32 {
 	for i, cell := range path.Cells {
-		visits, from := t[cell], path.Steps[i]-margin
+		visits, from := t.of(cell), path.Steps[i]-margin
 		for k := after(visits, path.leaves(i)+margin); k > 0 && visits[k].busy >= from; k-- {
 			if v := visits[k-1]; v.to >= from && v.shelf != shelf && !slices.Contains(found, v.shelf) {
 				found = append(found, v.shelf)

@@ -23,13 +23,13 @@ func Validate(p Problem, paths []Trajectory) *Fault {
 		}
 		visits.add(int32(shelf), path)
 	}
-	for cell, list := range visits {
+	for cell, list := range visits.lists.Written {
 		for i := 1; i < len(list)-1; i++ {
 			// A shelf's own visits cannot overlap, as it spends a step elsewhere between them.
 			if first, second := list[i-1], list[i]; first.to >= second.from {
 				return &Fault{int(first.shelf), int(second.shelf), fmt.Sprintf(
 					"are not 1-robust: the second enters %v at step %d, and the first is there then or a step earlier",
-					p.Grid.At(grid.Cell(cell)), second.from)}
+					p.Grid.At(cell), second.from)}
 			}
 		}
 	}
