@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"crest/internal/floors"
 	"crest/planner"
 	"crest/planner/layout"
 	"crest/planner/verify"
@@ -71,5 +72,18 @@ func TestCancellingEndsALongImprovement(t *testing.T) {
 	}
 	if _, err := planner.Solve(ctx, scenario, options); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// The cycle is too long for a look at one shelf to find, so every shelf seems to wait for another.
+func TestALongChainOfGoalsTakesOneExtraLift(t *testing.T) {
+	const shelves = 300
+	scenario := floors.Chain(70, 5, shelves, 3, floors.Halls)
+	result, err := planner.Solve(t.Context(), scenario, planner.DefaultOptions())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if measures, err := verify.Plan(scenario, result.Plan); err != nil || measures.Lifts > shelves+1 {
+		t.Errorf("%d lifts, and error %v", measures.Lifts, err)
 	}
 }

@@ -3,6 +3,7 @@ package floors
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 
 	"crest/planner/warehouse"
@@ -50,17 +51,21 @@ func OneMove(side int) *warehouse.Scenario {
 }
 
 // Chain is a square floor on which each shelf goes to the next one's place, and the last to the first's.
-// The shelves fill it from the top, so many cells apart, and the robots line its left side.
-func Chain(side, robots, shelves, apart int) *warehouse.Scenario {
-	scenario := &warehouse.Scenario{Floor: warehouse.NewFloor(side, side)}
+// The shelves fill it from the top, so many cells apart and in a random order, and the robots line its left side.
+func Chain(side, robots, shelves, apart int, walls Walls) *warehouse.Scenario {
+	scenario := walls.Build(&warehouse.Scenario{Floor: warehouse.NewFloor(side, side)})
 	for i := range robots {
 		scenario.Robots = append(scenario.Robots, warehouse.Robot{Name: fmt.Sprint("r", i), At: warehouse.Cell{Y: i * side / robots}})
 	}
-	inRow := (side - 4) / apart
-	place := func(i int) warehouse.Cell { return warehouse.Cell{X: 2 + i%inRow*apart, Y: 2 + i/inRow*apart} }
-	for i := range shelves {
-		goal := place((i + 1) % shelves)
-		scenario.Shelves = append(scenario.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i), At: place(i), To: &goal})
+	var places []warehouse.Cell
+	for i, inRow := 0, (side-4)/apart; len(places) < shelves; i++ {
+		if place := (warehouse.Cell{X: 2 + i%inRow*apart, Y: 2 + i/inRow*apart}); !walls(place) {
+			places = append(places, place)
+		}
+	}
+	rand.New(rand.NewPCG(1, 0)).Shuffle(shelves, func(i, j int) { places[i], places[j] = places[j], places[i] })
+	for i, place := range places {
+		scenario.Shelves = append(scenario.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i), At: place, To: &places[(i+1)%shelves]})
 	}
 	return scenario
 }

@@ -44,17 +44,23 @@ func BenchmarkNewJob(b *testing.B) {
 
 // BenchmarkChain is the first round of a job that sends each of 50,000 shelves to the next one's place.
 func BenchmarkChain(b *testing.B) {
-	for _, walls := range []struct {
-		name  string
-		apart int
-		floors.Walls
-	}{{"open", 3, floors.Open}, {"packed", 1, floors.Open}, {"halls", 3, floors.Halls}} {
-		s := schedule.FromScenario(walls.Build(floors.Chain(700, 100, 50_000, walls.apart)), warehouse.RobustRules, 1)
+	for _, site := range []struct {
+		name string
+		*warehouse.Scenario
+	}{
+		{"spaced", floors.Chain(700, 100, 50_000, 3, floors.Open)},
+		{"packed", floors.Chain(700, 100, 50_000, 1, floors.Open)},
+		{"halls", floors.Chain(700, 100, 50_000, 2, floors.Halls)},
+		{"two-robots", floors.Chain(700, 2, 50_000, 3, floors.Open)},
+	} {
+		s := schedule.FromScenario(site.Scenario, warehouse.RobustRules, 1)
 		for _, horizon := range []schedule.Time{0, schedule.Never} {
-			b.Run(fmt.Sprintf("%s/offline=%v", walls.name, horizon == schedule.Never), func(b *testing.B) {
+			b.Run(fmt.Sprintf("%s/offline=%v", site.name, horizon == schedule.Never), func(b *testing.B) {
 				for b.Loop() {
 					mark := s.Mark()
-					New(s, 0).Round(horizon)
+					if outcome := New(s, 0).Round(horizon); outcome != schedule.Committed {
+						b.Fatalf("the round's outcome is %v", outcome)
+					}
 					s.Rollback(mark)
 				}
 			})

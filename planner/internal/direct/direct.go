@@ -177,12 +177,12 @@ func (d *Direct) admit() {
 		d.draw(shelf)
 	}
 	d.deal(d.recall(shelves))
-	d.granted = d.effort * triesForFresh * len(shelves)
+	d.granted = d.effort * min(triesForFresh*len(shelves), mostFreshTries/(1+len(d.pickups.all)/len(d.all)/tasksInTry))
 	d.owed = d.granted
 	// Offline all that is done at once. Live it is spread over the rounds.
-	const looksAtOnce, triesAtOnce = 100, 20_000
-	for d.offline && len(d.unseen) > 0 && !d.interrupted() {
-		d.survey(looksAtOnce)
+	const triesAtOnce = 20_000
+	if d.offline {
+		d.survey(math.MaxInt)
 	}
 	for d.weigh(); d.offline && d.owed > 0 && !d.interrupted(); {
 		d.cool(triesAtOnce)

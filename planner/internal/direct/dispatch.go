@@ -16,12 +16,19 @@ const (
 	// Fresh tours get triesForFresh more for each task, live no more than triesInCooling in a round.
 	triesForFresh  = 700
 	triesInCooling = 6000
+	// mostFreshTries bounds the start of a huge job. Long tours get fewer: summing tasksInTry tasks again costs a try.
+	mostFreshTries = 7_000_000
+	tasksInTry     = 50
 	// triesInExpansion take about as long as MLSIPP does over one state.
 	triesInExpansion = 10
 )
 
 // surprise is how many moves dearer than forecast a head must turn out for another to be sought.
 const surprise = 3
+
+// manyMisses is how many heads may disappoint in one round before the unseen shelves are looked at in bulk.
+// Each miss is a search past all the blocked shelves, which in a long chain of goals would be quadratic.
+const manyMisses = 64
 
 // carryOn lets a robot that still holds a pending shelf deliver it, which saves a place and a lift.
 func (d *Direct) carryOn() bool {
@@ -52,7 +59,10 @@ func (d *Direct) dispatch() schedule.Outcome {
 	cooled, tries := d.cool(triesInCooling), d.effort*min(triesInRound, triesForTask*len(d.pickups.all))
 	d.refresh(tries)
 	d.Expansions += int64((cooled + tries) / triesInExpansion)
-	for {
+	for misses := 0; ; misses++ {
+		if misses >= manyMisses && len(d.unseen) > 0 {
+			d.survey(misses * misses / manyMisses)
+		}
 		tour := d.nextTour()
 		if tour == grid.None {
 			return d.withoutHead()

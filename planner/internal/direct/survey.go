@@ -33,12 +33,23 @@ const usualDetour = 9
 
 // look brings a shelf's status, and its task's length and bias, up to date.
 func (d *Direct) look(shelf int32) status {
+	found := d.inspect(shelf)
+	d.recount(d.tasks[shelf].tour, d.tasks[shelf].position)
+	return found
+}
+
+// inspect is look, but leaves the sums of the shelf's tour stale.
+func (d *Direct) inspect(shelf int32) status {
 	k, at := &d.tasks[shelf], d.Shelves[shelf]
 	if k.detours == nil && d.keepFields {
 		k.detours = d.Distances.To(at.At).Detours()
 	}
 	found, length := d.classify(shelf)
-	shortest := d.Distances.To(at.Goal).From(at.At)
+	// In a large job, a shelf that has no way as yet is not worth a field.
+	shortest := d.Grid.Manhattan(at.At, at.Goal)
+	if length != grid.None || d.keepFields {
+		shortest = d.Distances.To(at.Goal).From(at.At)
+	}
 	if length == grid.None {
 		length = shortest + shortest/usualDetour
 	}
@@ -49,7 +60,6 @@ func (d *Direct) look(shelf int32) status {
 	k.reluctance = d.reluctance(shelf, max(length-shortest, 0))
 	d.time(shelf, length)
 	d.setStatus(shelf, found)
-	d.recount(k.tour, k.position)
 	return found
 }
 
@@ -107,11 +117,19 @@ func (d *Direct) await(shelf, other int32) {
 
 // survey looks at so many unseen shelves or, if there are fewer, at one of the rest as well.
 func (d *Direct) survey(count int) {
-	for ; count > 0 && len(d.unseen) > 0; d.unseen = d.unseen[1:] {
+	// After many looks it is cheaper to sum each tour once.
+	look, bulk := d.look, count >= manyMisses
+	if bulk {
+		look = d.inspect
+	}
+	for ; count > 0 && len(d.unseen) > 0 && !d.interrupted(); d.unseen = d.unseen[1:] {
 		if shelf := d.unseen[0]; d.pickups.has(shelf) && d.status[shelf] == unseen {
-			d.look(shelf)
+			look(shelf)
 			count--
 		}
+	}
+	for tour := 0; bulk && tour < len(d.all); tour++ {
+		d.recount(int32(tour), 0)
 	}
 	if count > 0 {
 		d.cursor = (d.cursor + 1) % len(d.pickups.all)

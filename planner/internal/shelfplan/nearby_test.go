@@ -87,7 +87,7 @@ func TestABuriedShelfIsSettledNearby(t *testing.T) {
 
 func BenchmarkFeasible(b *testing.B) {
 	b.Run("chain", func(b *testing.B) {
-		p := problemOf(floors.Chain(700, 100, 50_000, 3))
+		p := problemOf(floors.Chain(700, 100, 50_000, 3, floors.Open))
 		for b.Loop() {
 			if err := Feasible(p); err != nil {
 				b.Fatal(err)
