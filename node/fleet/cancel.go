@@ -3,87 +3,81 @@ package fleet
 import (
 	"fmt"
 
-	"crest/planner/live"
+	"crest/node/internal/ledger"
+	"crest/node/internal/missions"
 	"crest/planner/warehouse"
 )
 
 // Cancel ends a running job. Its shelves stay where they rest, and a lifted one goes back where it was
 // lifted; if that cell is promised to another shelf, it goes to the nearest that is not. A repeat is harmless.
 func (c *Coordinator) Cancel(id uint64) error {
-	job := c.findJob(id)
+	job := c.missions.Job(id)
 	switch {
 	case job == nil:
 		return refuse(NotFound, "there is no job %d", id)
-	case job.State == JobDone:
+	case job.State == missions.Done:
 		return refuse(Conflict, "job %d is already done", id)
-	case job.State == JobCancelled:
+	case job.State == missions.Cancelled:
 		return nil
 	}
-	var unfinished []int
-	for _, move := range job.Moves {
-		if index := c.shelfByName[move.Shelf]; !c.shelves[index].delivered() {
-			unfinished = append(unfinished, index)
+	var unfinished []ledger.ShelfID
+	for _, step := range c.missions.Cancel(job) {
+		if c.unsaved.shelves.add(step.Shelf); step.Kind == missions.Deliver && !c.onGoal(step.Shelf) {
+			unfinished = append(unfinished, step.Shelf)
 		}
 	}
-	c.endJob(job, JobCancelled)
 	c.settle(unfinished)
-	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled: %d of %s delivered", job.ID, job.Delivered, countShelves(len(job.Moves))))
+	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled: %d of %s delivered", job.ID, job.Delivered, countShelves(job.Moves)))
 	return nil
 }
 
 // settle gives some shelves the goals that need the least further carrying.
-func (c *Coordinator) settle(shelves []int) {
-	taken := map[warehouse.Cell]bool{}
-	for _, s := range c.shelves {
-		taken[s.goal] = true
+func (c *Coordinator) settle(shelves []ledger.ShelfID) {
+	unsettled := make(map[ledger.ShelfID]bool, len(shelves))
+	for _, s := range shelves {
+		unsettled[s] = true
 	}
-	for _, index := range shelves {
-		delete(taken, c.shelves[index].goal)
+	spare := func(cell warehouse.Cell) bool {
+		claimant := c.missions.Claimant(cell)
+		return claimant == none || unsettled[claimant]
 	}
-	var displaced []int
 	// Resting shelves choose first, as one may have been put where a lifted one came from.
 	for _, lifted := range []bool{false, true} {
-		for _, index := range shelves {
-			if s := &c.shelves[index]; lifted == (s.holder != nil) {
-				if cell := c.restingPlace(s); taken[cell] {
-					displaced = append(displaced, index)
-				} else {
-					taken[cell] = true
-					c.setGoal(index, cell)
-				}
+		for _, s := range shelves {
+			if cell := c.restingPlace(s); lifted == (c.ledger.Carrier(s) != none) && spare(cell) && c.missions.Lessee(cell) == none {
+				c.setGoal(s, cell)
+				delete(unsettled, s)
 			}
 		}
 	}
-	homes := c.homes()
-	for _, index := range displaced {
-		cell := c.nearestCell(c.shelves[index].at, homes, taken)
-		taken[cell] = true
-		c.setGoal(index, cell)
+	for _, s := range shelves {
+		if unsettled[s] {
+			c.setGoal(s, c.nearestCell(c.ledger.Place(s), spare))
+			delete(unsettled, s)
+		}
 	}
 }
 
 // restingPlace is where a shelf rests, or is cleared to be put down, or else where it was lifted.
-func (c *Coordinator) restingPlace(s *shelf) warehouse.Cell {
-	if s.holder != nil {
-		if end := c.planner.Step(s.holder.index, c.planner.Route(s.holder.index).Cleared); end.Action == live.Place {
-			return end.Cell
-		}
+func (c *Coordinator) restingPlace(s ledger.ShelfID) warehouse.Cell {
+	if carrier := c.ledger.Carrier(s); carrier != none && c.clearedAction(c.robots[carrier]) {
+		return c.ledger.Route(carrier)[c.ledger.Cleared(carrier)].Cell
 	}
-	return s.at
+	return c.ledger.Place(s)
 }
 
-// nearestCell returns the closest cell to start that a shelf can reach and that is not taken. With none
-// in reach it returns any cell that is not taken, and the shelf is then reported as blocked.
-func (c *Coordinator) nearestCell(start warehouse.Cell, homes map[warehouse.Cell]*robot, taken map[warehouse.Cell]bool) warehouse.Cell {
-	for _, throughWalls := range []bool{false, true} {
+// nearestCell returns the closest spare cell that a shelf can reach from start. With none
+// in reach it returns any spare cell, and the shelf is then reported as blocked.
+func (c *Coordinator) nearestCell(start warehouse.Cell, spare func(warehouse.Cell) bool) warehouse.Cell {
+	usable := func(cell warehouse.Cell) bool { return c.floor.IsOpen(cell) && c.missions.Lessee(cell) == none }
+	for _, passable := range []func(warehouse.Cell) bool{usable, c.floor.Contains} {
 		seen := map[warehouse.Cell]bool{start: true}
 		for queue := []warehouse.Cell{start}; len(queue) > 0; queue = queue[1:] {
-			at := queue[0]
-			if !taken[at] && c.floor.IsOpen(at) && homes[at] == nil {
-				return at
+			if usable(queue[0]) && spare(queue[0]) {
+				return queue[0]
 			}
-			for _, next := range []warehouse.Cell{{X: at.X + 1, Y: at.Y}, {X: at.X, Y: at.Y - 1}, {X: at.X - 1, Y: at.Y}, {X: at.X, Y: at.Y + 1}} {
-				if !seen[next] && (c.floor.IsOpen(next) && homes[next] == nil || throughWalls && c.floor.Contains(next)) {
+			for _, next := range missions.Beside(queue[0]) {
+				if !seen[next] && passable(next) {
 					seen[next], queue = true, append(queue, next)
 				}
 			}

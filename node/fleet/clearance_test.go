@@ -149,7 +149,7 @@ func TestRestoreRefusesAStateThatContradictsItself(t *testing.T) {
 		"breaks at":         func(s *State) { s.Robots[0].Clearance = []Grant{{Cell: cell(0, 0)}, {Cell: cell(4, 0)}} },
 		"not its to hold":   func(s *State) { s.Robots[0].Load = "Z" },
 		"which is unknown":  func(s *State) { s.Shelves[0].Name = "Z" },
-		"would carry shelf": func(s *State) {
+		"is cleared into the shelf": func(s *State) {
 			s.Robots[0].Load, s.Robots[0].Clearance = "A", []Grant{{Cell: cell(3, 1)}, {Cell: cell(3, 2)}}
 		},
 	} {

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"crest/node/drive"
+	"crest/node/internal/link"
+	"crest/node/internal/planning"
 	"crest/planner"
 	"crest/planner/warehouse"
 )
@@ -38,6 +40,7 @@ type Config struct {
 	// FixedOrder plans every job at once and never re-times or repairs it. It is there for comparison.
 	FixedOrder bool
 	// Stopwatch, if set, is called when a phase of planning starts, and what it returns when the phase ends.
+	// It is called on the goroutine that plans.
 	Stopwatch func(phase Phase) (stop func())
 }
 
@@ -46,10 +49,10 @@ type Phase string
 
 // A round contains the re-timing, assignment and repair. The edge that runs a Solve times PhaseSolve.
 const (
-	PhaseRound  Phase = "round"
-	PhaseRetime Phase = "retime"
-	PhaseAssign Phase = "assign"
-	PhaseRepair Phase = "repair"
+	PhaseRound  Phase = planning.PhaseRound
+	PhaseRetime Phase = planning.PhaseRetime
+	PhaseAssign Phase = planning.PhaseAssign
+	PhaseRepair Phase = planning.PhaseRepair
 	PhaseSolve  Phase = "solve"
 )
 
@@ -72,8 +75,8 @@ func (c Config) check() error {
 	if c.SilenceTimeout <= 0 || c.StallTimeout <= 0 || c.LiftAttempts < 1 || c.KeptJobs < 0 {
 		return &warehouse.InputError{Reason: "the time-outs and the lift attempts must be positive, and the kept jobs not negative"}
 	}
-	if !(c.ArrivalTolerance > 0 && c.ArrivalTolerance <= laneWidth) {
-		return &warehouse.InputError{Reason: fmt.Sprintf("the arrival tolerance must be above 0 and at most %v of a cell", laneWidth)}
+	if !(c.ArrivalTolerance > 0 && c.ArrivalTolerance <= link.LaneWidth) {
+		return &warehouse.InputError{Reason: fmt.Sprintf("the arrival tolerance must be above 0 and at most %v of a cell", link.LaneWidth)}
 	}
 	return nil
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"crest/node/drive"
+	"crest/node/internal/ledger"
 	"crest/node/internal/outline"
-	"crest/planner/live"
 	"crest/planner/warehouse"
 )
 
@@ -44,7 +44,7 @@ func (o outlines) widened() outlines {
 // obstacle is something that a robot or its load may touch: a shelf, another robot, or else a wall.
 type obstacle struct {
 	cell  warehouse.Cell
-	shelf int
+	shelf ledger.ShelfID
 	robot *robot
 }
 
@@ -60,13 +60,13 @@ type contact struct {
 func (c *Coordinator) watchContact(r *robot, aside float64) {
 	watch := &r.contact
 	// Until it has been seen where a person put it, its poses are that person's doing.
-	if aside <= c.outlines.margin(true) || r.epoch == 0 || r.inHand {
+	if aside <= c.outlines.margin(true) || r.Epoch == 0 || r.inHand {
 		watch.streak = 0
 		return
 	}
 	load := c.aloft(r)
 	watch.earlier, watch.obstacles = watch.obstacles, watch.earlier[:0]
-	if aside > c.outlines.margin(load != live.None) {
+	if aside > c.outlines.margin(load != none) {
 		watch.obstacles = c.appendObstacles(watch.obstacles, r, load)
 	}
 	if watch.streak++; len(watch.obstacles) == 0 {
@@ -78,39 +78,31 @@ func (c *Coordinator) watchContact(r *robot, aside float64) {
 	for _, found := range watch.obstacles {
 		// A wild pose among true ones must not name shelves far away.
 		if slices.Contains(watch.earlier, found) {
-			c.raiseInspection(r, []int{load, found.shelf}, func() string {
+			c.raiseInspection(r, []ledger.ShelfID{load, found.shelf}, func() string {
 				return fmt.Sprintf("it was %.2f m off its lane, which is enough to touch %s", aside*c.floor.Frame.Pitch, c.describeObstacle(found))
 			})
 		}
 	}
 }
 
-// aloft returns the shelf that a robot holds or has begun to lift, or None.
-func (c *Coordinator) aloft(r *robot) int {
-	if r.load == live.None && r.status.Lift == drive.LiftDown {
-		return live.None
+// aloft returns the shelf that a robot holds or has begun to lift, or none.
+func (c *Coordinator) aloft(r *robot) ledger.ShelfID {
+	if !c.isLoaded(r) && r.Status.Lift == drive.LiftDown {
+		return none
 	}
-	return c.handled(r)
+	return c.ledger.Handles(r.id)
 }
 
-// handled returns the shelf that a robot holds or is cleared to lift, or None.
-func (c *Coordinator) handled(r *robot) int {
-	if end := c.planner.Route(r.index).Cleared; end > 0 && r.load == live.None {
-		return c.planner.Step(r.index, end).Shelf
-	}
-	return r.load
-}
-
-func (c *Coordinator) appendObstacles(found []obstacle, r *robot, load int) []obstacle {
-	own, loaded := c.outlines, load != live.None
-	for cell := range around(r.at.cell()) {
-		dx, dy := math.Abs(r.at.x-float64(cell.X)), math.Abs(r.at.y-float64(cell.Y))
+func (c *Coordinator) appendObstacles(found []obstacle, r *robot, load ledger.ShelfID) []obstacle {
+	own, loaded := c.outlines, load != none
+	for cell := range around(r.At.Cell()) {
+		dx, dy := math.Abs(r.At.X-float64(cell.X)), math.Abs(r.At.Y-float64(cell.Y))
 		// These two say whether the load, and the robot, overlap a square on the cell's centre.
 		loadMeets := func(half float64) bool { return loaded && max(dx, dy) < own.shelf+half-grazing }
 		robotMeets := func(half float64) bool { return math.Hypot(max(dx-half, 0), max(dy-half, 0)) < own.robot-grazing }
 		if !c.floor.IsOpen(cell) {
 			if loadMeets(0.5) || robotMeets(0.5) {
-				found = append(found, obstacle{cell: cell, shelf: live.None})
+				found = append(found, obstacle{cell: cell, shelf: none})
 			}
 			continue
 		}
@@ -121,11 +113,11 @@ func (c *Coordinator) appendObstacles(found []obstacle, r *robot, load int) []ob
 		}
 		// A robot passes under a shelf, and meets only the legs at its corners.
 		meetsLeg := math.Hypot(dx-own.shelf, dy-own.shelf) < own.robot-grazing
-		if shelf := c.shelfOn(cell); shelf != live.None && shelf != load && (loadMeets(theirs.shelf) || meetsLeg) {
+		if shelf := c.ledger.ShelfOn(cell); shelf != none && shelf != load && (loadMeets(theirs.shelf) || meetsLeg) {
 			found = append(found, obstacle{cell: cell, shelf: shelf})
 		}
-		if other := c.holderOf(cell); other != nil && other != r && (robotMeets(theirs.robot) || other.load != live.None && loadMeets(theirs.shelf)) {
-			found = append(found, obstacle{cell, other.load, other})
+		if other := c.ledger.Holder(cell); other != none && other != r.id && (robotMeets(theirs.robot) || c.ledger.Load(other) != none && loadMeets(theirs.shelf)) {
+			found = append(found, obstacle{cell, c.ledger.Load(other), c.robots[other]})
 		}
 	}
 	return found
@@ -146,7 +138,7 @@ func (c *Coordinator) describeObstacle(o obstacle) string {
 	switch {
 	case o.robot != nil:
 		return fmt.Sprintf("robot %s, which was cleared into %v", o.robot.name, o.cell)
-	case o.shelf != live.None:
+	case o.shelf != none:
 		return fmt.Sprintf("shelf %s on %v", c.shelves[o.shelf].name, o.cell)
 	}
 	return fmt.Sprintf("the wall on %v", o.cell)

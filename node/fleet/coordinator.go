@@ -1,5 +1,6 @@
-// Package fleet is the coordinator: a state machine with no I/O, goroutine or clock. Reports and commands
-// go in; what to save and what to send come out of Advance.
+// Package fleet is the coordinator. It joins four parts, and like them it has no I/O, goroutine or clock:
+// links read what robots report, the ledger clears cells, missions say what is wanted, and a planner proposes routes.
+// Reports and commands go in; what to save and what to send come out of Advance. Planning is handed out as a Solve.
 //
 // Order gives safety and time gives efficiency. Each cell has a queue of planned visits, and a robot is
 // cleared into a cell only when every earlier visit is confirmed over. Expected times only steer planning.
@@ -10,6 +11,9 @@ import (
 	"fmt"
 	"time"
 
+	"crest/node/internal/ledger"
+	"crest/node/internal/link"
+	"crest/node/internal/missions"
 	"crest/node/internal/outline"
 	"crest/planner"
 	"crest/planner/live"
@@ -19,42 +23,32 @@ import (
 // scenarioKey is the key of the job that holds a scenario's moves.
 const scenarioKey = "scenario"
 
+const none = ledger.None
+
 // Coordinator runs a fleet. It is not safe for concurrent use.
 type Coordinator struct {
 	config   Config
 	floor    *warehouse.Floor
-	motion   motion
 	outlines outlines
 	clock    clock
+
+	ledger   *ledger.Ledger
+	missions *missions.Board
+	site     link.Site
+	liaison  liaison
 
 	robots      []*robot
 	robotByName map[string]*robot
 	shelves     []shelf
-	shelfByName map[string]int
-	// jobs are in the order of their IDs.
-	jobs []*JobRecord
-	// lastEnded is the highest JobRecord.Ended.
-	lastEnded uint64
-	record    FleetRecord
-	// revision numbers every trajectory and epoch. Its upper half is the count of starts.
-	revision uint64
+	shelfByName map[string]ledger.ShelfID
+	// record has no Closed, which is the ledger's.
+	record FleetRecord
 
-	// planner holds the routes, and so the clearances: a cell is in at most one robot's.
-	planner   *live.Planner
-	occupancy occupancy
-	// closed are the cells that the operator closed, that a strayed robot may touch, or where a lost shelf may rest.
-	closed map[warehouse.Cell]bool
-	// reviewDue is true while the routes may be at odds with the conditions. Nothing is cleared meanwhile.
-	reviewDue bool
-	rounds
-	// jobsStale is true when a job may have ended.
-	jobsStale bool
-
-	unsaved unsaved
-	notices []Notice
-	tally   tally
-	// defect is the first time that the planner found its own routes unsound.
-	defect error
+	unsaved  unsaved
+	notices  []Notice
+	tally    tally
+	forecast forecast
+	examined *exam
 }
 
 // New returns a coordinator whose first job is the scenario's moves. Its first Output.Save is the whole State.
@@ -82,10 +76,10 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 		}
 	}
 	for _, r := range c.robots {
-		c.unsaved.robots.add(r.index)
+		c.unsaved.robots.add(r.id)
 	}
-	for i := range c.shelves {
-		c.unsaved.shelves.add(i)
+	for s := range c.shelfIDs() {
+		c.unsaved.shelves.add(s)
 	}
 	return c, nil
 }
@@ -103,15 +97,18 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 	outlines := newOutlines(sizes)
 	config.ArrivalTolerance = min(config.ArrivalTolerance, outlines.widestArrival())
 	c := &Coordinator{
-		config: config, floor: floor, motion: newMotion(config.Limits, floor.Frame.Pitch), outlines: outlines, occupancy: newOccupancy(floor),
-		robotByName: map[string]*robot{}, shelfByName: map[string]int{}, tally: newTally(),
+		config: config, floor: floor, outlines: outlines, missions: missions.New(),
+		site: link.Site{
+			Floor: floor, MapFrame: config.MapFrame, ArrivalTolerance: config.ArrivalTolerance, Motion: link.NewMotion(config.Limits, floor.Frame.Pitch),
+		},
+		robotByName: map[string]*robot{}, shelfByName: map[string]ledger.ShelfID{}, tally: newTally(),
 	}
+	c.liaison = newLiaison(c.realPlanner)
 	if err := c.load(state); err != nil {
 		return nil, &warehouse.InputError{Source: "saved state", Reason: err.Error()}
 	}
 	c.record.Starts++
-	c.revision, c.unsaved.fleet, c.jobsStale = c.record.Starts<<32, true, true
-	c.updateClosed()
+	c.site.Revision, c.unsaved.fleet = c.record.Starts<<32, true
 	if c.storeIsLost() {
 		c.notices = append(c.notices, c.lostStoreAlarm())
 	}
@@ -119,7 +116,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 }
 
 // Advance confirms progress, clears cells and resends trajectories. It does no planning, so it is quick.
-// Call it after each batch of reports or a command, and at least ten times a second.
+// Call it after each batch of reports, command or Solve, and at least ten times a second.
 // now may start anywhere, stand still or jump.
 func (c *Coordinator) Advance(now time.Duration) Output {
 	c.clock.set(now, len(c.robots))
@@ -132,6 +129,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 	if !c.record.Assembled && c.allSeen() {
 		c.record.Assembled, c.record.Unvouched, c.unsaved.fleet = true, false, true
 	}
+	c.watchPlanner()
 	var output Output
 	for _, r := range c.robots {
 		extended := c.extendClearance(r)
@@ -140,9 +138,11 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		}
 	}
 	c.endFinishedJobs()
-	if request := c.planner.Request(); request != nil {
-		output.Solve = &Solve{request}
+	// When the lower half of the revisions runs over, that is saved as a start, so that the next start is above it.
+	if starts := c.site.Revision >> 32; starts > c.record.Starts {
+		c.record.Starts, c.unsaved.fleet = starts, true
 	}
+	output.Solve = c.nextShelfPlan()
 	output.Save, output.Notices, c.notices = c.takeUnsaved(), c.notices, nil
 	return output
 }
@@ -158,59 +158,29 @@ func (c *Coordinator) allSeen() bool {
 
 // Settled reports whether there is nothing more to do for now: every shelf is on its goal or blocked.
 func (c *Coordinator) Settled() bool {
-	if c.reviewDue {
-		return false
-	}
-	for i := range c.shelves {
-		if !c.shelves[i].delivered() && c.blockedReason(i) == "" {
+	for s := range c.missions.Astray() {
+		if c.blockedReason(s) == "" {
 			return false
 		}
 	}
-	return !c.planner.HasWork() && !c.hasErrandUnderWay()
-}
-
-// hasErrandUnderWay reports whether a robot that can move has a shelf still to put down.
-func (c *Coordinator) hasErrandUnderWay() bool {
+	if !c.plannerIsContent() {
+		return false
+	}
 	for _, r := range c.robots {
-		if r.duty() == live.Immobile {
-			continue
-		}
-		for i := c.planner.Route(r.index).Work; i > 0; i-- {
-			if c.planner.Step(r.index, i).Action == live.Place {
-				return true
-			}
+		if r.duty() != live.Immobile && lastAction(c.ledger.Route(r.id)) > 0 {
+			return false
 		}
 	}
-	return false
+	return true
 }
 
-// CheckInvariants returns an error if the coordinator has ever found its routes unsound, or if its facts
-// contradict each other now. It is slow, and changes nothing.
+// CheckInvariants returns an error if the planner has ever been found at fault, or if the ledger's invariants
+// do not hold now. It is slow, and changes nothing.
 func (c *Coordinator) CheckInvariants() error {
-	problems := []error{c.defect}
-	holders, resting := map[warehouse.Cell]*robot{}, map[warehouse.Cell]string{}
-	for _, s := range c.shelves {
-		if s.holder == nil && c.shelfOn(s.at) == live.None {
-			problems = append(problems, fmt.Errorf("the occupancy of %v lacks shelf %q", s.at, s.name))
-		}
-		if other, taken := resting[s.at]; taken && s.holder == nil {
-			problems = append(problems, fmt.Errorf("shelves %q and %q both rest on %v", other, s.name, s.at))
-		} else if s.holder == nil {
-			resting[s.at] = s.name
-		}
-	}
-	for _, r := range c.robots {
-		for _, step := range c.clearance(r) {
-			if other := holders[step.Cell]; other != nil && other != r {
-				problems = append(problems, fmt.Errorf("robots %q and %q are both cleared into %v", other.name, r.name, step.Cell))
-			}
-			holders[step.Cell] = r
-			if c.holderOf(step.Cell) == nil {
-				problems = append(problems, fmt.Errorf("the occupancy of %v lacks robot %q", step.Cell, r.name))
-			}
-			if name, taken := resting[step.Cell]; taken && r.load != live.None {
-				problems = append(problems, fmt.Errorf("loaded robot %q is cleared into shelf %q on %v", r.name, name, step.Cell))
-			}
+	problems := []error{c.liaison.defect, c.ledger.Check()}
+	for s := range c.shelfIDs() {
+		if c.missions.Astray()[s] == c.onGoal(s) || c.missions.Claimant(c.missions.Goal(s)) != s {
+			problems = append(problems, fmt.Errorf("the missions have lost track of shelf %q", c.shelves[s].name))
 		}
 	}
 	return errors.Join(problems...)

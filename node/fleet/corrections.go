@@ -5,7 +5,7 @@ import (
 	"fmt"
 
 	"crest/node/drive"
-	"crest/planner/live"
+	"crest/node/internal/ledger"
 	"crest/planner/warehouse"
 )
 
@@ -20,20 +20,12 @@ func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 	if r.service == Removed {
 		return refuse(Conflict, "robot %q is removed; put it back in service first", name)
 	}
-	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkStanding(r)); err != nil {
+	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkStanding(r), c.checkRoomForRobot(r, at)); err != nil {
 		return err
-	}
-	if other := c.holderOf(at); other != nil && other != r {
-		return refuse(Conflict, "robot %q is on cell %v, or cleared into it", other.name, at)
-	}
-	if r.load != live.None {
-		if err := c.checkRoomForShelf(r.load, at, r); err != nil {
-			return err
-		}
 	}
 	c.doubtMovedRobot(r, at)
 	// A robot that has no epoch yet gets one when it is seen, above the one that it then reports.
-	if r.epoch != 0 {
+	if r.Epoch != 0 {
 		c.renumber(r)
 	}
 	c.relocate(r, at)
@@ -41,57 +33,93 @@ func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 	return nil
 }
 
+// relocate makes one cell, which has room for it, a robot's whole clearance. It gets no more until it has reported from there.
+func (c *Coordinator) relocate(r *robot, cell warehouse.Cell) {
+	if route := c.ledger.Route(r.id); len(route) > 0 && route[0].Cell == cell {
+		c.takeBack(r)
+	} else {
+		c.replaceRoute(r, func() { c.ledger.PutRobot(r.id, cell) })
+	}
+	c.setReach(r, nil)
+	now := c.clock.elapsed
+	r.health = health{inHand: true, soundAt: now, freeAt: now, onLaneAt: c.clock.beat, jammed: r.jammed, liftAlarm: r.liftAlarm}
+	r.Expect(cell, now)
+	r.cameFrom = cell
+	c.unsaved.robots.add(r.id)
+}
+
+// replaceRoute wraps a change of the ledger by which a robot's route is no longer the planner's.
+func (c *Coordinator) replaceRoute(r *robot, change func()) {
+	lifted := c.plannedLifts(r.id)
+	change()
+	r.replaced = true
+	c.repayIfBack(lifted...)
+}
+
 // CorrectShelf records that a shelf rests on a cell, and lets robots lift it again if it was stuck.
 // A shelf of a running job carries on from there. Any other stays, unless that cell is another's goal.
 func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
-	index, known := c.shelfByName[name]
+	s, known := c.shelfByName[name]
 	if !known {
 		return refuse(NotFound, "there is no shelf %q", name)
 	}
-	s := &c.shelves[index]
-	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkShelfIsDown(index), c.checkRoomForShelf(index, at, s.holder)); err != nil {
+	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkShelfIsDown(s), c.checkNoHold(at)); err != nil {
 		return err
 	}
-	if r := s.holder; r != nil {
-		r.load, r.jammed, r.liftAlarm = live.None, false, nil
-		c.unsaved.robots.add(r.index)
+	carrier, was := c.ledger.Carrier(s), c.ledger.Place(s)
+	if clash := c.ledger.PutShelf(s, at); clash != nil {
+		return c.refuseClash(clash, at, "loaded robot %q is on cell %v, or cleared into it; pause the fleet first")
 	}
-	s.at, s.holder, s.stuck, s.defeated = at, nil, "", nil
-	if s.job == nil {
-		c.settle([]int{index})
+	if carrier != none {
+		r := c.robots[carrier]
+		r.jammed, r.liftAlarm, r.replaced = false, nil, true
+		c.unsaved.robots.add(carrier)
 	}
-	c.endDoubt(index)
-	c.countDelivery(s)
-	c.unsaved.shelves.add(index)
-	c.rebuild(c.robotRecords())
+	c.shelves[s].defeated, c.liaison.news.shelves[s] = nil, true
+	c.setStuck(s, "")
+	c.shelfChanged(s, was)
+	if c.missions.JobOf(s) == nil {
+		c.settle([]ledger.ShelfID{s})
+	}
+	c.endDoubt(s)
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: fmt.Sprintf("shelf %s is now on %v", name, at)})
 	return nil
 }
 
 // checkShelfIsDown refuses a shelf that a robot has, or may have, on its lift.
-func (c *Coordinator) checkShelfIsDown(index int) error {
-	s := &c.shelves[index]
-	for _, r := range c.robots {
-		cleared := c.planner.Route(r.index).Cleared
-		if cleared > 0 && c.planner.Step(r.index, cleared).Shelf == index || s.holder == r && r.status.Lift != drive.LiftDown {
-			return refuse(Conflict, "robot %q holds shelf %q or is cleared to lift it; pause the fleet and lower its lift, or remove it, first", r.name, s.name)
-		}
+func (c *Coordinator) checkShelfIsDown(s ledger.ShelfID) error {
+	r := c.ledger.Mover(s)
+	if carrier := c.ledger.Carrier(s); carrier != none && c.robots[carrier].Status.Lift != drive.LiftDown {
+		r = carrier
+	}
+	if r == none {
+		return nil
+	}
+	return refuse(Conflict, "robot %q holds shelf %q or is cleared to lift it; pause the fleet and lower its lift, or remove it, first",
+		c.robots[r].name, c.shelves[s].name)
+}
+
+func (c *Coordinator) checkNoHold(at warehouse.Cell) error {
+	if owner := c.missions.Lessee(at); owner != none {
+		return refuse(Invalid, "cell %v is the home of robot %q, where no shelf may be", at, c.robots[owner].name)
 	}
 	return nil
 }
 
-// checkRoomForShelf refuses a cell that a shelf cannot stand on, or that a loaded robot other than its carrier may enter.
-func (c *Coordinator) checkRoomForShelf(index int, at warehouse.Cell, carrier *robot) error {
-	if owner := c.homes()[at]; owner != nil {
-		return refuse(Invalid, "cell %v is the home of robot %q, where no shelf may be", at, owner.name)
+func (c *Coordinator) checkRoomForRobot(r *robot, at warehouse.Cell) error {
+	if clash := c.ledger.RoomForRobot(r.id, at); clash != nil {
+		return c.refuseClash(clash, at, "robot %q is on cell %v, or cleared into it")
 	}
-	for other, s := range c.shelves {
-		if other != index && s.holder == nil && s.at == at {
-			return refuse(Conflict, "shelf %q rests on cell %v", s.name, at)
-		}
-	}
-	if r := c.holderOf(at); r != nil && r != carrier && r.load != live.None {
-		return refuse(Conflict, "loaded robot %q is on cell %v, or cleared into it; pause the fleet first", r.name, at)
+	if c.isLoaded(r) {
+		return c.checkNoHold(at)
 	}
 	return nil
+}
+
+// refuseClash names what is in the way on a cell. ifRobot takes a robot's name and the cell.
+func (c *Coordinator) refuseClash(clash *ledger.Clash, at warehouse.Cell, ifRobot string) error {
+	if clash.Robot != none {
+		return refuse(Conflict, ifRobot, c.robots[clash.Robot].name, at)
+	}
+	return refuse(Conflict, "shelf %q rests on cell %v", c.shelves[clash.Shelf].name, at)
 }

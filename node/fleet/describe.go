@@ -2,22 +2,26 @@ package fleet
 
 import (
 	"maps"
-	"time"
+	"slices"
 
-	"crest/planner/live"
+	"crest/node/internal/ledger"
+	"crest/node/internal/missions"
 	"crest/planner/warehouse"
 )
 
 // View returns a copy of the present state. It takes time in proportion to the shelves and the routes.
 func (c *Coordinator) View() *View {
 	view := &View{
-		Ready: c.allSeen(), Paused: c.record.Paused, Closed: append([]warehouse.Cell{}, c.closedCells()...), Alarms: []Notice{},
-		Robots: make([]RobotView, len(c.robots)), Shelves: make([]ShelfView, len(c.shelves)), Jobs: make([]JobView, len(c.jobs)),
+		Ready: c.allSeen(), Paused: c.record.Paused, Closed: append([]warehouse.Cell{}, c.ledger.Closed()...), Alarms: []Notice{},
+		Robots: make([]RobotView, len(c.robots)), Shelves: make([]ShelfView, len(c.shelves)), Jobs: []JobView{},
 		Totals: c.tally.Totals,
 	}
-	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.strategyTotals()
+	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.tally.strategies()
 	if c.storeIsLost() {
 		view.Alarms = append(view.Alarms, c.lostStoreAlarm())
+	}
+	if c.liaison.overdue {
+		view.Alarms = append(view.Alarms, overdueAlarm())
 	}
 	var inspections []Notice
 	for i, r := range c.robots {
@@ -35,16 +39,16 @@ func (c *Coordinator) View() *View {
 			inspections = append(inspections, *r.inspection)
 		}
 	}
-	for i := range c.shelves {
+	for i := range c.shelfIDs() {
 		shelf := c.describeShelf(i)
 		view.Shelves[i] = shelf
-		if !c.shelves[i].delivered() {
+		if !c.onGoal(i) {
 			view.Totals.Pending++
 		}
 		if shelf.State == ShelfBlocked {
 			view.Totals.Blocked++
 		}
-		if stuck := c.shelves[i].stuck; stuck != "" {
+		if stuck := c.ledger.Stuck(i); stuck != "" {
 			at := shelf.At
 			view.Alarms = append(view.Alarms, Notice{Severity: Error, Kind: "shelf_stuck", Message: stuck, Shelf: shelf.Name, Cell: &at})
 		}
@@ -54,39 +58,48 @@ func (c *Coordinator) View() *View {
 	}
 	// They come last, so that they hide nothing that holds work up.
 	view.Alarms = append(view.Alarms, inspections...)
-	for i, job := range c.jobs {
-		view.Jobs[i] = c.describeJob(job)
+	for _, job := range c.missions.Jobs() {
+		view.Jobs = append(view.Jobs, c.describeJob(job))
 	}
 	return view
 }
 
 // Job returns one job, if it is remembered.
 func (c *Coordinator) Job(id uint64) (JobView, bool) {
-	if job := c.findJob(id); job != nil {
+	if job := c.missions.Job(id); job != nil {
 		return c.describeJob(job), true
 	}
 	return JobView{}, false
 }
 
+// Robot returns one robot, if there is one of that name.
+func (c *Coordinator) Robot(name string) (RobotView, bool) {
+	if r := c.robotByName[name]; r != nil {
+		return c.describeRobot(r), true
+	}
+	return RobotView{}, false
+}
+
 func (c *Coordinator) describeRobot(r *robot) RobotView {
-	view := RobotView{Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.at.x, Y: r.at.y, Yaw: r.at.yaw, Home: r.home}
+	view := RobotView{
+		Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw,
+		Home: c.missions.HoldOf(r.id).Cell, Load: c.shelfName(c.ledger.Load(r.id)),
+	}
 	switch view.State {
 	case RobotMissing:
 		view.Detail = c.whyMissing(r)
 	case RobotWaiting:
-		if ahead := c.planner.WaitsFor(r.index); ahead != live.None {
+		if ahead := c.ledger.WaitsFor(r.id); ahead != none {
 			view.WaitsFor = c.robots[ahead].name
 		}
 	}
-	if r.load != live.None {
-		view.Load = c.shelves[r.load].name
-	}
-	route := c.planner.Route(r.index)
-	for i := range shownSteps(route) {
-		if step := c.planner.Step(r.index, i); i == 0 || step.Action == live.Move {
+	route, cleared := c.shownRoute(r), c.ledger.Cleared(r.id)
+	view.Route = slices.Grow(view.Route, len(route))
+	for i, step := range route {
+		if i == 0 || step.Action == ledger.Move {
 			view.Route = append(view.Route, step.Cell)
 		}
-		if i <= route.Cleared {
+		if i <= cleared {
 			view.Cleared = len(view.Route)
 		}
 	}
@@ -94,8 +107,7 @@ func (c *Coordinator) describeRobot(r *robot) RobotView {
 }
 
 func (c *Coordinator) stateOf(r *robot) RobotState {
-	route := c.planner.Route(r.index)
-	switch {
+	switch route := c.ledger.Route(r.id); {
 	case r.service == Removed:
 		return RobotRemoved
 	case !r.seen:
@@ -106,11 +118,11 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 		return RobotSafetyStop
 	case r.trouble != healthy:
 		return RobotFaulted
-	case route.Cleared > 0:
-		return activity(c.planner.Step(r.index, 1))
+	case c.ledger.Cleared(r.id) > 0:
+		return activity(route[1], c.isLoaded(r))
 	case c.record.Paused:
 		return RobotPaused
-	case route.Steps > 1:
+	case len(route) > 1:
 		return RobotWaiting
 	case r.service == OutOfService:
 		return RobotOutOfService
@@ -118,35 +130,34 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 	return RobotIdle
 }
 
-func activity(step live.Step) RobotState {
+func activity(step ledger.Step, loaded bool) RobotState {
 	switch {
-	case step.Action == live.Lift:
+	case step.Action == ledger.Lift:
 		return RobotLifting
-	case step.Action == live.Place:
+	case step.Action == ledger.Place:
 		return RobotPlacing
-	case step.Shelf != live.None:
+	case loaded:
 		return RobotCarrying
 	}
 	return RobotDriving
 }
 
-func (c *Coordinator) describeShelf(index int) ShelfView {
-	s := &c.shelves[index]
-	view := ShelfView{Name: s.name, At: s.at, Goal: s.goal, Reason: c.blockedReason(index)}
-	if s.job != nil {
-		view.Job = s.job.ID
+func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
+	view := ShelfView{Name: c.shelves[s].name, At: c.ledger.Place(s), Goal: c.missions.Goal(s), Reason: c.blockedReason(s)}
+	if job := c.missions.JobOf(s); job != nil {
+		view.Job = job.ID
 	}
-	if s.holder != nil {
-		view.Robot = s.holder.name
+	if carrier := c.ledger.Carrier(s); carrier != none {
+		view.Robot = c.robots[carrier].name
 	}
 	switch {
 	case view.Reason != "":
 		view.State = ShelfBlocked
-	case s.holder != nil:
+	case view.Robot != "":
 		view.State = ShelfCarried
-	case s.at != s.goal:
+	case view.At != view.Goal:
 		view.State = ShelfPending
-	case s.job != nil:
+	case view.Job != 0:
 		view.State = ShelfDelivered
 	default:
 		view.State = ShelfResting
@@ -154,51 +165,26 @@ func (c *Coordinator) describeShelf(index int) ShelfView {
 	return view
 }
 
-func (c *Coordinator) describeJob(job *JobRecord) JobView {
-	view := JobView{ID: job.ID, Key: job.Key, Priority: job.Priority, State: job.State, Total: len(job.Moves), Delivered: job.Delivered}
-	if job.State != JobRunning {
+func (c *Coordinator) describeJob(job *missions.Job) JobView {
+	view := JobView{ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves, Delivered: job.CountDelivered()}
+	if job.State != missions.Running {
 		return view
 	}
-	view.Delivered = c.deliveredOf(job)
-	for _, move := range job.Moves {
-		if reason := c.blockedReason(c.shelfByName[move.Shelf]); reason != "" {
-			view.Blocked = append(view.Blocked, BlockedMove{Shelf: move.Shelf, Reason: reason})
+	goesOn := false
+	for _, step := range job.Steps {
+		switch reason := c.blockedReason(step.Shelf); {
+		case reason == "":
+			goesOn = goesOn || !c.onGoal(step.Shelf)
+		case step.Kind == missions.Deliver:
+			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: reason})
+		case c.missions.JobOf(step.Shelf) != job:
+			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: "it was moved aside for this job, and " + reason})
 		}
 	}
-	if len(view.Blocked) > 0 && view.Delivered+len(view.Blocked) == view.Total {
+	if len(view.Blocked) > 0 && !goesOn {
 		view.State = JobBlocked
 	} else {
 		view.RemainingSeconds = c.remaining(job).Seconds()
 	}
 	return view
-}
-
-// remaining estimates a job's time to go: its carries, and those that do not yield to it, shared among the working robots.
-func (c *Coordinator) remaining(job *JobRecord) time.Duration {
-	// Detours, turns and waits make a carry about this much longer than the straight run.
-	const slowdown = 1.7
-	timing := c.motion.timing
-	var total, longest time.Duration
-	for i := range c.shelves {
-		s := &c.shelves[i]
-		if s.delivered() || s.job == nil || s.job.Priority < job.Priority || c.blockedReason(i) != "" {
-			continue
-		}
-		from, handling := s.at, 2*(timing.Lift+timing.Reverse)+4*timing.Move
-		if s.holder != nil {
-			from, handling = s.holder.at.cell(), timing.Lift
-		}
-		cells := max(from.X-s.goal.X, s.goal.X-from.X) + max(from.Y-s.goal.Y, s.goal.Y-from.Y)
-		carry := handling + time.Duration(slowdown*float64(cells)*float64(timing.Move))
-		if total += carry; s.job == job {
-			longest = max(longest, carry)
-		}
-	}
-	working := 0
-	for _, r := range c.robots {
-		if r.duty() == live.Working || !c.record.Assembled {
-			working++
-		}
-	}
-	return max(longest, total/time.Duration(max(working, 1)))
 }

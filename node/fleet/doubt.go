@@ -2,10 +2,11 @@ package fleet
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"crest/node/drive"
-	"crest/planner/live"
+	"crest/node/internal/ledger"
 	"crest/planner/warehouse"
 )
 
@@ -13,83 +14,90 @@ import (
 const freshStatus = time.Second
 
 // doubt closes cells on which a robot may have left a shelf unseen, so that no other is carried into it.
-// The caller must update the closed cells.
-func (c *Coordinator) doubt(shelf int, cells ...warehouse.Cell) {
-	c.shelves[shelf].mayRest = sortedCells(append(c.shelves[shelf].mayRest, cells...))
-	c.unsaved.shelves.add(shelf)
+func (c *Coordinator) doubt(s ledger.ShelfID, cells ...warehouse.Cell) {
+	c.setMayRest(s, slices.Concat(c.ledger.MayRest(s), cells))
+}
+
+func (c *Coordinator) setMayRest(s ledger.ShelfID, cells []warehouse.Cell) {
+	if c.ledger.SetMayRest(s, cells) {
+		c.liaison.news.closures = true
+		c.unsaved.shelves.add(s)
+	}
 }
 
 // endDoubt reopens those cells, once a person or a lift has shown where the shelf is.
-func (c *Coordinator) endDoubt(shelf int) {
+func (c *Coordinator) endDoubt(s ledger.ShelfID) {
+	if len(c.ledger.MayRest(s)) == 0 {
+		return
+	}
 	for _, r := range c.robots {
-		if r.mayHold == shelf {
-			r.mayHold = live.None
-			c.unsaved.robots.add(r.index)
+		if r.mayHold == s {
+			r.mayHold = none
+			c.unsaved.robots.add(r.id)
 		}
 	}
-	if s := &c.shelves[shelf]; len(s.mayRest) > 0 {
-		s.mayRest = nil
-		c.unsaved.shelves.add(shelf)
-		c.updateClosed()
-	}
+	c.setMayRest(s, nil)
 }
 
-// mayHaveLifted returns the shelf that an empty robot may have on its lift all the same, or None.
-func (c *Coordinator) mayHaveLifted(r *robot) int {
-	cleared := c.planner.Route(r.index).Cleared
-	reportsDown := r.hasStatus && r.status.Lift == drive.LiftDown
-	switch shelf := c.handled(r); {
-	case r.load != live.None:
-		return live.None
-	case shelf != live.None:
-		if reportsDown && c.clock.elapsed-r.statusAt <= freshStatus && r.reached < r.first+uint64(cleared) {
-			return live.None
+// mayHaveLifted returns the shelf that an empty robot may have on its lift all the same, or none.
+func (c *Coordinator) mayHaveLifted(r *robot) ledger.ShelfID {
+	reportsDown := r.HasStatus && r.Status.Lift == drive.LiftDown
+	switch s := c.ledger.Handles(r.id); {
+	case c.isLoaded(r):
+		return none
+	case s != none:
+		if reportsDown && c.clock.elapsed-r.StatusAt <= freshStatus && r.Reached < r.First+uint64(c.ledger.Cleared(r.id)) {
+			return none
 		}
-		return shelf
-	case r.mayHold != live.None:
+		return s
+	case r.mayHold != none:
 		return r.mayHold
-	case r.hasStatus && !reportsDown:
-		return c.shelfOn(c.planner.Step(r.index, 0).Cell)
+	case r.HasStatus && !reportsDown:
+		return c.ledger.ShelfOn(c.lastCell(r))
 	}
-	return live.None
+	return none
 }
 
 // doubtMovedRobot takes account of the shelf that a robot may have dropped or taken along as a person moved it.
 func (c *Coordinator) doubtMovedRobot(r *robot, to warehouse.Cell) {
-	if r.load != live.None {
-		for _, step := range c.clearance(r) {
-			c.doubt(r.load, step.Cell)
-		}
-		c.doubt(r.load, r.reach...)
+	if load := c.ledger.Load(r.id); load != none {
+		c.doubt(load, append(cellsOf(c.ledger.Clearance(r.id)), c.ledger.Reach(r.id)...)...)
 		return
 	}
-	if r.mayHold = c.mayHaveLifted(r); r.mayHold == live.None {
+	if r.mayHold = c.mayHaveLifted(r); r.mayHold == none {
 		return
 	}
-	s := &c.shelves[r.mayHold]
-	c.doubt(r.mayHold, s.at, to)
-	c.doubt(r.mayHold, r.reach...)
-	s.stuck = fmt.Sprintf("robot %s was moved to %v and may have lifted shelf %s on %v before; say where the shelf stands", r.name, to, s.name, s.at)
-	c.jobsStale = true
+	at := c.ledger.Place(r.mayHold)
+	c.doubt(r.mayHold, append([]warehouse.Cell{at, to}, c.ledger.Reach(r.id)...)...)
+	c.setStuck(r.mayHold, fmt.Sprintf("robot %s was moved to %v and may have lifted shelf %s on %v before; say where the shelf stands",
+		r.name, to, c.shelves[r.mayHold].name, at))
+}
+
+func cellsOf(steps []ledger.Step) []warehouse.Cell {
+	cells := make([]warehouse.Cell, len(steps))
+	for i, step := range steps {
+		cells[i] = step.Cell
+	}
+	return cells
 }
 
 // heedLift settles what the lift of a robot that a person has moved can show. A lift that is up has its shelf.
 // One that is down shows only that the robot is free: the shelf may have been set down on the way.
 func (c *Coordinator) heedLift(r *robot) {
-	if r.status.Epoch != r.epoch {
+	if r.Status.Epoch != r.Epoch {
 		return
 	}
-	switch up := r.status.Lift == drive.LiftUp; {
-	case r.load != live.None && up && len(c.shelves[r.load].mayRest) > 0:
-		c.endDoubt(r.load)
-	case r.mayHold == live.None:
-	case r.status.Lift == drive.LiftDown:
-		r.mayHold = live.None
-		c.unsaved.robots.add(r.index)
-	case up && c.planner.Route(r.index).Cleared == 0 && c.checkRoomForShelf(r.mayHold, c.planner.Step(r.index, 0).Cell, r) == nil:
-		s := &c.shelves[r.mayHold]
-		r.load, s.holder, s.stuck = r.mayHold, r, ""
-		c.endDoubt(r.load)
-		c.rebuild(c.robotRecords())
+	switch up := r.Status.Lift == drive.LiftUp; {
+	case c.isLoaded(r) && up:
+		c.endDoubt(c.ledger.Load(r.id))
+	case r.mayHold == none:
+	case r.Status.Lift == drive.LiftDown:
+		r.mayHold = none
+		c.unsaved.robots.add(r.id)
+	case up && c.checkNoHold(c.lastCell(r)) == nil && c.ledger.TakeUp(r.id, r.mayHold):
+		s := r.mayHold
+		r.replaced = true
+		c.setStuck(s, "")
+		c.endDoubt(s)
 	}
 }

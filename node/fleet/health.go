@@ -8,13 +8,12 @@ import (
 
 	"crest/node/drive"
 	"crest/node/internal/faulttext"
+	"crest/node/internal/link"
 	"crest/planner/live"
 	"crest/planner/warehouse"
 )
 
 const (
-	// laneWidth is how far, in cells, a robot may be from the line through its cleared cells.
-	laneWidth = 0.3
 	// strayAfter is how many poses in a row must be off the lane, or back on it, to be believed.
 	strayAfter = 3
 	// strayReach is how far from a strayed robot, in cells, a cell's centre is within its reach.
@@ -46,11 +45,11 @@ type health struct {
 	// offLane is whether it is believed to be outside its clearance, and contrary counts the poses against that.
 	offLane  bool
 	contrary int
+	// onLaneAt is the beat at which it was last believed to be within it.
+	onLaneAt time.Duration
 	// recent are the latest of its poses, which poses counts.
-	recent [strayAfter]position
-	poses  uint64
-	// reach are the cells that it may touch while it is off its lane.
-	reach    []warehouse.Cell
+	recent   [strayAfter]link.Position
+	poses    uint64
 	contact  contact
 	incident incident
 	// soundAt is when its status last gave no cause for worry.
@@ -69,20 +68,19 @@ type health struct {
 
 // watch looks at a robot's latest reports, and notes any change in its health.
 func (c *Coordinator) watch(r *robot) {
-	if r.newPose {
-		r.poseAt = c.clock.elapsed
+	if r.NewPose {
+		r.PoseAt = c.clock.elapsed
 		c.watchLane(r)
 	}
-	if r.newStatus {
-		r.statusAt = c.clock.elapsed
+	if r.NewStatus {
+		r.StatusAt = c.clock.elapsed
 	}
 	c.watchRequest(r)
-	if !r.seen && r.hasPose && r.hasStatus && (r.newPose || r.newStatus) {
+	if !r.seen && r.HasPose && r.HasStatus && (r.NewPose || r.NewStatus) {
 		c.admit(r)
 	}
-	route := c.planner.Route(r.index)
-	r.pace.observe(r.at, route.Cleared > 0, route.Cleared > 0 && c.planner.Step(r.index, 1).Action != live.Move, c.motion.timing, c.clock.beat)
-	r.newPose, r.newStatus = false, false
+	r.Observe(c.ledger.Clearance(r.id), c.clock.beat)
+	r.NewPose, r.NewStatus = false, false
 	if c.complaint(r) == "" {
 		r.soundAt = c.clock.elapsed
 	}
@@ -90,7 +88,7 @@ func (c *Coordinator) watch(r *robot) {
 		r.freeAt = c.clock.elapsed
 	}
 	c.watchHeldBack(r)
-	if r.pace.standstill == 0 || r.isStopped() {
+	if r.Standstill() == 0 || r.isStopped() {
 		r.stirredAt = c.clock.elapsed
 	}
 	if found := c.diagnose(r); found != r.trouble {
@@ -101,21 +99,26 @@ func (c *Coordinator) watch(r *robot) {
 func (c *Coordinator) watchLane(r *robot) {
 	_, aside := c.locate(r)
 	c.watchContact(r, aside)
-	if r.contrary++; aside > laneWidth == r.offLane {
+	if r.contrary++; aside > link.LaneWidth == r.offLane {
 		r.contrary = 0
 	} else if r.contrary >= strayAfter {
 		r.offLane, r.contrary = !r.offLane, 0
 	}
-	r.recent[r.poses%strayAfter] = r.at
+	r.recent[r.poses%strayAfter] = r.At
 	r.poses++
-	var reach []warehouse.Cell
 	if r.offLane {
-		reach = c.reachOf(r)
+		c.setReach(r, c.reachOf(r))
+	} else {
+		r.onLaneAt = c.clock.beat
+		c.setReach(r, nil)
 	}
-	if !slices.Equal(reach, r.reach) {
-		r.reach = reach
-		c.unsaved.robots.add(r.index)
-		c.updateClosed()
+}
+
+func (c *Coordinator) setReach(r *robot, cells []warehouse.Cell) {
+	if c.ledger.SetReach(r.id, cells) {
+		c.unsaved.robots.add(r.id)
+		// The planner hears of the reach of a robot that it takes to be mobile only when that ends.
+		c.liaison.news.closures = c.liaison.news.closures || r.toldDuty == live.Immobile
 	}
 }
 
@@ -124,41 +127,41 @@ func (c *Coordinator) reachOf(r *robot) []warehouse.Cell {
 	var reach []warehouse.Cell
 	if r.poses < strayAfter {
 		// These were saved before a restart.
-		reach = slices.Clone(r.reach)
+		reach = slices.Clone(c.ledger.Reach(r.id))
 	}
 	for _, at := range r.recent[:min(r.poses, strayAfter)] {
-		for y := math.Ceil(at.y - strayReach); y <= at.y+strayReach; y++ {
-			for x := math.Ceil(at.x - strayReach); x <= at.x+strayReach; x++ {
+		for y := math.Ceil(at.Y - strayReach); y <= at.Y+strayReach; y++ {
+			for x := math.Ceil(at.X - strayReach); x <= at.X+strayReach; x++ {
 				if cell := (warehouse.Cell{X: int(x), Y: int(y)}); c.floor.IsOpen(cell) {
 					reach = append(reach, cell)
 				}
 			}
 		}
 	}
-	return sortedCells(reach)
+	return reach
 }
 
 // admit accepts a robot that is where it should be. A new one gets an epoch above any that it may still hold.
 func (c *Coordinator) admit(r *robot) {
-	if _, aside := c.locate(r); aside > laneWidth || c.storeIsLost() || r.epoch == 0 && r.status.Lift != r.restingLift() {
+	if _, aside := c.locate(r); aside > link.LaneWidth || c.storeIsLost() || r.Epoch == 0 && r.Status.Lift != c.restingLift(r) {
 		return
 	}
-	if r.epoch == 0 {
+	if r.Epoch == 0 {
 		c.renumber(r)
-		c.reviewDue = true
 	}
 	if r.inHand {
 		r.inHand, r.incident.excusedUntil = false, c.clock.beat+incidentGap
 	}
-	r.seen, r.resend, r.newStatus = true, true, true
+	r.seen, r.NewStatus = true, true
+	r.Resend()
 	c.track(r)
 }
 
 // renumber starts a new epoch, which voids every trajectory that the robot was sent.
 func (c *Coordinator) renumber(r *robot) {
-	r.epoch, r.first = max(c.nextRevision(), r.epoch+1, r.status.Epoch+1), 0
-	r.reached, r.outcome, r.holdFrom, r.failures, r.retry, r.resend = 0, drive.Status{}, 0, 0, "", true
-	c.unsaved.robots.add(r.index)
+	r.Renumber()
+	r.failures, r.retry = 0, ""
+	c.unsaved.robots.add(r.id)
 }
 
 // watchHeldBack raises the alarm for a robot that says it does not move. Most such stops are short,
@@ -178,10 +181,10 @@ func (c *Coordinator) watchHeldBack(r *robot) {
 	}
 }
 
-func (r *robot) saysNotMoving() bool { return strings.HasPrefix(r.status.Fault, faulttext.NotMoving) }
+func (r *robot) saysNotMoving() bool { return strings.HasPrefix(r.Status.Fault, faulttext.NotMoving) }
 
 // isStopped reports whether a scanner or an emergency stop holds the robot.
-func (r *robot) isStopped() bool { return isSafetyStop(r.status) }
+func (r *robot) isStopped() bool { return isSafetyStop(r.Status) }
 
 func isSafetyStop(status drive.Status) bool {
 	return strings.HasPrefix(status.Fault, faulttext.SafetyStop)
@@ -189,7 +192,7 @@ func isSafetyStop(status drive.Status) bool {
 
 func (c *Coordinator) diagnose(r *robot) trouble {
 	switch now := c.clock.elapsed; {
-	case now-min(r.poseAt, r.statusAt) > c.config.SilenceTimeout:
+	case now-min(r.PoseAt, r.StatusAt) > c.config.SilenceTimeout:
 		return silent
 	case r.offLane:
 		return strayed
@@ -197,41 +200,18 @@ func (c *Coordinator) diagnose(r *robot) trouble {
 		return faulted
 	case r.isStopped() && (now-r.freeAt > patience || r.trouble != healthy):
 		return stopped
-	case min(r.pace.standstill, now-r.stirredAt) > c.config.StallTimeout:
+	case min(r.Standstill(), now-r.stirredAt) > c.config.StallTimeout:
 		return stalled
 	}
 	return healthy
 }
 
 func (c *Coordinator) setTrouble(r *robot, found trouble) {
-	wasMobile := r.trouble == healthy
 	r.trouble, r.detail = found, c.describeTrouble(r, found)
-	c.reviewDue = c.reviewDue || wasMobile != (found == healthy)
-	c.jobsStale = true
 	switch {
 	case found != healthy:
 		c.notices = append(c.notices, c.noticeOfTrouble(r))
 	case r.seen:
 		c.notices = append(c.notices, noticeOfReturn(r))
 	}
-}
-
-// updateClosed gathers the closed cells, after a change to the operator's, a strayed robot's or a lost shelf's.
-func (c *Coordinator) updateClosed() {
-	c.closed = map[warehouse.Cell]bool{}
-	for _, cell := range c.closedCells() {
-		c.closed[cell] = true
-	}
-	c.reviewDue = true
-}
-
-func (c *Coordinator) closedCells() []warehouse.Cell {
-	cells := slices.Clone(c.record.Closed)
-	for _, r := range c.robots {
-		cells = append(cells, r.reach...)
-	}
-	for i := range c.shelves {
-		cells = append(cells, c.shelves[i].mayRest...)
-	}
-	return sortedCells(cells)
 }

@@ -9,7 +9,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/internal/faulttext"
-	"crest/planner/live"
+	"crest/node/internal/ledger"
 	"crest/planner/warehouse"
 )
 
@@ -23,8 +23,8 @@ const (
 // incident is an unbroken run of causes for an inspection. Each thing is named once in it, so an alarm
 // that a person has cleared does not come back only because the robot still stands where it stood.
 type incident struct {
-	// named are the shelves, and None for the robot itself.
-	named []int
+	// named are the shelves, and none for the robot itself.
+	named []ledger.ShelfID
 	// until is when it is over, unless there is another cause.
 	until time.Duration
 	// request is a fault that asks for an inspection, until Advance has looked at it.
@@ -47,7 +47,7 @@ func (c *Coordinator) watchRequest(r *robot) {
 	}
 	if r.incident.request = ""; r.inHand || c.clock.beat < r.incident.excusedUntil {
 		// It repeats its words for a while. Until it has finished a step, they are about the same jump.
-		if r.first == 0 {
+		if r.First == 0 {
 			r.incident.excusedUntil = c.clock.beat + incidentGap
 		}
 		return
@@ -55,39 +55,39 @@ func (c *Coordinator) watchRequest(r *robot) {
 	if request != r.incident.lastRequest {
 		r.incident.lastRequest, r.incident.named = request, nil
 	}
-	here, behind := r.at.cell(), r.cameFrom
-	if last := c.planner.Step(r.index, 0).Cell; last != here {
+	here, behind := r.At.Cell(), r.cameFrom
+	if last := c.lastCell(r); last != here {
 		behind = last
 	}
-	shelves := slices.Concat([]int{c.handled(r)}, c.shelvesNear(here), c.shelvesNear(behind))
+	shelves := slices.Concat([]ledger.ShelfID{c.ledger.Handles(r.id)}, c.shelvesNear(here), c.shelvesNear(behind))
 	c.raiseInspection(r, shelves, func() string { return fmt.Sprintf("it reports %q", faultWords(request)) })
 }
 
 // shelvesNear returns the shelves that rest or are carried around a cell.
-func (c *Coordinator) shelvesNear(centre warehouse.Cell) (shelves []int) {
+func (c *Coordinator) shelvesNear(centre warehouse.Cell) (shelves []ledger.ShelfID) {
 	for cell := range around(centre) {
-		shelves = append(shelves, c.shelfOn(cell))
+		shelves = append(shelves, c.ledger.ShelfOn(cell))
 	}
 	for _, r := range c.robots {
-		if r.load != live.None && max(math.Abs(r.at.x-float64(centre.X)), math.Abs(r.at.y-float64(centre.Y))) <= passingReach {
-			shelves = append(shelves, r.load)
+		if c.isLoaded(r) && max(math.Abs(r.At.X-float64(centre.X)), math.Abs(r.At.Y-float64(centre.Y))) <= passingReach {
+			shelves = append(shelves, c.ledger.Load(r.id))
 		}
 	}
 	return shelves
 }
 
-// raiseInspection has a person look at shelves, or at the robot if all of them are None.
+// raiseInspection has a person look at shelves, or at the robot if all of them are none.
 // Each shelf and each robot has at most one such alarm, so a fleet that nobody tends does not pile them up.
-func (c *Coordinator) raiseInspection(r *robot, shelves []int, why func() string) {
+func (c *Coordinator) raiseInspection(r *robot, shelves []ledger.ShelfID, why func() string) {
 	if c.clock.beat > r.incident.until {
 		r.incident.named = nil
 	}
 	r.incident.until = c.clock.beat + incidentGap
 	slices.Sort(shelves)
-	if shelves = slices.Compact(shelves); len(shelves) > 1 && shelves[0] == live.None {
+	if shelves = slices.Compact(shelves); len(shelves) > 1 && shelves[0] == none {
 		shelves = shelves[1:]
 	}
-	var fresh []int
+	var fresh []ledger.ShelfID
 	for _, shelf := range shelves {
 		if slices.Contains(r.incident.named, shelf) {
 			continue
@@ -100,16 +100,16 @@ func (c *Coordinator) raiseInspection(r *robot, shelves []int, why func() string
 	if len(fresh) == 0 {
 		return
 	}
-	cell := r.at.cell()
+	cell := r.At.Cell()
 	if !c.floor.IsOpen(cell) {
-		cell = c.planner.Step(r.index, 0).Cell
+		cell = c.lastCell(r)
 	}
 	message := fmt.Sprintf("robot %s may have made contact near %v: %s; %s, then clear this alarm in the dashboard or with crest inspected",
 		r.name, cell, why(), c.inspectionAdvice(shelves))
 	for i, shelf := range fresh {
 		alarm := &Notice{Severity: Error, Kind: "contact_possible", Robot: r.name, Cell: &cell, Message: message}
-		if shelf == live.None {
-			c.unsaved.robots.add(r.index)
+		if shelf == none {
+			c.unsaved.robots.add(r.id)
 		} else {
 			alarm.Shelf = c.shelves[shelf].name
 			c.unsaved.shelves.add(shelf)
@@ -120,16 +120,16 @@ func (c *Coordinator) raiseInspection(r *robot, shelves []int, why func() string
 	}
 }
 
-// inspectionOf returns the place of a shelf's alarm, or for None that of the robot's own.
-func (c *Coordinator) inspectionOf(r *robot, shelf int) **Notice {
-	if shelf == live.None {
+// inspectionOf returns the place of a shelf's alarm, or for none that of the robot's own.
+func (c *Coordinator) inspectionOf(r *robot, shelf ledger.ShelfID) **Notice {
+	if shelf == none {
 		return &r.inspection
 	}
 	return &c.shelves[shelf].inspection
 }
 
-func (c *Coordinator) inspectionAdvice(shelves []int) string {
-	if shelves[0] == live.None {
+func (c *Coordinator) inspectionAdvice(shelves []ledger.ShelfID) string {
+	if shelves[0] == none {
 		return "inspect the robot and what is around it"
 	}
 	names := make([]string, len(shelves))
@@ -152,18 +152,21 @@ func (c *Coordinator) ClearInspections(robot, shelf string) error {
 		return refuse(NotFound, "there is no shelf %q", shelf)
 	}
 	cleared := 0
-	end := func(alarm **Notice, unsaved *indexSet, index int) {
+	end := func(alarm **Notice) (ended bool) {
 		if open := *alarm; open != nil && (robot == "" || open.Robot == robot) && (shelf == "" || open.Shelf == shelf) {
-			*alarm = nil
-			unsaved.add(index)
-			cleared++
+			*alarm, cleared, ended = nil, cleared+1, true
+		}
+		return ended
+	}
+	for _, r := range c.robots {
+		if end(&r.inspection) {
+			c.unsaved.robots.add(r.id)
 		}
 	}
-	for i, r := range c.robots {
-		end(&r.inspection, &c.unsaved.robots, i)
-	}
-	for i := range c.shelves {
-		end(&c.shelves[i].inspection, &c.unsaved.shelves, i)
+	for s := range c.shelfIDs() {
+		if end(&c.shelves[s].inspection) {
+			c.unsaved.shelves.add(s)
+		}
 	}
 	if cleared > 0 {
 		c.notices = append(c.notices, Notice{Severity: Info, Kind: "inspected", Robot: robot, Shelf: shelf, Message: fmt.Sprintf("contact alarms cleared: %d", cleared)})

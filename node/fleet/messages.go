@@ -22,7 +22,7 @@ type Output struct {
 	// ones, before any of Trajectories or a later one is sent, and before a command is acknowledged.
 	Save         *State
 	Trajectories []Dispatch
-	// Solve, if not nil, is long work to run elsewhere. It supersedes any earlier one, which may be cancelled.
+	// Solve, if not nil, is a shelf plan to make elsewhere. It supersedes any earlier one, which may be cancelled.
 	Solve   *Solve
 	Notices []Notice
 }

@@ -89,7 +89,7 @@ func (m monkey) command(r *robot) {
 	switch m.IntN(15) {
 	case 0, 1, 2:
 		other := pick(m, m.shelves...)
-		moves := pick(m, []Move{{shelf.name, at}}, []Move{{shelf.name, other.goal}, {other.name, shelf.goal}})
+		moves := pick(m, []Move{{shelf.name, at}}, []Move{{shelf.name, m.shelf(other.name).Goal}, {other.name, m.shelf(shelf.name).Goal}})
 		_, _, _ = m.Submit(JobRequest{Priority: m.Int32N(3) - 1, Moves: moves})
 	case 3:
 		_ = m.Cancel(m.record.LastJob - m.Uint64N(3))
@@ -98,11 +98,11 @@ func (m monkey) command(r *robot) {
 	case 5:
 		_ = m.Close([]warehouse.Cell{at})
 	case 6, 7:
-		_ = m.Reopen(m.record.Closed)
+		_ = m.Reopen(m.ledger.Shut())
 	case 8, 9, 10:
 		wasRemoved := r.service == Removed
 		if m.SetService(r.name, pick(m, InService, InService, InService, OutOfService, Removed)) == nil && wasRemoved {
-			m.replace(r.name, r.home)
+			m.replace(r.name, m.robot(r.name).Home)
 		}
 	case 11:
 		if m.CorrectRobot(r.name, at) == nil {
@@ -121,7 +121,7 @@ func (m monkey) command(r *robot) {
 
 // replace puts a freshly started puppet on a cell.
 func (m monkey) replace(name string, at warehouse.Cell) {
-	m.puppets[name] = &puppet{status: drive.Status{Lift: m.robotByName[name].restingLift()}}
+	m.puppets[name] = &puppet{status: drive.Status{Lift: m.restingLift(m.robotByName[name])}}
 	m.put(name, at)
 }
 

@@ -1,9 +1,7 @@
 package fleet
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 	"unicode/utf8"
 
 	"crest/planner/warehouse"
@@ -27,33 +25,27 @@ func (c *Coordinator) setPaused(paused bool, kind, message string) {
 
 // Close keeps robots out of cells. One that is already cleared into them is asked to stop, and may be too
 // close to do so; one that stands on them may drive out.
-func (c *Coordinator) Close(cells []warehouse.Cell) error {
-	return c.changeClosed(cells, "cells_closed", sortedCells(slices.Concat(c.record.Closed, cells)))
-}
+func (c *Coordinator) Close(cells []warehouse.Cell) error { return c.setShut(cells, true) }
 
 // Reopen undoes Close. A cell that is not closed is ignored.
-func (c *Coordinator) Reopen(cells []warehouse.Cell) error {
-	sorted := sortedCells(slices.Clone(cells))
-	return c.changeClosed(cells, "cells_reopened", slices.DeleteFunc(slices.Clone(c.record.Closed), func(cell warehouse.Cell) bool {
-		_, found := slices.BinarySearchFunc(sorted, cell, compareCells)
-		return found
-	}))
-}
+func (c *Coordinator) Reopen(cells []warehouse.Cell) error { return c.setShut(cells, false) }
 
-func (c *Coordinator) changeClosed(named []warehouse.Cell, kind string, closed []warehouse.Cell) error {
-	if len(named) == 0 {
+func (c *Coordinator) setShut(cells []warehouse.Cell, shut bool) error {
+	if len(cells) == 0 {
 		return refuse(Invalid, "no cell is named")
 	}
-	if err := c.checkCells(named); err != nil || len(closed) == len(c.record.Closed) {
+	if err := c.checkCells(cells); err != nil {
 		return err
 	}
-	message := fmt.Sprintf("closed cells: %d", len(closed))
-	if reopened := len(c.record.Closed) - len(closed); reopened > 0 {
-		message = fmt.Sprintf("reopened cells: %d; still closed: %d", reopened, len(closed))
+	changed, total := c.ledger.SetShut(cells, shut)
+	if changed == 0 {
+		return nil
 	}
-	c.record.Closed, c.unsaved.fleet = closed, true
-	c.updateClosed()
-	c.notices = append(c.notices, Notice{Severity: Info, Kind: kind, Message: message})
+	notice := Notice{Severity: Info, Kind: "cells_closed", Message: fmt.Sprintf("closed cells: %d", total)}
+	if !shut {
+		notice.Kind, notice.Message = "cells_reopened", fmt.Sprintf("reopened cells: %d; still closed: %d", changed, total)
+	}
+	c.unsaved.fleet, c.liaison.news.closures, c.notices = true, true, append(c.notices, notice)
 	return nil
 }
 
@@ -64,13 +56,6 @@ func (c *Coordinator) checkCells(cells []warehouse.Cell) error {
 		}
 	}
 	return nil
-}
-
-func compareCells(a, b warehouse.Cell) int { return cmp.Or(a.Y-b.Y, a.X-b.X) }
-
-func sortedCells(cells []warehouse.Cell) []warehouse.Cell {
-	slices.SortFunc(cells, compareCells)
-	return slices.Compact(cells)
 }
 
 func checkName(what, name string) error {

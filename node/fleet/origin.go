@@ -5,7 +5,7 @@ import "fmt"
 // watchOrigin notices that a fleet which is new to this coordinator has worked under another, whose state is lost.
 // Only a coordinator gives a robot an epoch, and this one has not yet given one to this robot.
 func (c *Coordinator) watchOrigin(r *robot, epoch uint64) {
-	if c.record.Unvouched && c.record.Veteran == "" && r.epoch == 0 && epoch != 0 {
+	if c.record.Unvouched && c.record.Veteran == "" && r.Epoch == 0 && epoch != 0 {
 		c.record.Veteran, c.unsaved.fleet = r.name, true
 		c.notices = append(c.notices, c.lostStoreAlarm())
 	}

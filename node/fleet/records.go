@@ -1,43 +1,42 @@
 package fleet
 
 import (
-	"errors"
-	"fmt"
 	"slices"
 
-	"crest/planner/live"
-	"crest/planner/warehouse"
+	"crest/node/internal/ledger"
+	"crest/node/internal/missions"
 )
 
 // unsaved is what has changed since the last Output.
 type unsaved struct {
-	fleet           bool
-	robots, shelves indexSet
-	jobs            []*JobRecord
-	forgotten       []uint64
+	fleet     bool
+	robots    idSet[ledger.RobotID]
+	shelves   idSet[ledger.ShelfID]
+	jobs      []*missions.Job
+	forgotten []uint64
 }
 
-// indexSet is a set of small numbers, in the order of their arrival.
-type indexSet struct {
-	members []int
+// idSet is a set of small numbers.
+type idSet[ID ~int] struct {
+	members []ID
 	has     []bool
 }
 
-func (s *indexSet) add(index int) {
-	for len(s.has) <= index {
+func (s *idSet[ID]) add(id ID) {
+	for len(s.has) <= int(id) {
 		s.has = append(s.has, false)
 	}
-	if !s.has[index] {
-		s.has[index], s.members = true, append(s.members, index)
+	if !s.has[id] {
+		s.has[id], s.members = true, append(s.members, id)
 	}
 }
 
 // drain empties the set and returns a record of each member, in the order of their numbers.
-func drain[Record any](s *indexSet, record func(int) Record) []Record {
+func drain[ID ~int, Record any](s *idSet[ID], record func(ID) Record) []Record {
 	var records []Record
 	slices.Sort(s.members)
-	for _, index := range s.members {
-		s.has[index], records = false, append(records, record(index))
+	for _, id := range s.members {
+		s.has[id], records = false, append(records, record(id))
 	}
 	s.members = s.members[:0]
 	return records
@@ -51,31 +50,26 @@ func (c *Coordinator) takeUnsaved() *State {
 	state := &State{Robots: drain(&u.robots, c.robotRecord), Shelves: drain(&u.shelves, c.shelfRecord), ForgottenJobs: u.forgotten}
 	if u.fleet {
 		record := c.record
-		record.Closed = slices.Clone(record.Closed)
+		record.Closed = c.ledger.Shut()
 		state.Fleet = &record
 	}
 	for _, job := range u.jobs {
-		if !slices.Contains(u.forgotten, job.ID) {
-			state.Jobs = overlay(state.Jobs, []JobRecord{*job}, func(r JobRecord) int { return int(r.ID) })
+		if c.missions.Job(job.ID) != nil {
+			state.Jobs = overlay(state.Jobs, []JobRecord{c.jobRecord(job)}, func(r JobRecord) int { return int(r.ID) })
 		}
 	}
 	u.fleet, u.jobs, u.forgotten = false, nil, nil
 	return state
 }
 
-func (c *Coordinator) robotRecord(index int) RobotRecord {
-	r := c.robots[index]
+func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
+	r := c.robots[id]
 	record := RobotRecord{
-		Index: index, Name: r.name, Home: r.home, Service: r.service, Epoch: r.epoch, First: r.first, Reach: slices.Clone(r.reach),
+		Index: int(id), Name: r.name, Home: c.missions.HoldOf(id).Cell, Service: r.service, Epoch: r.Epoch, First: r.First,
+		Load: c.shelfName(c.ledger.Load(id)), MayHold: c.shelfName(r.mayHold), Reach: slices.Clone(c.ledger.Reach(id)),
 		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry,
 	}
-	if r.mayHold != live.None {
-		record.MayHold = c.shelves[r.mayHold].name
-	}
-	if r.load != live.None {
-		record.Load = c.shelves[r.load].name
-	}
-	for i, step := range c.clearance(r) {
+	for i, step := range c.ledger.Clearance(id) {
 		grant := Grant{Cell: step.Cell}
 		if i > 0 {
 			grant.Action, grant.Shelf = c.action(step)
@@ -85,116 +79,31 @@ func (c *Coordinator) robotRecord(index int) RobotRecord {
 	return record
 }
 
-func (c *Coordinator) robotRecords() []RobotRecord {
-	records := make([]RobotRecord, len(c.robots))
-	for i := range records {
-		records[i] = c.robotRecord(i)
+// shelfName is empty for none.
+func (c *Coordinator) shelfName(s ledger.ShelfID) string {
+	if s == none {
+		return ""
 	}
-	return records
+	return c.shelves[s].name
 }
 
-func (c *Coordinator) shelfRecord(index int) ShelfRecord {
-	s := &c.shelves[index]
-	record := ShelfRecord{Index: index, Name: s.name, At: s.at, Goal: s.goal, Stuck: s.stuck, MayRest: slices.Clone(s.mayRest), Inspection: s.inspection}
+func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
+	s := &c.shelves[id]
+	record := ShelfRecord{
+		Index: int(id), Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Stuck: c.ledger.Stuck(id),
+		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection,
+	}
 	if s.defeated != nil {
 		record.Defeated = s.defeated.name
 	}
 	return record
 }
 
-// load takes in a saved State, and refuses one that contradicts itself or the floor.
-func (c *Coordinator) load(state *State) error {
-	if state == nil || state.Fleet == nil {
-		return errors.New("it has no fleet record")
-	}
-	c.record = *state.Fleet
-	c.record.Closed = sortedCells(slices.Clone(c.record.Closed))
-	if err := c.checkCells(c.record.Closed); err != nil {
-		return err
-	}
-	goals := map[warehouse.Cell]bool{}
-	for i, saved := range state.Shelves {
-		if _, repeated := c.shelfByName[saved.Name]; repeated || saved.Index != i || !c.floor.IsOpen(saved.Goal) || goals[saved.Goal] {
-			return fmt.Errorf("shelf %q is out of order or listed twice, or its goal %v is a wall or another's", saved.Name, saved.Goal)
-		}
-		if err := c.checkCells(saved.MayRest); err != nil {
-			return err
-		}
-		c.shelfByName[saved.Name], goals[saved.Goal] = i, true
-		c.shelves = append(c.shelves, shelf{
-			name: saved.Name, at: saved.At, goal: saved.Goal, stuck: saved.Stuck, mayRest: slices.Clone(saved.MayRest), inspection: saved.Inspection,
-		})
-	}
-	for i, saved := range state.Robots {
-		if err := c.loadRobot(i, saved); err != nil {
-			return err
-		}
-	}
-	for i, saved := range state.Shelves {
-		if saved.Defeated != "" {
-			c.shelves[i].defeated = c.robotByName[saved.Defeated]
-		}
-	}
-	for _, saved := range state.Jobs {
-		if err := c.loadJob(saved); err != nil {
-			return err
-		}
-	}
-	fresh, err := c.newPlanner(state.Robots)
-	if err != nil {
-		return err
-	}
-	c.planner, c.reviewDue = fresh, true
-	c.survey()
-	return nil
-}
+var jobStates = [...]JobState{missions.Running: JobRunning, missions.Done: JobDone, missions.Cancelled: JobCancelled}
 
-func (c *Coordinator) loadRobot(index int, saved RobotRecord) error {
-	if c.robotByName[saved.Name] != nil || saved.Index != index || !saved.Service.known() || (len(saved.Clearance) == 0) != (saved.Service == Removed) {
-		return fmt.Errorf("robot %q is out of order or listed twice, or its service and clearance disagree", saved.Name)
+func (c *Coordinator) jobRecord(job *missions.Job) JobRecord {
+	return JobRecord{
+		ID: job.ID, JobRequest: JobRequest{Key: job.Key, Priority: job.Priority, Moves: c.movesOf(job)},
+		State: jobStates[job.State], Delivered: job.Delivered, Ended: job.Ended,
 	}
-	r := &robot{
-		index: index, name: saved.Name, home: saved.Home, service: saved.Service, epoch: saved.Epoch, first: saved.First,
-		load: live.None, mayHold: live.None,
-	}
-	if shelf, known := c.shelfByName[saved.MayHold]; known && saved.MayHold != "" && len(c.shelves[shelf].mayRest) > 0 {
-		r.mayHold = shelf
-	}
-	if saved.Load != "" {
-		load, known := c.shelfByName[saved.Load]
-		if !known || c.shelves[load].holder != nil || saved.Service == Removed {
-			return fmt.Errorf("robot %q holds shelf %q, which is unknown or not its to hold", saved.Name, saved.Load)
-		}
-		r.load, c.shelves[load].holder = load, r
-	}
-	if err := c.checkCells(saved.Reach); err != nil {
-		return err
-	}
-	r.reach, r.offLane = slices.Clone(saved.Reach), len(saved.Reach) > 0
-	if len(saved.Clearance) > 0 {
-		r.cameFrom = saved.Clearance[0].Cell
-		r.at = position{x: float64(r.cameFrom.X), y: float64(r.cameFrom.Y)}
-	}
-	r.inspection, r.liftAlarm, r.jammed, r.retry = saved.Inspection, saved.LiftAlarm, saved.Jammed, saved.Retry
-	now := c.clock.elapsed
-	r.statusAt, r.poseAt, r.soundAt, r.freeAt = now, now, now, now
-	c.robots, c.robotByName[r.name] = append(c.robots, r), r
-	return nil
-}
-
-func (c *Coordinator) loadJob(saved JobRecord) error {
-	if saved.ID > c.record.LastJob || len(c.jobs) > 0 && saved.ID <= c.jobs[len(c.jobs)-1].ID {
-		return fmt.Errorf("job %d is out of order", saved.ID)
-	}
-	c.jobs, c.lastEnded = append(c.jobs, &saved), max(c.lastEnded, saved.Ended)
-	for _, move := range saved.Moves {
-		index, known := c.shelfByName[move.Shelf]
-		if !known {
-			return fmt.Errorf("job %d moves shelf %q, which is unknown", saved.ID, move.Shelf)
-		}
-		if s := &c.shelves[index]; saved.State == JobRunning {
-			s.job, s.counted = &saved, s.delivered()
-		}
-	}
-	return nil
 }

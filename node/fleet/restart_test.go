@@ -11,7 +11,7 @@ import (
 func TestRevisionsRiseAcrossARestartAfterTheirLowerHalfRanOver(t *testing.T) {
 	g := newRig(t, "0.A.a")
 	g.wait(time.Second)
-	g.revision |= math.MaxUint32
+	g.site.Revision |= math.MaxUint32
 	g.wait(time.Minute)
 	before := g.puppets["0"].trajectory.Revision
 	g.restart()

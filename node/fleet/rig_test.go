@@ -28,7 +28,7 @@ type rig struct {
 	now      time.Duration
 	saved    State
 	said     []Notice
-	// While slowSolver is true, each Solve waits in unsolved.
+	// While slowSolver is true, each shelf plan waits in unsolved.
 	slowSolver bool
 	unsolved   []*Solve
 }
@@ -112,7 +112,7 @@ func (g *rig) carryOut(output Output) {
 		g.saved.Merge(output.Save)
 	}
 	for _, dispatch := range output.Trajectories {
-		sent, record := dispatch.Trajectory, g.saved.Robots[g.robotByName[dispatch.Robot].index]
+		sent, record := dispatch.Trajectory, g.saved.Robots[g.robotByName[dispatch.Robot].id]
 		if record.Service != Removed && (record.Epoch != sent.Epoch || record.First+uint64(len(record.Clearance))-1 != sent.Cleared) {
 			g.t.Fatalf("robot %s is cleared to %d, but the saved record is %+v", dispatch.Robot, sent.Cleared, record)
 		}
@@ -181,7 +181,7 @@ func (g *rig) finishJob(id uint64) {
 	g.runUntil("the end of the job", func() bool { job, _ := g.Job(id); return job.State == JobDone })
 }
 
-func (g *rig) robot(name string) RobotView { return g.View().Robots[g.robotByName[name].index] }
+func (g *rig) robot(name string) RobotView { return g.View().Robots[g.robotByName[name].id] }
 func (g *rig) shelf(name string) ShelfView { return g.View().Shelves[g.shelfByName[name]] }
 
 // restart replaces the coordinator with one that knows only what was saved.
@@ -191,6 +191,7 @@ func (g *rig) restart() {
 	if g.Coordinator, err = Restore(g.scenario.Floor, &g.saved, g.config); err != nil {
 		g.t.Fatal(err)
 	}
+	g.unsolved = nil
 }
 
 func (g *rig) must(err error) {

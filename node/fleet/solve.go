@@ -2,21 +2,64 @@ package fleet
 
 import (
 	"context"
-
-	"crest/planner/live"
+	"time"
 )
 
-// Solve is planning too long for a round. Run it on any goroutine and give the Answer to Coordinator.Solved.
-type Solve struct{ request *live.Request }
+// Solve is computing to be done beside the coordinator: a round of planning, a shelf plan, a rehearsal, or the
+// check of a command. Run it on any goroutine and give the Answer to Coordinator.Solved.
+type Solve struct{ work *work }
+
+type work struct {
+	run func(ctx context.Context) Answer
+}
+
+func newSolve(run func(ctx context.Context) Answer) *Solve { return &Solve{&work{run}} }
 
 // Answer is the outcome of a Solve, success or failure.
-type Answer struct{ answer live.Answer }
+type Answer struct {
+	take   func()
+	effort time.Duration
+}
+
+// Effort is about how long the work takes on one core. It is counted, so it is the same on every computer.
+func (a Answer) Effort() time.Duration { return a.effort }
 
 // Run does the work. It shares no changing memory with the coordinator, and is bounded by a count of steps.
-func (s *Solve) Run(ctx context.Context) Answer { return Answer{s.request.Run(ctx)} }
+func (s *Solve) Run(ctx context.Context) Answer { return s.work.run(ctx) }
 
-// Solved takes the answer to a Solve. It ignores that of a superseded one.
+// Solved takes the answer to a Solve of this coordinator. It ignores that of a superseded one.
 func (c *Coordinator) Solved(answer Answer) {
-	c.planner.Solved(answer.answer)
-	c.backlog, c.jobsStale = true, true
+	if answer.take != nil {
+		answer.take()
+	}
+}
+
+// Plan runs the next Round on the spot if one is due, and reports whether it did. Call it after
+// sending the output of Advance; if it reports true, call Advance again.
+func (c *Coordinator) Plan() bool {
+	round := c.Round()
+	if round != nil {
+		c.Solved(round.Run(context.Background()))
+	}
+	return round != nil
+}
+
+// nextShelfPlan hands out the stage one that the planner waits for, once.
+func (c *Coordinator) nextShelfPlan() *Solve {
+	l := &c.liaison
+	request, planner := l.solve, l.planner
+	if l.solve = nil; request == nil {
+		return nil
+	}
+	l.solves++
+	// The solver's own count is not at hand. This is what it takes on a crowded floor.
+	number, effort := l.solves, 200*time.Millisecond+time.Duration(len(c.shelves))*2*time.Millisecond
+	return newSolve(func(ctx context.Context) Answer {
+		answer := request.Run(ctx)
+		return Answer{effort: effort, take: func() {
+			if l.planner == planner && l.solves == number {
+				l.news.shelfPlan = &answer
+			}
+		}}
+	})
 }

@@ -31,6 +31,8 @@ type FleetRecord struct {
 	Unvouched bool `json:"unvouched,omitempty"`
 	// Veteran is a robot that has shown meanwhile that it worked under another State. The fleet then never assembles.
 	Veteran string `json:"veteran,omitempty"`
+	// KnowsAsides is false in a State from before ShelfRecord.AsideFor.
+	KnowsAsides bool `json:"knows_asides,omitempty"`
 }
 
 // Service says whether a robot takes part.
@@ -91,6 +93,8 @@ type ShelfRecord struct {
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.
 	MayRest []warehouse.Cell `json:"may_rest,omitempty"`
+	// AsideFor are the running jobs for which it is moved off its goal, and which wait until it is back.
+	AsideFor []uint64 `json:"aside_for,omitempty"`
 	// Defeated is the robot that has used up its attempts to lift it.
 	Defeated string `json:"defeated,omitempty"`
 	// Inspection is its alarm, if something may have touched it.

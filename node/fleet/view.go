@@ -113,6 +113,8 @@ type Totals struct {
 	Delivered   int `json:"delivered"`
 	Lifts       int `json:"lifts"`
 	FailedLifts int `json:"failed_lifts"`
+	// StaleProposals counts the planner's proposals that the floor had overtaken. It then makes them again.
+	StaleProposals int `json:"stale_proposals"`
 	// BadReports counts dropped reports by reason: "not_finite", "wrong_frame", "out_of_order" and so on.
 	BadReports map[string]int `json:"bad_reports"`
 	// Strategies has the keys "direct", "str", "ds", "gtr" and "repair".

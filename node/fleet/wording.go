@@ -5,7 +5,8 @@ import (
 	"strings"
 
 	"crest/node/drive"
-	"crest/planner/live"
+	"crest/node/internal/ledger"
+	"crest/node/internal/link"
 )
 
 // Each text here says what is wrong with a robot, and after a semicolon what a person can do about it.
@@ -31,15 +32,15 @@ func advised(fault, advice string) string {
 }
 
 func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
-	last := c.planner.Step(r.index, 0).Cell
+	last := c.lastCell(r)
 	switch {
 	case found == healthy:
 		return ""
 	case found == strayed && r.seen:
 		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v; "+
-			"stop it, put it on the centre of a cell, and correct its position", r.at.x, r.at.y, last)
+			"stop it, put it on the centre of a cell, and correct its position", r.At.X, r.At.Y, last)
 	case found == stopped:
-		return "it reports a " + advised(r.status.Fault, "clear its way or release its emergency stop, and it goes on by itself")
+		return "it reports a " + advised(r.Status.Fault, "clear its way or release its emergency stop, and it goes on by itself")
 	case !r.seen && found != faulted:
 		return c.whyMissing(r)
 	case found == silent:
@@ -54,23 +55,23 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 }
 
 func silentTopic(r *robot) string {
-	if r.statusAt < r.poseAt {
+	if r.StatusAt < r.PoseAt {
 		return "lift status"
 	}
 	return "odometry"
 }
 
 func (c *Coordinator) whyStalled(r *robot) string {
-	last, next := c.planner.Step(r.index, 0).Cell, c.planner.Step(r.index, 1)
+	last, next := c.lastCell(r), c.ledger.Route(r.id)[1]
 	switch {
-	case r.status.Fault != "":
-		return fmt.Sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.status.Fault, adviceFault))
-	case next.Action != live.Move:
+	case r.Status.Fault != "":
+		return fmt.Sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.Status.Fault, adviceFault))
+	case next.Action != ledger.Move:
 		return fmt.Sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
 			"check the lift, and raise stall_timeout if it is only slow", last, c.config.StallTimeout)
-	case r.reached > r.first:
+	case r.Reached > r.First:
 		return fmt.Sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there, and arrival_tolerance allows %.2f; "+
-			"check its localisation, or centre it on the cell", next.Cell, r.at.distanceTo(next.Cell), c.config.ArrivalTolerance)
+			"check its localisation, or centre it on the cell", next.Cell, r.At.DistanceTo(next.Cell), c.config.ArrivalTolerance)
 	}
 	return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v; "+
 		"check that nothing blocks it, that its motors are on, and that it gets its trajectory", last, c.config.StallTimeout)
@@ -78,21 +79,21 @@ func (c *Coordinator) whyStalled(r *robot) string {
 
 // whyMissing says what keeps a robot from being seen.
 func (c *Coordinator) whyMissing(r *robot) string {
-	expected := c.planner.Step(r.index, 0).Cell
+	expected := c.lastCell(r)
 	x, y := c.floor.Centre(expected)
 	switch {
-	case !r.hasPose && r.wrongFrame != "":
+	case !r.HasPose && r.WrongFrame != "":
 		return fmt.Sprintf("its odometry is in frame %q, not %q; publish the transform between them, or set start_poses or map_frame",
-			r.wrongFrame, c.config.MapFrame)
-	case !r.hasPose:
+			r.WrongFrame, c.config.MapFrame)
+	case !r.HasPose:
 		return "it has sent no odometry; " + adviceLink + "; " + adviceRemove
-	case !r.hasStatus:
+	case !r.HasStatus:
 		return "it has sent no lift status; start its drive node, and check that it has this robot's name"
 	case c.storeIsLost():
 		return "it is not taken in while the store is lost; see that alarm"
-	case r.at.distanceTo(expected) > laneWidth:
+	case r.At.DistanceTo(expected) > link.LaneWidth:
 		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v; put it there, or correct its position",
-			expected, x, y, r.at.distanceTo(expected)*c.floor.Frame.Pitch, r.at.cell())
+			expected, x, y, r.At.DistanceTo(expected)*c.floor.Frame.Pitch, r.At.Cell())
 	default:
 		return adviceLower
 	}
@@ -100,21 +101,21 @@ func (c *Coordinator) whyMissing(r *robot) string {
 
 // complaint says what is wrong with a robot's latest status, or is empty.
 func (c *Coordinator) complaint(r *robot) string {
-	cleared := c.planner.Route(r.index).Cleared
+	cleared := c.ledger.Cleared(r.id)
 	switch {
-	case !r.hasStatus || r.epoch == 0 && r.status.Lift == drive.LiftDown:
+	case !r.HasStatus || r.Epoch == 0 && r.Status.Lift == drive.LiftDown:
 		return ""
-	case r.epoch == 0:
+	case r.Epoch == 0:
 		return adviceLower
-	case r.status.Epoch > r.epoch || r.status.Epoch == r.epoch && r.status.Reached > r.first+uint64(cleared):
+	case r.Status.Epoch > r.Epoch || r.Status.Epoch == r.Epoch && r.Status.Reached > r.First+uint64(cleared):
 		return "it reports a waypoint that it was never cleared for; " +
 			"make sure that no other fleet node runs and that the store is the latest, then correct its position"
 	case r.isStopped():
 		return ""
-	case r.status.Fault != "" && !asksForInspection(r.status) && !r.saysNotMoving():
-		return "it reports a fault: " + advised(r.status.Fault, adviceFault)
-	case r.status.Lift != r.restingLift() && (cleared == 0 || c.planner.Step(r.index, cleared).Action == live.Move):
-		if r.load == live.None {
+	case r.Status.Fault != "" && !asksForInspection(r.Status) && !r.saysNotMoving():
+		return "it reports a fault: " + advised(r.Status.Fault, adviceFault)
+	case r.Status.Lift != c.restingLift(r) && !c.clearedAction(r):
+		if !c.isLoaded(r) {
 			return "its lift is not where its last lift or place left it; lower it, and correct the position of any shelf that it had"
 		}
 		return "its lift is not where its last lift or place left it; raise it under its shelf, or lower it and correct the shelf's position"
@@ -123,7 +124,7 @@ func (c *Coordinator) complaint(r *robot) string {
 }
 
 func (c *Coordinator) noticeOfTrouble(r *robot) Notice {
-	cell := c.planner.Step(r.index, 0).Cell
+	cell := c.lastCell(r)
 	notice := Notice{Severity: Error, Kind: string(r.trouble), Robot: r.name, Cell: &cell, Message: "robot " + r.name + ": " + r.detail}
 	switch {
 	case r.trouble == stopped:
@@ -131,15 +132,15 @@ func (c *Coordinator) noticeOfTrouble(r *robot) Notice {
 	case !r.seen:
 		notice.Kind, notice.Message = "robot_missing", "waiting for robot "+r.name+": "+c.whyMissing(r)
 	}
-	if r.load != live.None {
-		notice.Shelf = c.shelves[r.load].name
+	if c.isLoaded(r) {
+		notice.Shelf = c.shelves[c.ledger.Load(r.id)].name
 	}
 	return notice
 }
 
 func (c *Coordinator) heldBackAlarm(r *robot) Notice {
 	notice := c.noticeOfTrouble(r)
-	notice.Kind, notice.Message = "robot_not_moving", "robot "+r.name+" is "+advised(r.status.Fault, adviceFault)
+	notice.Kind, notice.Message = "robot_not_moving", "robot "+r.name+" is "+advised(r.Status.Fault, adviceFault)
 	return notice
 }
 

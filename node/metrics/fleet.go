@@ -36,6 +36,8 @@ func fleetSeries() []series {
 			func(v *fleet.View, emit emitter) { emit(v.Totals.Lifts) }},
 		{"crest_failed_lifts_total", "Lifts and places that failed.", nil,
 			func(v *fleet.View, emit emitter) { emit(v.Totals.FailedLifts) }},
+		{"crest_stale_proposals_total", "Proposals of the planner that the floor had overtaken.", nil,
+			func(v *fleet.View, emit emitter) { emit(v.Totals.StaleProposals) }},
 		{"crest_bad_reports_total", "Reports that the coordinator dropped.", []string{"reason"},
 			func(v *fleet.View, emit emitter) { emitEach(v.Totals.BadReports, emit) }},
 		{"crest_strategy_attempts_total", "Times that a strategy was tried.", []string{"strategy"},

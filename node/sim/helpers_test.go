@@ -133,7 +133,8 @@ func (x *trial) command(err error, format string, args ...any) bool {
 	}
 	armed := x.killAt
 	x.killAt = notKilled
-	must(x.t, x.advance())
+	x.coordinator.Flush(x.ctx, x.clock)
+	must(x.t, x.failure)
 	x.killAt = armed
 	return err == nil
 }

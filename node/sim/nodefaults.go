@@ -3,6 +3,8 @@ package sim
 import (
 	"math/rand/v2"
 	"time"
+
+	"crest/node/internal/loop"
 )
 
 // nodeFaultGap is the mean time between a storm's faults of the coordinator, in seconds.
@@ -72,6 +74,9 @@ func (s *session) dies(at killPoint) bool {
 }
 
 func (s *session) kill() {
-	s.coordinator, s.solve, s.killAt = nil, nil, notKilled
+	if s.coordinator != nil {
+		s.coordinator.Stop()
+	}
+	s.coordinator, s.lanes, s.killAt = nil, [loop.Lanes]lane{}, notKilled
 	s.downUntil = s.world.now + between(s.dice, 0, 8)
 }

@@ -1,24 +1,19 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
-	"time"
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/loop"
 	"crest/planner/warehouse"
 )
 
-// journal is where a coordinator's state outlives it. A store is one.
-type journal interface {
-	Load() (*fleet.State, error)
-	Save(*fleet.State) error
-}
-
-// memory is a journal. What it loads has been through JSON, as it would in a store.
+// memory is a store. What it loads has been through JSON, as it would in a store.
 type memory struct{ state *fleet.State }
 
 func (m *memory) Save(changes *fleet.State) error {
@@ -44,23 +39,23 @@ type nobody struct{}
 func (nobody) Odometry(string, fleet.Odometry) {}
 func (nobody) Status(string, drive.Status)     {}
 
-// session does for a coordinator what the fleet node does, on simulated time.
+// session runs the fleet node's loop on simulated time, and is its edge.
 type session struct {
 	ctx      context.Context
 	scenario *warehouse.Scenario
 	options  Options
 	world    *Fleet
 	// coordinator is nil while it is down.
-	coordinator *fleet.Coordinator
-	journal     journal
+	coordinator *loop.Loop
+	journal     loop.Store
 	send        func(robot string, t drive.Trajectory)
-	// notice, if set, hears the coordinator's notices.
-	notice func(fleet.Notice)
+	// notice, if set, hears the coordinator's notices, and started each coordinator after the first.
+	notice  func(fleet.Notice)
+	started func()
+	// failure is the error of a save.
+	failure error
 
-	// solve is answered at solveDue.
-	solve    *fleet.Solve
-	solveDue time.Duration
-
+	lanes [loop.Lanes]lane
 	nodeFaults
 	watch watch
 	meter meter
@@ -68,11 +63,11 @@ type session struct {
 }
 
 func newSession(ctx context.Context, scenario *warehouse.Scenario, options Options) (*session, error) {
-	coordinator, err := fleet.New(scenario, options.Config)
-	if err != nil {
+	s := &session{ctx: ctx, scenario: scenario, options: options, journal: &memory{}}
+	var err error
+	if s.coordinator, err = loop.Open(scenario, options.Config, nil, s); err != nil {
 		return nil, err
 	}
-	s := &session{ctx: ctx, scenario: scenario, options: options, coordinator: coordinator, journal: &memory{}}
 	s.world = NewFleetOn(options.Base, scenario, options.Config, options.Faults)
 	s.send = s.world.Receive
 	s.dice = rand.New(rand.NewPCG(options.Config.Seed, coordinatorStream))
@@ -98,42 +93,24 @@ func (s *session) tick() error {
 	if s.trace != nil {
 		s.trace.record(s.world)
 	}
-	if err != nil || s.coordinator == nil {
+	if err != nil {
 		return err
 	}
-	if s.solve != nil && s.world.now >= s.solveDue {
-		if err := s.answerSolve(); err != nil {
-			return err
-		}
+	// Work that ends within this tick is taken in it.
+	for again := true; again && s.coordinator != nil; {
+		again = s.coordinator.Turn(s.ctx, s.clock) && s.anyEndsThisTick()
 	}
-	return s.coordinate()
+	return cmp.Or(s.failure, s.ctx.Err())
 }
 
-// roundsPerTick keeps a planner that always has more to do from stopping simulated time.
-func (s *session) roundsPerTick() int { return 2 + len(s.world.robots)/16 }
-
-func (s *session) coordinate() error {
-	err := s.advance()
-	for round := 0; err == nil && s.coordinator != nil && round < s.roundsPerTick(); round++ {
-		started := time.Now()
-		if !s.coordinator.Plan() {
-			break
-		}
-		s.meter.round(s.world, time.Since(started))
-		err = s.advance()
-	}
-	return err
-}
-
-// advance carries out one Output, unless the coordinator is killed on the way.
-func (s *session) advance() error {
-	out := s.coordinator.Advance(s.clock)
+// Emit carries out one Output, unless the coordinator is killed on the way.
+func (s *session) Emit(out fleet.Output) {
 	if out.Save != nil {
 		if s.dies(beforeSave) {
-			return nil
+			return
 		}
-		if err := s.journal.Save(out.Save); err != nil {
-			return err
+		if s.failure = cmp.Or(s.failure, s.journal.Save(out.Save)); s.failure != nil {
+			return
 		}
 	}
 	if s.notice != nil {
@@ -142,56 +119,25 @@ func (s *session) advance() error {
 		}
 	}
 	if out.Save != nil && s.dies(beforeSend) {
-		return nil
+		return
 	}
 	for i := range out.Trajectories {
 		d := &out.Trajectories[i]
 		s.meter.dispatch(s.world, d)
 		s.send(d.Robot, d.Trajectory)
 		if d.Extended && s.dies(whileSending) {
-			return nil
+			return
 		}
 	}
-	if out.Solve != nil {
-		s.solve, s.solveDue = out.Solve, s.world.now+s.solveDelay()
-	}
-	return nil
-}
-
-// solveDelay is the simulated time that a long solve takes. The measured time would not replay.
-func (s *session) solveDelay() time.Duration {
-	delay := 200*time.Millisecond + time.Duration(len(s.world.shelves))*2*time.Millisecond
-	if s.world.now < s.world.calmAt {
-		delay += seconds(2 * s.dice.ExpFloat64())
-	}
-	return delay
-}
-
-func (s *session) answerSolve() error {
-	started := time.Now()
-	answer := s.solve.Run(s.ctx)
-	if err := s.ctx.Err(); err != nil {
-		return err
-	}
-	s.meter.solve(s.world, time.Since(started))
-	s.solve = nil
-	s.coordinator.Solved(answer)
-	return nil
 }
 
 // start makes a coordinator from the journal alone.
-func (s *session) start() error {
-	state, err := s.journal.Load()
-	switch {
-	case err != nil:
-	case state == nil:
-		s.coordinator, err = fleet.New(s.scenario, s.options.Config)
-	default:
-		s.coordinator, err = fleet.Restore(s.scenario.Floor, state, s.options.Config)
-	}
-	if err != nil {
+func (s *session) start() (err error) {
+	if s.coordinator, err = loop.Open(s.scenario, s.options.Config, s.journal, s); err != nil {
 		return &Violation{s.world.now, LostJob, fmt.Sprintf("the coordinator cannot restart: %v", err)}
 	}
-	s.restarts++
+	if s.restarts++; s.started != nil {
+		s.started()
+	}
 	return nil
 }

@@ -464,13 +464,14 @@ components:
     Totals:
       description: Pending and blocked are present numbers of shelves. The rest count from the node's start.
       type: object
-      required: [pending, blocked, delivered, lifts, failed_lifts, bad_reports, strategies]
+      required: [pending, blocked, delivered, lifts, failed_lifts, stale_proposals, bad_reports, strategies]
       properties:
         pending: {type: integer}
         blocked: {type: integer}
         delivered: {type: integer}
         lifts: {type: integer}
         failed_lifts: {type: integer}
+        stale_proposals: {type: integer}
         bad_reports: {type: object, additionalProperties: {type: integer}}
         strategies:
           type: object

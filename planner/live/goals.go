@@ -8,7 +8,6 @@ import (
 
 	"crest/planner/internal/grid"
 	"crest/planner/internal/shelfplan"
-	"crest/planner/warehouse"
 )
 
 // Blocked says why a shelf cannot reach its goal as things are. It is empty if it can.
@@ -140,20 +139,6 @@ func (p *Planner) describeWall(subject string, cell grid.Cell) string {
 		return fmt.Sprintf("%s %v is closed", subject, at)
 	}
 	return fmt.Sprintf("%s %v is taken by a shelf that cannot be moved", subject, at)
-}
-
-// Impossible returns a shelf that could not reach its goal even with no cell closed and every robot at work, or None.
-// goals has one distinct cell for each shelf, none on a wall or a home.
-func (p *Planner) Impossible(goals []warehouse.Cell) int {
-	s := p.schedule
-	problem := shelfplan.Problem{Grid: s.Grid, Forbidden: make([]bool, s.Grid.Size())}
-	for _, home := range p.homes {
-		problem.Forbidden[home] = true
-	}
-	for shelf, goal := range goals {
-		problem.Starts, problem.Goals = append(problem.Starts, s.Shelves[shelf].At), append(problem.Goals, s.Grid.Index(goal))
-	}
-	return culprit(shelfplan.Feasible(problem))
 }
 
 // culprit returns the shelf that a solver's error names, or None.

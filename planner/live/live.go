@@ -99,6 +99,7 @@ type Planner struct {
 
 	dispatch
 	repairs
+	news news
 }
 
 // New returns a Planner whose routes end with their clearances. Call Retime and Review before anything else.

@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"fmt"
 
 	"crest/node/fleet"
 	"crest/node/internal/rosname"
@@ -16,7 +15,8 @@ import (
 func (s *Service) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
 	var id uint64
 	var seen bool
-	err = s.command(ctx, func(c *fleet.Coordinator) (err error) {
+	examine := func(c *fleet.Coordinator) *fleet.Solve { return c.ExamineJob(request) }
+	err = s.examined(ctx, examine, func(c *fleet.Coordinator) (err error) {
 		id, seen, err = c.Submit(request)
 		return err
 	})
@@ -63,12 +63,9 @@ func (s *Service) SetService(ctx context.Context, robot string, service fleet.Se
 		}
 		if service == fleet.Removed {
 			s.hands.RemoveRobot(robot)
-			return nil
-		}
-		for _, each := range c.View().Robots {
-			if each.Name == robot {
-				s.hands.AddRobot(robot, each.Home)
-			}
+		} else {
+			returned, _ := c.Robot(robot)
+			s.hands.AddRobot(robot, returned.Home)
 		}
 		return nil
 	})
@@ -76,17 +73,20 @@ func (s *Service) SetService(ctx context.Context, robot string, service fleet.Se
 
 // AddRobot adds a robot that will report from its home.
 func (s *Service) AddRobot(ctx context.Context, name string, home warehouse.Cell) error {
-	return s.put(ctx, name, home, addRobot, s.hands.AddRobot)
-}
-
-// addRobot refuses a name that would get another robot's topics, and leaves a repeated name to the coordinator.
-func addRobot(c *fleet.Coordinator, name string, home warehouse.Cell) error {
-	for _, other := range c.View().Robots {
-		if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: name}}); err != nil && other.Name != name {
-			return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
+	examine := func(c *fleet.Coordinator) *fleet.Solve { return c.ExamineRobot(name, home) }
+	return s.examined(ctx, examine, func(c *fleet.Coordinator) error {
+		// A name that would get another robot's topics is refused here, and a repeated one by the coordinator.
+		for _, other := range c.View().Robots {
+			if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: name}}); err != nil && other.Name != name {
+				return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
+			}
 		}
-	}
-	return c.AddRobot(name, home)
+		err := c.AddRobot(name, home)
+		if err == nil {
+			s.hands.AddRobot(name, home)
+		}
+		return err
+	})
 }
 
 // CorrectRobot says where a person has put a robot.
@@ -116,60 +116,4 @@ func (s *Service) put(
 		}
 		return err
 	})
-}
-
-// command refuses outright while the store fails, which leaves the client in no doubt.
-func (s *Service) command(ctx context.Context, change func(*fleet.Coordinator) error) error {
-	if err := s.outbox.failing(); err != nil {
-		return fmt.Errorf("%w; the command was not applied", err)
-	}
-	return s.apply(ctx, change)
-}
-
-func (s *Service) apply(ctx context.Context, change func(*fleet.Coordinator) error) error {
-	saved := make(chan error, 1)
-	refusal, err := ask(ctx, s, func(l *loop) error {
-		refusal := change(l.coordinator)
-		if refusal == nil {
-			l.acknowledgements = append(l.acknowledgements, saved)
-		}
-		return refusal
-	})
-	if err != nil {
-		return err
-	}
-	if refusal != nil {
-		return refusal
-	}
-	select {
-	case err := <-saved:
-		return err
-	case <-ctx.Done():
-		return ctx.Err()
-	}
-}
-
-// ask runs a function on the loop and returns its result.
-func ask[Result any](ctx context.Context, s *Service, question func(*loop) Result) (result Result, err error) {
-	answer := make(chan Result, 1)
-	request := func(l *loop) {
-		// A caller that has given up must not have its command applied much later.
-		if ctx.Err() == nil {
-			answer <- question(l)
-		}
-	}
-	for requests := s.requests; ; requests = nil {
-		select {
-		case requests <- request:
-		case result = <-answer:
-			return result, nil
-		case <-ctx.Done():
-			return result, ctx.Err()
-		case <-s.stopped:
-			if len(answer) > 0 {
-				return <-answer, nil
-			}
-			return result, ErrStopped
-		}
-	}
 }

@@ -25,7 +25,7 @@ const (
 // View returns the fleet's state, which is shared and must not be changed.
 // It may be a moment old, but reflects every command that was acknowledged and every event.
 func (s *Service) View(ctx context.Context) (*fleet.View, error) {
-	view, err := ask(ctx, s, (*loop).currentView)
+	view, err := ask(ctx, s, (*driver).currentView)
 	if err != nil {
 		return nil, err
 	}
@@ -37,12 +37,12 @@ func (s *Service) View(ctx context.Context) (*fleet.View, error) {
 	return view, nil
 }
 
-func (l *loop) currentView() *fleet.View {
-	if start := time.Now(); l.view == nil || start.After(l.viewExpires) {
-		l.view = l.coordinator.View()
-		l.viewExpires = start.Add(min(max(viewLifetime, viewShare*time.Since(start)), longestViewLifetime))
+func (d *driver) currentView() *fleet.View {
+	if start := time.Now(); d.view == nil || start.After(d.viewExpires) {
+		d.view = d.loop.View()
+		d.viewExpires = start.Add(min(max(viewLifetime, viewShare*time.Since(start)), longestViewLifetime))
 	}
-	return l.view
+	return d.view
 }
 
 func (s *Service) viewForScrape() *fleet.View {
@@ -57,8 +57,8 @@ func (s *Service) viewForScrape() *fleet.View {
 
 // Job returns one job, or a *fleet.Refusal if it is unknown.
 func (s *Service) Job(ctx context.Context, id uint64) (fleet.JobView, error) {
-	job, err := ask(ctx, s, func(l *loop) *fleet.JobView {
-		if job, known := l.coordinator.Job(id); known {
+	job, err := ask(ctx, s, func(d *driver) *fleet.JobView {
+		if job, known := d.loop.Job(id); known {
 			return &job
 		}
 		return nil
@@ -74,12 +74,12 @@ func (s *Service) Job(ctx context.Context, id uint64) (fleet.JobView, error) {
 
 // Settled reports whether every shelf is on its goal or blocked, and none is held.
 func (s *Service) Settled(ctx context.Context) (bool, error) {
-	return ask(ctx, s, func(l *loop) bool { return l.coordinator.Settled() })
+	return ask(ctx, s, func(d *driver) bool { return d.loop.Settled() })
 }
 
 // Alive returns nil if the loop answers before ctx ends.
 func (s *Service) Alive(ctx context.Context) error {
-	_, err := ask(ctx, s, func(*loop) struct{} { return struct{}{} })
+	_, err := ask(ctx, s, func(*driver) struct{} { return struct{}{} })
 	return err
 }
 

@@ -1,20 +1,20 @@
 // Package service runs a coordinator against real time, a store and concurrent clients.
 //
 // One goroutine, the loop, owns the coordinator. Reports reach it through the inbox and commands through a channel.
-// A second goroutine empties the outbox: it saves, and only then publishes and acknowledges. So a slow disk
-// never delays planning, and a planning round never delays a clearance that is already decided.
+// A second goroutine empties the outbox: it saves, and only then publishes and acknowledges. The planner works on others.
+// So neither a slow disk nor a long search delays a command, and a search delays a clearance by milliseconds at most.
 package service
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"sync"
 	"time"
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/loop"
 	"crest/node/metrics"
 	"crest/planner/warehouse"
 )
@@ -27,12 +27,7 @@ var (
 )
 
 // Store keeps the coordinator's state.
-type Store interface {
-	// Load returns nil if nothing was ever saved.
-	Load() (*fleet.State, error)
-	// Save returns nil only once the changes are durable.
-	Save(changes *fleet.State) error
-}
+type Store = loop.Store
 
 // Hands do to a simulated floor what a person does to a real one before giving the matching command.
 type Hands interface {
@@ -75,8 +70,10 @@ type Service struct {
 	inbox    *inbox
 	outbox   *outbox
 	journal  *journal
-	requests chan func(*loop)
-	loop     *loop
+	requests chan func(*driver)
+	driver   *driver
+	// examining has room for one. A command that needs an exam holds it, since another could undo the verdict.
+	examining chan struct{}
 	// stopped is closed when the loop takes no more requests.
 	stopped chan struct{}
 }
@@ -84,17 +81,18 @@ type Service struct {
 // New restores the coordinator from the store, or starts it on the scenario if the store is new.
 func New(config Config) (*Service, error) {
 	config.fillDefaults()
-	coordinator, err := openCoordinator(config)
-	if err != nil {
-		return nil, err
-	}
 	s := &Service{
 		floor: config.Scenario.Floor, now: config.Now, hands: config.Hands, metrics: config.Metrics,
 		inbox: newInbox(config.Metrics), journal: newJournal(config.Log),
-		requests: make(chan func(*loop), waitingRequests), stopped: make(chan struct{}),
+		requests: make(chan func(*driver), waitingRequests), examining: make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
 	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.stopped)
-	s.loop = &loop{service: s, coordinator: coordinator, solver: solver{metrics: s.metrics}}
+	s.driver = &driver{service: s, workers: newWorkers(s.metrics)}
+	var err error
+	if s.driver.loop, err = loop.Open(config.Scenario, config.Fleet, config.Store, s.driver); err != nil {
+		return nil, err
+	}
+	s.driver.loop.Forecasts = true
 	s.metrics.Watch(s.viewForScrape)
 	return s, nil
 }
@@ -116,30 +114,12 @@ func (c *Config) fillDefaults() {
 	c.Fleet.Stopwatch = c.Metrics.Stopwatch
 }
 
-func openCoordinator(config Config) (*fleet.Coordinator, error) {
-	if config.Store == nil {
-		return fleet.New(config.Scenario, config.Fleet)
-	}
-	state, err := config.Store.Load()
-	if err != nil {
-		return nil, err
-	}
-	if state == nil {
-		return fleet.New(config.Scenario, config.Fleet)
-	}
-	coordinator, err := fleet.Restore(config.Scenario.Floor, state, config.Fleet)
-	if err != nil {
-		return nil, fmt.Errorf("restoring from the store: %w", err)
-	}
-	return coordinator, nil
-}
-
 // Run coordinates the fleet until ctx ends, and then saves what is left, unless the disk hangs. Call it once.
 // It calls publish on one goroutine, with trajectories that are already durable. publish must not wait for a command.
 func (s *Service) Run(ctx context.Context, publish func([]fleet.Dispatch)) error {
 	var writer sync.WaitGroup
 	writer.Go(func() { s.outbox.run(publish) })
-	s.loop.run(ctx)
+	s.driver.run(ctx)
 	close(s.stopped)
 	writer.Wait()
 	return s.outbox.finish()

@@ -11,7 +11,6 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
-	"crest/node/metrics"
 )
 
 func TestNoClearanceGoesOutBeforeASlowDiskHasIt(t *testing.T) {
@@ -239,32 +238,11 @@ func TestReadyNamesTheMissingRobots(t *testing.T) {
 func TestACommandThatTimedOutInTheQueueIsNotAppliedLater(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := startRig(t, &disk{}, newRobots(t))
-		r.requests <- func(*loop) { <-time.After(time.Minute) }
+		r.requests <- func(*driver) { <-time.After(time.Minute) }
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
 		defer cancel()
 		if err := r.Pause(ctx); !errors.Is(err, context.DeadlineExceeded) || r.view().Paused {
 			t.Errorf("Pause gave %v, and the fleet is paused: %v", err, r.view().Paused)
-		}
-	})
-}
-
-func TestANewSolveCancelsTheOldOneAndHidesItsAnswer(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		s := solver{metrics: metrics.New()}
-		cancelled := 0
-		endless := func(ctx context.Context) fleet.Answer {
-			<-ctx.Done()
-			cancelled++
-			return fleet.Answer{}
-		}
-		s.start(endless)
-		s.start(endless)
-		synctest.Wait()
-		if cancelled != 1 || len(s.answers) != 0 {
-			t.Errorf("%d solves were cancelled and %d answers wait; want 1 and 0", cancelled, len(s.answers))
-		}
-		if s.stop(); cancelled != 2 {
-			t.Error("stop did not end the running solve")
 		}
 	})
 }

@@ -11,7 +11,7 @@ type journal struct {
 
 // change undoes one splice or, if robot is None, one change of a shelf's final cell.
 type change struct {
-	robot, keep, work int
+	robot, keep, work, kept int
 	// dropped is where the steps that the splice dropped begin in journal.steps.
 	dropped int
 	shelf   int32
@@ -45,7 +45,7 @@ func (s *Schedule) Rollback(mark Mark) {
 			continue
 		}
 		s.replaceTail(last.robot, last.keep, log.steps[last.dropped:], last.work)
-		log.steps = log.steps[:last.dropped]
+		s.Robots[last.robot].Kept, log.steps = last.kept, log.steps[:last.dropped]
 	}
 	s.Keep()
 }
@@ -53,7 +53,7 @@ func (s *Schedule) Rollback(mark Mark) {
 // splice replaces the steps of a route that come after keep, and sets the robot's Work.
 func (s *Schedule) splice(robot, keep int, tail []Step, work int) {
 	if log, r := &s.journal, &s.Robots[robot]; log.open > 0 {
-		log.changes = append(log.changes, change{robot: robot, keep: keep, work: r.Work, dropped: len(log.steps)})
+		log.changes = append(log.changes, change{robot: robot, keep: keep, work: r.Work, kept: r.Kept, dropped: len(log.steps)})
 		log.steps = append(log.steps, r.Route[keep+1:]...)
 	}
 	s.replaceTail(robot, keep, tail, work)
@@ -71,7 +71,7 @@ func (s *Schedule) replaceTail(robot, keep int, tail []Step, work int) {
 	for i := len(r.Route) - 1; i > keep; i-- {
 		s.release(robot, r.Route[i].Cell)
 	}
-	r.Route, r.Work = append(r.Route[:keep+1], tail...), work
+	r.Route, r.Work, r.Kept = append(r.Route[:keep+1], tail...), work, min(r.Kept, keep)
 	for i := keep; i < len(r.Route); i++ {
 		r.Route[i].Depart = r.departure(i)
 	}

@@ -40,7 +40,7 @@ func (t *Retimer) Running() bool { return t.running }
 
 // Start begins a Retime that Continue carries out, and abandons any earlier one.
 func (t *Retimer) Start(s *Schedule, due []Time) {
-	if t.timed == nil {
+	if t.timed == nil || len(t.timed) != len(s.Robots) {
 		t.turn, t.timed, t.Waits = grid.NewPaged[int32](s.Grid.Size(), 0), make([]int, len(s.Robots)), make([]Time, len(s.Robots))
 		t.awaits = make([]grid.Cell, len(s.Robots))
 	}

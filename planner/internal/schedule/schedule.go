@@ -63,6 +63,8 @@ type Robot struct {
 	Work int
 	// Cleared is the last step that nothing may change. Cleared <= Work.
 	Cleared int
+	// Kept is the last step that a ledger has as it is here, or Unchanged.
+	Kept int
 	// Available is false for a robot that must get no errand.
 	Available bool
 }

@@ -1,9 +1,10 @@
-package fleet
+package link
 
 import (
 	"math"
 	"time"
 
+	"crest/node/internal/ledger"
 	"crest/planner/live"
 	"crest/planner/warehouse"
 )
@@ -16,7 +17,7 @@ type pace struct {
 	standstill time.Duration
 
 	// anchor is where it last made progress, at movedAt.
-	anchor  position
+	anchor  Position
 	movedAt time.Duration
 	// stepFrom is when it started its present step, and disturbed whether that step is no fair sample.
 	stepFrom  time.Duration
@@ -26,10 +27,10 @@ type pace struct {
 }
 
 // observe takes a robot's pose, whether it is cleared for a step, and whether that step is a lift or a place.
-func (p *pace) observe(at position, cleared, acting bool, timing live.Timing, now time.Duration) {
+func (p *pace) observe(at Position, cleared, acting bool, timing live.Timing, now time.Duration) {
 	const progress, turn = 0.15, 0.3
-	if dx, dy := at.x-p.anchor.x, at.y-p.anchor.y; !cleared || dx*dx+dy*dy > progress*progress ||
-		at.yaw != p.anchor.yaw && math.Abs(math.Remainder(at.yaw-p.anchor.yaw, 2*math.Pi)) > turn {
+	if dx, dy := at.X-p.anchor.X, at.Y-p.anchor.Y; !cleared || dx*dx+dy*dy > progress*progress ||
+		at.Yaw != p.anchor.Yaw && math.Abs(math.Remainder(at.Yaw-p.anchor.Yaw, 2*math.Pi)) > turn {
 		p.anchor, p.movedAt = at, now
 	}
 	if !cleared {
@@ -44,11 +45,11 @@ func (p *pace) observe(at position, cleared, acting bool, timing live.Timing, no
 }
 
 // finished takes a confirmed step and the one before it.
-func (p *pace) finished(before, step live.Step, timing live.Timing, now time.Duration) {
+func (p *pace) finished(before, step ledger.Step, timing live.Timing, now time.Duration) {
 	took := float64(now - p.stepFrom)
 	heading := warehouse.Cell{X: step.Cell.X - before.Cell.X, Y: step.Cell.Y - before.Cell.Y}
 	switch {
-	case step.Action != live.Move:
+	case step.Action != ledger.Move:
 		p.lift = blend(p.lift, took/float64(timing.Lift), 0.25)
 	case heading == p.heading && !p.disturbed:
 		p.drive = blend(p.drive, took/float64(timing.Move), 0.08)
@@ -70,4 +71,26 @@ func (p *pace) delay() time.Duration {
 		return 0
 	}
 	return 4*time.Second + 2*p.standstill
+}
+
+// Observe takes the robot's latest pose as a measure of its pace.
+func (l *Link) Observe(clearance []ledger.Step, now time.Duration) {
+	cleared := len(clearance) > 1
+	l.pace.observe(l.At, cleared, cleared && clearance[1].Action != ledger.Move, l.site.Motion.Timing, now)
+}
+
+// Standstill is how long the robot has been free to go on and has not, beyond what its step needs.
+func (l *Link) Standstill() time.Duration { return l.pace.standstill }
+
+// Progress is what the planner needs to time the robot's route.
+func (l *Link) Progress(clearance []ledger.Step, now time.Duration) live.Progress {
+	progress := live.Progress{Yaw: l.At.Yaw, DrivePace: l.pace.drive, LiftPace: l.pace.lift, Delay: l.pace.delay()}
+	switch {
+	case len(clearance) < 2:
+	case clearance[1].Action == ledger.Move:
+		progress.Done, _ = l.At.Locate(clearance)
+	default:
+		progress.Done = min(float64(now-l.pace.stepFrom)/float64(l.site.Motion.Timing.Lift)/max(l.pace.lift, 0.5), 0.9)
+	}
+	return progress
 }

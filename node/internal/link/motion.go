@@ -1,4 +1,4 @@
-package fleet
+package link
 
 import (
 	"math"
@@ -11,14 +11,15 @@ import (
 // roundTrip is the allowance for a report to arrive and for the clearance that it earns to get back.
 const roundTrip = 200 * time.Millisecond
 
-// motion is what follows from the robots' limits and the floor's pitch.
-type motion struct {
-	timing live.Timing
-	// lookahead is how many moves past the last confirmed cell let a robot cruise without braking.
-	lookahead int
+// Motion is what follows from the robots' limits and the floor's pitch.
+type Motion struct {
+	Timing live.Timing
+	// Lookahead is how many moves past the last confirmed cell let a robot cruise without braking.
+	Lookahead int
 }
 
-func newMotion(limits drive.Limits, pitch float64) motion {
+// NewMotion derives the times and the lookahead of robots with the given limits.
+func NewMotion(limits drive.Limits, pitch float64) Motion {
 	// A robot that must stop after every other cell gains nothing from a higher speed than it can reach there.
 	speed := min(limits.Speed, math.Sqrt(2*limits.Acceleration*pitch))
 	move, stop := pitch/speed, speed/limits.Acceleration
@@ -27,12 +28,12 @@ func newMotion(limits drive.Limits, pitch float64) motion {
 		return seconds(stop + angle/rate + rate/limits.TurnAcceleration)
 	}
 	braking := limits.Speed * limits.Speed / (2 * limits.Acceleration)
-	return motion{
-		timing: live.Timing{
+	return Motion{
+		Timing: live.Timing{
 			Move: seconds(move), Turn: turn(math.Pi / 2), Reverse: turn(math.Pi), Lift: limits.LiftTime + seconds(stop/2),
 			Headway: seconds(2*move+stop/2) + roundTrip/2,
 		},
-		lookahead: int(min(math.Ceil((braking+limits.Speed*roundTrip.Seconds())/pitch), 30)) + 2,
+		Lookahead: int(min(math.Ceil((braking+limits.Speed*roundTrip.Seconds())/pitch), 30)) + 2,
 	}
 }
 

@@ -1,0 +1,91 @@
+package fleet
+
+import (
+	"iter"
+
+	"crest/node/internal/ledger"
+	"crest/planner/warehouse"
+)
+
+// shelf is what the coordinator knows of one shelf. Its place is in the ledger, and its goal in the missions.
+type shelf struct {
+	name string
+	// blocked is the planner's reason why it cannot reach its goal.
+	blocked string
+	// newGoalIn is the first round that hears of its present goal.
+	newGoalIn uint64
+	// defeated is the robot that has used up its attempts to lift it, if one has.
+	defeated *robot
+	// inspection is its alarm, if something may have touched it.
+	inspection *Notice
+}
+
+func (c *Coordinator) shelfIDs() iter.Seq[ledger.ShelfID] {
+	return func(yield func(ledger.ShelfID) bool) {
+		for s := ledger.ShelfID(0); int(s) < len(c.shelves) && yield(s); {
+			s++
+		}
+	}
+}
+
+// onGoal is false for a stuck shelf even on its goal, as nobody has seen it there.
+func (c *Coordinator) onGoal(s ledger.ShelfID) bool {
+	return c.ledger.Carrier(s) == none && c.ledger.Place(s) == c.missions.Goal(s) && c.ledger.Stuck(s) == ""
+}
+
+// shelfChanged passes on what the ledger or a new goal has changed of a shelf. left are cells that it may have left.
+func (c *Coordinator) shelfChanged(s ledger.ShelfID, left ...warehouse.Cell) {
+	if c.missions.Locate(s, c.onGoal(s)) {
+		c.tally.Delivered++
+	}
+	c.repayIfBack(s)
+	c.unsaved.shelves.add(s)
+	for _, cell := range append(left, c.ledger.Place(s)) {
+		c.liaison.news.cells[cell] = true
+	}
+}
+
+// repayIfBack frees the jobs for which shelves were moved aside, or were to be, if those are on their goals to stay.
+func (c *Coordinator) repayIfBack(shelves ...ledger.ShelfID) {
+	for _, s := range shelves {
+		if c.onGoal(s) && !c.ledger.WillLift(s) && c.missions.Repay(s) {
+			c.unsaved.shelves.add(s)
+		}
+	}
+}
+
+func (c *Coordinator) setGoal(s ledger.ShelfID, goal warehouse.Cell) {
+	if c.missions.Goal(s) != goal {
+		c.shelves[s].newGoalIn = c.liaison.rounds + 1
+	}
+	c.missions.SetGoal(s, goal)
+	c.shelfChanged(s)
+}
+
+func (c *Coordinator) setStuck(s ledger.ShelfID, reason string) {
+	if c.ledger.Stuck(s) != reason {
+		c.ledger.SetStuck(s, reason)
+		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
+	}
+	c.shelfChanged(s)
+}
+
+// isNewToPlanner reports whether the routes were made without knowing what is now wanted of a shelf.
+func (c *Coordinator) isNewToPlanner(s ledger.ShelfID) bool {
+	return c.shelves[s].newGoalIn > c.liaison.lastTaken
+}
+
+// blockedReason says why a shelf that is off its goal cannot get there as things are, or is empty.
+func (c *Coordinator) blockedReason(s ledger.ShelfID) string {
+	switch carrier := c.ledger.Carrier(s); {
+	case c.onGoal(s) || !c.record.Assembled:
+		return ""
+	case c.ledger.Stuck(s) != "":
+		return c.ledger.Stuck(s)
+	case carrier != none && c.robots[carrier].trouble != healthy:
+		return "robot " + c.robots[carrier].name + " holds it, and " + c.robots[carrier].detail
+	case c.isNewToPlanner(s):
+		return ""
+	}
+	return c.shelves[s].blocked
+}

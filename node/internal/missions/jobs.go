@@ -1,0 +1,183 @@
+package missions
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"crest/node/internal/ledger"
+	"crest/planner/warehouse"
+)
+
+// State is how far a job has come. It leaves Running once, and for good.
+type State uint8
+
+// The states of a job.
+const (
+	Running State = iota
+	Done
+	Cancelled
+)
+
+// Kind is what a step asks for.
+type Kind uint8
+
+const (
+	// Deliver is met while the shelf rests on the cell.
+	Deliver Kind = iota
+	// PutBack joins a job when a shelf is moved aside for it, and leaves the job when that shelf is back.
+	PutBack
+)
+
+// Step is one thing that a job needs.
+type Step struct {
+	Kind  Kind
+	Shelf ledger.ShelfID
+	To    warehouse.Cell
+}
+
+// Job is done when all its steps are met at once.
+type Job struct {
+	ID       uint64
+	Key      string
+	Priority int32
+	State    State
+	// Steps begin with the Moves that were asked for.
+	Steps []Step
+	Moves int
+	// Delivered is how many of those were met when it ended. Ended rises in the order in which jobs end.
+	Delivered int
+	Ended     uint64
+
+	unmet int
+}
+
+// Add takes in a job whose steps are all Deliver. If it is running, its shelves must be in no other, and have their goals.
+func (b *Board) Add(job *Job) {
+	b.jobs[job.ID], job.Moves = job, len(job.Steps)
+	if job.Key != "" {
+		b.byKey[job.Key] = job
+	}
+	if job.State != Running {
+		at, _ := slices.BinarySearchFunc(b.ended, job.Ended+1, func(other *Job, ended uint64) int { return cmp.Compare(other.Ended, ended) })
+		b.ended, b.lastEnded = slices.Insert(b.ended, at, job), max(b.lastEnded, job.Ended)
+		return
+	}
+	for _, step := range job.Steps {
+		shelf := &b.shelves[step.Shelf]
+		shelf.job, shelf.counted, b.changed[step.Shelf] = job, !b.astray[step.Shelf], true
+		if b.astray[step.Shelf] {
+			job.unmet++
+		}
+	}
+	b.count(job, 0)
+}
+
+func (b *Board) count(job *Job, change int) {
+	if job.unmet += change; job.unmet == 0 {
+		b.ripe = append(b.ripe, job)
+	}
+}
+
+// Job returns a job that is remembered, or nil.
+func (b *Board) Job(id uint64) *Job { return b.jobs[id] }
+
+// JobByKey returns the remembered job that has a key, or nil.
+func (b *Board) JobByKey(key string) *Job { return b.byKey[key] }
+
+// Jobs lists the remembered jobs, oldest first.
+func (b *Board) Jobs() []*Job {
+	return slices.SortedFunc(maps.Values(b.jobs), func(x, y *Job) int { return cmp.Compare(x.ID, y.ID) })
+}
+
+// AnyRunning reports whether any job has yet to end.
+func (b *Board) AnyRunning() bool { return len(b.jobs) > len(b.ended) }
+
+// CountDelivered counts the moves of a job that are met.
+func (j *Job) CountDelivered() int {
+	if j.State != Running {
+		return j.Delivered
+	}
+	return len(j.Steps) - j.unmet
+}
+
+// MoveAside makes the jobs that wait for one shelf wait until another, which is moved for its sake, is back.
+func (b *Board) MoveAside(s, sakeOf ledger.ShelfID) {
+	for _, job := range b.waitingFor(sakeOf) {
+		b.Owe(job, s)
+	}
+}
+
+// Owe adds the putting back of a shelf to a running job.
+func (b *Board) Owe(job *Job, s ledger.ShelfID) {
+	if shelf := &b.shelves[s]; !slices.Contains(shelf.creditors, job) {
+		shelf.creditors, b.changed[s] = append(shelf.creditors, job), true
+		job.Steps = append(job.Steps, Step{PutBack, s, shelf.goal})
+		job.unmet++
+	}
+}
+
+// Creditors lists the jobs that wait for a shelf to be put back.
+func (b *Board) Creditors(s ledger.ShelfID) (ids []uint64) {
+	for _, job := range b.shelves[s].creditors {
+		ids = append(ids, job.ID)
+	}
+	return ids
+}
+
+// Repay records that a shelf is back to stay, and reports whether any job waited for that.
+func (b *Board) Repay(s ledger.ShelfID) bool {
+	creditors := b.shelves[s].creditors
+	for _, job := range creditors {
+		debts := slices.DeleteFunc(job.Steps[job.Moves:], func(step Step) bool { return step.Shelf == s })
+		job.Steps, b.changed[s] = job.Steps[:job.Moves+len(debts)], true
+		b.count(job, -1)
+	}
+	b.shelves[s].creditors = nil
+	return len(creditors) > 0
+}
+
+// Finish ends the jobs whose steps are all met, and returns them.
+func (b *Board) Finish() (done []*Job) {
+	for _, job := range b.ripe {
+		if job.State == Running && job.unmet == 0 {
+			b.end(job, Done)
+			done = append(done, job)
+		}
+	}
+	b.ripe = b.ripe[:0]
+	return done
+}
+
+// Cancel ends a running job, and returns the steps that it had. Its shelves keep their goals.
+func (b *Board) Cancel(job *Job) []Step {
+	steps := job.Steps
+	b.end(job, Cancelled)
+	return steps
+}
+
+func (b *Board) end(job *Job, state State) {
+	for _, step := range job.Steps {
+		shelf := &b.shelves[step.Shelf]
+		if b.changed[step.Shelf] = true; step.Kind == Deliver {
+			shelf.job = nil
+		} else {
+			shelf.creditors = slices.DeleteFunc(shelf.creditors, func(other *Job) bool { return other == job })
+		}
+	}
+	b.lastEnded++
+	job.Delivered = job.CountDelivered()
+	job.State, job.Ended, job.Steps = state, b.lastEnded, job.Steps[:job.Moves]
+	b.ended = append(b.ended, job)
+}
+
+// Forget drops all but so many of the jobs that ended last, however long ago they began, and returns their IDs.
+func (b *Board) Forget(keep int) (ids []uint64) {
+	for ; len(b.ended) > keep; b.ended = b.ended[1:] {
+		job := b.ended[0]
+		delete(b.jobs, job.ID)
+		delete(b.byKey, job.Key)
+		ids, b.ended[0] = append(ids, job.ID), nil
+	}
+	return ids
+}

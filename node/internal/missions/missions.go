@@ -1,0 +1,138 @@
+// Package missions holds what is wanted: jobs as lists of steps, the goal of each shelf, and the leases on holds.
+// It names no path, has no I/O or clock, and each call costs in proportion to what it changes.
+package missions
+
+import (
+	"slices"
+
+	"crest/node/internal/ledger"
+	"crest/planner/warehouse"
+)
+
+// Board is every mission of one floor.
+type Board struct {
+	shelves []shelf
+	// claims has the shelf whose goal each cell is.
+	claims map[warehouse.Cell]ledger.ShelfID
+	// astray are the shelves that are not on their goals.
+	astray map[ledger.ShelfID]bool
+	// changed are the shelves whose Demand may differ from what TakeChanged last gave.
+	changed map[ledger.ShelfID]bool
+
+	jobs  map[uint64]*Job
+	byKey map[string]*Job
+	// ripe jobs have had no step left to do. ended ones are in the order of their ends.
+	ripe, ended []*Job
+	lastEnded   uint64
+
+	holds   []Hold
+	lessees map[warehouse.Cell]ledger.RobotID
+}
+
+type shelf struct {
+	goal warehouse.Cell
+	// job is the running job that delivers it, and counted whether it has been on its goal for that job.
+	job     *Job
+	counted bool
+	// creditors are the running jobs for which it is moved aside.
+	creditors []*Job
+}
+
+// New returns a board with no shelves.
+func New() *Board {
+	return &Board{
+		claims: map[warehouse.Cell]ledger.ShelfID{}, astray: map[ledger.ShelfID]bool{}, changed: map[ledger.ShelfID]bool{},
+		jobs: map[uint64]*Job{}, byKey: map[string]*Job{}, lessees: map[warehouse.Cell]ledger.RobotID{},
+	}
+}
+
+// AddShelf adds the shelf with the next ID, taken to be on its goal. That must be no other's.
+func (b *Board) AddShelf(goal warehouse.Cell) {
+	b.claims[goal] = ledger.ShelfID(len(b.shelves))
+	b.shelves = append(b.shelves, shelf{goal: goal})
+}
+
+// Goal is where a shelf belongs.
+func (b *Board) Goal(s ledger.ShelfID) warehouse.Cell { return b.shelves[s].goal }
+
+// Claimant returns the shelf whose goal a cell is, or None.
+func (b *Board) Claimant(cell warehouse.Cell) ledger.ShelfID {
+	if s, claimed := b.claims[cell]; claimed {
+		return s
+	}
+	return ledger.None
+}
+
+// SetGoal changes where a shelf belongs. Shelves may swap goals one call at a time. The caller then calls Locate.
+func (b *Board) SetGoal(s ledger.ShelfID, goal warehouse.Cell) {
+	shelf := &b.shelves[s]
+	if b.Claimant(shelf.goal) == s {
+		delete(b.claims, shelf.goal)
+	}
+	if shelf.goal != goal {
+		// It is no longer to go back.
+		b.Repay(s)
+		b.changed[s] = true
+	}
+	shelf.goal, b.claims[goal] = goal, s
+}
+
+// Locate records whether a shelf is on its goal, and reports whether that delivers it for its job for the first time.
+func (b *Board) Locate(s ledger.ShelfID, onGoal bool) (delivered bool) {
+	shelf, change := &b.shelves[s], 0
+	switch {
+	case onGoal && b.astray[s]:
+		delete(b.astray, s)
+		change = -1
+	case !onGoal && !b.astray[s]:
+		b.astray[s], change = true, 1
+	}
+	if shelf.job == nil {
+		return false
+	}
+	b.count(shelf.job, change)
+	delivered, shelf.counted = onGoal && !shelf.counted, shelf.counted || onGoal
+	return delivered
+}
+
+// Astray is the set of shelves that are not on their goals. The caller must not change it.
+func (b *Board) Astray() map[ledger.ShelfID]bool { return b.astray }
+
+// JobOf returns the running job that delivers a shelf, or nil.
+func (b *Board) JobOf(s ledger.ShelfID) *Job { return b.shelves[s].job }
+
+// Demand is what is wanted of a shelf, and how urgently. Among equal priorities, a lower Job is older. 0 is no job.
+type Demand struct {
+	Goal     warehouse.Cell
+	Priority int32
+	Job      uint64
+}
+
+// Demand ranks a shelf with the most urgent job that waits for it.
+func (b *Board) Demand(s ledger.ShelfID) Demand {
+	demand := Demand{Goal: b.shelves[s].goal}
+	for _, job := range b.waitingFor(s) {
+		if demand.Job == 0 || job.Priority > demand.Priority || job.Priority == demand.Priority && job.ID < demand.Job {
+			demand.Priority, demand.Job = job.Priority, job.ID
+		}
+	}
+	return demand
+}
+
+func (b *Board) waitingFor(s ledger.ShelfID) []*Job {
+	shelf := &b.shelves[s]
+	if shelf.job == nil {
+		return shelf.creditors
+	}
+	return append(slices.Clip(shelf.creditors), shelf.job)
+}
+
+// HasChanged reports whether TakeChanged has anything to give.
+func (b *Board) HasChanged() bool { return len(b.changed) > 0 }
+
+// TakeChanged returns the set of shelves whose Demand may have changed since the last call.
+func (b *Board) TakeChanged() map[ledger.ShelfID]bool {
+	changed := b.changed
+	b.changed = map[ledger.ShelfID]bool{}
+	return changed
+}

@@ -1,0 +1,139 @@
+package planning
+
+import (
+	"context"
+	"fmt"
+	"runtime/debug"
+	"time"
+
+	"crest/node/internal/ledger"
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+// Stopwatch is called when a phase starts, and what it returns when that ends.
+type Stopwatch func(phase string) (stop func())
+
+// The names of the phases. A round contains the other three.
+const (
+	PhaseRound  = "round"
+	PhaseRetime = "retime"
+	PhaseAssign = "assign"
+	PhaseRepair = "repair"
+)
+
+// crest is the Planner that runs planner/live.
+type crest struct {
+	floor     *warehouse.Floor
+	config    live.Config
+	stopwatch Stopwatch
+	// planner is nil before the first brief.
+	planner *live.Planner
+	// asides wait until a proposal with their errands is taken.
+	asides []live.Aside
+}
+
+// New returns the real planner. Its first round does the setting up.
+func New(floor *warehouse.Floor, config live.Config, stopwatch Stopwatch) Planner {
+	return &crest{floor: floor, config: config, stopwatch: stopwatch}
+}
+
+func (c *crest) Round(_ context.Context, brief *Brief) (answer *Answer) {
+	defer c.stopwatch(PhaseRound)()
+	defer func() {
+		// The copy is this planner's alone, so the fleet can go on with another.
+		if failure := recover(); failure != nil {
+			answer = &Answer{Defect: fmt.Errorf("%v\n%s", failure, debug.Stack())}
+		}
+	}()
+	answer = &Answer{}
+	if answer.Defect = c.plan(brief, answer); answer.Defect == nil {
+		c.report(brief, answer)
+	}
+	return answer
+}
+
+func (c *crest) plan(brief *Brief, answer *Answer) (err error) {
+	changes := changesOf(brief)
+	if c.planner == nil {
+		if c.planner, err = c.start(changes); err != nil {
+			return err
+		}
+	}
+	p := c.planner
+	defer func(before int64) { answer.Effort = p.Effort() - before }(p.Effort())
+	if answer.Retimed = p.Hear(changes) || brief.Retime; answer.Retimed {
+		if err := c.retime(brief); err != nil {
+			return err
+		}
+	}
+	p.Adapt()
+	if brief.ShelfPlan != nil {
+		p.Solved(*brief.ShelfPlan)
+	}
+	if brief.RepairEffort > 0 {
+		stop := c.stopwatch(PhaseRepair)
+		p.Repair(brief.RepairEffort)
+		stop()
+	}
+	if brief.AssignEffort > 0 && p.HasWork() {
+		defer c.stopwatch(PhaseAssign)()
+		answer.Behind = p.Assign(brief.Horizon, brief.AssignEffort)
+	}
+	return nil
+}
+
+func (c *crest) start(changes live.Changes) (*live.Planner, error) {
+	robots, shelves := make([]live.Robot, len(changes.Robots)), make([]live.Shelf, len(changes.Demands))
+	for i, account := range changes.Robots {
+		robots[i] = account.Robot
+	}
+	for cell, shelf := range changes.Resting {
+		shelves[shelf].At = cell
+	}
+	return live.New(c.floor, robots, shelves, c.config)
+}
+
+func (c *crest) retime(brief *Brief) error {
+	defer c.stopwatch(PhaseRetime)()
+	progress := make([]live.Progress, len(brief.Robots))
+	for i := range progress {
+		progress[i] = brief.Robots[i].Progress
+	}
+	return c.planner.Retime(progress)
+}
+
+func (c *crest) report(brief *Brief, answer *Answer) {
+	p := c.planner
+	proposal := p.Propose()
+	if brief.Taken {
+		c.asides = nil
+	}
+	c.asides = append(c.asides, proposal.Asides...)
+	answer.Asides, answer.Proposal = c.asides, proposalOf(brief, proposal.Tails)
+	answer.HasWork, answer.HasShelfPlan, answer.Request, answer.Statistics = p.HasWork(), proposal.HasShelfPlan, p.Request(), p.Statistics()
+	answer.Blocked = make(map[ledger.ShelfID]string, len(proposal.Blocked))
+	for _, shelf := range proposal.Blocked {
+		answer.Blocked[ledger.ShelfID(shelf)] = p.Blocked(shelf)
+	}
+	if answer.Retimed {
+		for robot := range brief.Robots {
+			answer.Times = append(answer.Times, c.times(brief, robot))
+		}
+	} else {
+		for _, tail := range proposal.Tails {
+			answer.Times = append(answer.Times, c.times(brief, tail.Robot))
+		}
+	}
+	if brief.Rehearse {
+		answer.Rehearsal = p.Rehearse()
+	}
+}
+
+func (c *crest) times(brief *Brief, robot int) Times {
+	times := Times{ledger.RobotID(robot), brief.Robots[robot].First, make([]time.Duration, c.planner.Route(robot).Steps)}
+	for i := range times.Finish {
+		times.Finish[i] = c.planner.Step(robot, i).Finish
+	}
+	return times
+}

@@ -1,0 +1,86 @@
+package service
+
+import (
+	"context"
+	"time"
+
+	"crest/node/fleet"
+	"crest/node/internal/loop"
+)
+
+const (
+	// heartbeat is the longest gap between two turns.
+	heartbeat = 50 * time.Millisecond
+	// gathering is the shortest. Without it a large fleet would cost one turn for every report.
+	gathering = 2 * time.Millisecond
+	// waitingRequests is how many requests may be queued before callers block.
+	waitingRequests = 64
+)
+
+// driver runs the loop on real time, and is its edge. Only the loop's goroutine may touch it.
+type driver struct {
+	*workers
+	service *Service
+	loop    *loop.Loop
+	reports []report
+	// reported is when the oldest report of this turn arrived, or zero if there was none.
+	reported time.Time
+	// acknowledgements belong to the commands whose changes this turn hands over.
+	acknowledgements []chan<- error
+	view             *fleet.View
+	viewExpires      time.Time
+}
+
+func (d *driver) run(ctx context.Context) {
+	defer d.loop.Stop()
+	ticker := time.NewTicker(heartbeat)
+	defer ticker.Stop()
+	for ctx.Err() == nil {
+		began := time.Now()
+		for range len(d.service.requests) {
+			(<-d.service.requests)(d)
+		}
+		d.loop.Turn(ctx, d.takeReports())
+		time.Sleep(gathering - time.Since(began))
+		d.await(ctx, ticker.C)
+	}
+	// A command that was applied in the last wait still has to be saved and answered.
+	d.loop.Flush(ctx, d.takeReports())
+}
+
+func (d *driver) await(ctx context.Context, tick <-chan time.Time) {
+	select {
+	case <-ctx.Done():
+	case <-tick:
+	case <-d.service.inbox.wake:
+	case <-d.ended:
+	case request := <-d.service.requests:
+		request(d)
+	}
+}
+
+// takeReports gives the coordinator the queued reports, and returns the time.
+func (d *driver) takeReports() (now time.Duration) {
+	// The clock is read first, so that no robot looks silent for a time in which its reports were queued.
+	now = d.service.now()
+	d.reports, d.reported = d.service.inbox.swap(d.reports)
+	for i := range d.reports {
+		if r := &d.reports[i]; r.isOdometry {
+			d.loop.Odometry(r.robot, r.odometry)
+		} else {
+			d.loop.Status(r.robot, r.status)
+		}
+	}
+	return now
+}
+
+func (d *driver) Emit(output fleet.Output) {
+	// A client whose command is answered must find its notice already recorded.
+	d.service.journal.record(output.Notices...)
+	d.service.outbox.add(output.Save, output.Trajectories, d.reported, d.acknowledgements)
+	if len(d.acknowledgements) > 0 || len(output.Notices) > 0 {
+		// Whoever hears of a change must find it in the next view.
+		d.view = nil
+	}
+	d.acknowledgements = nil
+}

@@ -1,0 +1,118 @@
+package service
+
+import (
+	"context"
+	"fmt"
+
+	"crest/node/fleet"
+)
+
+// command refuses outright while the store fails, which leaves the client in no doubt.
+func (s *Service) command(ctx context.Context, change func(*fleet.Coordinator) error) error {
+	if err := s.checkStore(); err != nil {
+		return err
+	}
+	return s.apply(ctx, change)
+}
+
+func (s *Service) checkStore() error {
+	if err := s.outbox.failing(); err != nil {
+		return fmt.Errorf("%w; the command was not applied", err)
+	}
+	return nil
+}
+
+func (s *Service) apply(ctx context.Context, change func(*fleet.Coordinator) error) error {
+	answer, err := ask(ctx, s, func(d *driver) <-chan error { return d.apply(change) })
+	if err != nil {
+		return err
+	}
+	return await(ctx, answer)
+}
+
+// apply makes a change, and returns where its refusal or the outcome of its save will come.
+func (d *driver) apply(change func(*fleet.Coordinator) error) <-chan error {
+	answer := make(chan error, 1)
+	if refusal := change(d.loop.Coordinator); refusal != nil {
+		answer <- refusal
+	} else {
+		d.acknowledgements = append(d.acknowledgements, answer)
+	}
+	return answer
+}
+
+func await(ctx context.Context, answer <-chan error) error {
+	select {
+	case err := <-answer:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// examined is a command whose check may be long. That part runs on the caller's goroutine, while the loop goes on.
+func (s *Service) examined(
+	ctx context.Context, examine func(*fleet.Coordinator) *fleet.Solve, change func(*fleet.Coordinator) error,
+) error {
+	select {
+	case s.examining <- struct{}{}:
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	answer, err := s.examineAndApply(ctx, examine, change)
+	if <-s.examining; err != nil {
+		return err
+	}
+	return await(ctx, answer)
+}
+
+func (s *Service) examineAndApply(
+	ctx context.Context, examine func(*fleet.Coordinator) *fleet.Solve, change func(*fleet.Coordinator) error,
+) (<-chan error, error) {
+	if err := s.checkStore(); err != nil {
+		return nil, err
+	}
+	var exam *fleet.Solve
+	answer, err := ask(ctx, s, func(d *driver) <-chan error {
+		if exam = examine(d.loop.Coordinator); exam != nil {
+			return nil
+		}
+		return d.apply(change)
+	})
+	if err != nil || answer != nil {
+		return answer, err
+	}
+	verdict := exam.Run(ctx)
+	if err := s.checkStore(); err != nil {
+		return nil, err
+	}
+	return ask(ctx, s, func(d *driver) <-chan error {
+		d.loop.Solved(verdict)
+		return d.apply(change)
+	})
+}
+
+// ask runs a function on the loop and returns its result.
+func ask[Result any](ctx context.Context, s *Service, question func(*driver) Result) (result Result, err error) {
+	answer := make(chan Result, 1)
+	request := func(d *driver) {
+		// A caller that has given up must not have its command applied much later.
+		if ctx.Err() == nil {
+			answer <- question(d)
+		}
+	}
+	for requests := s.requests; ; requests = nil {
+		select {
+		case requests <- request:
+		case result = <-answer:
+			return result, nil
+		case <-ctx.Done():
+			return result, ctx.Err()
+		case <-s.stopped:
+			if len(answer) > 0 {
+				return <-answer, nil
+			}
+			return result, ErrStopped
+		}
+	}
+}
