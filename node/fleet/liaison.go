@@ -30,7 +30,7 @@ type liaison struct {
 	hasWork, behind, hasShelfPlan bool
 	// solve is the shelf plan that is wanted, until it is handed out.
 	solve *live.Request
-	// solves counts those that were handed out.
+	// solves rises whenever the one that was last handed out is no longer wanted.
 	solves uint64
 
 	fence fence

@@ -52,6 +52,7 @@ func (c *Coordinator) dismissPlanner() {
 	c.ledger.DropPlans()
 	c.repayIfBack(lifted...)
 	c.tally.retirePlanner()
+	l.solves++
 	l.planner, l.round, l.solve, l.news.shelfPlan, l.hasShelfPlan = nil, nil, nil, nil, false
 }
 

@@ -47,7 +47,7 @@ func (c *Coordinator) Plan() bool {
 // nextShelfPlan hands out the stage one that the planner waits for, once.
 func (c *Coordinator) nextShelfPlan() *Solve {
 	l := &c.liaison
-	request, planner := l.solve, l.planner
+	request := l.solve
 	if l.solve = nil; request == nil {
 		return nil
 	}
@@ -57,7 +57,7 @@ func (c *Coordinator) nextShelfPlan() *Solve {
 	return newSolve(func(ctx context.Context) Answer {
 		answer := request.Run(ctx)
 		return Answer{effort: effort, take: func() {
-			if l.planner == planner && l.solves == number {
+			if l.solves == number {
 				l.news.shelfPlan = &answer
 			}
 		}}

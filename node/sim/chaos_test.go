@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,8 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/ledger"
+	"crest/node/internal/planning"
 	"crest/planner/warehouse"
 )
 
@@ -17,27 +20,80 @@ const settleTime = 30 * time.Second
 // A shift has three parts. Anything happens; then the fleet must deliver all that it can; then a person
 // clears up, and it must deliver the rest.
 func TestChaos(t *testing.T) {
-	forSeeds(t, 32, func(t *testing.T, seed uint64) {
-		o := newOperator(t, seed)
-		for range 40 {
-			o.pass(between(o.random, 0, 10))
-			o.until(func() bool { return o.coordinator != nil })
-			o.act()
-		}
-		o.world.calmAt, o.killAt = min(o.world.calmAt, o.world.now), notKilled
-		o.pass(settleTime)
-		o.resume()
-		o.settle()
-		o.checkOutcome(false)
+	forSeeds(t, 32, func(t *testing.T, seed uint64) { newOperator(t, smallScenario(seed), seed).shift() })
+}
 
-		o.clearUp()
-		o.settle()
-		o.checkOutcome(true)
+func TestChaosOnWalledFloors(t *testing.T) {
+	forSeeds(t, 1, func(t *testing.T, seed uint64) {
+		newOperator(t, walledScenario(t, 30+int(seed%11), 12+int(seed%20), 30+int(seed%50), seed), 16*seed+seed/4%16).shift()
 	})
 }
 
-func newOperator(t *testing.T, seed uint64) *operator {
-	scenario := smallScenario(seed)
+func TestChaosOnALargeFleet(t *testing.T) {
+	if !*medium {
+		t.Skip("takes minutes; run it with -medium")
+	}
+	forSeeds(t, 4, func(t *testing.T, seed uint64) {
+		newOperator(t, walledScenario(t, 90, 301, 450, seed), 16*seed).shift()
+	})
+}
+
+func (o *operator) shift() {
+	for range 40 {
+		o.passWatchingJobs(between(o.random, 0, 10))
+		o.until(func() bool { return o.coordinator != nil })
+		o.act()
+	}
+	o.world.calmAt, o.killAt = min(o.world.calmAt, o.world.now), notKilled
+	o.passWatchingJobs(settleTime)
+	o.resume()
+	o.settle()
+	o.checkOutcome(false)
+
+	o.clearUp()
+	o.settle()
+	o.checkOutcome(true)
+}
+
+func (o *operator) passWatchingJobs(d time.Duration) {
+	for ; d > 0; d -= time.Second {
+		o.pass(min(d, time.Second))
+		must(o.t, o.checkWaits())
+	}
+}
+
+// unexplainedWait outlasts a few shelf plans in a storm, and the time in which a robot is found to be silent.
+const unexplainedWait = 30 * time.Second
+
+// checkWaits fails if a job is called running while nothing works on it, and nothing says why.
+func (o *operator) checkWaits() error {
+	explained := o.coordinator == nil || o.world.now < o.frozenUntil
+	if !explained {
+		view := o.coordinator.View()
+		working := []fleet.RobotState{fleet.RobotDriving, fleet.RobotCarrying, fleet.RobotLifting, fleet.RobotPlacing, fleet.RobotMissing}
+		explained = view.Paused || slices.ContainsFunc(view.Robots, func(r fleet.RobotView) bool { return slices.Contains(working, r.State) }) ||
+			!slices.ContainsFunc(view.Jobs, func(job fleet.JobView) bool { return job.State == fleet.JobRunning })
+	}
+	if explained {
+		o.explainedAt = o.world.now
+	} else if o.world.now-o.explainedAt > unexplainedWait {
+		return fmt.Errorf("at %v, a job has waited for %v with no reason given%s", o.world.now, unexplainedWait, o.describe())
+	}
+	return nil
+}
+
+func TestChaosFindsAJobThatWaitsForNoReason(t *testing.T) {
+	o := newOperator(t, smallScenario(0), 0)
+	idle := func(*planning.Answer) *planning.Answer {
+		return &planning.Answer{Proposal: ledger.Proposal{Edition: 1}}
+	}
+	o.coordinator.UsePlanner(func() planning.Planner { return forger{Planner: o.realPlanner(), after: idle} })
+	if o.pass(unexplainedWait + time.Second); o.checkWaits() == nil {
+		t.Error("a planner that proposes nothing went unnoticed")
+	}
+}
+
+func newOperator(t *testing.T, scenario *warehouse.Scenario, seed uint64) *operator {
 	o := &operator{random: rand.New(rand.NewPCG(seed, 99)), jobs: map[uint64][]fleet.Move{}, strays: map[int][2]float64{}}
 	homes := map[warehouse.Cell]bool{}
 	for _, r := range scenario.Robots {
@@ -76,7 +132,11 @@ func (o *operator) checkDone(id uint64) {
 func (o *operator) settle() {
 	o.t.Helper()
 	busyAt := o.world.now
+	o.explainedAt = busyAt
 	o.until(func() bool {
+		if o.world.now >= o.watch.nextLook-o.world.tick() {
+			must(o.t, o.checkWaits())
+		}
 		stirs := func(r *robot) bool {
 			stalled := o.world.now < r.faults.stalledUntil && o.world.now < o.watch.activeAt+2*time.Minute
 			return !r.removed && (r.velocity().Linear != 0 || r.velocity().Angular != 0 || stalled)

@@ -24,6 +24,8 @@ type operator struct {
 	closed []warehouse.Cell
 	// strays are the robots off their lanes, by index, with how far they were shoved.
 	strays map[int][2]float64
+	// explainedAt is when no job last waited without a reason.
+	explainedAt time.Duration
 }
 
 func pick[T any](o *operator, list []T) T { return list[o.random.IntN(len(list))] }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"flag"
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"crest/node/drive"
@@ -14,7 +15,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-var medium = flag.Bool("medium", false, "run the storms on the medium layouts")
+var medium = flag.Bool("medium", false, "run the storms on the medium layouts, and those of 300 robots")
 
 func weather(t *testing.T, scenario *warehouse.Scenario, options Options) {
 	x := newTrial(t, scenario, options)
@@ -40,6 +41,37 @@ func TestStormOnMediumLayouts(t *testing.T) {
 		options := seededOptions(0, Storm)
 		options.Config.Seed = seed
 		weather(t, scenario, options)
+	})
+}
+
+// walledScenario has pillars, and long walls with doors that divide the floor into halls.
+func walledScenario(t *testing.T, side, robots, shelves int, seed uint64) *warehouse.Scenario {
+	floor, random := warehouse.NewFloor(side, side), rand.New(rand.NewPCG(seed, 78))
+	for y := range side {
+		for x := range side {
+			wall, pillar := x%15 == 10 && y%7 > 1, x%5 == 3 && y%5 == 3
+			floor.SetWall(cell(x, y), wall || pillar || random.IntN(40) == 0)
+		}
+	}
+	scenario, err := layout.Fill(floor, robots, shelves, seed)
+	must(t, err)
+	return scenario
+}
+
+func TestStormOnWalledFloors(t *testing.T) {
+	forSeeds(t, 2, func(t *testing.T, seed uint64) {
+		weather(t, walledScenario(t, 30+int(seed%11), 12+int(seed%20), 40+int(seed%50), seed), seededOptions(seed, Storm))
+	})
+}
+
+func TestStormOnALargeFleet(t *testing.T) {
+	if !*medium {
+		t.Skip("takes minutes; run it with -medium")
+	}
+	forSeeds(t, 4, func(t *testing.T, seed uint64) {
+		options := seededOptions(0, Storm)
+		options.Config.Seed = seed
+		weather(t, walledScenario(t, 90, 300+int(seed%5)*20, 600, seed), options)
 	})
 }
 
