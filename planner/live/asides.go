@@ -1,14 +1,38 @@
 package live
 
-import "crest/planner/internal/schedule"
+import (
+	"slices"
+
+	"crest/planner/internal/schedule"
+)
+
+const keptAsides = 1 << 16
 
 // Aside says that an errand takes a shelf off its goal for the sake of a pending one.
 type Aside struct{ Shelf, For int }
 
+// noteAsides keeps the asides for the caller, and has each shelf go back in the turn of the one that displaced it.
+// Otherwise an urgent shelf would be rushed back into the way. One whose job has more to do keeps its own turn.
 func (p *Planner) noteAsides(asides []schedule.Aside) {
-	for _, aside := range asides {
-		p.asides = append(p.asides, Aside{int(aside.Shelf), int(aside.For)})
+	// A caller that never takes them must not make them pile up.
+	if excess := len(p.asides) - keptAsides; excess > keptAsides {
+		p.asides = slices.Delete(p.asides, 0, excess)
 	}
+	for i, aside := range asides {
+		p.asides, p.displaced[int(aside.Shelf)] = append(p.asides, Aside{int(aside.Shelf), int(aside.For)}), true
+		own, lent := &p.schedule.Shelves[aside.Shelf].Rank, p.schedule.Shelves[aside.For].Rank
+		again := i > 0 && asides[i-1].Shelf == aside.Shelf
+		if lent.Before(*own) || !again && (p.isSpare(aside.Shelf) || !p.direct.HasPeers(aside.Shelf)) {
+			*own = lent
+			p.direct.Notice(aside.Shelf)
+		}
+	}
+}
+
+// isSpare reports whether nothing says that a shelf is part of any work.
+func (p *Planner) isSpare(shelf int32) bool {
+	demand := p.conditions.Demands[shelf]
+	return demand.Job == 0 && demand.Priority == 0
 }
 
 // takeAsides returns the asides that were committed since the last call, in that order.

@@ -2,7 +2,7 @@ package live
 
 // How much of each kind of work takes about as long as one search state.
 const (
-	stepsInUnit   = 16
+	stepsInUnit   = 8
 	cellsInUnit   = 25
 	shelvesInUnit = 8
 	robotsInUnit  = 8

@@ -39,10 +39,12 @@ func (p *Planner) setGoals() {
 		default:
 			p.blocked[shelf] = ""
 		}
-		s.Shelves[shelf].Fixed, s.Shelves[shelf].Priority = p.blocked[shelf] != "", demand.Priority
+		s.Shelves[shelf].Fixed = p.blocked[shelf] != ""
 	}
-	forbidden := p.forbidden(walls)
+	forbidden := p.forbiddenCells(walls)
 	regions := s.Grid.Regions(func(c grid.Cell) bool { return !forbidden[c] })
+	p.forbidden, p.regions = forbidden, regions
+	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
 	claimed := make([]bool, s.Grid.Size())
 	for shelf := range s.Shelves {
 		at, goal := s.Shelves[shelf].At, s.Grid.Index(p.conditions.Demands[shelf].Goal)
@@ -116,8 +118,8 @@ func (p *Planner) servedCells(walls []bool) []bool {
 	return served
 }
 
-// forbidden marks the cells that no shelf can enter.
-func (p *Planner) forbidden(walls []bool) []bool {
+// forbiddenCells marks the cells that no shelf can enter.
+func (p *Planner) forbiddenCells(walls []bool) []bool {
 	s := p.schedule
 	forbidden := make([]bool, len(walls))
 	for cell, shelf := range s.Occupant {

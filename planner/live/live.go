@@ -86,11 +86,16 @@ type Planner struct {
 	conditions Conditions
 	// blocked says why each shelf cannot go to its goal, and hopeless keeps what the solver found of that.
 	blocked, hopeless []string
-	// overtaken counts the moves that were asked for while each shelf was waiting for its own.
-	overtaken []int
-	// known and knownRobots are what the strategy last saw.
-	known       []schedule.Shelf
-	knownRobots []Duty
+	// gaveUp is set while any shelf is hopeless, and retry once a goal has changed since.
+	gaveUp, retry bool
+	// forbidden marks the cells that no shelf can enter, and regions are the parts into which they cut the floor.
+	// Each review makes new ones, so they may be shared.
+	forbidden []bool
+	regions   []int32
+	// changes counts the times that demands were given. It is the age of a move that belongs to no job.
+	changes uint64
+	// displaced holds the shelves that were moved aside, and have not got a new goal since while at rest.
+	displaced map[int]bool
 	// reblocked are the shelves whose reason has changed, and asides what was moved aside, since each was last taken.
 	reblocked map[int]bool
 	asides    []Aside
@@ -109,8 +114,8 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	}
 	p := &Planner{
 		config: config, tick: config.Timing.Move / ticksPerMove, due: make([]schedule.Time, len(robots)),
-		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), overtaken: make([]int, len(shelves)),
-		reblocked: map[int]bool{},
+		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)),
+		reblocked: map[int]bool{}, displaced: map[int]bool{}, dispatch: dispatch{state: idle{}},
 	}
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)
@@ -119,7 +124,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		Lift: lift, Place: lift,
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
-	p.schedule, s.Greed = s, greed
+	p.schedule, s.Greed, s.Landing = s, greed, true
 	held, err := checkLayout(floor, robots, shelves)
 	if err != nil {
 		return nil, err

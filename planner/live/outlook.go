@@ -24,10 +24,12 @@ type outlook struct {
 
 // prospect is a shelf's demand, and the least time that a robot needs for what committed work leaves of it.
 type prospect struct {
-	job      uint64
-	priority int32
-	goal     grid.Cell
-	work     schedule.Time
+	// job waits for the shelf. It is that of its demand or else, if lent is set, the one that displaced it.
+	job  uint64
+	lent bool
+	rank schedule.Rank
+	goal grid.Cell
+	work schedule.Time
 }
 
 type action struct {
@@ -47,7 +49,10 @@ func (p *Planner) outlook() outlook {
 	handling := p.nominal.Lift + p.nominal.Place + turnsInErrand*p.nominal.Turn
 	for i, demand := range p.conditions.Demands {
 		shelf := s.Shelves[i]
-		o.shelves[i] = prospect{job: demand.Job, priority: demand.Priority, goal: shelf.Goal}
+		o.shelves[i] = prospect{job: demand.Job, rank: shelf.Rank, goal: shelf.Goal}
+		if demand.Job == 0 && shelf.Age > firstJobAge {
+			o.shelves[i].job, o.shelves[i].lent = shelf.Age-firstJobAge, true
+		}
 		if shelf.At != shelf.Goal {
 			o.shelves[i].work = s.Grid.Manhattan(shelf.At, shelf.Goal)*p.nominal.Move + handling
 		}
@@ -85,9 +90,7 @@ func (o *outlook) extrapolate() {
 			pending = append(pending, int32(i))
 		}
 	}
-	slices.SortStableFunc(pending, func(a, b int32) int {
-		return cmp.Or(cmp.Compare(o.shelves[b].priority, o.shelves[a].priority), cmp.Compare(o.shelves[a].job, o.shelves[b].job))
-	})
+	slices.SortStableFunc(pending, func(a, b int32) int { return o.shelves[a].rank.Compare(o.shelves[b].rank) })
 	rests := map[int32]schedule.Time{}
 	for _, a := range o.actions {
 		rests[a.shelf] = max(rests[a.shelf], a.at)
@@ -107,7 +110,7 @@ func (o *outlook) finishes() map[uint64]time.Duration {
 	slices.SortStableFunc(o.actions, func(a, b action) int { return cmp.Compare(a.at, b.at) })
 	finish, away := map[uint64]time.Duration{}, map[uint64]int{}
 	for _, shelf := range o.shelves {
-		if shelf.job != 0 {
+		if shelf.job != 0 && !shelf.lent {
 			finish[shelf.job] = 0
 		}
 	}
@@ -118,12 +121,12 @@ func (o *outlook) finishes() map[uint64]time.Duration {
 	// waiting holds the jobs that wait for each shelf that is off its goal.
 	waiting, seen := map[int32][]uint64{}, map[int32]bool{}
 	wait := func(shelf int32, job uint64) {
-		if !slices.Contains(waiting[shelf], job) {
+		if _, asked := finish[job]; asked && !slices.Contains(waiting[shelf], job) {
 			waiting[shelf], away[job] = append(waiting[shelf], job), away[job]+1
 		}
 	}
 	for _, a := range o.actions {
-		if shelf := o.shelves[a.shelf]; !seen[a.shelf] && shelf.job != 0 && (!a.lift || a.cell != shelf.goal) {
+		if shelf := o.shelves[a.shelf]; !seen[a.shelf] && (!a.lift || a.cell != shelf.goal) {
 			wait(a.shelf, shelf.job)
 		}
 		seen[a.shelf] = true

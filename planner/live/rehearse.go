@@ -2,7 +2,6 @@ package live
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"time"
 
@@ -33,22 +32,18 @@ func (p *Planner) Rehearse() *Rehearsal {
 	if !p.HasWork() || p.schedule.Grid.Size() > rehearsedCells {
 		return &Rehearsal{outlook: p.outlook()}
 	}
-	return &Rehearsal{planner: p.clone()}
+	return &Rehearsal{planner: p.fork()}
 }
 
-func (p *Planner) clone() *Planner {
+// fork copies what Assign and Solved need.
+func (p *Planner) fork() *Planner {
 	c := &Planner{
-		config: p.config, tick: p.tick, nominal: p.nominal, schedule: p.schedule.Clone(), homes: slices.Clone(p.homes),
+		config: p.config, tick: p.tick, nominal: p.nominal, schedule: p.schedule.Clone(),
 		conditions: Conditions{Duties: slices.Clone(p.conditions.Duties), Demands: slices.Clone(p.conditions.Demands)},
-		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), reblocked: map[int]bool{},
-		overtaken: slices.Clone(p.overtaken), asides: slices.Clone(p.asides),
+		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), forbidden: p.forbidden, regions: p.regions,
+		reblocked: map[int]bool{}, displaced: map[int]bool{}, asides: slices.Clone(p.asides),
 	}
-	if c.postponed = maps.Clone(p.postponed); p.followsShelfPlan() {
-		c.directTried = true
-		c.requestShelfPlan()
-	} else {
-		c.startDirect()
-	}
+	c.direct, c.state = p.direct.Fork(c.schedule), p.state.fork(c.schedule)
 	return c
 }
 
@@ -71,13 +66,13 @@ func (p *Planner) playOut(ctx context.Context) {
 	var now schedule.Time
 	for p.HasWork() && p.Effort() < rehearsalEffort && ctx.Err() == nil {
 		if request := p.Request(); request != nil {
-			movers := p.schedule.Pending()
+			movers := request.movers
 			if movers > rehearsedMovers {
 				return
 			}
 			p.overhead += int64(movers * moverEffort)
 			p.Solved(request.Run(ctx))
-		} else if !p.Assign(time.Duration(now+rehearsedHorizon)*p.tick, rehearsalEffort/100) && p.request == nil {
+		} else if !p.Assign(time.Duration(now+rehearsedHorizon)*p.tick, rehearsalEffort/100) && !p.awaitsShelfPlan() {
 			now = p.nextDue(now)
 		}
 	}

@@ -3,7 +3,7 @@ package live
 import (
 	"slices"
 
-	"crest/planner"
+	"crest/planner/internal/direct"
 	"crest/planner/internal/schedule"
 	"crest/planner/warehouse"
 )
@@ -25,7 +25,8 @@ type Demand struct {
 	Goal warehouse.Cell
 	// Priority puts the shelf before all of a lower one.
 	Priority int32
-	// Job is the job that the move belongs to, or 0. A lower one is older.
+	// Job is the job that the move belongs to, or 0. Among equal priorities a lower one goes first, and moves of
+	// no job go before all, in the order in which they were asked for.
 	Job uint64
 	// Stuck, if set, says why it must not be lifted.
 	Stuck string
@@ -42,51 +43,34 @@ type Conditions struct {
 // It drops the uncleared errands that they rule out, finds the ways home again, and sets aside
 // the shelves that cannot be delivered. No clearance changes.
 func (p *Planner) Review(conditions Conditions) {
-	s := p.schedule
-	before, earlier := p.known, p.conditions.Demands
-	p.conditions = Conditions{slices.Clone(conditions.Duties), slices.Clone(conditions.Demands), slices.Clone(conditions.Closed)}
-	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
-	defer p.remember()
-	clear(p.hopeless)
-	grew := p.closeCells()
-	p.withdrawRuledOut(earlier)
+	if p.conditions.Demands == nil {
+		p.conditions.Demands = make([]Demand, len(conditions.Demands))
+	}
+	p.conditions.Duties, p.conditions.Closed = slices.Clone(conditions.Duties), slices.Clone(conditions.Closed)
+	p.changes++
+	var recalled []int
+	for shelf, demand := range conditions.Demands {
+		if p.recalls(shelf, demand) {
+			recalled = append(recalled, shelf)
+		}
+		p.setDemand(shelf, demand)
+	}
+	p.closeCells()
+	p.withdrawRuledOut(recalled)
 	p.regroup()
+	p.forgetHopeless()
 	p.setGoals()
-	sameWork := slices.EqualFunc(before, s.Shelves, func(a, b schedule.Shelf) bool {
-		return a.At == b.At && a.Goal == b.Goal && a.Fixed == b.Fixed
-	})
-	overdue, keepable := p.findOverdue(earlier), !grew && p.followsShelfPlan() && len(p.knownRobots) == len(s.Robots)
-	switch p.aged = true; {
-	case keepable && sameWork:
-		// A shelf plan is dear, so it outlives any change that leaves it possible.
-		p.postponed = nil
-	case keepable && (overdue || p.config.Strategies&planner.Direct != 0) && p.postpone(before, earlier):
-	case overdue && p.config.Strategies&planner.Direct != 0:
-		p.overrule()
-	default:
-		p.restart()
+	if p.direct == nil {
+		p.direct = direct.New(p.schedule, p.config.Seed)
 	}
+	p.direct.Review()
+	p.state.want(p, recalled)
+	p.state.review(p)
 }
 
-// want changes some demands. Call it like Review, and only after one.
-func (p *Planner) want(changes map[int]Demand) {
-	conditions := p.conditions
-	conditions.Demands = slices.Clone(conditions.Demands)
-	for shelf, demand := range changes {
-		conditions.Demands[shelf] = demand
-	}
-	p.Review(conditions)
-}
-
-// remember notes the schedule as the strategy has seen it, since others may change it before the next review.
-func (p *Planner) remember() {
-	p.known, p.knownRobots = slices.Clone(p.schedule.Shelves), slices.Clone(p.conditions.Duties)
-}
-
-// closeCells sets the schedule's closed cells, and reports whether any is newly closed.
-func (p *Planner) closeCells() (grew bool) {
+// closeCells sets the schedule's closed cells.
+func (p *Planner) closeCells() {
 	s := p.schedule
-	was := slices.Clone(s.Closed)
 	clear(s.Closed)
 	for _, cell := range p.conditions.Closed {
 		s.Closed[s.Grid.Index(cell)] = true
@@ -98,10 +82,6 @@ func (p *Planner) closeCells() (grew bool) {
 			}
 		}
 	}
-	for cell, closed := range s.Closed {
-		grew = grew || closed && !was[cell] && !s.IsHome[cell]
-	}
-	return grew
 }
 
 func (p *Planner) canMove(robot int) bool {
@@ -109,7 +89,7 @@ func (p *Planner) canMove(robot int) bool {
 }
 
 // withdrawRuledOut reroutes the robots that would enter a closed cell, and withdraws those for which that is not enough.
-func (p *Planner) withdrawRuledOut(earlier []Demand) {
+func (p *Planner) withdrawRuledOut(recalled []int) {
 	s := p.schedule
 	var withdrawn []int
 	for robot := range s.Robots {
@@ -117,6 +97,7 @@ func (p *Planner) withdrawRuledOut(earlier []Demand) {
 		if len(r.Route) == 0 {
 			continue
 		}
+		p.overhead += int64(len(r.Route) / stepsInUnit)
 		var crosses, unwanted bool
 		for _, step := range r.Route[r.Cleared+1:] {
 			if step.Kind == schedule.Drive || step.Kind == schedule.Carry {
@@ -124,9 +105,8 @@ func (p *Planner) withdrawRuledOut(earlier []Demand) {
 				unwanted = unwanted || !p.canMove(robot)
 			}
 			if step.Kind == schedule.Lift || step.Kind == schedule.Carry {
-				demand := p.conditions.Demands[step.Shelf]
-				unwanted = unwanted || p.conditions.Duties[robot] != Working || demand.Stuck != "" ||
-					earlier != nil && earlier[step.Shelf].Goal != demand.Goal
+				_, isRecalled := slices.BinarySearch(recalled, int(step.Shelf))
+				unwanted = unwanted || isRecalled || p.conditions.Duties[robot] != Working || p.conditions.Demands[step.Shelf].Stuck != ""
 			}
 		}
 		if unwanted || crosses && !s.Reroute(robot, -schedule.Never) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -42,6 +43,9 @@ type site struct {
 	// running are the jobs that are not done.
 	running       []*job
 	lifts, solves int
+	// solving is how long stage one takes.
+	solving, answerAt time.Duration
+	answer            Answer
 }
 
 var nowhere = warehouse.Cell{X: -1}
@@ -134,6 +138,26 @@ func (x *site) setDuty(robot int, duty Duty) { x.duties[robot], x.reviewDue = du
 
 func (x *site) closeOnly(cells ...warehouse.Cell) { x.closed, x.reviewDue = cells, true }
 
+// randomMove draws a shelf that is in no job, and a cell that is no home, no goal and empty.
+func (x *site) randomMove(random *rand.Rand) moves {
+	for {
+		shelf, goal := random.IntN(len(x.demands)), x.randomCell(random)
+		if x.demands[shelf].Job == 0 && x.rests[shelf] == x.demands[shelf].Goal {
+			return moves{shelf: goal}
+		}
+	}
+}
+
+func (x *site) randomCell(random *rand.Rand) warehouse.Cell {
+	for g := x.schedule.Grid; ; {
+		cell := random.Int32N(int32(g.Size()))
+		if !g.Wall[cell] && !slices.Contains(x.homes, cell) && !slices.Contains(x.rests, g.At(cell)) &&
+			!slices.ContainsFunc(x.demands, func(d Demand) bool { return d.Goal == g.At(cell) }) {
+			return g.At(cell)
+		}
+	}
+}
+
 // until runs rounds until a condition holds.
 func (x *site) until(what string, done func() bool) {
 	x.t.Helper()
@@ -184,7 +208,11 @@ func (x *site) hear() {
 func (x *site) plan() {
 	if request := x.Request(); request != nil {
 		x.solves++
-		x.Solved(request.Run(context.Background()))
+		x.answer, x.answerAt = request.Run(context.Background()), x.now+x.solving
+	}
+	if x.now >= x.answerAt {
+		x.Solved(x.answer)
+		x.answer = Answer{}
 	}
 	for x.Assign(siteHorizon, 10_000) {
 	}

@@ -110,21 +110,6 @@ func (d *Graph) Segment(shelf int32) iter.Seq[grid.Cell] {
 	}
 }
 
-// At is the cell of a shelf's current waypoint.
-func (d *Graph) At(shelf int32) grid.Cell { return d.points[d.current[shelf]].cell }
-
-// Passers yields, in order, the shelves that stand on a cell or have yet to enter it.
-func (d *Graph) Passers(cell grid.Cell) iter.Seq[int32] {
-	return func(yield func(int32) bool) {
-		if d.heads.Get(cell) == grid.None {
-			return
-		}
-		for at := d.first(cell); d.isWaypoint(at) && yield(d.points[at].shelf); {
-			at = d.points[at].after
-		}
-	}
-}
-
 // Advance moves a shelf some way along its Segment, and prunes the waypoints that it leaves with their arcs.
 func (d *Graph) Advance(shelf int32, moves int) {
 	for range moves {

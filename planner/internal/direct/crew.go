@@ -7,7 +7,7 @@ import (
 	"crest/planner/internal/schedule"
 )
 
-// standing is what a robot is to the strategy. A change in any robot's makes it start afresh.
+// standing is what a robot is to the strategy.
 type standing uint8
 
 const (
@@ -28,37 +28,61 @@ func standingOf(r *schedule.Robot) standing {
 	}
 }
 
-// muster starts afresh if the robots that can work are not the same as in the last round.
+// muster takes note if the robots that can work are not the same as in the last round.
 func (d *Direct) muster() {
 	same := d.standings != nil && len(d.standings) == len(d.Robots)
 	for robot := 0; same && robot < len(d.Robots); robot++ {
 		same = d.standings[robot] == standingOf(&d.Robots[robot])
 	}
-	if same {
-		return
+	if !same && d.recrew() {
+		d.doubt()
 	}
-	d.standings, d.regions, d.all = make([]standing, len(d.Robots)), nil, nil
-	d.shut, d.tourOf = slices.Clone(d.Closed), make([]int32, len(d.Robots))
+}
+
+// recrew reads which robots can work and which cells are shut, and reports whether that has changed.
+func (d *Direct) recrew() bool {
+	standings, shut := make([]standing, len(d.Robots)), slices.Clone(d.Closed)
 	for robot := range d.Robots {
 		r := &d.Robots[robot]
-		if d.standings[robot] = standingOf(r); d.standings[robot] == parked {
-			d.shut[r.Route[len(r.Route)-1].Cell] = true
+		if standings[robot] = standingOf(r); standings[robot] == parked {
+			shut[r.Route[len(r.Route)-1].Cell] = true
 		}
 	}
-	d.barred = slices.Clone(d.shut)
+	barred := slices.Clone(shut)
 	for robot := range d.Robots {
-		d.barred[d.Robots[robot].Home] = true
+		barred[d.Robots[robot].Home] = true
 	}
+	if slices.Equal(standings, d.standings) && slices.Equal(shut, d.shut) && slices.Equal(barred, d.barred) {
+		return false
+	}
+	d.standings, d.shut, d.barred, d.regions = standings, shut, barred, nil
 	if slices.Contains(d.shut, true) {
 		d.findRegions()
 	}
-	for robot := range d.Robots {
-		if r := &d.Robots[robot]; d.standings[robot] == working && !d.shut[r.Home] {
-			d.tourOf[robot] = int32(len(d.all))
-			d.all = append(d.all, tour{robot: robot, origin: spotOf(d.Grid, r.End())})
+	d.keepTours(func(robot int) bool { return standings[robot] == working && !shut[d.Robots[robot].Home] })
+	return true
+}
+
+// keepTours leaves one tour for each robot that works. The shelves of the others go back to wait.
+func (d *Direct) keepTours(works func(robot int) bool) {
+	for i := range d.all {
+		if !works(d.all[i].robot) {
+			d.disband(&d.all[i])
 		}
 	}
-	d.pickups, d.admitted, d.stalled = newIndex(d.Grid, len(d.Shelves)), false, 0
+	old := d.all
+	d.all, d.tourOf = nil, make([]int32, len(d.Robots))
+	for robot := range d.Robots {
+		t := tour{robot: robot}
+		if len(old) > 0 && old[0].robot == robot {
+			t, old = old[0], old[1:]
+		}
+		if works(robot) {
+			t.origin = spotOf(d.Grid, d.Robots[robot].End())
+			d.tourOf[robot], d.all = int32(len(d.all)), append(d.all, t)
+			d.recount(d.tourOf[robot], 0)
+		}
+	}
 }
 
 func (d *Direct) findRegions() {
@@ -112,7 +136,7 @@ func (d *Direct) servable(shelf int32) bool {
 // mostFailures is how many robots may fail at one errand. A failure is a search of the whole floor.
 const mostFailures = 3
 
-// give commits an errand to the preferred robot or, failing that, to the one within the horizon that is there first.
+// give commits an errand to the preferred robot or, failing that, to the one that is there first.
 func (d *Direct) give(errand schedule.Errand, preferred int) bool {
 	from := d.Shelves[errand.Shelf].At
 	var failed []int
@@ -137,7 +161,14 @@ func (d *Direct) soonestAt(shelf int32, except []int) int {
 	from := d.Shelves[shelf].At
 	field := d.Distances.To(from)
 	best, soonest := grid.None, int64(0)
-	for _, tour := range d.due {
+	candidates := len(d.due)
+	if d.outOfTurn {
+		candidates = len(d.all)
+	}
+	for tour := range int32(candidates) {
+		if !d.outOfTurn {
+			tour = d.due[tour]
+		}
 		robot := d.all[tour].robot
 		r := &d.Robots[robot]
 		arrival := int64(max(r.Avail(), 0)) + int64(field.From(r.End()))*int64(r.Timing.Move)

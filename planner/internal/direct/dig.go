@@ -21,7 +21,7 @@ type digger struct {
 	*ways
 	// trench is the way that is being cleared.
 	trench marks
-	queue  minheap.Heap
+	open   minheap.Heap
 	// visited counts the cells that its searches take.
 	visited int
 }
@@ -35,9 +35,9 @@ func (g *digger) cheapestWay(from grid.Cell, avoid int32, least, exit func(grid.
 	spent.set(from, 0)
 	parent.set(from, grid.None)
 	end, cost := grid.Cell(grid.None), int32(schedule.Never)
-	g.queue = g.queue[:0]
-	for g.queue.Push(0, from); len(g.queue) > 0 && g.queue.Least() < int64(cost); g.visited++ {
-		here := g.queue.Pop()
+	g.open = g.open[:0]
+	for g.open.Push(0, from); len(g.open) > 0 && g.open.Least() < int64(cost); g.visited++ {
+		here := g.open.Pop()
 		if extra := exit(here); extra != grid.None && spent.get(here)+extra < cost {
 			end, cost = here, spent.get(here)+extra
 		}
@@ -49,7 +49,7 @@ func (g *digger) cheapestWay(from grid.Cell, avoid int32, least, exit func(grid.
 			if total := spent.get(here) + 1 + toll; toll != grid.None && (!spent.has(next) || total < spent.get(next)) {
 				spent.set(next, total)
 				parent.set(next, here)
-				g.queue.Push(int64(total+least(next)), next)
+				g.open.Push(int64(total+least(next)), next)
 			}
 		}
 	}
@@ -113,7 +113,10 @@ func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
 	d.Keep()
 	d.readRobots()
 	for _, moved := range d.shifted {
-		d.noteErrand(moved)
+		if at := d.Shelves[moved]; at.At == at.Goal {
+			d.queue.overtake(at.Rank)
+		}
+		d.moved(moved)
 	}
 	for _, aside := range d.lifted {
 		d.asides = append(d.asides, schedule.Aside{Shelf: aside, For: shelf})

@@ -3,10 +3,11 @@
 // Tours forecast which robot carries which shelves, and are bettered a little in every round. The robot that is
 // available first takes the head of its tour, if that shelf has a way and its delivery walls nothing in.
 // Shelves that no order of deliveries would free are dug out.
+//
+// Live, the pending shelves queue by rank, and the tours hold only the front of that queue.
 package direct
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -19,7 +20,10 @@ import (
 type Direct struct {
 	digger
 	tours
+	queue queue
 
+	// Circles says what to do about a dig that was made before.
+	Circles Circles
 	// Sheltering, which is for offline use, lets robots wait between errands under delivered shelves and not
 	// at home. That gives better plans sooner. In rare cases a robot is still Stranded when Round returns Stuck.
 	Sheltering bool
@@ -33,6 +37,8 @@ type Direct struct {
 	regions []int32
 	// due lists the tours whose robots are within this round's horizon.
 	due []int32
+	// outOfTurn is set while an errand may go to any robot, and not only to one that is due.
+	outOfTurn bool
 	// handling is what lifting, placing and turning add to a carry.
 	handling   int32
 	keepFields bool
@@ -47,9 +53,15 @@ type Direct struct {
 	awaits []int32
 	unseen []int32
 	cursor int
-	// backlog is the pending shelves whose priority keeps them out of the tours as yet, the highest last.
-	backlog  []int32
-	admitted bool
+
+	// known is each shelf as the strategy last saw it.
+	known []schedule.Shelf
+	// reach is the last rank that the tours have admitted. Its priority is the one that they serve.
+	reach schedule.Rank
+	// limit is the last rank that may be served, and failed the last of those that made a round Stuck.
+	limit, failed schedule.Rank
+	// preemptions counts the vain attempts to put each urgent shelf ahead of committed errands.
+	preemptions map[int32]int
 
 	// effort multiplies the tries of the search for tours, which starts from earlier if that is set.
 	effort  int
@@ -60,6 +72,10 @@ type Direct struct {
 	asides          []schedule.Aside
 	// fewest is the least number of pending shelves so far, and digs counts the digs since.
 	fewest, digs int
+	// dug holds a fingerprint of each dig for a shelf under its present demand. circling is set when one has
+	// come round again and the round must end.
+	dug      map[int32][]uint64
+	circling bool
 	// wantsRobot is set when an errand fails for lack of a robot. stalled is how many robots were due
 	// when that last ended a round, so that it is not tried again with the same.
 	wantsRobot bool
@@ -74,11 +90,15 @@ func New(s *schedule.Schedule, seed uint64) *Direct {
 		digger: digger{ways: &ways{Schedule: s, wanted: grid.NewPaged[int32](s.Grid.Size(), grid.None)}},
 		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
 		status: make([]status, count), waiters: make([][]int32, count), awaits: make([]int32, count),
-		fewest: math.MaxInt, effort: 1,
+		fewest: math.MaxInt, effort: 1, queue: newQueue(count), known: slices.Clone(s.Shelves),
+		reach: schedule.FirstRank, limit: schedule.LastRank, preemptions: map[int32]int{}, dug: map[int32][]uint64{},
 	}
 	for shelf, at := range s.Shelves {
-		d.wanted.Set(at.Goal, int32(shelf))
+		if d.wanted.Set(at.Goal, int32(shelf)); at.At != at.Goal {
+			d.queue.add(int32(shelf), at.Rank)
+		}
 	}
+	d.pickups = newIndex(s.Grid, count)
 	return d
 }
 
@@ -92,35 +112,37 @@ func (d *Direct) TakeAsides() []schedule.Aside {
 	return asides
 }
 
+// Pending counts the shelves that committed work leaves off their goals.
+func (d *Direct) Pending() int { return d.queue.pending }
+
+// Failed returns, after a round that was Stuck, the last rank that it has failed at, and whether it has tried every
+// pending shelf of that rank.
+func (d *Direct) Failed() (rank schedule.Rank, tried bool) { return d.failed, !d.circling }
+
 // Round commits one delivery, with the errands that clear its way.
 func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
 	d.muster()
-	if !d.admitted {
-		d.listBacklog()
+	if d.queue.pending < d.fewest {
+		d.fewest, d.digs = d.queue.pending, 0
 	}
-	pending := len(d.pickups.all) + len(d.backlog)
-	if pending < d.fewest {
-		d.fewest, d.digs = pending, 0
-	}
-	d.due = d.due[:0]
-	for i := range d.all {
-		if d.Robots[d.all[i].robot].Avail() <= horizon {
-			d.due = append(d.due, int32(i))
-		}
-	}
+	d.findDue(horizon)
+	d.failed = d.limit
 	switch {
-	case pending == 0:
+	case d.queue.pending == 0:
+		clear(d.dug)
 		return schedule.Done
-	case len(d.all) == 0:
+	case len(d.all) == 0 || d.limit.Before(d.queue.batches[0].Rank):
 		return schedule.Stuck
+	case len(d.due) == 0 && d.preempt(horizon):
+		return schedule.Committed
 	case len(d.due) <= d.stalled && len(d.due) < len(d.all):
 		return schedule.Waiting
 	}
 	d.readRobots()
 	d.dropTimes()
-	d.wantsRobot, d.stalled, d.offline = false, 0, horizon == schedule.Never
+	d.wantsRobot, d.circling, d.stalled, d.offline = false, false, 0, horizon == schedule.Never
 	outcome := d.serve()
-	if outcome == schedule.Stuck && d.wantsRobot && len(d.due) < len(d.all) {
+	if outcome == schedule.Stuck && d.wantsRobot && !d.circling && len(d.due) < len(d.all) {
 		d.stalled = len(d.due)
 		return schedule.Waiting
 	}
@@ -130,62 +152,45 @@ func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
 	return outcome
 }
 
-func (d *Direct) listBacklog() {
-	d.backlog, d.admitted = d.backlog[:0], true
-	for shelf, at := range d.Shelves {
-		if at.At != at.Goal {
-			d.backlog = append(d.backlog, int32(shelf))
+func (d *Direct) findDue(horizon schedule.Time) {
+	d.due = d.due[:0]
+	for i := range d.all {
+		if d.Robots[d.all[i].robot].Avail() <= horizon {
+			d.due = append(d.due, int32(i))
 		}
 	}
-	slices.SortStableFunc(d.backlog, func(a, b int32) int { return cmp.Compare(d.Shelves[a].Priority, d.Shelves[b].Priority) })
-	d.keepFields = d.Distances.Holds(2 * len(d.backlog))
 }
 
-// serve goes down the priorities until something can be done.
+// serve goes down the ranks until something can be done.
 func (d *Direct) serve() schedule.Outcome {
-	if d.carryOn() {
+	if d.carryOn() || d.serveUrgent() {
 		return schedule.Committed
 	}
-	for {
-		if len(d.pickups.all) > 0 {
-			if outcome := d.dispatch(); outcome != schedule.Stuck {
-				return outcome
-			}
-			if d.force() {
-				return schedule.Committed
-			}
-		}
-		if len(d.backlog) == 0 {
-			return schedule.Stuck
-		}
-		d.admit()
-		if d.carryOn() {
+	if d.circling {
+		return schedule.Stuck
+	}
+	if overdue := d.overdue(); overdue != nil {
+		if d.rush(overdue.shelves) {
 			return schedule.Committed
 		}
+		d.failed, d.wantsRobot = overdue.Rank, false
+		return schedule.Stuck
 	}
-}
-
-// admit brings the backlog's highest priority into the tours.
-func (d *Direct) admit() {
-	first := len(d.backlog) - 1
-	for first > 0 && d.Shelves[d.backlog[first-1]].Priority == d.Shelves[d.backlog[first]].Priority {
-		first--
-	}
-	shelves := d.backlog[first:]
-	d.backlog = d.backlog[:first]
-	for _, shelf := range shelves {
-		d.draw(shelf)
-	}
-	d.deal(d.recall(shelves))
-	d.granted = d.effort * min(triesForFresh*len(shelves), mostFreshTries/(1+len(d.pickups.all)/len(d.all)/tasksInTry))
-	d.owed = d.granted
-	// Offline all that is done at once. Live it is spread over the rounds.
-	const triesAtOnce = 20_000
-	if d.offline {
-		d.survey(math.MaxInt)
-	}
-	for d.weigh(); d.offline && d.owed > 0 && !d.interrupted(); {
-		d.cool(triesAtOnce)
+	for d.admit(d.window() - len(d.pickups.all)); ; d.admit(d.window()) {
+		if len(d.pickups.all) > 0 {
+			if outcome := d.dispatch(); outcome != schedule.Stuck || d.circling {
+				return outcome
+			}
+		}
+		// A later job of the same priority may move what is in the way, which is cheaper than a dig.
+		next := d.nextWaiting()
+		if (next == nil || next.Priority != d.reach.Priority) && d.force(d.pickups.all) {
+			return schedule.Committed
+		}
+		if next == nil || d.circling {
+			return schedule.Stuck
+		}
+		d.reach = next.Rank
 	}
 }
 
@@ -196,14 +201,4 @@ func (d *Direct) interrupted() bool {
 	default:
 		return false
 	}
-}
-
-// noteErrand takes note of a committed errand, whether or not its shelf was in the tours.
-func (d *Direct) noteErrand(shelf int32) {
-	if !d.pickups.has(shelf) {
-		if at := slices.Index(d.backlog, shelf); at >= 0 {
-			d.backlog = slices.Delete(d.backlog, at, at+1)
-		}
-	}
-	d.moved(shelf)
 }

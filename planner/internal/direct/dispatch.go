@@ -39,7 +39,7 @@ func (d *Direct) carryOn() bool {
 		if shelf == grid.None || d.Shelves[shelf].At == d.Shelves[shelf].Goal || !d.StillHolds(robot, shelf) {
 			continue
 		}
-		if !d.status[shelf].doable() {
+		if !d.status[shelf].doable() || d.limit.Before(d.Shelves[shelf].Rank) {
 			continue
 		}
 		if found, _ := d.classify(shelf); found == ready && d.deliver(shelf, robot) {
@@ -59,7 +59,7 @@ func (d *Direct) dispatch() schedule.Outcome {
 	cooled, tries := d.cool(triesInCooling), d.effort*min(triesInRound, triesForTask*len(d.pickups.all))
 	d.refresh(tries)
 	d.Expansions += int64((cooled + tries) / triesInExpansion)
-	for misses := 0; ; misses++ {
+	for misses := 0; !d.circling; misses++ {
 		if misses >= manyMisses && len(d.unseen) > 0 {
 			d.survey(misses * misses / manyMisses)
 		}
@@ -87,6 +87,7 @@ func (d *Direct) dispatch() schedule.Outcome {
 			}
 		}
 	}
+	return schedule.Stuck
 }
 
 // withoutHead decides a round in which no robot that is due has a doable shelf.
@@ -100,11 +101,11 @@ func (d *Direct) withoutHead() schedule.Outcome {
 }
 
 // recruit finds work for one of the robots that are due, all of whose tours are empty, if that ends the job sooner
-// or a lower priority is waiting.
+// or other shelves are waiting.
 func (d *Direct) recruit() bool {
 	var best exchange
 	least := float32(0)
-	if len(d.backlog) > 0 {
+	if d.backlog() {
 		least = float32(math.Inf(1))
 	}
 	found, longest := false, &d.all[0]
@@ -131,7 +132,7 @@ func (d *Direct) nextTour() int32 {
 	first, firstDoable := int32(grid.None), int32(grid.None)
 	for _, tour := range d.due {
 		t := &d.all[tour]
-		if len(t.shelves) == 0 && len(d.backlog) == 0 {
+		if len(t.shelves) == 0 && !d.backlog() {
 			continue
 		}
 		if first == grid.None || t.start < d.all[first].start {
@@ -220,6 +221,7 @@ func (d *Direct) deliver(shelf int32, robot int) bool {
 		return false
 	}
 	d.attempts.Kept++
-	d.noteErrand(shelf)
+	d.queue.overtake(d.Shelves[shelf].Rank)
+	d.moved(shelf)
 	return true
 }

@@ -5,11 +5,25 @@ import (
 	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
 )
 
 // patience is how many digs may pass without the number of pending shelves reaching a new low.
-// Every other round lowers that number, so the strategy always ends.
+// Every other round lowers that number, so the strategy always ends. A stream of new moves keeps making new lows,
+// so more digs than this for one shelf also count as a circle.
 const patience = 24
+
+// Circles is a policy for a dig that was made before, for the same shelf under the same demand.
+type Circles uint8
+
+const (
+	// AllowCircles is for offline use, where a circle costs little.
+	AllowCircles Circles = iota
+	// StopAtCircles makes the round Stuck, so that a shelf plan can take over.
+	StopAtCircles
+	// SkipCircles refuses that dig, and goes on with other shelves.
+	SkipCircles
+)
 
 // digSurvey is how many cells the searches for trenches may visit before the cheapest so far is dug.
 const digSurvey = 10_000
@@ -21,11 +35,11 @@ type trench struct {
 }
 
 // force makes a delivery when none is doable: the cheapest dig of a few, and one that seals nothing if it can.
-func (d *Direct) force() bool {
-	return d.digAny(false) || d.digAny(true)
+func (d *Direct) force(shelves []int32) bool {
+	return d.digAny(shelves, false) || d.digAny(shelves, true)
 }
 
-func (d *Direct) digAny(sealing bool) bool {
+func (d *Direct) digAny(shelves []int32, sealing bool) bool {
 	var trenches []trench
 	digCheapest := func() bool {
 		slices.SortStableFunc(trenches, func(a, b trench) int { return cmp.Compare(a.cost, b.cost) })
@@ -34,7 +48,7 @@ func (d *Direct) digAny(sealing bool) bool {
 		return dug
 	}
 	d.visited = 0
-	for _, shelf := range d.pickups.all {
+	for _, shelf := range shelves {
 		if d.status[shelf] == hopeless || (d.sealed(shelf) != grid.None) != sealing {
 			continue
 		}
@@ -71,10 +85,37 @@ func (d *Direct) deliverByDig(t trench) bool {
 		return false
 	}
 	d.attempts.Tried++
-	if d.digs >= patience || !d.dig(t.shelf, t.way) {
+	mark, earlier := fingerprint(t.way), d.dug[t.shelf]
+	again := len(earlier) >= patience || slices.Contains(earlier, mark)
+	if again && d.Circles == StopAtCircles && !d.circling {
+		d.circling, d.failed = true, d.lastDugRank()
+	}
+	if again || d.circling || d.digs >= patience || !d.dig(t.shelf, t.way) {
 		d.setStatus(t.shelf, refused)
 		return false
 	}
-	d.attempts.Kept++
+	if d.attempts.Kept++; d.Circles != AllowCircles {
+		d.dug[t.shelf] = append(earlier, mark)
+	}
 	return true
+}
+
+// lastDugRank bounds the shelves in a circle. A plan for only some of them could be undone by the digs for the others.
+func (d *Direct) lastDugRank() schedule.Rank {
+	last := schedule.FirstRank
+	for shelf := range d.dug {
+		if rank := d.Shelves[shelf].Rank; last.Before(rank) {
+			last = rank
+		}
+	}
+	return last
+}
+
+// fingerprint tells digs apart by their ways alone, since other jobs keep changing what stands there.
+func fingerprint(way []grid.Cell) (mark uint64) {
+	const prime = 1099511628211
+	for _, cell := range way {
+		mark = (mark ^ uint64(cell+1)) * prime
+	}
+	return mark
 }

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 
 	"crest/planner/internal/schedule"
@@ -93,9 +94,10 @@ func (c trial) disturb(s *schedule.Schedule) {
 	for range c.random.IntN(6) {
 		s.Closed[c.random.IntN(s.Grid.Size())] = true
 	}
+	priorities := 1 + c.random.Int32N(3)
 	for i := range s.Shelves {
 		shelf := &s.Shelves[i]
-		if shelf.Priority = c.random.Int32N(3); c.random.IntN(10) == 0 {
+		if shelf.Priority = c.random.Int32N(priorities); c.random.IntN(10) == 0 {
 			shelf.Fixed, shelf.Goal = true, shelf.At
 		}
 	}
@@ -108,11 +110,12 @@ func (c trial) disturb(s *schedule.Schedule) {
 func roundWithin(t *testing.T, seed uint64, d *Direct, horizon schedule.Time) schedule.Outcome {
 	t.Helper()
 	before := d.Clone()
+	ranked := slices.ContainsFunc(d.Shelves, func(shelf schedule.Shelf) bool { return shelf.Rank != d.Shelves[0].Rank })
 	outcome, allDue := d.Round(horizon), true
 	for i := range before.Robots {
 		r := &before.Robots[i]
 		allDue = allDue && (!r.Available || r.Avail() <= horizon)
-		mayWork := outcome == schedule.Committed && r.Available && r.Avail() <= horizon
+		mayWork := outcome == schedule.Committed && r.Available && (ranked || r.Avail() <= horizon)
 		if !mayWork && !reflect.DeepEqual(r.Route, d.Robots[i].Route) {
 			t.Fatalf("seed %d: robot %d got work in a round with outcome %d", seed, i, outcome)
 		}

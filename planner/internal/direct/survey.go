@@ -152,20 +152,3 @@ func (d *Direct) forget(shelf int32) {
 	d.setStatus(shelf, unseen)
 	d.unseen = append(d.unseen, shelf)
 }
-
-// moved takes note of an errand that was committed for a shelf.
-func (d *Direct) moved(shelf int32) {
-	if d.pickups.has(shelf) {
-		d.remove(shelf)
-	}
-	for _, waiter := range d.waiters[shelf] {
-		if was := d.status[waiter]; was != unseen && was != hopeless {
-			d.forget(waiter)
-		}
-	}
-	d.waiters[shelf] = d.waiters[shelf][:0]
-	if at := d.Shelves[shelf]; at.At != at.Goal {
-		d.draw(shelf)
-		d.insert(shelf)
-	}
-}

@@ -213,3 +213,16 @@ func (ts *tours) near(among *index, at spot) int32 {
 	}
 	return nearest
 }
+
+func (ts *tours) clone() tours {
+	c, random := *ts, *ts.random
+	c.all, c.tasks, c.random, c.scratch = slices.Clone(ts.all), slices.Clone(ts.tasks), &random, nil
+	for i := range c.all {
+		c.all[i].shelves = slices.Clone(c.all[i].shelves)
+	}
+	c.pickups = newIndex(ts.pickups.grid, len(ts.tasks))
+	for _, shelf := range ts.pickups.all {
+		c.pickups.add(shelf, ts.pickups.cell[shelf])
+	}
+	return c
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
 )
 
 // candidate is a shelf of finite release time.
@@ -65,34 +66,51 @@ func (c *CREST) findCandidates(horizon ticks) {
 	c.rankCandidates()
 }
 
-// rankCandidates handicaps shelves by priority. A shelf lends its own to the one that it is waiting for.
+// rankCandidates handicaps shelves by rank. A shelf lends its own to the one that it is waiting for.
 func (c *CREST) rankCandidates() {
-	lowest, highest := c.Shelves[0].Priority, c.Shelves[0].Priority
-	for _, shelf := range c.Shelves {
-		lowest, highest = min(lowest, shelf.Priority), max(highest, shelf.Priority)
-	}
-	if lowest == highest {
+	first, last := c.ranks()
+	if !first.Before(last) {
 		return
 	}
 	c.urgency = c.urgency[:0]
 	for range c.Shelves {
-		c.urgency = append(c.urgency, lowest)
+		c.urgency = append(c.urgency, last)
 	}
 	for lender, shelf := range c.Shelves {
-		for at := int32(lender); at != grid.None && c.graph.Left(at) > 0 && c.urgency[at] < shelf.Priority; at = c.graph.Blocker(at) {
-			c.urgency[at] = shelf.Priority
+		if !c.principal[lender] && c.displacedFor[int32(lender)] == nil {
+			continue
+		}
+		for at := int32(lender); at != grid.None && c.graph.Left(at) > 0 && shelf.Before(c.urgency[at]); at = c.graph.Blocker(at) {
+			c.urgency[at] = shelf.Rank
 		}
 	}
-	var levels []int32
+	var levels []schedule.Rank
 	for _, shelf := range c.shelves {
 		levels = append(levels, c.urgency[shelf])
 	}
-	slices.Sort(levels)
+	slices.SortFunc(levels, schedule.Rank.Compare)
 	levels = slices.Compact(levels)
 	for i, shelf := range c.shelves {
-		level, _ := slices.BinarySearch(levels, c.urgency[shelf])
-		c.candidates[i].handicap = int32(min(len(levels)-1-level, maxUrgencyRanks)) * urgencyCost
+		level, _ := slices.BinarySearchFunc(levels, c.urgency[shelf], schedule.Rank.Compare)
+		c.candidates[i].handicap = int32(min(level, maxUrgencyRanks)) * urgencyCost
 	}
+}
+
+// ranks returns the first and the last rank of the shelves that the plan has yet to deliver or put back.
+func (c *CREST) ranks() (first, last schedule.Rank) {
+	first, last = schedule.LastRank, schedule.FirstRank
+	for i, shelf := range c.Shelves {
+		if c.graph.Left(int32(i)) == 0 || !c.principal[i] && c.displacedFor[int32(i)] == nil {
+			continue
+		}
+		if shelf.Before(first) {
+			first = shelf.Rank
+		}
+		if last.Before(shelf.Rank) {
+			last = shelf.Rank
+		}
+	}
+	return first, last
 }
 
 // price is the paper's start(a, s) for each candidate.

@@ -25,7 +25,7 @@ type CREST struct {
 	holder  []int
 
 	candidates []candidate
-	urgency    []int32
+	urgency    []schedule.Rank
 
 	// estimated is set while the graph's times hold: from the first attempt of a round to its end.
 	estimated bool
@@ -50,7 +50,7 @@ func (c *CREST) Attempts() (str, ds, gtr schedule.Attempts) { return c.str, c.ds
 
 // Round commits one errand.
 func (c *CREST) Round(horizon ticks) schedule.Outcome {
-	if c.Pending() == 0 {
+	if c.Pending() == 0 || c.graph.Moves() == 0 {
 		return schedule.Done
 	}
 	// The strategies' work counts against a live round's budget too.
@@ -68,6 +68,9 @@ func (c *CREST) Round(horizon ticks) schedule.Outcome {
 	clear(c.refused)
 	if c.assignShelf(horizon) {
 		return schedule.Committed
+	}
+	if c.graph.Moves() == 0 {
+		return schedule.Done
 	}
 	return schedule.Stuck
 }

@@ -10,7 +10,7 @@ func (s *Schedule) Clone() *Schedule {
 // CopyFrom makes this schedule equal to another on the same grid, reusing its own memory and distances.
 // Neither may have a Mark open.
 func (s *Schedule) CopyFrom(other *Schedule) {
-	s.Gap, s.Greed = other.Gap, other.Greed
+	s.Gap, s.Greed, s.Landing, s.serial = other.Gap, other.Greed, other.Landing, other.serial
 	s.Shelves = append(s.Shelves[:0], other.Shelves...)
 	copy(s.Occupant, other.Occupant)
 	copy(s.IsHome, other.IsHome)

@@ -31,10 +31,11 @@ func (s *Schedule) Assign(robot int, errand Errand) bool {
 	if keep == r.Work && s.StillHolds(robot, errand.Shelf) {
 		keep--
 	}
-	trip := trip{Errand: errand, from: from, liftAt: Never, placeAt: Never, mayPutDown: true, goHome: true}
+	trip := trip{Errand: errand, from: from, liftAt: Never, placeAt: Never, mayPutDown: true, goHome: true, serial: s.serial}
 	if !s.replan(robot, keep, trip) {
 		return false
 	}
+	s.serial++
 	s.moveShelf(errand.Shelf, errand.To)
 	return true
 }
@@ -108,7 +109,7 @@ func (r *Robot) unclearedTrips() []trip {
 			lift = step
 		case Place:
 			errand := Errand{Shelf: step.Shelf, To: step.Cell}
-			trips = append(trips, trip{Errand: errand, from: lift.Cell, liftAt: lift.Arrive, placeAt: step.Arrive})
+			trips = append(trips, trip{Errand: errand, from: lift.Cell, liftAt: lift.Arrive, placeAt: step.Arrive, serial: step.Serial})
 		}
 	}
 	if trips == nil {

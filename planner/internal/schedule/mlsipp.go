@@ -36,6 +36,7 @@ type trip struct {
 	due Time
 	// giveUpAt, if set, is the count of Expansions at which the search fails.
 	giveUpAt int64
+	serial   uint16
 }
 
 // search is the working memory of MLSIPP. It is reused, so that a search allocates nothing.
@@ -220,7 +221,7 @@ func (q *search) steps(end int32) (tail []Step, work int) {
 		case n.label != before.label && n.label == carrying:
 			step.Kind, step.Arrive = Lift, before.ready
 		case n.label != before.label:
-			step.Kind, step.Arrive = Place, before.ready
+			step.Kind, step.Arrive, step.Serial = Place, before.ready, q.trip.serial
 		}
 		if before.label == returning {
 			dummy++

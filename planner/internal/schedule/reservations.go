@@ -138,6 +138,15 @@ func (s *Schedule) RestsFrom(shelf int32) Time {
 	return 0
 }
 
+// RestsOn reports whether a shelf stands on a cell now, as far as confirmed steps show.
+func (s *Schedule) RestsOn(shelf int32, c grid.Cell) bool { return s.resting.Get(c) == shelf }
+
+// Settled reports whether all of a shelf's errands are cleared to their end.
+func (s *Schedule) Settled(shelf int32) bool {
+	last := s.lastShelfVisit(s.Shelves[shelf].At)
+	return last == nil || last.from == -Never
+}
+
 // StillHolds reports whether an errand for this robot and shelf can carry on without a place and a lift.
 func (s *Schedule) StillHolds(robot int, shelf int32) bool {
 	r := &s.Robots[robot]
@@ -145,5 +154,5 @@ func (s *Schedule) StillHolds(robot int, shelf int32) bool {
 	if end.Kind != Place || end.Shelf != shelf || r.Work == r.Cleared || s.Shelves[shelf].At != end.Cell {
 		return false
 	}
-	return s.lastShelfVisit(end.Cell).robot == int32(robot)
+	return (!s.Landing || end.Cell != s.Shelves[shelf].Goal) && s.lastShelfVisit(end.Cell).robot == int32(robot)
 }

@@ -43,6 +43,8 @@ type Step struct {
 	Depart  Time
 	Kind    Kind
 	Heading grid.Heading
+	// Serial, on a Place, counts the errands that were committed before its own. It wraps round.
+	Serial uint16
 }
 
 // Holds returns the shelf that the robot holds when the step is over, or None.
@@ -86,8 +88,7 @@ func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Route[len(r.Route
 // Shelf is a shelf as it will be when all committed work is done.
 type Shelf struct {
 	At, Goal grid.Cell
-	// Priority puts a shelf before all of a lower one.
-	Priority int32
+	Rank
 	// Fixed shelves must not be lifted. Their Goal is At.
 	Fixed bool
 }
@@ -108,6 +109,8 @@ type Schedule struct {
 	Gap Time
 	// Greed, in percent, inflates MLSIPP's heuristic. At 0 it finds the earliest delivery.
 	Greed int32
+	// Landing has a shelf put down on its goal even if it must then move aside, since that may end a job.
+	Landing bool
 	// Expansions counts search work, so that budgets need no clock.
 	Expansions int64
 
@@ -115,6 +118,7 @@ type Schedule struct {
 	visits grid.Paged[[]visit]
 	// resting is the shelf on each cell before its first visit, or None.
 	resting grid.Paged[int32]
+	serial  uint16
 	journal journal
 	search  search
 }

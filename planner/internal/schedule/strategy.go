@@ -15,9 +15,10 @@ const (
 )
 
 // Strategy chooses errands. Between rounds a live schedule's times, Work, Cleared, Timing and Available
-// change, and paths are rerouted. When anything else changes, the strategy is made anew.
+// change, and paths are rerouted. When anything else changes, the strategy must be told, or made anew.
 type Strategy interface {
 	// Round commits a few errands, for robots whose Avail is at most horizon. Offline the horizon is Never.
+	// A shelf that outranks others may go to any robot that is there sooner.
 	// If every available robot is within the horizon, it does not return Waiting.
 	Round(horizon Time) Outcome
 }
