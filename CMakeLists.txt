@@ -40,7 +40,7 @@ if(NOT CREST_INTERFACES_ONLY)
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
     VERBATIM)
   install(PROGRAMS "${PROJECT_BINARY_DIR}/bin/crest" DESTINATION lib/crest)
-  install(DIRECTORY launch config DESTINATION share/crest PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY launch config DESTINATION share/crest PATTERN __pycache__ EXCLUDE PATTERN test EXCLUDE)
 endif()
 
 ament_package()

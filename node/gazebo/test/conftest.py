@@ -1,53 +1,44 @@
-import itertools
 import os
 import shlex
 import shutil
 import subprocess
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
 HERE = Path(__file__).parent
-sys.path.append(str(HERE.parent.parent / "ros" / "test"))
+sys.path += [str(HERE.parents[2] / folder / "test") for folder in ("node/ros", "launch")]
 
-from harness import Peer, require_isolation
-from programs import Gazebo, find_gazebo, has_package
+from programs import has_package
+from terminal import peer, ros2
 
-domains = itertools.cycle(range(100, 0, -1))
+__all__ = ["peer", "ros2"]
 
 
 def pytest_addoption(parser):
     parser.addoption("--carries", type=int, default=4, help="how often test_creep.py has each shelf carried")
 
 
-@pytest.fixture
-def peer(tmp_path, monkeypatch):
-    """One rclpy node, in a home folder, a ROS domain and a Gazebo partition of the test's own."""
-    require_isolation()
-    settings = {"HOME": tmp_path, "XDG_STATE_HOME": tmp_path / "state", "ROS_DOMAIN_ID": next(domains)}
-    for prefix in ("GZ", "IGN"):
-        settings |= {f"{prefix}_IP": "127.0.0.1", f"{prefix}_PARTITION": tmp_path.name}
-    for name, value in settings.items():
-        monkeypatch.setenv(name, str(value))
-    peer = Peer(tmp_path)
-    yield peer
-    peer.close()
+@dataclass
+class Gazebo:
+    release: str
+    command: list[str]
+    pipe: Path
+
+    def message(self, name: str) -> str:
+        return ("ignition" if self.release == "fortress" else "gz") + ".msgs." + name
 
 
-@pytest.fixture
-def ros2(peer):
-    """Runs the ros2 command to its end, and returns what it printed."""
-    if not shutil.which("ros2") or not has_package("ros2launch"):
-        pytest.skip("the ros2 command, with ros2 launch, is not installed")
-
-    def run(*args):
-        done = subprocess.run(["ros2", *args], capture_output=True, text=True, timeout=60, check=False)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return done.stdout
-
-    yield run
-    run("daemon", "stop")
+def find_gazebo() -> tuple[str, list[str]] | None:
+    """The gz and ign commands also come with libraries that are not the simulator, so ask them what they can do."""
+    for release, tool, verb in (("harmonic", "gz", "sim"), ("fortress", "ign", "gazebo")):
+        if shutil.which(tool):
+            verbs = subprocess.run([tool, "--commands"], capture_output=True, text=True, check=False).stdout
+            if verb in verbs.split():
+                return release, [tool, verb]
+    return None
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,8 @@
 import contextlib
 import os
 import pty
-import shutil
 import signal
 import subprocess
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,26 +16,6 @@ from rclpy.parameter import parameter_value_to_python
 
 # Gazebo runs no faster than real time, and slower on a busy machine.
 GAZEBO_PATIENCE = 1800
-
-
-@dataclass
-class Gazebo:
-    release: str
-    command: list[str]
-    pipe: Path
-
-    def message(self, name: str) -> str:
-        return ("ignition" if self.release == "fortress" else "gz") + ".msgs." + name
-
-
-def find_gazebo() -> tuple[str, list[str]] | None:
-    """The gz and ign commands also come with libraries that are not the simulator, so ask them what they can do."""
-    for release, tool, verb in (("harmonic", "gz", "sim"), ("fortress", "ign", "gazebo")):
-        if shutil.which(tool):
-            verbs = subprocess.run([tool, "--commands"], capture_output=True, text=True, check=False).stdout
-            if verb in verbs.split():
-                return release, [tool, verb]
-    return None
 
 
 def has_package(name: str) -> bool:
