@@ -1,9 +1,7 @@
 import os
 import shlex
-import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -11,6 +9,7 @@ import pytest
 HERE = Path(__file__).parent
 sys.path += [str(HERE.parents[2] / folder / "test") for folder in ("node/ros", "launch")]
 
+from installed import Gazebo, find_gazebo
 from programs import has_package
 from terminal import peer, ros2
 
@@ -19,26 +18,6 @@ __all__ = ["peer", "ros2"]
 
 def pytest_addoption(parser):
     parser.addoption("--carries", type=int, default=4, help="how often test_creep.py has each shelf carried")
-
-
-@dataclass
-class Gazebo:
-    release: str
-    command: list[str]
-    pipe: Path
-
-    def message(self, name: str) -> str:
-        return ("ignition" if self.release == "fortress" else "gz") + ".msgs." + name
-
-
-def find_gazebo() -> tuple[str, list[str]] | None:
-    """The gz and ign commands also come with libraries that are not the simulator, so ask them what they can do."""
-    for release, tool, verb in (("harmonic", "gz", "sim"), ("fortress", "ign", "gazebo")):
-        if shutil.which(tool):
-            verbs = subprocess.run([tool, "--commands"], capture_output=True, text=True, check=False).stdout
-            if verb in verbs.split():
-                return release, [tool, verb]
-    return None
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,8 @@ from urllib.parse import unquote
 
 from gazebo_pipe import GazeboPipe, Message
 from harness import Peer
-from programs import GAZEBO_PATIENCE, Gazebo, Program
+from installed import Gazebo
+from programs import GAZEBO_PATIENCE, Program
 
 # The world's dimensions, in cells.
 SHELF_SIDE = 0.88
