@@ -31,6 +31,9 @@ const longestCycle = 64
 // usualDetour says that a way not yet known is taken to be one part in so many longer than the shortest.
 const usualDetour = 9
 
+// mostFlooded is how many cells the fields of all the tours' shelves may cover, which takes a few seconds.
+const mostFlooded = 1 << 30
+
 // look brings a shelf's status, and its task's length and bias, up to date.
 func (d *Direct) look(shelf int32) status {
 	found := d.inspect(shelf)
@@ -45,9 +48,9 @@ func (d *Direct) inspect(shelf int32) status {
 		k.detours = d.Distances.To(at.At).Detours()
 	}
 	found, length := d.classify(shelf)
-	// In a large job, a shelf that has no way as yet is not worth a field.
+	// In a huge job, a shelf that has no way as yet is not worth a field.
 	shortest := d.Grid.Manhattan(at.At, at.Goal)
-	if length != grid.None || d.keepFields {
+	if length != grid.None || len(d.pickups.all) <= mostFlooded/d.Grid.Size() {
 		shortest = d.Distances.To(at.Goal).From(at.At)
 	}
 	if length == grid.None {

@@ -37,7 +37,7 @@ func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Point(c), c} }
 // tripFrom is the length of the empty trip from a spot to the task's shelf.
 func (k *task) tripFrom(s spot) int32 {
 	if k.detours != nil {
-		return min(s.Manhattan(k.from.Point)+k.detours.At(s.Point), farthest)
+		return min(s.Manhattan(k.from.Point)+k.detours.At(s.cell), farthest)
 	}
 	return s.Manhattan(k.from.Point)
 }

@@ -23,7 +23,7 @@ func (f Field) From(c Cell) int32 {
 	if f.detours == nil {
 		return p.Manhattan(f.target)
 	}
-	return min(p.Manhattan(f.target)+f.detours.At(p), Unreachable)
+	return min(p.Manhattan(f.target)+f.detours.At(c), Unreachable)
 }
 
 // Target returns where the field leads.

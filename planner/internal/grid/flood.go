@@ -3,10 +3,9 @@ package grid
 // Going out from the target, a step away from it keeps a way's level and a step back toward it adds one.
 // So the flood takes a level at a time, and within a level it needs no order: it takes 64 cells of a row at once.
 
-import (
-	"math/bits"
-	"slices"
-)
+import "slices"
+
+const wordCells = 64
 
 // word is the place of 64 cells in Grid.open.
 type word struct{ column, row int32 }
@@ -119,23 +118,25 @@ func (f *flood) turnBack(p patch) {
 }
 
 func (f *flood) pack() *Detours {
-	levels := int32(len(f.ends))
-	highest := levels - 1
-	if slices.ContainsFunc(f.unseen, func(cells uint64) bool { return cells != 0 }) {
-		highest = levels
-	}
-	if highest == 0 && levels > 0 {
-		return straight
-	}
-	d := &Detours{stride: f.stride, depth: int32(bits.Len32(uint32(highest))), cutOff: levels}
-	d.planes = make([]uint64, len(f.open)*int(d.depth))
-	for level := int32(1); level < levels; level++ {
-		for _, p := range f.found[f.ends[level-1]:f.ends[level]] {
-			d.mark(f.index(p.word), p.cells, level)
+	cutOff := uint32(len(f.ends))
+	highest := cutOff
+	if cutOff > 0 && !slices.ContainsFunc(f.unseen, func(cells uint64) bool { return cells != 0 }) {
+		if highest--; highest == 0 {
+			return straight
 		}
 	}
-	for at := 0; highest == levels && at < len(f.unseen); at++ {
-		d.mark(int32(at), f.unseen[at], levels)
+	d := newDetours(f.Size(), max(highest, 1), cutOff)
+	first := func(w word) Cell { return w.row*int32(f.Width) + w.column*wordCells }
+	for level := uint32(1); level < cutOff; level++ {
+		repeated := d.repeated(level)
+		for _, p := range f.found[f.ends[level-1]:f.ends[level]] {
+			d.mark(first(p.word), p.cells, repeated)
+		}
+	}
+	for at, cells := range f.unseen {
+		if cells != 0 {
+			d.mark(first(word{int32(at) % f.stride, int32(at) / f.stride}), cells, d.repeated(cutOff))
+		}
 	}
 	return d
 }
