@@ -11,6 +11,7 @@ import (
 // parts divides the floor twice: by walls into halls, and by walls and homes into regions.
 type parts struct {
 	*grid.Grid
+	// hall is nil until a fault needs it.
 	hall, region []int32
 	// work is the region where the robots work, or grid.None. workCell is one of its cells.
 	work     int32
@@ -29,11 +30,7 @@ func (c *checker) checkConnections() {
 	for _, robot := range c.Robots {
 		home[g.Index(robot.At)] = true
 	}
-	p := &parts{
-		Grid:   g,
-		hall:   g.Regions(func(grid.Cell) bool { return true }),
-		region: g.Regions(func(cell grid.Cell) bool { return !home[cell] }),
-	}
+	p := &parts{Grid: g, region: g.Regions(func(cell grid.Cell) bool { return !home[cell] })}
 	p.chooseWork(c.Scenario)
 	for _, robot := range c.Robots {
 		if at := g.Index(robot.At); p.work != grid.None && !slices.Contains(p.beside(at), p.work) {
@@ -96,6 +93,9 @@ func (p *parts) chooseWork(scenario *warehouse.Scenario) {
 
 // barrier says what lies between two cells that no way around the homes joins.
 func (c *checker) barrier(p *parts, from, to grid.Cell) string {
+	if p.hall == nil {
+		p.hall = p.Regions(func(grid.Cell) bool { return true })
+	}
 	if p.hall[from] != p.hall[to] {
 		return "walls cut it off"
 	}
