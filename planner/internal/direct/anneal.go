@@ -38,7 +38,12 @@ func (ts *tours) extend(d *draft, t *tour, first, end int32) {
 		d.head = t.shelves[first]
 	}
 	a, z := &ts.tasks[t.shelves[first]], &ts.tasks[t.shelves[end-1]]
-	d.work += a.tripFrom(d.at) + z.done - a.done + a.length
+	// This is the hottest line of the search, and tripFrom is too large to be inlined.
+	trip := d.at.Manhattan(a.from.Point)
+	if a.detours != nil {
+		trip = a.tripFrom(d.at)
+	}
+	d.work += trip + z.done - a.done + a.length
 	d.at = z.to
 }
 

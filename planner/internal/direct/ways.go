@@ -91,13 +91,16 @@ func (w *ways) length(from, to grid.Cell, by obstacles) int32 {
 
 // advance expands a cell. A move changes A*'s estimate by 0 or 2, so two stacks do for its queue.
 func (w *ways) advance(cell grid.Cell, field grid.Field, by obstacles) {
-	steps, left := w.ahead.get(cell)+1, field.From(cell)
-	for _, next := range &w.Grid.Next[cell] {
-		if next == grid.None || w.ahead.has(next) && w.ahead.get(next) <= steps || !w.passable(next, by) {
+	reached, nearing := mark{w.ahead.generation, w.ahead.get(cell) + 1}, field.Nearing(cell)
+	for heading, next := range &w.Grid.Next[cell] {
+		if next == grid.None {
 			continue
 		}
-		w.ahead.set(next, steps)
-		if field.From(next) < left {
+		known := w.ahead.cells.At(next)
+		if known.generation == reached.generation && known.value <= reached.value || !w.passable(next, by) {
+			continue
+		}
+		if *known = reached; nearing[heading] {
 			w.now = append(w.now, next)
 		} else {
 			w.later = append(w.later, next)

@@ -26,6 +26,19 @@ func (f Field) From(c Cell) int32 {
 	return min(p.Manhattan(f.target)+f.detours.At(c), Unreachable)
 }
 
+// Nearing says which headings lead from c to a cell that is nearer the target, if they lead to an open one.
+func (f Field) Nearing(c Cell) (nearing [4]bool) {
+	if f.detours == nil {
+		p := f.grid.Point(c)
+		return [4]bool{East: p.X < f.target.X, North: p.Y > f.target.Y, West: p.X > f.target.X, South: p.Y < f.target.Y}
+	}
+	left := f.From(c)
+	for heading, next := range &f.grid.Next[c] {
+		nearing[heading] = next != None && f.From(next) < left
+	}
+	return nearing
+}
+
 // Target returns where the field leads.
 func (f Field) Target() Point { return f.target }
 

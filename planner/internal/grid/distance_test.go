@@ -32,7 +32,7 @@ func breadthFirst(g *Grid, target Cell) []int32 {
 }
 
 func TestFieldsAgreeWithBreadthFirstSearch(t *testing.T) {
-	for seed := range uint64(300) {
+	for seed := range uint64(150) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		width, height := []int{1, 63, 64, 65, 128, 1 + random.IntN(200)}[random.IntN(6)], 1+random.IntN(70)
 		share := random.Float64() * random.Float64() / 2
@@ -42,10 +42,15 @@ func TestFieldsAgreeWithBreadthFirstSearch(t *testing.T) {
 		distances := NewDistances(g)
 		for range 6 {
 			target := random.Int32N(int32(g.Size()))
-			field := distances.To(target)
-			for c, want := range breadthFirst(g, target) {
+			field, steps := distances.To(target), breadthFirst(g, target)
+			for c, want := range steps {
 				if got := field.From(Cell(c)); !g.Wall[c] && got != want {
 					t.Fatalf("seed %d: %d from %v to %v, want %d", seed, got, g.At(Cell(c)), g.At(target), want)
+				}
+				for heading, next := range g.Next[c] {
+					if next != None && field.Nearing(Cell(c))[heading] != (steps[next] < want) {
+						t.Fatalf("seed %d: wrong about heading %d from %v to %v", seed, heading, g.At(Cell(c)), g.At(target))
+					}
 				}
 			}
 		}

@@ -94,11 +94,14 @@ func (q *search) rank(n *node, left Time) rank {
 
 // travel is the least time to a target: the distance round walls, and the turns that no way can avoid.
 func (q *search) travel(n *node, field *grid.Field) Time {
-	moves := field.From(n.cell) * q.timing.Move
-	if q.timing.Turn == 0 {
+	here, there := q.Grid.Point(n.cell), field.Target()
+	moves := here.Manhattan(there)
+	if detours := field.Detours(); detours != nil {
+		moves = min(moves+detours.At(n.cell), grid.Unreachable)
+	}
+	if moves *= q.timing.Move; q.timing.Turn == 0 {
 		return moves
 	}
-	here, there := q.Grid.Point(n.cell), field.Target()
 	ahead, aside := there.X-here.X, there.Y-here.Y
 	if n.heading == grid.North || n.heading == grid.South {
 		ahead, aside = aside, ahead

@@ -55,21 +55,23 @@ func (q *search) waypointOn(c grid.Cell, waypoint int32) int32 {
 // It changes nothing in next, which is the state that it would reach without a wait.
 func (q *search) move(n, next *node, left Time) {
 	child, loaded := *next, n.label == carrying
-	latest := min(q.latestDeparture(n.cell, int(n.interval))+q.timing.Move, Never-1)
-	visits := q.visits.Get(child.cell)
+	here, visits := q.visits.Get(n.cell), q.visits.Get(child.cell)
+	latest := min(q.closes(here, int(n.interval))+q.timing.Move, Never-1)
 	interval := recentIntervalAfter(visits, next.ready)
 	if loaded && q.Via != nil {
 		interval = max(interval, q.viaOpens[child.waypoint])
 	}
 	for ; interval <= len(visits); interval++ {
-		child.ready, child.interval = max(next.ready, q.earliestArrival(child.cell, interval)), int32(interval)
+		child.ready, child.interval = max(next.ready, q.opens(visits, interval)), int32(interval)
 		if child.ready > latest {
 			return
 		}
-		if rests := q.restingIn(child.cell, interval); loaded && rests != grid.None && rests != q.Shelf {
-			continue
+		if loaded {
+			if rests := q.restingIn(child.cell, interval); rests != grid.None && rests != q.Shelf {
+				continue
+			}
 		}
-		if child.ready <= q.latestDeparture(child.cell, interval) && !q.swaps(n, child.cell, interval, child.ready) {
+		if child.ready <= q.closes(visits, interval) && !q.swaps(here[n.interval:], visits[:interval], child.ready) {
 			q.offerWith(&child, left)
 		}
 	}
@@ -87,10 +89,8 @@ func recentIntervalAfter(visits []visit, t Time) int {
 }
 
 // swaps reports whether a move would cross a robot that comes the other way. Only the paper's rules let it get so close.
-func (q *search) swaps(n *node, next grid.Cell, interval int, arrive Time) bool {
-	if interval == 0 || int(n.interval) == len(q.visits.Get(n.cell)) {
-		return false
-	}
-	leaving, entering := &q.visits.Get(next)[interval-1], &q.visits.Get(n.cell)[n.interval]
-	return leaving.robot == entering.robot && entering.from == arrive && leaving.to == arrive-q.timing.Move
+// It takes the visits still to come on the cell left, and those gone by on the cell entered.
+func (q *search) swaps(coming, gone []visit, arrive Time) bool {
+	return len(coming) > 0 && len(gone) > 0 && coming[0].from == arrive &&
+		gone[len(gone)-1].robot == coming[0].robot && gone[len(gone)-1].to == arrive-q.timing.Move
 }

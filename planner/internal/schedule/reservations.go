@@ -36,17 +36,25 @@ func intervalAfter(visits []visit, t Time) int {
 
 // earliestArrival and latestDeparture are the bounds of a safe interval.
 func (s *Schedule) earliestArrival(c grid.Cell, interval int) Time {
-	if interval == 0 {
-		return -Never
-	}
-	return s.visits.Get(c)[interval-1].to + s.Gap
+	return s.opens(s.visits.Get(c), interval)
 }
 
 func (s *Schedule) latestDeparture(c grid.Cell, interval int) Time {
-	if interval == len(s.visits.Get(c)) {
+	return s.closes(s.visits.Get(c), interval)
+}
+
+func (s *Schedule) opens(visits []visit, interval int) Time {
+	if interval == 0 {
+		return -Never
+	}
+	return visits[interval-1].to + s.Gap
+}
+
+func (s *Schedule) closes(visits []visit, interval int) Time {
+	if interval == len(visits) {
 		return Never - 1
 	}
-	return s.visits.Get(c)[interval].from - s.Gap
+	return visits[interval].from - s.Gap
 }
 
 func (s *Schedule) restingIn(c grid.Cell, interval int) int32 {
