@@ -106,6 +106,10 @@ func (l layout) judgeJob(steps []missions.Step) error {
 	for _, step := range steps {
 		after.goals[step.Shelf] = step.To
 	}
+	// From the present goals only this job's shelves must move, which is quicker to judge.
+	if live.Impossible(l.floor, l.homes, l.goals, after.goals) == none {
+		return nil
+	}
 	stuck := after.impossible()
 	moved := slices.ContainsFunc(steps, func(step missions.Step) bool { return step.Shelf == ledger.ShelfID(stuck) })
 	// If a person has left the shelves in a state with no solution, that must not bar every new job.

@@ -13,7 +13,7 @@ const (
 	forecastPeriod      = 10 * time.Second
 	freshForecastPeriod = time.Second
 	// forecastShare keeps rehearsals under one part in so many of a core.
-	forecastShare = 10
+	forecastShare = 20
 )
 
 // forecast is when the jobs will end, from rehearsals of the planner. It has no part in planning.

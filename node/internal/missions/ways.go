@@ -27,26 +27,23 @@ func (b *Board) HaveFreeWays(floor *warehouse.Floor, steps []Step) bool {
 	return true
 }
 
-// connects searches depth first, and backs away from the target only when no cell is left that comes closer.
+// connects always goes on from the cell that is nearest to the target.
 func connects(from, to warehouse.Cell, free func(warehouse.Cell) bool, effort *int) bool {
-	seen := map[warehouse.Cell]bool{from: true}
-	closer, further := []warehouse.Cell{from}, []warehouse.Cell(nil)
-	for ; len(closer) > 0 && *effort > 0; *effort-- {
-		at := closer[len(closer)-1]
-		if closer = closer[:len(closer)-1]; at == to {
+	seen, open := map[warehouse.Cell]bool{from: true}, map[int][]warehouse.Cell{Distance(from, to): {from}}
+	for nearest, waiting := Distance(from, to), 1; waiting > 0 && *effort > 0; waiting, *effort = waiting-1, *effort-1 {
+		for len(open[nearest]) == 0 {
+			nearest++
+		}
+		if nearest == 0 {
 			return true
 		}
+		last := len(open[nearest]) - 1
+		at := open[nearest][last]
+		open[nearest] = open[nearest][:last]
 		for _, next := range Beside(at) {
-			switch {
-			case seen[next] || !free(next):
-			case Distance(next, to) < Distance(at, to):
-				seen[next], closer = true, append(closer, next)
-			default:
-				seen[next], further = true, append(further, next)
+			if left := Distance(next, to); !seen[next] && free(next) {
+				seen[next], open[left], nearest, waiting = true, append(open[left], next), min(nearest, left), waiting+1
 			}
-		}
-		if last := len(further) - 1; len(closer) == 0 && last >= 0 {
-			closer, further = append(closer, further[last]), further[:last]
 		}
 	}
 	return false
