@@ -153,7 +153,7 @@ func (c *Coordinator) takeFindings(out *round, answer *planning.Answer) {
 		l.solve = answer.Request
 	}
 	if answer.Rehearsal != nil {
-		c.forecast.queue(answer.Rehearsal, l.retimedAt)
+		c.forecast.queue(answer.Rehearsal, l.retimedAt, c.clock.worked-(c.clock.beat-l.retimedAt))
 	}
 	for _, times := range answer.Times {
 		if c.isRobot(times.Robot) {

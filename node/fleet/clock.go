@@ -16,13 +16,16 @@ type clock struct {
 	// beat is for periodic work. While the caller's time stands still, the robots' reports move it.
 	beat time.Duration
 
+	// worked is the part of beat in which the fleet was not paused.
+	worked time.Duration
+
 	last    time.Duration
 	running bool
 	reports int
 }
 
-func (c *clock) set(now time.Duration, robots int) {
-	step := min(now-c.last, longestStep)
+func (c *clock) set(now time.Duration, robots int, paused bool) {
+	step, before := min(now-c.last, longestStep), c.beat
 	switch {
 	case c.running && step > 0:
 		c.elapsed, c.beat, c.reports = c.elapsed+step, c.beat+step, 0
@@ -30,5 +33,7 @@ func (c *clock) set(now time.Duration, robots int) {
 		c.beat += min(reportPeriod*time.Duration(c.reports/robots), longestStep)
 		c.reports %= robots
 	}
-	c.last, c.running = now, true
+	if c.last, c.running = now, true; !paused {
+		c.worked += c.beat - before
+	}
 }

@@ -119,7 +119,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 // Call it after each batch of reports, command or Solve, and at least ten times a second.
 // now may start anywhere, stand still or jump.
 func (c *Coordinator) Advance(now time.Duration) Output {
-	c.clock.set(now, len(c.robots))
+	c.clock.set(now, len(c.robots), c.record.Paused)
 	for _, r := range c.robots {
 		if r.service != Removed {
 			c.track(r)

@@ -19,14 +19,14 @@ const (
 // forecast is when the jobs will end, from rehearsals of the planner. It has no part in planning.
 type forecast struct {
 	enabled bool
-	// ends has the beat at which each job will end. It knows nothing of jobs after lastJob.
+	// ends has when each job will end, by the clock that stands during a pause. It knows nothing of jobs after lastJob.
 	ends    map[uint64]time.Duration
 	lastJob uint64
 
 	stage rehearsalStage
-	// rehearsal is set while it is queued. Its times count from madeAt.
-	rehearsal          *live.Rehearsal
-	madeAt, affordable time.Duration
+	// rehearsal is set while it is queued. Its times count from the beat madeAt, when that clock read from.
+	rehearsal                *live.Rehearsal
+	madeAt, from, affordable time.Duration
 }
 
 type rehearsalStage uint8
@@ -50,8 +50,8 @@ func (c *Coordinator) wantsRehearsal() bool {
 	return true
 }
 
-func (f *forecast) queue(rehearsal *live.Rehearsal, madeAt time.Duration) {
-	f.stage, f.rehearsal, f.madeAt = rehearsalQueued, rehearsal, madeAt
+func (f *forecast) queue(rehearsal *live.Rehearsal, madeAt, from time.Duration) {
+	f.stage, f.rehearsal, f.madeAt, f.from = rehearsalQueued, rehearsal, madeAt, from
 }
 
 // Rehearsal returns a run of the plan to its end if one is due, or nil. Its answer gives each job's RemainingSeconds.
@@ -63,22 +63,25 @@ func (c *Coordinator) Rehearsal() *Solve {
 	}
 	rehearsal := f.rehearsal
 	f.stage, f.rehearsal = rehearsalRunning, nil
-	return newSolve(func(ctx context.Context) Answer {
+	return plannerSolve(func(ctx context.Context) Answer {
 		left, count := rehearsal.Run(ctx)
 		effort := time.Duration(count) * time.Microsecond
 		return Answer{effort: effort, take: func() {
 			f.stage, f.ends, f.affordable = noRehearsal, make(map[uint64]time.Duration, len(left)), f.madeAt+forecastShare*effort
 			for job, time := range left {
-				f.ends[job] = f.madeAt + time
+				f.ends[job] = f.from + time
 			}
 		}}
+	}, func(err error) {
+		f.stage, f.ends, f.affordable = noRehearsal, map[uint64]time.Duration{}, c.clock.beat+plannerAlarmAfter
+		c.noteDefect("the jobs' expected finishes are only guesses for now", err)
 	})
 }
 
 // remaining is a running job's time to go.
 func (c *Coordinator) remaining(job *missions.Job) time.Duration {
 	if end, rehearsed := c.forecast.ends[job.ID]; rehearsed {
-		return max(end-c.clock.beat, c.site.Motion.Timing.Move)
+		return max(end-c.clock.worked, c.site.Motion.Timing.Move)
 	}
 	return c.guessRemaining(job)
 }

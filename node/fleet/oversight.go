@@ -57,14 +57,17 @@ func (c *Coordinator) dismissPlanner() {
 }
 
 func (c *Coordinator) blamePlanner(err error) {
-	l := &c.liaison
-	if l.defect == nil {
-		l.defect = err
+	c.noteDefect("routes dropped and planned again", err)
+	c.liaison.restUntil = c.clock.beat + defectRest
+	c.dismissPlanner()
+}
+
+func (c *Coordinator) noteDefect(outcome string, err error) {
+	if c.liaison.defect == nil {
+		c.liaison.defect = err
 	}
 	cause, _, _ := strings.Cut(err.Error(), "\n")
-	c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: "routes dropped and planned again: " + cause})
-	l.restUntil = c.clock.beat + defectRest
-	c.dismissPlanner()
+	c.notices = append(c.notices, Notice{Severity: Error, Kind: "planner_defect", Message: outcome + ": " + cause})
 }
 
 func (c *Coordinator) watchPlanner() {

@@ -119,3 +119,33 @@ func TestAJobIsBlockedWhileWhatWasMovedAsideForItCannotGoBack(t *testing.T) {
 		t.Errorf("%+v", g.shelf("B"))
 	}
 }
+
+type panicky struct{}
+
+func (panicky) Round(context.Context, *planning.Brief) *planning.Answer { panic("out of range") }
+
+func TestAPlannerThatPanicsIsReplaced(t *testing.T) {
+	g := newRig(t, "0.A.a")
+	planners := []planning.Planner{panicky{}, g.realPlanner()}
+	g.UsePlanner(func() (next planning.Planner) {
+		next, planners = planners[0], planners[1:]
+		return next
+	})
+	g.tolerant = true
+	if g.finishJob(1); g.count("planner_defect") != 1 || g.CheckInvariants() == nil {
+		t.Errorf("notices: %+v", g.said)
+	}
+}
+
+func TestAnExpectedFinishStandsStillDuringAPause(t *testing.T) {
+	g := newRig(t, "0.........A....a")
+	g.Rehearsal()
+	g.wait(time.Second)
+	g.Solved(g.Rehearsal().Run(t.Context()))
+	g.Pause()
+	before, _ := g.Job(1)
+	g.wait(time.Minute)
+	if after, _ := g.Job(1); after.RemainingSeconds != before.RemainingSeconds || before.RemainingSeconds < 15 {
+		t.Errorf("%v s before the pause, and %v s after", before.RemainingSeconds, after.RemainingSeconds)
+	}
+}

@@ -28,6 +28,8 @@ type rig struct {
 	now      time.Duration
 	saved    State
 	said     []Notice
+	// tolerant is true if the planner is meant to be at fault.
+	tolerant bool
 	// While slowSolver is true, each shelf plan waits in unsolved.
 	slowSolver bool
 	unsolved   []*Solve
@@ -101,7 +103,7 @@ func (g *rig) exchange() {
 	if g.Plan() {
 		g.carryOut(g.Advance(g.now))
 	}
-	if err := g.CheckInvariants(); err != nil {
+	if err := g.CheckInvariants(); err != nil && !g.tolerant {
 		g.t.Fatal(err)
 	}
 }

@@ -46,13 +46,13 @@ func (c *Coordinator) Round() *Solve {
 	l.fence.raise(c.clock.beat, l.hasShelfPlan, hadNews || brief.AssignEffort+brief.RepairEffort > 0)
 	l.round, l.rounds = out, l.rounds+1
 	planner := l.planner
-	return newSolve(func(ctx context.Context) Answer {
+	return plannerSolve(func(ctx context.Context) Answer {
 		answer := planner.Round(ctx, brief)
 		if answer == nil {
 			return Answer{}
 		}
 		return Answer{func() { c.takeAnswer(out, answer) }, time.Duration(answer.Effort) * time.Microsecond}
-	})
+	}, func(err error) { c.takeAnswer(out, &planning.Answer{Defect: err}) })
 }
 
 // setTasks gives a small fleet's round every phase. A large fleet's has one, so that its proposal is soon in.

@@ -2,6 +2,8 @@ package fleet
 
 import (
 	"context"
+	"fmt"
+	"runtime/debug"
 	"time"
 )
 
@@ -14,6 +16,19 @@ type work struct {
 }
 
 func newSolve(run func(ctx context.Context) Answer) *Solve { return &Solve{&work{run}} }
+
+// plannerSolve is work on a planner's own copy of the floor, so the fleet can go on if it panics. failed is then told.
+func plannerSolve(run func(ctx context.Context) Answer, failed func(error)) *Solve {
+	return newSolve(func(ctx context.Context) (answer Answer) {
+		defer func() {
+			if failure := recover(); failure != nil {
+				err := fmt.Errorf("%v\n%s", failure, debug.Stack())
+				answer = Answer{take: func() { failed(err) }}
+			}
+		}()
+		return run(ctx)
+	})
+}
 
 // Answer is the outcome of a Solve, success or failure.
 type Answer struct {
@@ -54,12 +69,16 @@ func (c *Coordinator) nextShelfPlan() *Solve {
 	l.solves++
 	// The solver's own count is not at hand. This is what it takes on a crowded floor.
 	number, effort := l.solves, 200*time.Millisecond+time.Duration(len(c.shelves))*2*time.Millisecond
-	return newSolve(func(ctx context.Context) Answer {
+	return plannerSolve(func(ctx context.Context) Answer {
 		answer := request.Run(ctx)
 		return Answer{effort: effort, take: func() {
 			if l.solves == number {
 				l.news.shelfPlan = &answer
 			}
 		}}
+	}, func(err error) {
+		if l.solves == number {
+			c.blamePlanner(err)
+		}
 	})
 }

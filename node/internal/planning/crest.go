@@ -2,8 +2,6 @@ package planning
 
 import (
 	"context"
-	"fmt"
-	"runtime/debug"
 	"time"
 
 	"crest/node/internal/ledger"
@@ -38,15 +36,9 @@ func New(floor *warehouse.Floor, config live.Config, stopwatch Stopwatch) Planne
 	return &crest{floor: floor, config: config, stopwatch: stopwatch}
 }
 
-func (c *crest) Round(_ context.Context, brief *Brief) (answer *Answer) {
+func (c *crest) Round(_ context.Context, brief *Brief) *Answer {
 	defer c.stopwatch(PhaseRound)()
-	defer func() {
-		// The copy is this planner's alone, so the fleet can go on with another.
-		if failure := recover(); failure != nil {
-			answer = &Answer{Defect: fmt.Errorf("%v\n%s", failure, debug.Stack())}
-		}
-	}()
-	answer = &Answer{}
+	answer := &Answer{}
 	if answer.Defect = c.plan(brief, answer); answer.Defect == nil {
 		c.report(brief, answer)
 	}
