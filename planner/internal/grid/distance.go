@@ -5,7 +5,7 @@ const Unreachable = 1 << 22
 
 const (
 	// cachedBytes bounds the memory of a Distances.
-	cachedBytes = 64 << 20
+	cachedBytes = 32 << 20
 	// heldCells bounds the fields that a caller keeps, which seldom take over a byte a cell.
 	heldCells = 32 << 20
 )

@@ -31,7 +31,12 @@ func (q *search) prepareEstimates() {
 		}
 		return
 	}
-	q.toShelf = q.Distances.To(q.from)
+	// A carry that is rerouted starts from a new cell each time, which is not worth a field.
+	r := &q.Robots[q.robot]
+	loaded := r.Route[r.Work].Holds() == q.Shelf
+	if !loaded || q.mayPutDown {
+		q.toShelf = q.Distances.To(q.from)
+	}
 	if q.Via == nil {
 		q.toDestination = q.Distances.To(q.To)
 		q.carryTime = q.toDestination.From(q.from) * q.timing.Move
@@ -42,7 +47,7 @@ func (q *search) prepareEstimates() {
 		q.carryTime += q.timing.Turn
 	}
 	q.soonestPlace = q.earliestArrival(q.To, q.placeWindow.first)
-	if r := &q.Robots[q.robot]; r.Route[r.Work].Holds() != q.Shelf {
+	if !loaded {
 		q.soonestPlace = max(q.soonestPlace, q.earliestArrival(q.from, q.liftWindow.first)+q.timing.Lift+q.carryTime)
 	}
 	for i := 1; i < len(q.Via); i++ {
