@@ -1,6 +1,7 @@
 package live
 
 import (
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -44,4 +45,33 @@ func TestTheWorkOfARobotThatStopsGoesToAnother(t *testing.T) {
 	x.wait(20 * time.Second)
 	x.setDuty(0, Resting)
 	x.finishAll()
+}
+
+func TestASmallJobCostsNoReview(t *testing.T) {
+	scenario := named(t, "r2r-m", 1)
+	x, random := newSite(t, scenario, usual(1)), rand.New(rand.NewPCG(1, 1))
+	x.submit(0, movesOf(scenario))
+	for range 20 {
+		x.round()
+		x.submit(random.Int32N(2), x.randomMove(random))
+		before := x.Effort()
+		if x.want(x.changes); x.Effort()-before > int64(len(x.changes)) {
+			t.Fatalf("%d changes took an effort of %d", len(x.changes), x.Effort()-before)
+		}
+		clear(x.changes)
+	}
+}
+
+func TestAHopelessSwapHoldsUpNoOtherJob(t *testing.T) {
+	x := newSite(t, drawn(t, "UAB",
+		"0.U.....",
+		"........",
+		"1@@@@@@@",
+		"..AB.@@@",
+	), usual(0))
+	x.submit(1, moves{shelfA: at(3, 3), shelfB: at(2, 3)})
+	for i := range 6 {
+		x.finish(x.submit(0, moves{shelfU: at(3+i%2, 0)}))
+	}
+	x.until("a reason", func() bool { return !x.HasWork() && x.Blocked(shelfA)+x.Blocked(shelfB) != "" })
 }

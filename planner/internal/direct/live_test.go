@@ -1,6 +1,7 @@
 package direct
 
 import (
+	"maps"
 	"slices"
 	"testing"
 
@@ -108,5 +109,29 @@ func TestARobotCarriesOnWithTheShelfThatItHolds(t *testing.T) {
 	}
 	if lifts := solved(t, scenario, s).Lifts; lifts != 1 {
 		t.Errorf("%d lifts", lifts)
+	}
+}
+
+func TestAChangeKeepsTheOtherTours(t *testing.T) {
+	_, s := generated(t, "r2r-m")
+	d := New(s, 0)
+	d.Round(0)
+	snapshot := func() map[int][]int32 {
+		tours := map[int][]int32{}
+		for _, t := range d.all {
+			tours[t.robot] = slices.Clone(t.shelves)
+		}
+		return tours
+	}
+	want := snapshot()
+	stopped, cancelled := d.all[3].robot, want[5][2]
+	delete(want, stopped)
+	want[5] = slices.Delete(want[5], 2, 3)
+	s.Robots[stopped].Available, s.Closed[0], s.Shelves[cancelled].Goal = false, true, s.Shelves[cancelled].At
+	if d.Review(); !maps.EqualFunc(snapshot(), want, slices.Equal) {
+		t.Errorf("the tours are\n%v\nwant\n%v", snapshot(), want)
+	}
+	if outcome := finish(d); outcome != schedule.Done || s.Pending() > 0 {
+		t.Errorf("the outcome is %d, with %d pending", outcome, s.Pending())
 	}
 }
