@@ -6,21 +6,12 @@ import (
 	"testing"
 	"time"
 
+	"crest/internal/floors"
 	"crest/planner/warehouse"
 )
 
-// pillared is r2r-xl with a pillar on every eighth cell of every eighth row that no shelf needs.
 func pillared(b *testing.B) *warehouse.Scenario {
-	scenario, used := named(b, "r2r-xl", 1), map[warehouse.Cell]bool{}
-	for _, shelf := range scenario.Shelves {
-		used[shelf.At], used[shelf.Goal()] = true, true
-	}
-	for y := 4; y < scenario.Floor.Height()-2; y += 8 {
-		for x := 4; x < scenario.Floor.Width()-2; x += 8 {
-			scenario.Floor.SetWall(at(x, y), !used[at(x, y)])
-		}
-	}
-	return scenario
+	return floors.Walls(floors.Pillars).Build(named(b, "r2r-xl", 1))
 }
 
 // BenchmarkStream sends 1,500 one-shelf jobs to 1,000 robots, at 50 a second.

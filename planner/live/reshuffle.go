@@ -18,8 +18,8 @@ const (
 
 // reshuffle is work that takes a shelf plan. It lasts through all the plans that are made for it.
 //
-// Urgent work that cannot be done beside a plan breaks it. After each break the reshuffle must first get further than it
-// was, by as many moves as the break added and the toll. So breaks are finite, and it ends.
+// Urgent work that cannot be done beside a plan breaks it. Before the next break, fewer moves must be left than at
+// the last, by the toll and by as many as that one added. So breaks are finite, and the reshuffle ends.
 type reshuffle struct {
 	// limit is the last rank that it is for.
 	limit schedule.Rank

@@ -27,7 +27,7 @@ func BenchmarkFirstPlan(b *testing.B) {
 	}
 }
 
-// BenchmarkNewJob is what a live fleet pays for each new job: a new strategy and its first round.
+// BenchmarkNewJob is what a live fleet pays for a large job: dealing the tours, and the first round.
 func BenchmarkNewJob(b *testing.B) {
 	for _, name := range []string{"r2r-l", "s2w-l", "r2r-xl"} {
 		b.Run(name, func(b *testing.B) {
