@@ -63,10 +63,11 @@ func (s shift) run(t *testing.T) error {
 	x, random := newTrial(t, s.scenario, options), rand.New(rand.NewPCG(*firstSeed, 5))
 	x.notice, x.coordinator.Forecasts = nil, true
 	// The short shift would spend its time waiting for the disk.
-	size := func() int64 { return recordsSize(t, x.journal) }
+	size, growth := func() int64 { return recordsSize(t, x.journal) }, 1.25
 	if *soak > 0 {
 		path := x.useStore()
-		size = func() int64 { return fileSize(t, path) }
+		// The file grows by doubling, and may do so once more before it settles.
+		size, growth = func() int64 { return fileSize(t, path) }, 2
 	}
 	var firstHeap, firstSize int64
 	delivered, firstDone := 0, 0
@@ -85,7 +86,7 @@ func (s shift) run(t *testing.T) error {
 		t.Logf("%-8v %8d  %8d  %9d  %6d  %6.2f  %6.2f", x.world.now, done, heap>>10, stored>>10, rounds, milliseconds(p99), milliseconds(longest))
 		if part <= 2 {
 			firstHeap, firstSize, firstDone = heap, stored, done
-		} else if heap > firstHeap*5/4 || stored > firstSize*5/4 || done <= firstDone/2 {
+		} else if heap > firstHeap*5/4 || float64(stored) > float64(firstSize)*growth || done <= firstDone/2 {
 			return fmt.Errorf("%w%s", errNotFlat, x.describe())
 		}
 	}

@@ -48,6 +48,8 @@ func (p *Planner) WaitsFor(robot int) int {
 
 // Clear makes a robot's first uncleared step final, if every earlier visit to its cell is confirmed over.
 // It reports whether it did. Times play no part in this.
+//
+// Deprecated: this leaves safety to the optimiser. Use node/fleet, or keep the clearances yourself and call Hear.
 func (p *Planner) Clear(robot int) bool {
 	if route := p.Route(robot); route.Cleared+1 >= route.Steps || p.schedule.Ahead(robot) != None {
 		return false
@@ -57,9 +59,13 @@ func (p *Planner) Clear(robot int) bool {
 }
 
 // Confirm records that a robot has finished step 1, which must be cleared. It becomes step 0.
+//
+// Deprecated: like Clear.
 func (p *Planner) Confirm(robot int) { p.retimer.Confirm(p.schedule, robot) }
 
 // TakeBack ends a robot's clearance at step 0. The robot must be known to stand there, and to stay.
+//
+// Deprecated: like Clear.
 func (p *Planner) TakeBack(robot int) { p.schedule.Robots[robot].Cleared = 0 }
 
 // Progress is what has been measured of one robot.
