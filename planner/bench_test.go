@@ -3,8 +3,8 @@ package planner_test
 import (
 	"testing"
 
-	"crest/internal/floors"
 	"crest/planner"
+	"crest/planner/internal/floors"
 	"crest/planner/layout"
 	"crest/planner/verify"
 	"crest/planner/warehouse"

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"crest/internal/floors"
 	"crest/planner"
+	"crest/planner/internal/floors"
 	"crest/planner/layout"
 	"crest/planner/verify"
 	"crest/planner/warehouse"

@@ -71,12 +71,30 @@ func (b *body) touchesCell(c warehouse.Cell) bool {
 type deck struct {
 	floor  *warehouse.Floor
 	stride int
-	lists  []*body
+	// pages are made as bodies come to them, since most of a large floor never sees one.
+	pages []*[pageCells]*body
 }
+
+const pageCells = 64
 
 func newDeck(floor *warehouse.Floor) deck {
 	stride := floor.Width() + 2
-	return deck{floor, stride, make([]*body, stride*(floor.Height()+2))}
+	return deck{floor, stride, make([]*[pageCells]*body, stride*(floor.Height()+2)/pageCells+1)}
+}
+
+func (d *deck) first(slot int) *body {
+	if page := d.pages[slot/pageCells]; page != nil {
+		return page[slot%pageCells]
+	}
+	return nil
+}
+
+func (d *deck) list(slot int) **body {
+	page := &d.pages[slot/pageCells]
+	if *page == nil {
+		*page = new([pageCells]*body)
+	}
+	return &(*page)[slot%pageCells]
 }
 
 func (d *deck) put(b *body, x, y float64) {
@@ -85,12 +103,12 @@ func (d *deck) put(b *body, x, y float64) {
 	column, row := min(max(int(x+1.5), 1), d.floor.Width()), min(max(int(y+1.5), 1), d.floor.Height())
 	if slot := row*d.stride + column; slot != b.slot {
 		d.remove(b)
-		b.slot, b.next, d.lists[slot] = slot, d.lists[slot], b
+		b.slot, b.next, *d.list(slot) = slot, d.first(slot), b
 	}
 }
 
 func (d *deck) remove(b *body) {
-	for link := &d.lists[b.slot]; *link != nil; link = &(*link).next {
+	for link := d.list(b.slot); *link != nil; link = &(*link).next {
 		if *link == b {
 			*link, b.slot = b.next, 0
 			return
@@ -100,7 +118,7 @@ func (d *deck) remove(b *body) {
 
 // near returns a body of this deck whose centre is within reach of that of b, which may be on another.
 func (d *deck) near(b *body, reach float64) *body {
-	for other := d.lists[b.slot]; other != nil; other = other.next {
+	for other := d.first(b.slot); other != nil; other = other.next {
 		if math.Hypot(other.x-b.x, other.y-b.y) <= reach {
 			return other
 		}
@@ -111,8 +129,8 @@ func (d *deck) near(b *body, reach float64) *body {
 // obstacle names a body or a wall that b touches, or returns "".
 func (d *deck) obstacle(b *body) string {
 	for row := b.slot - d.stride; row <= b.slot+d.stride; row += d.stride {
-		for _, other := range d.lists[row-1 : row+2] {
-			for ; other != nil; other = other.next {
+		for slot := row - 1; slot <= row+1; slot++ {
+			for other := d.first(slot); other != nil; other = other.next {
 				if other != b && b.touches(other) {
 					return other.name + " on " + other.where()
 				}

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"crest/internal/floors"
+	"crest/planner/internal/floors"
 	"crest/planner/warehouse"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"crest/internal/floors"
+	"crest/planner/internal/floors"
 	"crest/planner/internal/schedule"
 	"crest/planner/warehouse"
 )

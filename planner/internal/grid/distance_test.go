@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"crest/internal/floors"
+	"crest/planner/internal/floors"
 	"crest/planner/warehouse"
 )
 

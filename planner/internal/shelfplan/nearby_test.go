@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"crest/internal/floors"
+	"crest/planner/internal/floors"
 	"crest/planner/internal/grid"
 	"crest/planner/internal/shelfplan/pebble"
 	"crest/planner/warehouse"

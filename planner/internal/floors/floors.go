@@ -1,4 +1,4 @@
-// Package floors makes large and walled scenarios for the tests and benchmarks of planner/ and node/.
+// Package floors makes large and walled scenarios for tests and benchmarks.
 package floors
 
 import (
