@@ -89,6 +89,7 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 		n.simulated = realtime.New(robots)
 		config.Now, config.Hands = n.simulated.Now, n.simulated
 	}
+	service.ReserveThreads()
 	n.Service, err = service.New(config)
 	return err
 }

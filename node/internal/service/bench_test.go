@@ -32,6 +32,7 @@ type site struct {
 }
 
 func startSite(b *testing.B, scenario *warehouse.Scenario) *site {
+	ReserveThreads()
 	s := &site{b: b, scenario: scenario}
 	for i, shelf := range scenario.Shelves {
 		if scenario.Shelves[i].To = nil; shelf.Goal() != shelf.At {

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"runtime"
 
 	"crest/node/fleet"
 	"crest/node/internal/loop"
@@ -14,6 +15,14 @@ type workers struct {
 	// answers has a channel for the latest work of each lane. ended wakes the loop.
 	answers [loop.Lanes]chan fleet.Answer
 	ended   chan struct{}
+}
+
+// ReserveThreads lets the process run a thread for each lane, the loop, the outbox and the transport. With fewer, Go would
+// let a search keep the loop waiting for 10 ms at a time, where the kernel lets a thread that has slept go first.
+func ReserveThreads() {
+	if needed := int(loop.Lanes) + 3; runtime.GOMAXPROCS(0) < needed {
+		runtime.GOMAXPROCS(needed)
+	}
 }
 
 func newWorkers(m *metrics.Metrics) *workers {
