@@ -25,6 +25,7 @@ type centring struct {
 }
 
 func (f *Follower) arrive() {
+	f.wideDeadband = f.wideDeadband || f.stall.free && f.base.Driving.Least() > f.covering(f.loadedMargin)
 	if f.centring.moved {
 		f.base.Arrived()
 	}
@@ -119,7 +120,7 @@ func (f *Follower) startNudge(target vector) {
 	direction := math.Copysign(1, way.Dot(heading))
 	f.centring.trying = true
 	f.nudge = newLeg(way.Times(direction))
-	f.nudge.end, f.nudge.direction = target, direction
+	f.nudge.end, f.nudge.length, f.nudge.direction = target, way.Length(), direction
 }
 
 // driveNudge turns and then drives straight, as the way is too short for steering.
@@ -132,12 +133,15 @@ func (f *Follower) driveNudge() velocity {
 	}
 	// A jump of the pose during the turn can put the end somewhere else.
 	missed := n.turning && math.Abs(way.Dot(n.way.Left())) > max(f.Hardware.Tolerance/2, remaining/4)+2*f.base.Deviation()
-	if missed || f.hasArrived(remaining, 0) {
-		n.active, f.leg.turning = false, true
+	short := f.nudgeShortfall()
+	if missed || f.hasArrived(remaining, short) {
+		f.endNudge()
 		return velocity{}
 	}
 	if n.turning {
 		return f.turnTo(n, n.heading, 3*aligned)
 	}
-	return velocity{linear: n.direction * f.speedFor(remaining, 0)}
+	return velocity{linear: n.direction * f.speedFor(remaining, short)}
 }
+
+func (f *Follower) endNudge() { f.nudge.active, f.leg.turning = false, true }

@@ -26,6 +26,8 @@ type Follower struct {
 	leg, nudge leg
 	// trustedStops counts the loaded stops since one was found to be off.
 	trustedStops int
+	// wideDeadband says that a base which was free has needed a speed that, if held, covers a loaded margin.
+	wideDeadband bool
 	centring     centring
 	lift         lift
 	load         load

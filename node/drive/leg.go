@@ -25,9 +25,9 @@ type leg struct {
 	way     vector
 	heading float64
 	turning bool
-	// A nudge has an end, and a direction of 1 or, to go there backwards, -1.
-	end       vector
-	direction float64
+	// A nudge has an end, a length, and a direction of 1 or, to go there backwards, -1.
+	end               vector
+	length, direction float64
 	// holding says that holdAt has been chosen as the place to stop for Hold.
 	holding bool
 	holdAt  uint64
@@ -148,7 +148,7 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 	c.TurntableRate = 0
 	if s.HasTurntable && f.isLoaded() {
 		c.TurntableRate = -c.Angular - f.base.Veer()*c.Linear
-		if !s.SafetyStop {
+		if !s.SafetyStop && f.knowsTwist() {
 			c.TurntableRate -= twistGain * f.load.twist
 		}
 	}

@@ -29,6 +29,8 @@ type rig struct {
 	// While cut, nothing passes between the follower and the base. While deaf, no command does.
 	// While blocked, the wheels do not turn.
 	cut, deaf, blocked, camera bool
+	// slowness is the share of its top speed and of its commanded turns that the base lacks.
+	slowness float64
 
 	pose                          Pose
 	height, liftTarget, turntable float64
@@ -97,11 +99,7 @@ func (r *rig) step() Command {
 			r.liftTarget = c.LiftHeight
 		}
 	}
-	pace := 1.0
-	if r.blocked {
-		pace = 0
-	}
-	motion := r.motors.Step(r.period, pace)
+	motion := r.motors.Step(r.period, r.pace())
 	if r.pose = motion.From(r.pose); !r.turntableJammed {
 		r.turntable += motion.Turntable
 	}
@@ -110,6 +108,13 @@ func (r *rig) step() Command {
 		r.watch()
 	}
 	return r.command
+}
+
+func (r *rig) pace() float64 {
+	if r.blocked {
+		return 0
+	}
+	return 1 - r.slowness
 }
 
 func (r *rig) moveLift() {
@@ -125,9 +130,15 @@ func (r *rig) moveLift() {
 		r.onPlate = seenFrom(plate, r.shelf)
 	}
 	if r.carried = r.height > stroke/2; r.carried {
-		sin, cos := math.Sincos(plate.Yaw)
-		r.shelf = Pose{X: plate.X + cos*r.onPlate.X - sin*r.onPlate.Y, Y: plate.Y + sin*r.onPlate.X + cos*r.onPlate.Y, Yaw: plate.Yaw + r.onPlate.Yaw}
+		r.shelf = r.shelfOn(r.pose, r.turntable)
 	}
+}
+
+// shelfOn is where the carried shelf is for a pose of the robot.
+func (r *rig) shelfOn(pose Pose, turntable float64) Pose {
+	yaw, on := pose.Yaw+turntable, r.onPlate
+	sin, cos := math.Sincos(yaw)
+	return Pose{X: pose.X + cos*on.X - sin*on.Y, Y: pose.Y + sin*on.X + cos*on.Y, Yaw: yaw + on.Yaw}
 }
 
 func seenFrom(from, pose Pose) Pose {
@@ -190,18 +201,20 @@ func (r *rig) offBy(w Waypoint) float64 { return math.Hypot(w.X-r.pose.X, w.Y-r.
 // At 0.05 m it leaves its cells.
 func (r *rig) measureReach(route Trajectory) *float64 {
 	farthest := new(float64)
-	r.watch = func() {
-		nearest := math.Inf(1)
-		for i, to := range route.Waypoints[1:] {
-			from := route.Waypoints[i]
-			x := max(min(from.X, to.X)-r.shelf.X, r.shelf.X-max(from.X, to.X), 0)
-			y := max(min(from.Y, to.Y)-r.shelf.Y, r.shelf.Y-max(from.Y, to.Y), 0)
-			nearest = min(nearest, max(x, y))
-		}
-		sin, cos := math.Sincos(r.shelf.Yaw)
-		*farthest = max(*farthest, nearest+0.45*(math.Abs(sin)+math.Abs(cos)-1))
-	}
+	r.watch = func() { *farthest = max(*farthest, reachFrom(route, r.shelf)) }
 	return farthest
+}
+
+func reachFrom(route Trajectory, shelf Pose) float64 {
+	nearest := math.Inf(1)
+	for i, to := range route.Waypoints[1:] {
+		from := route.Waypoints[i]
+		x := max(min(from.X, to.X)-shelf.X, shelf.X-max(from.X, to.X), 0)
+		y := max(min(from.Y, to.Y)-shelf.Y, shelf.Y-max(from.Y, to.Y), 0)
+		nearest = min(nearest, max(x, y))
+	}
+	sin, cos := math.Sincos(shelf.Yaw)
+	return nearest + 0.45*(math.Abs(sin)+math.Abs(cos)-1)
 }
 
 // course spells a trajectory from the origin, all cleared: compass moves, L to lift and P to place.

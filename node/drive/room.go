@@ -41,11 +41,11 @@ func (f *Follower) measure() {
 	if pitch != f.sizes.Pitch {
 		f.sizes = outline.Sizes{Pitch: pitch, Shelf: h.ShelfSize, Robot: h.RobotSize}
 		f.emptyMargin, f.loadedMargin, f.shelfSide = f.sizes.Margin(false), f.sizes.Margin(true), f.sizes.ShelfSide()
-		f.limitDeadbands()
 	}
 	if f.margin = f.emptyMargin; f.isLoaded() {
 		f.margin = f.loadedMargin
 	}
+	f.limitDeadbands()
 }
 
 func (f *Follower) isLoaded() bool { return f.status.Lift != LiftDown }

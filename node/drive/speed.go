@@ -90,22 +90,51 @@ func (f *Follower) shortfall(stop uint64) float64 {
 			return -f.load.stopsShort
 		}
 	}
-	return reckon.Clamp(f.leastSpeed()*f.holdTime()-f.overrun(), 0, most)
+	return reckon.Clamp(f.excess(), 0, most)
 }
 
+// nudgeShortfall is shortfall for a nudge. It leaves at least half of the way, so that each one makes progress.
+func (f *Follower) nudgeShortfall() float64 {
+	if !f.load.sighted {
+		return 0
+	}
+	return reckon.Clamp(f.excess(), 0, min(f.Hardware.Tolerance, f.nudge.length)/2)
+}
+
+// excess is how far beyond its room the slowest command would take the robot, if it were held from its stop.
+func (f *Follower) excess() float64 { return f.leastSpeed()*f.holdTime() - f.overrun() }
+
 func (f *Follower) leastSpeed() float64 {
+	if p := &f.stall.probes; p.active && p.returning {
+		// A base that has ignored a stroke must ignore its return too.
+		return p.least
+	}
 	return min(max(f.Hardware.MinSpeed, f.base.Driving.Least()), f.limits.Speed)
 }
 
 func (f *Follower) leastTurnRate() float64 {
-	return min(max(f.Hardware.MinTurnRate, f.base.Turning.Least()), f.limits.TurnRate)
+	least := max(f.Hardware.MinTurnRate, f.base.Turning.Least())
+	if f.isLoaded() && !f.load.turnsAlong && f.Hardware.CmdTimeout > 0 {
+		// If the wheels ignored a turn that is held, the turntable alone would make it, and twist the shelf.
+		least = max(least, reckon.UsualTurnDeadband)
+	}
+	return min(least, f.limits.TurnRate)
 }
 
-// limitDeadbands keeps the follower from finding a slowest speed that, if held, would cross the gap between two shelves.
+// covering is the speed that covers a distance if it is held.
+func (f *Follower) covering(distance float64) float64 {
+	return distance / max(f.Hardware.CmdTimeout.Seconds(), 0.01)
+}
+
+// limitDeadbands keeps the follower from finding a slowest speed that, if held, would cover its margin.
+// Only for a base that turns, but will not drive so slowly, does it go on to most of the gap between two shelves.
 func (f *Follower) limitDeadbands() {
 	const widest = 0.3
-	f.base.Driving.Ceiling = min(widest, 0.7*f.limits.Speed, 1.8*f.loadedMargin/max(f.Hardware.CmdTimeout.Seconds(), 0.01))
-	f.base.Driving.Harmless = f.base.Driving.Ceiling / 2
+	most := min(widest, 0.7*f.limits.Speed, f.covering(1.8*f.loadedMargin))
+	f.base.Driving.Ceiling, f.base.Driving.Harmless = most, most/2
+	if !f.stall.free && !f.wideDeadband {
+		f.base.Driving.Ceiling = min(most, f.covering(f.margin))
+	}
 	f.base.Turning.Ceiling, f.base.Turning.Harmless = 0.45*f.limits.TurnRate, 0.45*f.limits.TurnRate
 }
 

@@ -15,6 +15,8 @@ const (
 	quickestTurn = 4
 	// crawl is the share of its top speed to which a robot slows as it nears its cell's edge.
 	crawl = 0.15
+	// mostUnknown is the share of the room that is set aside for errors of the yaw and the veer.
+	mostUnknown = 0.6
 )
 
 // steering is for a base that ignores gentle steering, and so gets it in pulses.
@@ -46,10 +48,15 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 	rate, starved := f.pulse(reckon.Clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)
 	// A pulse that is too strong for this speed can wait, unless the robot is drifting out meanwhile.
 	stops = stops && !(starved && math.Abs(aside+angle*next/2) > room/2)
-	seen, unsteered := f.unsteered(next, aside)
+	seen, unsteered := f.unsteered(next, aside, 0)
 	if unsteered > max(f.margin, seen) {
 		f.leg.turning = true
 		return velocity{}
+	}
+	if !f.base.KnowsSteering() {
+		// It may steer far more weakly than it is told to, so even a held command must be safe without.
+		_, held := f.unsteered(next, aside, f.holdTime())
+		stops = stops && held+f.base.Deviation() <= max(room, seen)
 	}
 	if !stops || rate < low || rate > high || unsteered > max(f.room(), seen) {
 		speed = min(speed, max(slowest, f.command.Linear-change))
@@ -57,12 +64,12 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 	return velocity{speed, rate}
 }
 
-// unsteered returns how far from its line the robot was last seen, and how far it would come to rest
-// if the steering that is on its way did nothing.
-func (f *Follower) unsteered(speed, aside float64) (seen, atRest float64) {
+// unsteered returns how far from its line the robot was last seen, and how far it would come to rest if it kept
+// its speed for some seconds more, and the steering that is on its way did nothing.
+func (f *Follower) unsteered(speed, aside, seconds float64) (seen, atRest float64) {
 	l := &f.leg
 	seen = aside + f.seen.Plus(-1, f.pose.Vector).Dot(l.way.Left())
-	distance := l.ahead(f.seen, f.pose.Vector) + stoppingDistance(speed, f.braking(), 0)
+	distance := l.ahead(f.seen, f.pose.Vector) + stoppingDistance(speed, f.braking(), seconds)
 	return math.Abs(seen), math.Abs(seen+distance*reckon.Wrap(f.base.Seen().Yaw-l.heading)) - f.base.Deviation()
 }
 
@@ -87,12 +94,13 @@ func (f *Follower) safeTurnRates(speed, aside, angle, limit float64) (low, high 
 	}
 	end := drift(held + braking)
 	unknown := f.base.VeerDeviation() * (held + braking) * (held + braking) / 2
-	if unknown > limit/2 {
-		return -most, most, false
-	}
+	known := unknown <= limit/2
+	// A yaw may be wrong by as much as it is noisy. Some room is always left to steer in.
+	unknown = min(unknown+f.base.YawNoise()*(held+braking), mostUnknown*limit)
 	limit -= unknown
 	low, high = (-limit-end)/lever, (limit-end)/lever
-	return reckon.Clamp(low, -most, most), reckon.Clamp(high, -most, most), math.Abs(drift(braking)) <= limit+unknown && low <= most && high >= -most
+	stops = known && math.Abs(drift(braking)) <= limit+unknown && low <= most && high >= -most
+	return reckon.Clamp(low, -most, most), reckon.Clamp(high, -most, most), stops
 }
 
 // pulse turns a rate that the base would ignore into one that it obeys now and then, if that is between low and high.

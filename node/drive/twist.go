@@ -47,6 +47,11 @@ func (f *Follower) watchPlate(s *Sensors) {
 	l.twist, l.seenTwist = reckon.Wrap(l.plate-l.plateYaw), reckon.Wrap(f.base.Ago(age).Yaw-f.base.Slant()+s.Turntable-l.plateYaw)
 }
 
+// knowsTwist is false while the base may be turning from before this follower started, or under a frozen yaw.
+func (f *Follower) knowsTwist() bool {
+	return f.clock >= max(f.coasting(), f.stall.probes.wiggle.shownBy)
+}
+
 // wouldSweep reports whether a shelf that turns with the robot is known to reach out of its cell as it does.
 func (f *Follower) wouldSweep() bool {
 	return f.load.turnsAlong && f.isLoaded() && f.route.hasMoved && math.Sqrt2*f.Hardware.ShelfSize > f.sizes.Pitch

@@ -3,6 +3,7 @@ package chassis
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"crest/node/drive"
@@ -52,6 +53,13 @@ type Motion struct{ Travel, Turn, Turntable float64 }
 // Send puts a command on its way.
 func (m *Motors) Send(command Velocity) {
 	m.pending = append(m.pending, timedCommand{m.now + m.Delay, command})
+}
+
+// Clone returns motors that go on from here by themselves.
+func (m *Motors) Clone() Motors {
+	clone := *m
+	clone.pending = slices.Clone(m.pending)
+	return clone
 }
 
 // Halt stops the base dead, as a person's hands would, and forgets every command.

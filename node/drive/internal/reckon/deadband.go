@@ -9,6 +9,8 @@ const (
 	retestAfter = 30
 	// soon is the number of arrivals within which a deadband that matters shows itself again.
 	soon = 5
+	// longRun is a motion that is more than an arrival, in the least that can be told from noise.
+	longRun = 10
 )
 
 // outcome is what the commands of some time asked for, and what the readings show of it.
@@ -39,6 +41,9 @@ type Deadband struct {
 	arrivals int
 	// climbs counts the times that trials have started over, with no motion since.
 	climbs int
+	// blocked says that they have since the last arrival. moved is the motion since a command was last ignored.
+	blocked bool
+	moved   float64
 
 	recent outcome
 	peak   float64
@@ -48,7 +53,7 @@ type Deadband struct {
 }
 
 // Least is the slowest command that is worth giving.
-func (d *Deadband) Least() float64 { return max(d.kept, d.trial) }
+func (d *Deadband) Least() float64 { return min(max(d.kept, d.trial), d.Ceiling) }
 
 // Known is Least without what only the present arrival has needed.
 func (d *Deadband) Known() float64 { return d.kept }
@@ -67,10 +72,12 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 	d.strikes, d.ignored = d.strikes+1, d.ignored+d.recent.seconds
 	switch {
 	case d.recent.done/d.recent.asked > 0.35:
-		if d.strikes, d.ignored = 0, 0; d.climbs > 0 {
-			// It was blocked, so whatever was being tried when that ended shows nothing.
-			d.trial, d.climbs = 0, 0
+		d.strikes, d.ignored = 0, 0
+		if d.moved += math.Abs(d.recent.done); d.moved > longRun*enough {
+			// A deadband shows at the end of a run, and will again if it was one.
+			d.trial = 0
 		}
+		d.Freed()
 	case d.strikes == 1 || d.ignored < patience:
 		// The fastest command that was ignored is the one to exceed.
 		d.recent = outcome{}
@@ -88,6 +95,7 @@ func (d *Deadband) Ignored(command float64) {
 	if d.climbs%fullClimbEvery != 0 {
 		ceiling = min(ceiling, d.Harmless)
 	}
+	d.moved = 0
 	if command = max(command, d.Least()); command < ceiling {
 		d.trial = min(raise*command, ceiling)
 	} else {
@@ -95,14 +103,27 @@ func (d *Deadband) Ignored(command float64) {
 		if d.trial > 0 || d.climbs == 0 {
 			d.climbs++
 		}
-		d.trial = 0
+		d.trial, d.blocked = 0, true
+	}
+}
+
+// Blocked says that the base ignores its commands for another reason than a deadband.
+func (d *Deadband) Blocked() { d.trial, d.climbs, d.blocked = 0, max(d.climbs, 1), true }
+
+// NotBlocked says that it has only seemed to.
+func (d *Deadband) NotBlocked() { d.climbs, d.blocked = 0, false }
+
+// Freed says that the base has moved. If it was blocked, whatever was being tried when that ended shows nothing.
+func (d *Deadband) Freed() {
+	if d.climbs > 0 {
+		d.trial, d.climbs = 0, 0
 	}
 }
 
 // Arrived ends the present trial.
 func (d *Deadband) Arrived() {
-	if d.climbs > 0 {
-		d.trial, d.climbs = 0, 0
+	if d.blocked {
+		d.trial, d.climbs, d.blocked = 0, 0, false
 	}
 	switch d.arrivals++; {
 	case d.trial > 0:

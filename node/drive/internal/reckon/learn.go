@@ -35,6 +35,7 @@ func (r *Reckoner) learnSteering(yaw float64, drove outcome, at float64) {
 	delay, unsure := r.Response().Delay, r.Response().LongestDelay-r.Response().Delay+spacing/2
 	timing := math.Abs(r.history.between(turnColumn, at-delay-unsure, at-delay)) + math.Abs(r.history.between(turnColumn, at-delay, at-delay+unsure))
 	variance := r.filter.yawNoise.variance() + square(leastYawNoise) + square(timing) + square(unsure*stiffnesses[r.steering.most]/2)
+	r.steering.pass(drove.seconds)
 	r.steering.observe(yaw, variance, drove.asked, r.history.at(r.readAt-delay), r.history.at(at-delay))
 }
 
@@ -60,6 +61,9 @@ func (r *Reckoner) learnResponse(travel, turn, at float64) {
 		driving.behind, driving.ahead = startingSlack*(at-c.start), r.Driving.Least()*(at-c.start)
 	}
 	if c.judge(f, h, at, driving, leeway{max(leastTurnMiss, 6*r.filter.yawNoise.deviation), slip, slip}) {
+		if c.distrust == distrusted && r.steering.share == 1 {
+			r.steering.retract()
+		}
 		before := f.Delay
 		if f.choose(r.base.Delay); math.Abs(f.Delay-before) > 4*spacing {
 			r.steering.spot, r.steering.share = outcome{}, 1

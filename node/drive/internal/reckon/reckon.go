@@ -194,8 +194,11 @@ func (r *Reckoner) Veer() float64 { return r.steering.guesses[r.steering.best].v
 
 // VeerDeviation is how far off Veer may be.
 func (r *Reckoner) VeerDeviation() float64 {
-	return math.Sqrt(r.steering.guesses[r.steering.best].spread.yy)
+	return max(2*math.Sqrt(r.steering.guesses[r.steering.best].spread.yy), r.steering.dissent)
 }
+
+// KnowsSteering reports whether the base has driven far enough for its veer to be told from its steering.
+func (r *Reckoner) KnowsSteering() bool { return r.VeerDeviation() < usualVeer/2 }
 
 // LeastSteering is the slowest turn that is worth commanding while the base drives.
 // Without a load there is room to find out whether a gentler one works.
@@ -203,11 +206,16 @@ func (r *Reckoner) LeastSteering() float64 {
 	if r.load == 0 {
 		return stiffnesses[r.steering.best]
 	}
-	return stiffnesses[r.steering.most]
+	// The true stiffness may lie anywhere short of the next guess.
+	most := r.steering.most
+	return stiffnesses[max(min(most+1, usualStiffness), most)]
 }
 
 // Seen is the pose at the last reading, less its noise.
 func (r *Reckoner) Seen() Pose { return r.filter.pose }
+
+// ReadYaw is that of the last reading as it came, which no command has had a part in.
+func (r *Reckoner) ReadYaw() float64 { return r.given.Yaw }
 
 // Ago is the pose that a reading of that age would have shown.
 func (r *Reckoner) Ago(age float64) Pose {
@@ -227,6 +235,9 @@ func (r *Reckoner) Turntable(age float64) float64 {
 // Speed is that which the base will have when a command that is given now takes effect.
 func (r *Reckoner) Speed() float64 { return r.history.rates[r.Response().column] }
 
+// TurnRate is to turning what Speed is to driving.
+func (r *Reckoner) TurnRate() float64 { return r.history.rates[turnColumn] }
+
 // Response is how the base answers with its present load.
 func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
 
@@ -236,6 +247,9 @@ func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().Lon
 // Noise is the deviation of the readings, and Deviation that of Seen.
 func (r *Reckoner) Noise() float64     { return r.filter.noise.deviation }
 func (r *Reckoner) Deviation() float64 { return r.filter.deviation() }
+
+// YawNoise is the deviation of the readings' yaw.
+func (r *Reckoner) YawNoise() float64 { return r.filter.yawNoise.usual }
 
 // UsualNoise is Noise over a longer time.
 func (r *Reckoner) UsualNoise() float64 { return r.filter.noise.usual }

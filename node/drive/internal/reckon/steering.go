@@ -2,32 +2,53 @@ package reckon
 
 import "math"
 
+// UsualTurnDeadband is the slowest turn that any ordinary base obeys, in rad/s.
+const UsualTurnDeadband = 0.155
+
 // stiffnesses are guesses at the slowest turn that a base obeys while it drives, in rad/s.
-var stiffnesses = [...]float64{0, 0.03, 0.05, 0.075, 0.1, 0.125, 0.155, 0.2, 0.25, 0.32}
+var stiffnesses = [...]float64{0, 0.03, 0.05, 0.075, 0.1, 0.125, UsualTurnDeadband, 0.2, 0.25, 0.32}
 
 const (
 	// usualStiffness indexes the most that is allowed for with a load, while nothing has shown otherwise.
 	usualStiffness = 6
 	// A base's veer is in radians for each metre. It is expected within usualVeer, and changes by veerDrift in a metre.
 	usualVeer, mostVeer, veerDrift = 0.04, 0.15, 0.004
+	// Its gain is expected within usualGain of 1, and may change by as much in a metre.
+	usualGain, leastGain = 0.25, 0.3
 	// Costs are in units of a reading's variance.
 	steeringDoubt, steeringRefuted, wildReading = 7, 20, 12
 )
 
-// steeringGuess is a Kalman filter of the yaw and the veer, for one of the stiffnesses.
+// steeringGuess is a Kalman filter of the yaw, the veer and the gain, for one of the stiffnesses.
+// The gain is the share of the expected steering that the base makes. Without it, weak steering would pass for veer.
 type steeringGuess struct {
-	yaw, veer float64
-	spread    covariance
-	cost      float64
+	yaw, veer, gain float64
+	// spread is that of the yaw and the veer.
+	spread     covariance
+	gainSpread gainCovariance
+	cost       float64
+}
+
+// gainCovariance is that of the gain with each of the three.
+type gainCovariance struct{ yaw, veer, gain float64 }
+
+// lesson is what has been learnt of the steering.
+type lesson struct {
+	guesses [len(stiffnesses)]steeringGuess
+	// best is the guess that explains the yaw, and most the stiffest that may.
+	best, most int
+	// dissent is how far the veer of a guess that may be right is from the best one's.
+	dissent float64
 }
 
 // steering tells a base that ignores gentle steering from one whose wheels are unequal. At first both only drift.
 type steering struct {
-	guesses [len(stiffnesses)]steeringGuess
-	// best is the guess that explains the yaw, and most the stiffest that may.
-	best, most int
-	running    bool
-	arrivals   int
+	lesson
+	running  bool
+	arrivals int
+	// earlier are the lessons of up to two blocks of time ago, and learnt is the seconds of this block.
+	earlier [2]lesson
+	learnt  float64
 	// spot sums the last radian or so of turning on the spot.
 	spot outcome
 	// share is how much of any commanded turn the base makes. Less than all would pass for stiffness.
@@ -35,11 +56,25 @@ type steering struct {
 }
 
 func newSteering() steering {
-	s := steering{most: usualStiffness, share: 1}
+	s := steering{lesson: lesson{most: usualStiffness}, share: 1}
 	for i := range s.guesses {
 		s.guesses[i].spread.yy = square(usualVeer)
 	}
+	s.earlier = [2]lesson{s.lesson, s.lesson}
 	return s
+}
+
+// pass counts some seconds of learning.
+func (s *steering) pass(seconds float64) {
+	const block = 0.75
+	if s.learnt += seconds; s.learnt >= block {
+		s.earlier, s.learnt = [2]lesson{s.lesson, s.earlier[0]}, 0
+	}
+}
+
+// retract forgets the last second or so. A base that is held back, or that misses commands, at first only seems to veer.
+func (s *steering) retract() {
+	s.lesson, s.earlier[0], s.learnt, s.running = s.earlier[1], s.earlier[1], 0, false
 }
 
 // observe takes the yaw after some travel. The commands that it shows are those between two moments.
@@ -50,11 +85,11 @@ func (s *steering) observe(yaw, variance, travel float64, from, to moment) {
 		if s.running {
 			g.follow(yaw, variance, travel, s.share*(to.total(turnColumn+i)-from.total(turnColumn+i)), commanded)
 		} else {
-			g.yaw, g.spread.xx, g.spread.xy = yaw, variance, 0
+			g.restart(yaw, variance)
 		}
 		least = min(least, g.cost)
 	}
-	s.running, s.best = true, -1
+	s.running, s.best, s.dissent = true, -1, 0
 	for i := range s.guesses {
 		g := &s.guesses[i]
 		if g.cost = min(g.cost-least, steeringRefuted); g.cost > steeringDoubt {
@@ -64,6 +99,9 @@ func (s *steering) observe(yaw, variance, travel float64, from, to moment) {
 			s.best = i
 		}
 		s.most = max(min(i, usualStiffness), s.best)
+		if i <= s.most {
+			s.dissent = max(s.dissent, math.Abs(g.veer-s.guesses[s.best].veer))
+		}
 	}
 	for i := range s.guesses {
 		// A guess that is wrong bends its veer to fit. It starts from the right one, should it become true.
@@ -73,19 +111,32 @@ func (s *steering) observe(yaw, variance, travel float64, from, to moment) {
 	}
 }
 
+// restart takes a yaw as it is. Something else may be holding the base back by now, so its gain is unknown again.
+func (g *steeringGuess) restart(yaw, variance float64) {
+	g.yaw, g.gain = yaw, 1
+	g.spread.xx, g.spread.xy = variance, 0
+	g.gainSpread = gainCovariance{gain: square(usualGain)}
+}
+
 func (g *steeringGuess) follow(yaw, variance, travel, turn, commanded float64) {
-	p := &g.spread
-	g.yaw += turn + g.veer*travel
-	p.xx += travel*(2*p.xy+travel*p.yy) + square(slipShare*commanded/2) + square(usualVeer*travel/4)
-	p.xy += travel * p.yy
+	p, q := &g.spread, &g.gainSpread
+	g.yaw += g.gain*turn + g.veer*travel
+	p.xx += travel*(2*p.xy+travel*p.yy) + turn*(2*q.yaw+2*travel*q.veer+turn*q.gain) + square(slipShare*commanded/2) + square(usualVeer*travel/4)
+	p.xy += travel*p.yy + turn*q.veer
+	q.yaw += travel*q.veer + turn*q.gain
 	p.yy += square(veerDrift) * math.Abs(travel)
+	q.gain = min(q.gain+square(usualGain)*math.Abs(travel), max(q.gain, square(usualGain)))
 	off, total := Wrap(yaw-g.yaw), p.xx+variance
-	if cost := square(off) / total; cost > wildReading {
-		g.cost, g.yaw, p.xx, p.xy = g.cost+wildReading, yaw, variance, 0
-	} else {
-		g.cost, g.yaw, g.veer = g.cost+cost, g.yaw+p.xx/total*off, Clamp(g.veer+p.xy/total*off, -mostVeer, mostVeer)
-		*p = covariance{p.xx * variance / total, p.xy * variance / total, p.yy - p.xy*p.xy/total}
+	cost := square(off) / total
+	if g.cost += min(cost, wildReading); cost > wildReading {
+		g.yaw, p.xx, p.xy, q.yaw = yaw, variance, 0, 0
+		return
 	}
+	g.yaw += p.xx / total * off
+	g.veer = Clamp(g.veer+p.xy/total*off, -mostVeer, mostVeer)
+	g.gain = Clamp(g.gain+q.yaw/total*off, leastGain, 2-leastGain)
+	*q = gainCovariance{q.yaw * variance / total, q.veer - p.xy*q.yaw/total, q.gain - q.yaw*q.yaw/total}
+	*p = covariance{p.xx * variance / total, p.xy * variance / total, p.yy - p.xy*p.xy/total}
 }
 
 func (s *steering) turnedOnTheSpot(step outcome) {
