@@ -1,9 +1,6 @@
 package drive
 
-import (
-	"math"
-	"time"
-)
+import "time"
 
 // Hardware describes the base that a Follower drives, beyond its Limits.
 type Hardware struct {
@@ -93,5 +90,3 @@ type Command struct {
 	// TurntableRate is in rad/s. It keeps a lifted shelf from turning with the robot.
 	TurntableRate float64
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

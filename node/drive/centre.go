@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -85,7 +86,7 @@ func (f *Follower) prepareAction(action Action) (fault string) {
 // as it does when its last commands were lost.
 func (f *Follower) reconsider() {
 	l, start := &f.lift, 1-f.lift.target
-	l.revocable = l.revocable && l.action != Move && math.Abs(l.height-start) <= liftEnd && l.travelling < f.Hardware.CmdTimeout+time.Second
+	l.revocable = l.revocable && l.action != Move && math.Abs(l.height-start) <= gauge.LiftEnd && l.travelling < f.Hardware.CmdTimeout+time.Second
 	if l.revocable && f.base.Seen().Plus(-1, l.startedOn).Length() > f.Hardware.Tolerance/2+f.doubt() {
 		l.action, l.target, l.revocable = Move, start, false
 		f.status.Lift = l.state()

@@ -1,8 +1,6 @@
 package drive
 
 const (
-	LiftEnd = liftEnd
-
 	FaultStalePose = faultStalePose
 	FaultBadPose   = faultBadPose
 	FaultOffRoute  = faultOffRoute

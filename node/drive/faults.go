@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"crest/node/internal/faulttext"
+	"crest/node/internal/gauge"
 )
 
 // The texts of Status.Fault. Each says what a person can do.
@@ -36,7 +37,7 @@ func (s *Sensors) poseFault(staleAfter time.Duration) string {
 	switch {
 	case !s.HasPose:
 		return faultNoPose
-	case !finite(s.Pose.X*s.Pose.X + s.Pose.Y*s.Pose.Y + s.Pose.Yaw*s.Pose.Yaw):
+	case !gauge.Finite(s.Pose.X*s.Pose.X + s.Pose.Y*s.Pose.Y + s.Pose.Yaw*s.Pose.Yaw):
 		return faultBadPose
 	case s.PoseAge > staleAfter:
 		return faultStalePose
@@ -50,7 +51,7 @@ func (s *Sensors) jointsFault(hardware *Hardware) string {
 	switch {
 	case !s.HasLift:
 		return faultNoJoints
-	case !finite(s.LiftHeight), s.HasTurntable && !finite(s.Turntable):
+	case !gauge.Finite(s.LiftHeight), s.HasTurntable && !gauge.Finite(s.Turntable):
 		return faultBadJoints
 	case s.JointsAge > hardware.StaleAfter:
 		return faultStaleJoints

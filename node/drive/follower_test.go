@@ -9,6 +9,7 @@ import (
 
 	. "crest/node/drive"
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 func TestCarriesAShelfFromAnyStartOnAnyBase(t *testing.T) {
@@ -172,7 +173,7 @@ func TestAFailedActionEndsWhereItBegan(t *testing.T) {
 			r.liftJammed = false
 		}
 		r.reach(1)
-		if s := r.status(); s.Failure != c.failure || s.Lift != c.lift || math.Abs(r.height-c.height) > LiftEnd*stroke {
+		if s := r.status(); s.Failure != c.failure || s.Lift != c.lift || math.Abs(r.height-c.height) > gauge.LiftEnd*stroke {
 			t.Errorf("%+v: ended with %+v at height %.3f", c, s, r.height)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -156,7 +157,7 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 
 // step moves a command by at most some change, and leaps over those below least, which the base would ignore.
 func step(from, to, change, least float64) float64 {
-	next := reckon.Towards(from, to, change)
+	next := gauge.Towards(from, to, change)
 	switch {
 	case math.Abs(next) >= least:
 		return next

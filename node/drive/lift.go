@@ -5,10 +5,8 @@ import (
 	"time"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
-
-// liftEnd is the share of the stroke within which the lift counts as down or up.
-const liftEnd = 0.06
 
 // lift is the state of the lift. Heights are shares of the stroke.
 type lift struct {
@@ -44,7 +42,7 @@ func (l *lift) atRest(state LiftState) bool {
 func (l *lift) settle() { l.target = math.Round(l.target) }
 
 func (l *lift) state() LiftState {
-	there := math.Abs(l.height-l.target) <= liftEnd
+	there := math.Abs(l.height-l.target) <= gauge.LiftEnd
 	switch {
 	case l.target == 0 && there:
 		return LiftDown
@@ -76,7 +74,7 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 	l.height = reckon.Clamp(s.LiftHeight/f.Hardware.LiftStroke, 0, 1)
 	if !l.read {
 		l.read, l.target = true, l.height
-		if l.height <= liftEnd || l.height >= 1-liftEnd {
+		if l.height <= gauge.LiftEnd || l.height >= 1-gauge.LiftEnd {
 			l.settle()
 		}
 	}
@@ -85,7 +83,7 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 	if !s.SafetyStop {
 		l.travelling += dt
 	}
-	if l.action != Move && l.failure == NoFailure && (there || l.travelling > f.liftTimeout() && l.height > liftEnd && l.height < 1-liftEnd) {
+	if l.action != Move && l.failure == NoFailure && (there || l.travelling > f.liftTimeout() && l.height > gauge.LiftEnd && l.height < 1-gauge.LiftEnd) {
 		l.slowest = max(l.slowest, l.travelling)
 	}
 	if there || state == LiftUnknown {
@@ -110,7 +108,7 @@ func (f *Follower) workLift(dt time.Duration, s *Sensors) string {
 
 // command is the height to send. A safety stop freezes a lift that is on its way.
 func (l *lift) command(safetyStop bool) float64 {
-	if !safetyStop || math.Abs(l.height-l.target) <= liftEnd {
+	if !safetyStop || math.Abs(l.height-l.target) <= gauge.LiftEnd {
 		l.frozenAt = l.height
 		return l.target
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -58,7 +59,7 @@ func within(v vector, length float64) vector {
 // watchLoad follows the shelf. From then on the follower's pose is that of a lifted shelf's centre, and not its own.
 func (f *Follower) watchLoad(s *Sensors) {
 	l, offset := &f.load, &s.ShelfOffset
-	sees := s.HasShelfOffset && s.ShelfOffsetAge <= f.Hardware.StaleAfter && finite(offset.X*offset.X+offset.Y*offset.Y+offset.Yaw)
+	sees := s.HasShelfOffset && s.ShelfOffsetAge <= f.Hardware.StaleAfter && gauge.Finite(offset.X*offset.X+offset.Y*offset.Y+offset.Yaw)
 	f.watchPlate(s)
 	if !f.isLoaded() {
 		l.offset, l.sighted = vector{}, false

@@ -11,6 +11,7 @@ import (
 
 	. "crest/node/drive"
 	"crest/node/internal/chassis"
+	"crest/node/internal/gauge"
 )
 
 // rig is a follower on a base with inertia, and one shelf. Unless a test says otherwise the base has no flaw.
@@ -120,9 +121,9 @@ func (r *rig) pace() float64 {
 func (r *rig) moveLift() {
 	stroke := DefaultHardware().LiftStroke
 	if !r.liftJammed {
-		r.height = chassis.Towards(r.height, r.liftTarget, stroke*r.period.Seconds()/r.liftTime.Seconds())
+		r.height = gauge.Towards(r.height, r.liftTarget, stroke*r.period.Seconds()/r.liftTime.Seconds())
 	}
-	if share := r.height / stroke; share > LiftEnd && share < 1-LiftEnd && (r.speed() != 0 || r.motors.Velocity.Angular != 0) {
+	if share := r.height / stroke; share > gauge.LiftEnd && share < 1-gauge.LiftEnd && (r.speed() != 0 || r.motors.Velocity.Angular != 0) {
 		r.t.Fatalf("it drives with the lift at %.2f of its stroke", share)
 	}
 	plate := Pose{X: r.pose.X, Y: r.pose.Y, Yaw: r.pose.Yaw + r.turntable}

@@ -36,7 +36,7 @@ func (f *Follower) measure() {
 	pitch := cmp.Or(h.Pitch, f.route.cell)
 	if h.Pitch == 0 && !f.route.hasMoved {
 		// No move has shown the pitch yet, so it is taken to be one that fits.
-		pitch = max(1, 1.25*h.ShelfSize, 1.25*h.RobotSize)
+		pitch = outline.Sizes{Shelf: h.ShelfSize, Robot: h.RobotSize}.FittingPitch()
 	}
 	if pitch != f.sizes.Pitch {
 		f.sizes = outline.Sizes{Pitch: pitch, Shelf: h.ShelfSize, Robot: h.RobotSize}

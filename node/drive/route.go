@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 // route is the cleared stretch of the trajectory in hand.
@@ -32,7 +33,7 @@ func validate(t Trajectory) error {
 	for i := range t.Waypoints {
 		w, number := &t.Waypoints[i], t.First+uint64(i)
 		switch {
-		case !finite(w.X + w.Y):
+		case !gauge.Finite(w.X + w.Y):
 			return fmt.Errorf("waypoint %d is not finite", number)
 		case w.Action > Place:
 			return fmt.Errorf("waypoint %d has the unknown action %d", number, w.Action)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -42,7 +43,7 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 		speed = min(speed, max(slowest, f.command.Linear))
 	}
 	change := f.limits.Acceleration * f.elapsed
-	next := max(reckon.Towards(f.command.Linear, speed, change), f.leastSpeed())
+	next := max(gauge.Towards(f.command.Linear, speed, change), f.leastSpeed())
 
 	low, high, stops := f.safeTurnRates(next, aside, angle, max(room, math.Abs(aside)))
 	rate, starved := f.pulse(reckon.Clamp(f.turnRateFor(next, remaining, aside, angle), low, high), low, high)

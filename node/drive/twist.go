@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"crest/node/drive/internal/reckon"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -40,7 +41,7 @@ func (f *Follower) watchPlate(s *Sensors) {
 	if l.plate += s.Turntable; f.isLoaded() {
 		l.plate += f.base.Turntable(age)
 	}
-	if !l.keepsYaw || f.lift.height <= liftEnd {
+	if !l.keepsYaw || f.lift.height <= gauge.LiftEnd {
 		l.plateYaw, l.keepsYaw = l.plate, true
 		return
 	}

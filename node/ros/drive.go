@@ -144,7 +144,7 @@ func (u *unit) step(dt time.Duration) {
 
 // warn logs each warning once, though it may come and go.
 func (u *unit) warn() {
-	warnings := slices.Clone(u.follower.Warnings())
+	warnings := u.follower.Warnings()
 	if u.badOffset != "" {
 		warnings = append(warnings, u.badOffset)
 	}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"crest/node/drive"
+	"crest/node/internal/gauge"
 )
 
 // Flaws are what sets a base apart from one that does just what it is told, which is the zero value.
@@ -102,9 +103,9 @@ func (m *Motors) obeyed(command Velocity) Velocity {
 
 func (m *Motors) roll(seconds, pace float64, moved *Motion) {
 	v, limits := &m.Velocity, &m.Limits
-	v.Linear = Towards(v.Linear, Towards(0, m.held.Linear, pace*limits.Speed), (1-m.Weakness)*limits.Acceleration*seconds)
-	v.Angular = Towards(v.Angular, pace*m.held.Angular, limits.TurnAcceleration*seconds)
-	v.Turntable = Towards(v.Turntable, pace*m.held.Turntable, limits.TurnAcceleration*seconds)
+	v.Linear = gauge.Towards(v.Linear, gauge.Towards(0, m.held.Linear, pace*limits.Speed), (1-m.Weakness)*limits.Acceleration*seconds)
+	v.Angular = gauge.Towards(v.Angular, pace*m.held.Angular, limits.TurnAcceleration*seconds)
+	v.Turntable = gauge.Towards(v.Turntable, pace*m.held.Turntable, limits.TurnAcceleration*seconds)
 	moved.Travel += v.Linear * seconds
 	moved.Turn += v.Angular * seconds
 	moved.Turntable += v.Turntable * seconds
@@ -124,13 +125,5 @@ func (m Motion) From(pose drive.Pose) drive.Pose {
 	return pose
 }
 
-// Towards moves from one value to another by no more than step.
-func Towards(from, to, step float64) float64 {
-	if to > from+step {
-		return from + step
-	}
-	if to < from-step {
-		return from - step
-	}
-	return to
-}
+// Towards is how any part of a base moves.
+func Towards(from, to, step float64) float64 { return gauge.Towards(from, to, step) }

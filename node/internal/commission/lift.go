@@ -5,11 +5,10 @@ import (
 	"math"
 
 	"crest/node/drive"
+	"crest/node/internal/gauge"
 )
 
 const (
-	// liftEnd is the share of the stroke within which the follower takes the lift to be down or up.
-	liftEnd = 0.06
 	// longestLift bounds one travel. A lift that has not moved for liftPause has gone as far as it will.
 	longestLift, liftPause = 60, 3
 	// shortestLift is quicker than any lift that bears a shelf.
@@ -25,15 +24,15 @@ func (p *Procedure) measureLift() {
 	switch share := top / stroke; {
 	case share > 300:
 		p.fail("lift", reads, "It seems to report millimetres. Report metres.")
-	case share > 1+liftEnd:
+	case share > 1+gauge.LiftEnd:
 		p.fail("lift", reads, "Have it take and report its height in metres.")
-	case share < -liftEnd:
+	case share < -gauge.LiftEnd:
 		p.fail("lift", reads, "Reverse the sign of its reading: up is positive.")
-	case share < liftEnd:
+	case share < gauge.LiftEnd:
 		p.fail("lift", reads, "Check that it is switched on, and that it takes a height in metres and not in millimetres.")
-	case share < 1-liftEnd:
+	case share < 1-gauge.LiftEnd:
 		p.fail("lift", reads, "If that is its full height, set lift_stroke to it. Otherwise find what holds it back.")
-	case math.Abs(bottom) > liftEnd*stroke:
+	case math.Abs(bottom) > gauge.LiftEnd*stroke:
 		p.fail("lift", fmt.Sprintf("it reads %.4g when told to come down", bottom), "Find what holds it up.")
 	case up-p.found.delay < shortestLift:
 		p.fail("lift", fmt.Sprintf("it reports its full height after %.0f ms", 1000*up),

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"crest/node/drive"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -44,9 +45,9 @@ func (p *Procedure) watch() {
 	switch {
 	case r.SafetyStop:
 		p.halt("run", "the safety stop came on", "Clear the stretch, release the stop, and start again.")
-	case !r.HasPose || r.PoseAge > stale || !finite(r.Pose.X+r.Pose.Y+r.Pose.Yaw):
+	case !r.HasPose || r.PoseAge > stale || !gauge.Finite(r.Pose.X+r.Pose.Y+r.Pose.Yaw):
 		p.halt("run", "the odometry went stale or was not finite", "Mend the link or the localisation, and start again.")
-	case !r.HasLift || r.JointsAge > stale || !finite(r.LiftHeight+r.Turntable):
+	case !r.HasLift || r.JointsAge > stale || !gauge.Finite(r.LiftHeight+r.Turntable):
 		p.halt("run", "the joint states went stale or were not finite", "Mend the link or their publisher, and start again.")
 	case p.activity == "":
 		// The stretch begins where the robot is now, wherever it was put while we waited.

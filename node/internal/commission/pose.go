@@ -87,7 +87,7 @@ func (p *Procedure) measurePose() (seconds float64) {
 func (p *Procedure) judgePose() {
 	seconds, f, hardware := p.measurePose(), &p.found, &p.report.Hardware
 	sizes := outline.Sizes{Pitch: hardware.Pitch, Shelf: hardware.ShelfSize, Robot: hardware.RobotSize}
-	sizes.Pitch = cmp.Or(sizes.Pitch, max(1, sizes.Shelf/0.9, sizes.Robot/0.8))
+	sizes.Pitch = cmp.Or(sizes.Pitch, sizes.FittingPitch())
 	room := sizes.Margin(true)
 	advice := fmt.Sprintf("A loaded robot has %.0f mm of room in a cell of %.3g m. Improve the localisation, "+
 		"or set pitch, shelf_size and robot_size if there is more.", 1000*room, sizes.Pitch)

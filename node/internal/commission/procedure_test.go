@@ -10,6 +10,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/internal/chassis"
+	"crest/node/internal/gauge"
 )
 
 var seeds = flag.Uint64("seeds", 12, "how many bases of each kind are commissioned")
@@ -100,7 +101,7 @@ func TestTheSettingsAreWhatTheBaseWasSeenToDo(t *testing.T) {
 		}},
 		"strong base": {func(r *rig) { r.motors.Limits.Acceleration = 5 }, func(r Report) bool { return r.Limits.Acceleration == 1 }},
 		"slow turntable": {func(r *rig) {
-			r.obey = func(c *Command) { c.TurntableRate = chassis.Towards(0, c.TurntableRate, 0.8) }
+			r.obey = func(c *Command) { c.TurntableRate = gauge.Towards(0, c.TurntableRate, 0.8) }
 		}, func(r Report) bool { return math.Abs(r.Limits.TurnRate-0.8) < 0.02 }},
 		"no turntable": {func(r *rig) {
 			r.tell = func(s *Reading) { s.HasTurntable, s.Turntable = false, 0 }

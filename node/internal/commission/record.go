@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"crest/node/drive"
+	"crest/node/internal/gauge"
 )
 
 // point is a value and the time at which it was measured.
@@ -27,7 +28,7 @@ type record struct {
 
 // add takes what is new in a reading.
 func (r *record) add(now float64, last, reading Reading) {
-	if pose := reading.Pose; reading.Poses != last.Poses && reading.HasPose && finite(pose.X+pose.Y+pose.Yaw) {
+	if pose := reading.Pose; reading.Poses != last.Poses && reading.HasPose && gauge.Finite(pose.X+pose.Y+pose.Yaw) {
 		if len(r.yaw) == 0 {
 			r.pose = pose
 		}
@@ -37,7 +38,7 @@ func (r *record) add(now float64, last, reading Reading) {
 		r.yaw.add(t, r.yaw.last()+step.Yaw)
 		r.pose = pose
 	}
-	if reading.Joints != last.Joints && reading.HasLift && finite(reading.LiftHeight+reading.Turntable) {
+	if reading.Joints != last.Joints && reading.HasLift && gauge.Finite(reading.LiftHeight+reading.Turntable) {
 		t := now - reading.JointsAge.Seconds()
 		r.lift.add(t, reading.LiftHeight)
 		r.turntable.add(t, r.turntable.last()+wrap(reading.Turntable-r.turntable.last()))
@@ -128,5 +129,3 @@ func relative(origin, pose drive.Pose) drive.Pose {
 }
 
 func wrap(angle float64) float64 { return math.Remainder(angle, 2*math.Pi) }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -10,6 +10,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/internal/chassis"
+	"crest/node/internal/gauge"
 )
 
 const tickTime = 20 * time.Millisecond
@@ -101,7 +102,7 @@ func (r *rig) step(command Command) {
 	}
 	moved := r.motors.Step(tickTime, 1)
 	r.now, r.pose, r.turntable = r.now+tickTime, moved.From(r.pose), r.turntable+moved.Turntable
-	r.height = chassis.Towards(r.height, r.target, 0.05*tickTime.Seconds()/r.liftTime.Seconds())
+	r.height = gauge.Towards(r.height, r.target, 0.05*tickTime.Seconds()/r.liftTime.Seconds())
 	place := relative(r.start, r.pose)
 	r.furthest, r.widest = max(r.furthest, place.X), max(r.widest, -place.X, math.Abs(place.Y))
 }

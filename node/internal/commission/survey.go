@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"crest/node/drive"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -50,7 +51,7 @@ func (p *Procedure) judgeStream(check string, heard bool, sum, rate float64, old
 	switch {
 	case !heard:
 		p.fail(check, "none that can be used", advice)
-	case !finite(sum):
+	case !gauge.Finite(sum):
 		p.fail(check, "a value is missing or not finite", advice)
 	case rate < leastRate:
 		p.fail(check, result, "Publish at 10 Hz at the least, and better at 50 Hz.")
@@ -69,7 +70,7 @@ func (p *Procedure) unready(since float64) (result, advice string) {
 		return "its safety stop is on", "Release it. The input must be true only while the base is held."
 	case r.Shelf == drive.ShelfPresent || r.HasShelfOffset:
 		return "it reports a shelf", "Move the robot clear of all shelves. If it is clear, mend the sensor."
-	case r.HasLift && math.Abs(r.LiftHeight) > liftEnd*p.setup.Hardware.LiftStroke:
+	case r.HasLift && math.Abs(r.LiftHeight) > gauge.LiftEnd*p.setup.Hardware.LiftStroke:
 		return fmt.Sprintf("the lift reads %.4g", r.LiftHeight), "Lower the lift. It must read 0 when it is down."
 	case math.Hypot(rate(p.log.forward), rate(p.log.sideways)) > 0.01+p.found.noise || rate(p.log.yaw) > 0.02+p.found.yawNoise:
 		return "its pose is moving", "Stop whatever drives it. If it stands, mend the drift of its localisation."

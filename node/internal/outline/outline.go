@@ -15,6 +15,9 @@ const (
 // Sizes are in metres. A Shelf or a Robot of 0 stands for its usual share of the Pitch.
 type Sizes struct{ Pitch, Shelf, Robot float64 }
 
+// FittingPitch is what to assume while the pitch is not known: 1 m, or more if the usual shares need that.
+func (s Sizes) FittingPitch() float64 { return max(1, s.Shelf/shelfShare, s.Robot/robotShare) }
+
 // ShelfSide is the side of a square shelf.
 func (s Sizes) ShelfSide() float64 { return cmp.Or(s.Shelf, shelfShare*s.Pitch) }
 

@@ -1,6 +1,10 @@
 package reckon
 
-import "math"
+import (
+	"math"
+
+	"crest/node/internal/gauge"
+)
 
 const (
 	// The history has a sample every spacing seconds, for as long as the longest delay and a stale reading take.
@@ -66,16 +70,16 @@ func (h *history) accelerate(seconds float64, c Velocity, limits *Base) {
 		if (c.Linear-speed)*speed < 0 {
 			share = guess.braking
 		}
-		h.rates[column] = Towards(speed, c.Linear, share*limits.Acceleration*seconds)
+		h.rates[column] = gauge.Towards(speed, c.Linear, share*limits.Acceleration*seconds)
 	}
 	for i, least := range stiffnesses {
 		obeyed := c.Angular
 		if c.Linear != 0 && math.Abs(obeyed) < least {
 			obeyed = 0
 		}
-		h.rates[turnColumn+i] = Towards(h.rates[turnColumn+i], obeyed, limits.TurnAcceleration*seconds)
+		h.rates[turnColumn+i] = gauge.Towards(h.rates[turnColumn+i], obeyed, limits.TurnAcceleration*seconds)
 	}
-	h.rates[turntableColumn] = Towards(h.rates[turntableColumn], c.Turntable, limits.TurnAcceleration*seconds)
+	h.rates[turntableColumn] = gauge.Towards(h.rates[turntableColumn], c.Turntable, limits.TurnAcceleration*seconds)
 }
 
 // moment is a time, as a share of the way from one set of totals to the next.
@@ -108,9 +112,6 @@ func (m moment) total(column int) float64 {
 func (h *history) between(column int, from, to float64) float64 {
 	return h.at(to).total(column) - h.at(from).total(column)
 }
-
-// Towards moves from one value to another by at most step.
-func Towards(from, to, step float64) float64 { return Clamp(to, from-step, from+step) }
 
 // Clamp brings x into [low, high].
 func Clamp(x, low, high float64) float64 {
