@@ -2,6 +2,8 @@ package fleet
 
 import (
 	"fmt"
+	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"crest/planner/warehouse"
@@ -58,9 +60,13 @@ func (c *Coordinator) checkCells(cells []warehouse.Cell) error {
 	return nil
 }
 
+// checkName is for new names only, so that a store opens whatever names it holds.
 func checkName(what, name string) error {
 	if name == "" || len(name) > longestName || !utf8.ValidString(name) {
 		return refuse(Invalid, "%s must be 1 to %d bytes of UTF-8 text", what, longestName)
+	}
+	if strings.ContainsFunc(name, unicode.IsControl) {
+		return refuse(Invalid, "%s must have no line break or other control character, but is %q", what, name)
 	}
 	return nil
 }

@@ -106,3 +106,13 @@ func TestANodeIsNotAlarmedByEpochsOfItsOwnOrOfALaterRobot(t *testing.T) {
 		t.Errorf("alarms: %+v", g.View().Alarms)
 	}
 }
+
+func TestAStoredNameWithALineBreakStillLoads(t *testing.T) {
+	g := newRig(t, "0.A.a", "1....")
+	g.wait(time.Second)
+	wantRefusal(t, g.AddRobot("c\nd", cell(4, 1)), Invalid, "no line break")
+	g.saved.Robots[1].Name = "c\nd"
+	if g.restart(); g.robotByName["c\nd"] == nil {
+		t.Error("the robot is gone")
+	}
+}
