@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"io"
 	"os"
 	"path/filepath"
@@ -10,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/files"
+	"crest/node/internal/table"
 	"crest/planner"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
@@ -19,7 +21,8 @@ import (
 type generation struct {
 	seed                          uint64
 	robots, shelves               int
-	pitch                         float64
+	pitch, turn                   float64
+	shift                         []float64
 	keepout, scen, output, format string
 }
 
@@ -28,13 +31,18 @@ func newGenerateCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "generate LAYOUT|MAP",
 		Short: "Make a scenario from a named layout or from your own map",
-		Long: `Generate prints a well-formed scenario with its grid inline.
+		Long: `Generate prints a well-formed scenario with its grid inline. As csv or xlsx, it prints only the table of its shelves.
 
 LAYOUT is one of ` + strings.Join(layout.Names(), ", ") + `.
-MAP is a MovingAI or League of Robot Runners .map, or the YAML file of a Nav2 map, whose frame is kept.
-Its largest connected part is filled with robots, and with shelves that each get a random goal.`,
+MAP is a MovingAI, League of Robot Runners or RHCR .map, or the YAML file of a Nav2 map.
+Its largest connected part is filled with robots, and with shelves that each get a random goal.
+
+On a Nav2 map, the grid is shifted to where that part is largest, unless you give --shift.
+The scenario's origin records the shift and the turn, so positions in the map frame hold.`,
 		Example: `  crest generate r2r-m --seed 3 -o site.json
+  crest generate r2r-m --seed 3 -o shelves.xlsx
   crest generate depot.yaml --pitch 1.2 --keepout depot_keepout.yaml -o site.yaml
+  crest generate hall.yaml --turn 12.5 --shift 0.3,0 -o site.yaml
   crest generate room.map --scen room-1.scen --robots 20 --shelves 200 -o site.json`,
 		Args: arguments("LAYOUT or MAP"),
 		RunE: func(cmd *cobra.Command, args []string) error { return g.run(cmd, args[0]) },
@@ -42,25 +50,22 @@ Its largest connected part is filled with robots, and with shelves that each get
 	flags := cmd.Flags()
 	flags.Uint64Var(&g.seed, "seed", 0, "seed of every random choice")
 	flags.StringVarP(&g.output, "output", "o", "", "`file` to write in place of standard output")
-	flags.StringVar(&g.format, "format", "", "json or yaml (default: by the output's name, or json)")
-	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: one for 50 open cells, up to 32)")
+	flags.StringVar(&g.format, "format", "", "json, yaml, csv or xlsx (default: by the output's name, or json)")
+	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: those that its files give, or one for 50 open cells, up to 32)")
 	flags.IntVar(&g.shelves, "shelves", 0, "shelves to put on a map (default: one for 12 open cells, up to 5 a robot)")
 	flags.Float64Var(&g.pitch, "pitch", 1, "width of a map's cells, in `metres`")
+	flags.Float64SliceVar(&g.shift, "shift", nil, "`right,up` in metres from a Nav2 map's corner to a corner of the grid (default: the best)")
+	flags.Lookup("shift").DefValue = ""
+	flags.Float64Var(&g.turn, "turn", 0, "`degrees` by which the grid is turned against a Nav2 map, anticlockwise")
 	flags.StringVar(&g.keepout, "keepout", "", "YAML `file` of a Nav2 keep-out mask")
-	flags.StringVar(&g.scen, "scen", "", "MovingAI .scen `file` whose first tasks become the shelves")
+	flags.StringVar(&g.scen, "scen", "", "`file` of MovingAI tasks, whose first ones become the shelves, or of an instance of the paper")
 	return cmd
 }
 
 func (g generation) run(cmd *cobra.Command, source string) error {
-	format := strings.ToLower(g.format)
-	if extension := strings.ToLower(filepath.Ext(g.output)); format == "" && (extension == ".yaml" || extension == ".yml") {
-		format = "yaml"
-	}
-	write := files.WriteScenario
-	if format == "yaml" {
-		write = files.WriteScenarioYAML
-	} else if format != "" && format != "json" {
-		return usageError("unknown format %q: use json or yaml", g.format)
+	write, err := scenarioWriter(g.format, g.output)
+	if err != nil {
+		return err
 	}
 	scenario, err := g.scenario(cmd, source)
 	if err != nil {
@@ -76,43 +81,38 @@ func (g generation) run(cmd *cobra.Command, source string) error {
 	return err
 }
 
+// scenarioWriter goes by the format, or else by the name of the output. A table holds only the shelves.
+func scenarioWriter(format, output string) (func(io.Writer, *warehouse.Scenario) error, error) {
+	switch name := strings.ToLower(cmp.Or(format, strings.TrimPrefix(filepath.Ext(output), "."))); name {
+	case "yaml", "yml":
+		return files.WriteScenarioYAML, nil
+	case string(table.CSV), string(table.Workbook):
+		return func(w io.Writer, s *warehouse.Scenario) error {
+			return table.WriteShelves(w, table.Format(name), s.Shelves)
+		}, nil
+	default:
+		if format != "" && name != "json" {
+			return nil, usageError("unknown format %q: use json, yaml, csv or xlsx", format)
+		}
+		return files.WriteScenario, nil
+	}
+}
+
 func (g generation) scenario(cmd *cobra.Command, source string) (*warehouse.Scenario, error) {
 	if !slices.Contains(layout.Names(), strings.ToLower(source)) {
 		if _, err := os.Stat(source); err == nil || strings.ContainsAny(source, "./") {
 			return g.fillMap(cmd, source)
 		}
-	} else if i := slices.IndexFunc(mapFlags(), cmd.Flags().Changed); i >= 0 {
-		return nil, usageError("--%s is for a map; the layout %s is fixed", mapFlags()[i], source)
+	} else if flag := firstGiven(cmd, "robots", "shelves", "pitch", "shift", "turn", "keepout", "scen"); flag != "" {
+		return nil, usageError("--%s is for a map; the layout %s is fixed", flag, source)
 	}
 	return layout.Named(source, g.seed)
 }
 
-func mapFlags() []string { return []string{"robots", "shelves", "pitch", "keepout", "scen"} }
-
-func (g generation) fillMap(cmd *cobra.Command, path string) (*warehouse.Scenario, error) {
-	floor, err := reader(cmd).Floor(path, g.pitch, g.keepout)
-	if err != nil {
-		return nil, err
+// firstGiven returns the first of the flags that was given, or "".
+func firstGiven(cmd *cobra.Command, flags ...string) string {
+	if i := slices.IndexFunc(flags, cmd.Flags().Changed); i >= 0 {
+		return flags[i]
 	}
-	open := layout.Area(floor)
-	if open < 3 {
-		return nil, usageError("%s: with cells of %g m the largest open part has %d; try a smaller --pitch, or check the map's thresholds", path, g.pitch, open)
-	}
-	if !cmd.Flags().Changed("robots") {
-		g.robots = min(max(open/50, 1), 32)
-	}
-	if !cmd.Flags().Changed("shelves") {
-		g.shelves = min(max(open/12, 1), 5*g.robots)
-	}
-	if g.scen == "" {
-		return layout.Fill(floor, g.robots, g.shelves, g.seed)
-	}
-	tasks, err := reader(cmd).Scen(g.scen, floor)
-	if err != nil {
-		return nil, err
-	}
-	if cmd.Flags().Changed("shelves") && (g.shelves < 0 || g.shelves > len(tasks)) {
-		return nil, usageError("--shelves is %d, but %s has %d tasks", g.shelves, g.scen, len(tasks))
-	}
-	return layout.Staff(floor, g.robots, tasks[:max(0, min(g.shelves, len(tasks)))], g.seed)
+	return ""
 }

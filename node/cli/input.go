@@ -1,10 +1,14 @@
 package cli
 
 import (
+	"io"
+
 	"github.com/spf13/cobra"
 
 	"crest/node/files"
+	"crest/node/fleet"
 	"crest/node/internal/document"
+	"crest/node/internal/jobfile"
 	"crest/planner"
 	"crest/planner/warehouse"
 )
@@ -31,4 +35,30 @@ func readScenario(cmd *cobra.Command, path string) (*warehouse.Scenario, error) 
 		return nil, err
 	}
 	return scenario, nil
+}
+
+// readJob reads a job file, or standard input for "-".
+func readJob(cmd *cobra.Command, path string) (*jobfile.Job, error) {
+	var data []byte
+	var err error
+	if path == "-" {
+		path = "standard input"
+		data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), document.MaxBytes+1))
+	} else {
+		data, err = document.ReadFile(path, document.MaxBytes)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return jobfile.Parse(decoder(cmd), path, data)
+}
+
+// remoteSite answers what a job file needs to know of a running node.
+type remoteSite struct{ node *remote }
+
+func (s remoteSite) Floor() (*warehouse.Floor, error) { return s.node.Floor(s.node.cmd.Context()) }
+
+func (s remoteSite) View() (*fleet.View, error) {
+	state, err := s.node.State(s.node.cmd.Context())
+	return &state.View, err
 }

@@ -14,7 +14,6 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/client"
-	"crest/node/internal/document"
 	"crest/node/internal/service"
 )
 
@@ -39,12 +38,21 @@ func newJobSubmitCommand() *cobra.Command {
 	var watch bool
 	cmd := onNode(&cobra.Command{
 		Use:   "submit FILE",
-		Short: "Submit a file of moves: CSV, YAML or JSON, or - for standard input",
+		Short: "Submit a file of moves: CSV, Excel, YAML or JSON, or - for standard input",
+		Long: `Submit sends a job to a running node, which accepts or refuses it whole. Up to 20 bad rows are named, with their lines.
+
+A table has the columns name, to_x and to_y. Positions are cells, unless a heading such as "to_x (m)" or a column
+"unit" gives a length in the map frame. The columns key and priority belong to the whole job, and the flags replace them.
+A warning tells of rows with no goal, and of shelves that are not where from_x and from_y say.`,
 		Example: `  crest job submit moves.csv --key order-1042 --priority 5
   echo '[{"shelf": "s12", "to": [4, 7]}]' | crest job submit - --watch`,
 		Args: arguments("FILE"),
 	}, func(node *remote, args []string) error {
-		request, err := readJob(node.cmd, args[0])
+		file, err := readJob(node.cmd, args[0])
+		if err != nil {
+			return err
+		}
+		request, err := file.Request(remoteSite{node})
 		if err != nil {
 			return err
 		}
@@ -52,8 +60,10 @@ func newJobSubmitCommand() *cobra.Command {
 			request.Priority = priority
 		}
 		job, repeated, err := node.Submit(node.cmd.Context(), request)
-		if err != nil {
+		if errors.Is(err, client.ErrUnavailable) {
 			return err
+		} else if err != nil {
+			return file.Explain(remoteSite{node}, err)
 		}
 		if repeated {
 			node.cmd.PrintErrf("crest: job %d already has this key and these moves, so nothing was added\n", job.ID)
@@ -67,17 +77,6 @@ func newJobSubmitCommand() *cobra.Command {
 	cmd.Flags().Int32Var(&priority, "priority", 0, "jobs with a higher one go first")
 	cmd.Flags().BoolVar(&watch, "watch", false, "follow the job until it ends, as crest job watch does")
 	return cmd
-}
-
-func readJob(cmd *cobra.Command, path string) (fleet.JobRequest, error) {
-	if path != "-" {
-		return reader(cmd).Job(path)
-	}
-	data, err := io.ReadAll(io.LimitReader(cmd.InOrStdin(), document.MaxBytes+1))
-	if err != nil {
-		return fleet.JobRequest{}, err
-	}
-	return reader(cmd).ParseJob("standard input", data)
 }
 
 func newJobListCommand() *cobra.Command {

@@ -2,7 +2,6 @@ package files
 
 import (
 	"errors"
-	"image/color"
 	"testing"
 
 	"crest/node/internal/document"
@@ -59,27 +58,9 @@ func FuzzJob(f *testing.F) {
 
 func FuzzShelves(f *testing.F) {
 	fuzz(f, func(data []byte) error {
-		_, err := parseShelves("s", data)
+		_, err := Reader{}.parseShelves("s", data, nil)
 		return err
 	}, siteCSV, "Title\nx\ty\tname\n1\t2\t=\"0\"\nTotal", "shelves: [{name: s, at: [1, 2]}]")
-}
-
-func FuzzMovingAI(f *testing.F) {
-	fuzz(f, func(data []byte) error {
-		_, mapErr := parseMovingAI("m", data)
-		_, scenErr := parseScen("t", data, warehouse.NewFloor(4, 3))
-		return errors.Join(mapErr, scenErr)
-	}, siteMap, siteScen)
-}
-
-func FuzzImage(f *testing.F) {
-	fuzz(f, func(data []byte) error {
-		pixels, err := parseImage("i", data)
-		if err == nil {
-			_, err = (&occupancy{picture: pixels, frame: warehouse.Frame{Pitch: 0.4}, freeThresh: 0.2}).cut(1)
-		}
-		return err
-	}, "P5 7 5 255 "+string(greys()), "P2\n# c\n3 3 999 1 2 3 4 5 6 7 8 999", pngOf(func(grey byte) color.Color { return color.Gray{grey} }))
 }
 
 func FuzzPlan(f *testing.F) {

@@ -110,7 +110,10 @@ func TestBadNav2MapsAreRefused(t *testing.T) {
 		{strings.Replace(nav2YAML, "0.196", "19.6", 1), dot, "m.yaml:6: free_thresh must be from 0 to 1"},
 		{nav2YAML + "mode: binary", dot, "m.yaml:7: mode must be trinary, scale or raw"},
 		{nav2YAML, dot, "m.yaml: the map is 0.5 x 0.5 m, too small for a pitch of 1 m"},
-		{nav2YAML, "BM", "img/m: the image is neither PGM nor PNG"},
+		{nav2YAML, "GIF89a", "img/m: the image is not PGM, PNG or BMP"},
+		{nav2YAML, "BM", "img/m: the BMP image is damaged"},
+		{strings.Replace(nav2YAML, "0.65", "65", 1), dot, "m.yaml:5: occupied_thresh must be from 0 to 1"},
+		{strings.Replace(nav2YAML, "-3", "nan", 1), dot, "m.yaml:3: origin must be a number"},
 		{nav2YAML, "P5 7 five 255 ", "the PGM header must give"},
 		{nav2YAML, "P5 7 5 255 abc", "cut short or damaged after 3 of its 35 pixels"},
 		{nav2YAML, "P2 2 1 9 1 10", "cut short or damaged after 1 of its 2 pixels"},
@@ -135,7 +138,8 @@ func TestBadMovingAIMapsAreRefused(t *testing.T) {
 		strings.Replace(siteMap, "...T", "...", 1):  "m:7: row 2 has 3 cells",
 		strings.Replace(siteMap, "...T", "...?", 1): "m:7: cell [3, 2] is '?'",
 	} {
-		_, err := parseMovingAI("m", []byte(text))
+		enter(t, "m", text)
+		_, err := Reader{}.Floor("m", 1, "")
 		wantRefusal(t, err, want)
 	}
 }
@@ -156,7 +160,8 @@ func TestScenTasksBecomeShelves(t *testing.T) {
 		"0 m 3 4 1 0 2 1 2\n":          "t:1: the task is for a map of 3 x 4 cells, but the floor has 4 x 3",
 		siteScen + "0 m 4 3 1 0 x 1 2": "t:3: goal x must be a whole number",
 	} {
-		_, err := parseScen("t", []byte(text), floor)
+		enter(t, "t", text)
+		_, err := Reader{}.Scen("t", floor)
 		wantRefusal(t, err, want)
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
 
@@ -114,7 +115,7 @@ func TestWrittenScenariosReadBack(t *testing.T) {
 
 func TestLargeScenariosAreNotWrittenAsYAML(t *testing.T) {
 	scenario := &warehouse.Scenario{Floor: warehouse.NewFloor(1, 1)}
-	scenario.Shelves = slices.Repeat([]warehouse.Shelf{{Name: "s", To: &warehouse.Cell{}}}, maxShelves)
+	scenario.Shelves = slices.Repeat([]warehouse.Shelf{{Name: "s", To: &warehouse.Cell{}}}, document.MaxShelves)
 	wantRefusal(t, WriteScenarioYAML(io.Discard, scenario), "too many values for YAML")
 	scenario.Shelves = scenario.Shelves[:40_000]
 	if err := WriteScenarioYAML(io.Discard, scenario); err != nil {
@@ -138,6 +139,8 @@ func TestBadScenariosAreRefusedWithTheirPlace(t *testing.T) {
 		"grid:\n- ..\n- .x":                      "s:3: cell [1, 1] is 'x'",
 		"grid:\n- @.":                            "s:2: not valid YAML: found character that cannot start any token; put quotes",
 		grid + "pitch: 0":                        "s:2: pitch must be from 0.01 to 100",
+		grid + "pitch: null":                     "s:2: pitch has no value",
+		grid + "origin:":                         "s:2: origin has no value",
 		grid + "pitch: .nan":                     "s:2: pitch must be a number",
 		grid + "origin: [1, 2]":                  "s:2: origin must be [x, y, yaw]",
 		grid + "robots: 3":                       "s:2: robots must be a list",
@@ -184,12 +187,12 @@ func TestLimitsAreRefused(t *testing.T) {
 		laughs: "aliases repeat",
 		"a: &a " + strings.Repeat("x", 1<<20) + "\nb: [" + strings.Repeat("*a,", 200) + "]": "aliases repeat",
 		"grid: &a [*a]": "nested deeper than the limit",
-		strings.Repeat("[", 40) + strings.Repeat("]", 40):               "nested deeper than the limit",
-		strings.Repeat("[", 20_000):                                     "nested deeper than the limit",
-		"[" + strings.Repeat("1,", 1_000_000):                           "too many values",
-		"grid: [" + strings.Repeat(".", maxFloorSide+1) + "]":           "larger than the limit",
-		"grid: [.]\nrobots: [" + strings.Repeat("a,", maxRobots) + "a]": "more than the limit of 20000",
-		"grid: [.]\nrobots:\n- name: " + strings.Repeat("a", 300):       "longer than the limit of 256 bytes",
+		strings.Repeat("[", 40) + strings.Repeat("]", 40):                        "nested deeper than the limit",
+		strings.Repeat("[", 20_000):                                              "nested deeper than the limit",
+		"[" + strings.Repeat("1,", 1_000_000):                                    "too many values",
+		"grid: [" + strings.Repeat(".", 16385) + "]":                             "larger than the limit",
+		"grid: [.]\nrobots: [" + strings.Repeat("a,", document.MaxRobots) + "a]": "more than the limit of 20000",
+		"grid: [.]\nrobots:\n- name: " + strings.Repeat("a", 300):                "longer than the limit of 256 bytes",
 		"map: huge.map": "huge.map:3: a floor of 2000000000 x 2000000000 cells is larger than the limit",
 	}
 	for text, want := range refusals {

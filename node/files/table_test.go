@@ -9,6 +9,7 @@ import (
 	"golang.org/x/text/encoding/japanese"
 
 	"crest/node/fleet"
+	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
 
@@ -34,7 +35,7 @@ func TestEverySpreadsheetGivesOneScenario(t *testing.T) {
 }
 
 func TestOddNamesAreShelves(t *testing.T) {
-	shelves := must(parseShelves("s.csv", []byte("name,x,y,zone\n#12,1,1,A\nTotal,2,2,B\n\"a,b\",3,3\n")))
+	shelves := must(Reader{}.parseShelves("s.csv", []byte("name,x,y,zone\n#12,1,1,A\nTotal,2,2,B\n\"a,b\",3,3\n"), nil))
 	if len(shelves) != 3 || shelves[0].Name != "#12" || shelves[1].Name != "Total" || shelves[2].Name != "a,b" {
 		t.Errorf("got %v", shelves)
 	}
@@ -57,13 +58,13 @@ func TestAmbiguousTablesAreRefusedWithTheirPlace(t *testing.T) {
 		"name,x,y,note\na,1,2,\"b\nc,3,4,\n": "s.csv:2: a quoted field runs on",
 		header + strings.Repeat(",", 1<<17):  "s.csv:2: the line is longer than the limit",
 	} {
-		_, err := parseShelves("s.csv", []byte(text))
+		_, err := Reader{}.parseShelves("s.csv", []byte(text), nil)
 		wantRefusal(t, err, want)
 	}
 }
 
 func TestTooManyRowsAreRefused(t *testing.T) {
-	_, err := parseShelves("s.csv", []byte("name,x,y\n"+strings.Repeat("a,1,1\n", maxShelves+1)))
+	_, err := Reader{}.parseShelves("s.csv", []byte("name,x,y\n"+strings.Repeat("a,1,1\n", document.MaxShelves+1)), nil)
 	wantRefusal(t, err, "s.csv: the table has more rows than the limit of 100000")
 }
 
@@ -77,7 +78,7 @@ func TestCodePages(t *testing.T) {
 		{data: encode(charmap.Windows1251, job("Полка")), refusal: "j.csv:2: byte 0xCF is not UTF-8"},
 		{data: encode(charmap.Windows1250, job("Regał")), refusal: "j.csv:2: byte 0xB3 is not UTF-8"},
 		{data: job("ü") + "\xfc,3,4\n", refusal: "j.csv:3: byte 0xFC is not UTF-8"},
-		{data: "PK\x03\x04", refusal: "save it as CSV"},
+		{data: "PK\x03\x04", refusal: "j.csv: the workbook is damaged"},
 	} {
 		warning := ""
 		got, err := Reader{Encoding: test.encoding, Warn: func(m string) { warning = m }}.ParseJob("j.csv", []byte(test.data))

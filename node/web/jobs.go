@@ -3,14 +3,18 @@ package web
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"mime"
 	"net/http"
 	"net/url"
 	"strconv"
 
-	"crest/node/files"
 	"crest/node/fleet"
+	"crest/node/internal/document"
+	"crest/node/internal/jobfile"
+	"crest/node/internal/service"
+	"crest/planner/warehouse"
 )
 
 // submittedJob is a job, with what was assumed in order to read its file.
@@ -21,7 +25,12 @@ type submittedJob struct {
 
 func (a *api) submitJob(r *http.Request) (any, error) {
 	var answer submittedJob
-	request, err := a.readJob(r, func(warning string) { answer.Warnings = append(answer.Warnings, warning) })
+	file, err := a.readJob(r, func(warning string) { answer.Warnings = append(answer.Warnings, warning) })
+	if err != nil {
+		return nil, err
+	}
+	site := servedSite{r.Context(), a.fleet}
+	request, err := file.Request(site)
 	if err != nil {
 		return nil, err
 	}
@@ -29,14 +38,17 @@ func (a *api) submitJob(r *http.Request) (any, error) {
 		return nil, err
 	}
 	var repeated bool
-	if answer.JobView, repeated, err = a.fleet.Submit(r.Context(), request); err != nil || repeated {
+	answer.JobView, repeated, err = a.fleet.Submit(r.Context(), request)
+	if refusal := (*fleet.Refusal)(nil); errors.As(err, &refusal) {
+		return nil, &fleet.Refusal{Cause: refusal.Cause, Reason: file.Explain(site, refusal).Error()}
+	} else if err != nil || repeated {
 		return answer, err
 	}
 	return created{fmt.Sprintf("%s/jobs/%d", apiRoot, answer.ID), answer}, nil
 }
 
 // readJob takes a turn among the uploads, because each can hold many times its size in memory while it is parsed.
-func (a *api) readJob(r *http.Request, warn func(string)) (fleet.JobRequest, error) {
+func (a *api) readJob(r *http.Request, warn func(string)) (*jobfile.Job, error) {
 	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	names := map[string]string{
 		"application/json": "job.json", "application/yaml": "job.yaml", "text/yaml": "job.yaml",
@@ -48,16 +60,25 @@ func (a *api) readJob(r *http.Request, warn func(string)) (fleet.JobRequest, err
 	case a.uploads <- struct{}{}:
 		defer func() { <-a.uploads }()
 	case <-r.Context().Done():
-		return fleet.JobRequest{}, &problem{http.StatusServiceUnavailable, "busy", "too many jobs are being uploaded"}
+		return nil, &problem{http.StatusServiceUnavailable, "busy", "too many jobs are being uploaded"}
 	}
 	data, err := readBody(r, a.limits.jobBytes)
 	if err != nil {
-		return fleet.JobRequest{}, err
+		return nil, err
 	}
-	return files.Reader{Encoding: cmp.Or(parameters["charset"], a.config.Encoding), Warn: warn}.ParseJob(name, data)
+	return jobfile.Parse(document.Decoder{Encoding: cmp.Or(parameters["charset"], a.config.Encoding), Warn: warn}, name, data)
 }
 
-// applyJobParameters lets the query give what a CSV file cannot.
+// servedSite answers what a job file needs to know of this node, for one request.
+type servedSite struct {
+	ctx   context.Context
+	fleet *service.Service
+}
+
+func (s servedSite) Floor() (*warehouse.Floor, error) { return s.fleet.Floor(), nil }
+func (s servedSite) View() (*fleet.View, error)       { return s.fleet.View(s.ctx) }
+
+// applyJobParameters lets the query replace the file's key and priority.
 func applyJobParameters(request *fleet.JobRequest, rawQuery string) error {
 	// A key that was silently dropped would make a repeat harmful.
 	query, err := url.ParseQuery(rawQuery)

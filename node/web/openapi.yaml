@@ -44,6 +44,8 @@ paths:
             schema: {$ref: "#/components/schemas/JobRequest"}
           text/csv:
             schema: {type: string, example: "name,to_x,to_y\ns12,4,7\n"}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet:
+            schema: {type: string, format: binary}
           application/octet-stream:
             schema: {type: string, format: binary}
       responses:
@@ -391,7 +393,7 @@ components:
             properties:
               shelf: {type: string}
               reason: {type: string}
-        warnings: {type: array, items: {type: string}, description: "Only in the answer to a submission: what was assumed about its body."}
+        warnings: {type: array, items: {type: string}, description: "Only in the answer to a submission: what was assumed about its body, and what in it was skipped or out of date."}
     Robot:
       type: object
       required: [name, state, x, "y", yaw, home, cleared]

@@ -77,6 +77,22 @@ func (c *Client) State(ctx context.Context) (state State, err error) {
 	return state, err
 }
 
+// Floor returns the site's floor.
+func (c *Client) Floor(ctx context.Context) (*warehouse.Floor, error) {
+	var answer struct {
+		Rows  []string        `json:"rows"`
+		Frame warehouse.Frame `json:"frame"`
+	}
+	if _, err := c.do(ctx, http.MethodGet, "/floor", nil, &answer); err != nil {
+		return nil, err
+	}
+	floor, err := warehouse.ParseFloor(answer.Rows...)
+	if err == nil {
+		floor.Frame = answer.Frame
+	}
+	return floor, err
+}
+
 // Submit adds a job. repeated is true if its key had already been used for the same moves.
 func (c *Client) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
 	status, err := c.do(ctx, http.MethodPost, "/jobs", request, &job)

@@ -89,7 +89,7 @@ func unreadable(path string, err error) error {
 type Decoder struct {
 	// Encoding names the code page of a file that is not Unicode. It may be empty.
 	Encoding string
-	// Warn, if set, is told when a code page is assumed.
+	// Warn, if set, is told what was assumed about a file.
 	Warn func(message string)
 }
 
@@ -105,7 +105,7 @@ func (d Decoder) ReadText(path string, limit int) ([]byte, error) {
 // Decode returns UTF-8 text with no byte-order mark, whose lines end in "\n".
 func (d Decoder) Decode(file string, data []byte) ([]byte, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
-		return nil, Place{File: file}.Errorf("this is a workbook or an archive, not text; save it as CSV")
+		return nil, Place{File: file}.Errorf("this is a workbook or an archive, not text; only a table of shelves or a job may be a workbook")
 	}
 	scheme, err := d.detect(file, data)
 	if err != nil {
@@ -161,10 +161,8 @@ func (d Decoder) detect(file string, data []byte) (encoding.Encoding, error) {
 	if !looksWestern(data) {
 		return nil, place.Errorf("byte 0x%02X is not UTF-8, and the code page is not clear; save the file as UTF-8, or give --encoding", data[bad])
 	}
-	if d.Warn != nil {
-		d.Warn(fmt.Sprintf("%v: not UTF-8, so read as windows-1252, where byte 0x%02X is %q; if that is wrong, give --encoding",
-			place, data[bad], charmap.Windows1252.DecodeByte(data[bad])))
-	}
+	d.Warnf(place, "not UTF-8, so read as windows-1252, where byte 0x%02X is %q; if that is wrong, give --encoding",
+		data[bad], charmap.Windows1252.DecodeByte(data[bad]))
 	return charmap.Windows1252, nil
 }
 

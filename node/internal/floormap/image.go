@@ -1,10 +1,13 @@
-package files
+package floormap
 
 import (
 	"bytes"
 	"image"
 	"image/png"
+	"io"
 	"strconv"
+
+	"golang.org/x/image/bmp"
 
 	"crest/node/internal/document"
 )
@@ -12,44 +15,67 @@ import (
 // picture is a map's image. Row 0 is at the top.
 type picture struct {
 	width, height int
-	// shade returns a pixel's brightness from 0 to 1, or false if it is not opaque.
-	shade func(x, y int) (float64, bool)
+	// shade returns a pixel's brightness and its opacity, both from 0 to 1.
+	shade func(x, y int) (brightness, opacity float64)
 }
 
 func parseImage(file string, data []byte) (*picture, error) {
 	place := document.Place{File: file}
 	switch {
 	case bytes.HasPrefix(data, []byte("\x89PNG")):
-		return parsePNG(place, data)
+		return codec{"PNG", png.DecodeConfig, png.Decode}.parse(place, data)
+	case bytes.HasPrefix(data, []byte("BM")):
+		format := codec{"BMP", bmp.DecodeConfig, bmp.Decode}
+		plain, err := plainBMP(data)
+		if err != nil {
+			return nil, format.refuse(place, err)
+		}
+		return format.parse(place, plain)
 	case bytes.HasPrefix(data, []byte("P5")), bytes.HasPrefix(data, []byte("P2")):
 		return parsePGM(place, data)
 	}
-	return nil, place.Errorf("the image is neither PGM nor PNG")
+	return nil, place.Errorf("the image is not PGM, PNG or BMP")
+}
+
+func isUsableSize(width, height int) bool {
+	return width > 0 && height > 0 && width <= maxPixels/height
 }
 
 func checkImageSize(place document.Place, width, height int) error {
-	if width <= 0 || height <= 0 || width > maxPixels/height {
+	if !isUsableSize(width, height) {
 		return place.Errorf("an image of %d x %d pixels is empty or larger than the limit of %d pixels", width, height, maxPixels)
 	}
 	return nil
 }
 
-func parsePNG(place document.Place, data []byte) (*picture, error) {
-	config, err := png.DecodeConfig(bytes.NewReader(data))
+// codec is a format that a library reads.
+type codec struct {
+	name    string
+	measure func(io.Reader) (image.Config, error)
+	decode  func(io.Reader) (image.Image, error)
+}
+
+func (c codec) refuse(place document.Place, cause error) error {
+	return place.Errorf("the %s image is damaged, or of a kind that is not read: %v", c.name, cause)
+}
+
+func (c codec) parse(place document.Place, data []byte) (*picture, error) {
+	config, err := c.measure(bytes.NewReader(data))
 	var decoded image.Image
 	if err == nil {
 		if err := checkImageSize(place, config.Width, config.Height); err != nil {
 			return nil, err
 		}
-		decoded, err = png.Decode(bytes.NewReader(data))
+		decoded, err = c.decode(bytes.NewReader(data))
 	}
 	pixels, ok := decoded.(image.RGBA64Image)
 	if err != nil || !ok {
-		return nil, place.Errorf("the PNG image is damaged: %v", err)
+		return nil, c.refuse(place, err)
 	}
-	return &picture{config.Width, config.Height, func(x, y int) (float64, bool) {
+	return &picture{config.Width, config.Height, func(x, y int) (float64, float64) {
 		c := pixels.RGBA64At(x, y)
-		return (float64(c.R) + float64(c.G) + float64(c.B)) / (3 * 0xffff), c.A == 0xffff
+		// The channels come multiplied by the opacity.
+		return (float64(c.R) + float64(c.G) + float64(c.B)) / (3 * float64(max(c.A, 1))), float64(c.A) / 0xffff
 	}}, nil
 }
 
@@ -74,12 +100,15 @@ func parsePGM(place document.Place, data []byte) (*picture, error) {
 	if len(raster) < count*size {
 		return nil, place.Errorf("the PGM image is cut short or damaged after %d of its %d pixels", len(raster)/size, count)
 	}
-	return &picture{width, height, func(x, y int) (float64, bool) {
+	return &picture{width, height, func(x, y int) (float64, float64) {
 		grey := 0
 		for _, part := range raster[(y*width+x)*size:][:size] {
 			grey = grey<<8 | int(part)
 		}
-		return float64(grey) / float64(white), grey <= white
+		if grey > white {
+			return 0, 0
+		}
+		return float64(grey) / float64(white), 1
 	}}, nil
 }
 

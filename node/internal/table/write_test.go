@@ -1,0 +1,65 @@
+package table
+
+import (
+	"bytes"
+	"encoding/csv"
+	"fmt"
+	"io"
+	"strings"
+	"testing"
+
+	"github.com/xuri/excelize/v2"
+
+	"crest/planner/warehouse"
+)
+
+var oddNames = []string{
+	"=1+1", "+49", "-", "@SUM(A1)", "＝1", "'=1", "'a", `="007"`, "007", "1E5", "3-12", "TRUE", "NA", "a;=1", `a,"b"`, "# c",
+	"Total", "'Total", "Kühl 棚", "_x0041_", "<a&b>", "name", "- a", "{",
+}
+
+// named puts all shelves on one cell, so that each row would pass for the totals.
+func named(names ...string) (shelves []warehouse.Shelf) {
+	for _, name := range names {
+		shelves = append(shelves, warehouse.Shelf{Name: name})
+	}
+	return append(shelves, warehouse.Shelf{Name: "last", At: warehouse.Cell{X: 1000, Y: 2}, To: &warehouse.Cell{X: 3}})
+}
+
+func written(format Format, shelves []warehouse.Shelf) *bytes.Buffer {
+	var out bytes.Buffer
+	return must(&out, WriteShelves(&out, format, shelves))
+}
+
+func TestWrittenTablesReadBack(t *testing.T) {
+	for _, format := range []Format{CSV, Workbook} {
+		wantShelves(t, written(format, named(oddNames...)).Bytes(), describe(named(oddNames...)), "")
+		if err := WriteShelves(io.Discard, format, named("a\n=b")); err == nil || !strings.Contains(err.Error(), "cannot hold the name") {
+			t.Errorf("%s: a name with a line break gave %v", format, err)
+		}
+	}
+}
+
+func TestWrittenTextIsNeverAFormula(t *testing.T) {
+	for _, separator := range ",;" {
+		rows := csv.NewReader(written(CSV, named(oddNames...)))
+		rows.Comma, rows.FieldsPerRecord, rows.LazyQuotes = separator, -1, true
+		for _, row := range must(rows.ReadAll()) {
+			for _, field := range row {
+				if strings.IndexAny(field, "=+-@＝") == 0 {
+					t.Errorf("the CSV field %q would be a formula", field)
+				}
+			}
+		}
+	}
+	f := must(excelize.OpenReader(written(Workbook, named(oddNames...))))
+	for i, name := range oddNames {
+		cell := fmt.Sprint("A", i+2)
+		if must(f.GetCellType("Shelves", cell)) != excelize.CellTypeInlineString || must(f.GetCellFormula("Shelves", cell)) != "" {
+			t.Errorf("%q is not text in the workbook", name)
+		}
+	}
+	if got := must(f.GetCellValue("Shelves", "A2")); got != oddNames[0] {
+		t.Errorf("the workbook shows %q", got)
+	}
+}
