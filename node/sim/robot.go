@@ -7,6 +7,7 @@ import (
 	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/internal/chassis"
+	"crest/node/internal/gauge"
 )
 
 const (
@@ -128,7 +129,7 @@ func (f *Fleet) moveLift(r *robot, dt float64) {
 		target = r.faults.jamHeight
 	}
 	pace := min(r.hardware.liftPace, r.faults.liftPace(f.now))
-	r.height = chassis.Towards(r.height, target, pace*dt/f.config.Limits.LiftTime.Seconds())
+	r.height = gauge.Towards(r.height, target, pace*dt/f.config.Limits.LiftTime.Seconds())
 	switch {
 	case before < bearing && r.height >= bearing:
 		f.raiseShelf(r)
@@ -162,7 +163,7 @@ func (f *Fleet) pickUp(r *robot, s *shelf) {
 		if f.base.isFlawed() {
 			return off
 		}
-		return chassis.Towards(off, 0, seating)
+		return gauge.Towards(off, 0, seating)
 	}
 	r.load, s.carrier = s, r
 	r.loadX, r.loadY, r.loadYaw = seat(s.x-r.x), seat(s.y-r.y), seat(s.twist)-r.pose.Yaw-r.turntable

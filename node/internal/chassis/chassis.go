@@ -124,6 +124,3 @@ func (m Motion) From(pose drive.Pose) drive.Pose {
 	pose.Yaw += m.Turn
 	return pose
 }
-
-// Towards is how any part of a base moves.
-func Towards(from, to, step float64) float64 { return gauge.Towards(from, to, step) }
