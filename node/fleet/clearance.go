@@ -14,7 +14,7 @@ func (c *Coordinator) extendClearance(r *robot) (extended bool) {
 		if c.isFenced(r, cleared+1) || !c.ledger.Clear(r.id) {
 			break
 		}
-		extended = true
+		extended, c.liaison.busyAt = true, c.clock.elapsed
 		c.unsaved.robots.add(r.id)
 	}
 	return extended

@@ -158,12 +158,7 @@ func (c *Coordinator) allSeen() bool {
 
 // Settled reports whether there is nothing more to do for now: every shelf is on its goal or blocked.
 func (c *Coordinator) Settled() bool {
-	for s := range c.missions.Astray() {
-		if c.blockedReason(s) == "" {
-			return false
-		}
-	}
-	if !c.plannerIsContent() {
+	if c.anyShelfCanGo() || !c.plannerIsContent() {
 		return false
 	}
 	for _, r := range c.robots {

@@ -67,6 +67,8 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 		return err
 	}
 	carrier, was := c.ledger.Carrier(s), c.ledger.Place(s)
+	// A shelf that was moved aside, and is where it was put, must still go back.
+	isNews := carrier != none || was != at || c.ledger.Stuck(s) != ""
 	if clash := c.ledger.PutShelf(s, at); clash != nil {
 		return c.refuseClash(clash, at, "loaded robot %q is on cell %v, or cleared into it; pause the fleet first")
 	}
@@ -78,7 +80,7 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	c.shelves[s].defeated, c.liaison.news.shelves[s] = nil, true
 	c.setStuck(s, "")
 	c.shelfChanged(s, was)
-	if c.missions.JobOf(s) == nil {
+	if c.missions.JobOf(s) == nil && isNews {
 		c.settle([]ledger.ShelfID{s})
 	}
 	c.endDoubt(s)

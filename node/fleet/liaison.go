@@ -32,6 +32,8 @@ type liaison struct {
 	solve *live.Request
 	// solves rises whenever the one that was last handed out is no longer wanted.
 	solves uint64
+	// solving is true until that one is answered.
+	solving bool
 
 	fence fence
 	oversight

@@ -7,6 +7,7 @@ import (
 
 	"crest/node/internal/ledger"
 	"crest/node/internal/planning"
+	"crest/planner/live"
 )
 
 const (
@@ -15,6 +16,8 @@ const (
 	plannerPatience   = 2 * time.Minute
 	// defectRest keeps a planner that fails every time from taking a whole core.
 	defectRest = time.Second
+	// idlePatience is how long every robot may stand while there is work that nothing blocks.
+	idlePatience = time.Minute
 	// deadlockPeriod is how often the waits are searched for a circle.
 	deadlockPeriod = 5 * time.Second
 )
@@ -28,6 +31,8 @@ type oversight struct {
 	overdue   bool
 	patience  time.Duration
 	nextCheck time.Duration
+	// busyAt is when a step was last cleared, or the fleet last had a reason to stand.
+	busyAt time.Duration
 }
 
 func (o *oversight) answered() { o.overdue, o.patience = false, plannerPatience }
@@ -53,7 +58,7 @@ func (c *Coordinator) dismissPlanner() {
 	c.repayIfBack(lifted...)
 	c.tally.retirePlanner()
 	l.solves++
-	l.planner, l.round, l.solve, l.news.shelfPlan, l.hasShelfPlan = nil, nil, nil, nil, false
+	l.planner, l.round, l.solve, l.news.shelfPlan, l.hasShelfPlan, l.solving = nil, nil, nil, nil, false, false
 }
 
 func (c *Coordinator) blamePlanner(err error) {
@@ -77,6 +82,9 @@ func (c *Coordinator) watchPlanner() {
 		if waited > plannerAlarmAfter && !l.overdue {
 			l.overdue, c.notices = true, append(c.notices, overdueAlarm())
 		}
+		if l.overdue {
+			l.busyAt = c.clock.elapsed
+		}
 		if waited > l.patience {
 			l.patience *= 2
 			c.dismissPlanner()
@@ -87,7 +95,26 @@ func (c *Coordinator) watchPlanner() {
 		if r := c.findDeadlock(); r != none && !c.hasUpheaval() {
 			c.blamePlanner(fmt.Errorf("robot %s would wait for ever for robot %s", c.robots[r].name, c.robots[c.ledger.WaitsFor(r)].name))
 		}
+		if c.hasReasonToStand() {
+			l.busyAt = c.clock.elapsed
+		} else if c.clock.elapsed-l.busyAt > idlePatience {
+			l.busyAt = c.clock.elapsed
+			c.blamePlanner(fmt.Errorf("no robot has been cleared for %v, though there is work that nothing blocks", idlePatience))
+		}
 	}
+}
+
+// hasReasonToStand is false if only the planner can be why no step is cleared.
+func (c *Coordinator) hasReasonToStand() bool {
+	if !c.record.Assembled || c.record.Paused || c.liaison.solving || c.hasUpheaval() {
+		return true
+	}
+	for _, r := range c.robots {
+		if r.toldDuty != live.Immobile && (c.ledger.Cleared(r.id) > 0 || !c.isFit(r)) {
+			return true
+		}
+	}
+	return !c.anyShelfCanGo()
 }
 
 func overdueAlarm() Notice {

@@ -126,12 +126,7 @@ func (panicky) Round(context.Context, *planning.Brief) *planning.Answer { panic(
 
 func TestAPlannerThatPanicsIsReplaced(t *testing.T) {
 	g := newRig(t, "0.A.a")
-	planners := []planning.Planner{panicky{}, g.realPlanner()}
-	g.UsePlanner(func() (next planning.Planner) {
-		next, planners = planners[0], planners[1:]
-		return next
-	})
-	g.tolerant = true
+	g.hireFirst(panicky{})
 	if g.finishJob(1); g.count("planner_defect") != 1 || g.CheckInvariants() == nil {
 		t.Errorf("notices: %+v", g.said)
 	}
@@ -148,4 +143,37 @@ func TestAnExpectedFinishStandsStillDuringAPause(t *testing.T) {
 	if after, _ := g.Job(1); after.RemainingSeconds != before.RemainingSeconds || before.RemainingSeconds < 15 {
 		t.Errorf("%v s before the pause, and %v s after", before.RemainingSeconds, after.RemainingSeconds)
 	}
+}
+
+type lazy struct{}
+
+func (lazy) Round(_ context.Context, brief *planning.Brief) *planning.Answer {
+	return &planning.Answer{Proposal: ledger.Proposal{Edition: brief.Edition}}
+}
+
+func TestAPlannerThatProposesNothingIsReplaced(t *testing.T) {
+	g := newRig(t, "0.A.a")
+	g.hireFirst(lazy{})
+	if g.finishJob(1); g.count("planner_defect") != 1 || g.now < idlePatience {
+		t.Errorf("after %v: %+v", g.now, g.said)
+	}
+}
+
+func TestAShelfThatIsSaidToBeWhereItWasPutAsideStillGoesBack(t *testing.T) {
+	g := newRig(t, "0...@@", ".a..BA", "....@@")
+	g.runUntil("the dig", func() bool { return g.shelf("A").State == ShelfCarried })
+	g.must(g.CorrectShelf("B", g.shelf("B").At))
+	if g.finishJob(1); g.shelf("B").At != cell(4, 1) {
+		t.Errorf("%+v", g.shelf("B"))
+	}
+}
+
+// hireFirst has a faulty planner start, and the real one follow it.
+func (g *rig) hireFirst(faulty planning.Planner) {
+	planners := []planning.Planner{faulty, g.realPlanner()}
+	g.UsePlanner(func() (next planning.Planner) {
+		next, planners = planners[0], planners[1:]
+		return next
+	})
+	g.tolerant = true
 }

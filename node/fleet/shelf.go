@@ -89,3 +89,13 @@ func (c *Coordinator) blockedReason(s ledger.ShelfID) string {
 	}
 	return c.shelves[s].blocked
 }
+
+// anyShelfCanGo reports whether any shelf is off its goal, and not blocked.
+func (c *Coordinator) anyShelfCanGo() bool {
+	for s := range c.missions.Astray() {
+		if c.blockedReason(s) == "" {
+			return true
+		}
+	}
+	return false
+}

@@ -66,14 +66,14 @@ func (c *Coordinator) nextShelfPlan() *Solve {
 	if l.solve = nil; request == nil {
 		return nil
 	}
-	l.solves++
+	l.solves, l.solving = l.solves+1, true
 	// The solver's own count is not at hand. This is what it takes on a crowded floor.
 	number, effort := l.solves, 200*time.Millisecond+time.Duration(len(c.shelves))*2*time.Millisecond
 	return plannerSolve(func(ctx context.Context) Answer {
 		answer := request.Run(ctx)
 		return Answer{effort: effort, take: func() {
 			if l.solves == number {
-				l.news.shelfPlan = &answer
+				l.news.shelfPlan, l.solving = &answer, false
 			}
 		}}
 	}, func(err error) {

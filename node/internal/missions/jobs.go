@@ -25,7 +25,8 @@ type Kind uint8
 const (
 	// Deliver is met while the shelf rests on the cell.
 	Deliver Kind = iota
-	// PutBack joins a job when a shelf is moved aside for it, and leaves the job when that shelf is back.
+	// PutBack joins a job when a shelf is moved aside for it. It leaves when that shelf is back, or when the job's
+	// moves are met and another job still needs the shelf out of its way.
 	PutBack
 )
 
@@ -36,7 +37,7 @@ type Step struct {
 	To    warehouse.Cell
 }
 
-// Job is done when all its steps are met at once.
+// Job is done when its moves are all met at once, and it has nothing left to put back.
 type Job struct {
 	ID       uint64
 	Key      string
@@ -49,7 +50,8 @@ type Job struct {
 	Delivered int
 	Ended     uint64
 
-	unmet int
+	// undelivered counts the Moves that are not met.
+	undelivered int
 }
 
 // Add takes in a job whose steps are all Deliver. If it is running, its shelves must be in no other, and have their goals.
@@ -67,14 +69,14 @@ func (b *Board) Add(job *Job) {
 		shelf := &b.shelves[step.Shelf]
 		shelf.job, shelf.counted, b.changed[step.Shelf] = job, !b.astray[step.Shelf], true
 		if b.astray[step.Shelf] {
-			job.unmet++
+			job.undelivered++
 		}
 	}
 	b.count(job, 0)
 }
 
 func (b *Board) count(job *Job, change int) {
-	if job.unmet += change; job.unmet == 0 {
+	if job.undelivered += change; job.undelivered == 0 && (len(b.ripe) == 0 || b.ripe[len(b.ripe)-1] != job) {
 		b.ripe = append(b.ripe, job)
 	}
 }
@@ -98,7 +100,7 @@ func (j *Job) CountDelivered() int {
 	if j.State != Running {
 		return j.Delivered
 	}
-	return len(j.Steps) - j.unmet
+	return j.Moves - j.undelivered
 }
 
 // MoveAside makes the jobs that wait for one shelf wait until another, which is moved for its sake, is back.
@@ -113,7 +115,10 @@ func (b *Board) Owe(job *Job, s ledger.ShelfID) {
 	if shelf := &b.shelves[s]; !slices.Contains(shelf.creditors, job) {
 		shelf.creditors, b.changed[s] = append(shelf.creditors, job), true
 		job.Steps = append(job.Steps, Step{PutBack, s, shelf.goal})
-		job.unmet++
+		// Those that have nothing else left may now pass the shelf on.
+		for _, creditor := range shelf.creditors {
+			b.count(creditor, 0)
+		}
 	}
 }
 
@@ -127,20 +132,32 @@ func (b *Board) Creditors(s ledger.ShelfID) (ids []uint64) {
 
 // Repay records that a shelf is back to stay, and reports whether any job waited for that.
 func (b *Board) Repay(s ledger.ShelfID) bool {
-	creditors := b.shelves[s].creditors
+	creditors := slices.Clone(b.shelves[s].creditors)
 	for _, job := range creditors {
-		debts := slices.DeleteFunc(job.Steps[job.Moves:], func(step Step) bool { return step.Shelf == s })
-		job.Steps, b.changed[s] = job.Steps[:job.Moves+len(debts)], true
-		b.count(job, -1)
+		b.release(job, s)
+		b.count(job, 0)
 	}
-	b.shelves[s].creditors = nil
 	return len(creditors) > 0
 }
 
-// Finish ends the jobs whose steps are all met, and returns them.
+func (b *Board) release(job *Job, s ledger.ShelfID) {
+	debts := slices.DeleteFunc(job.Steps[job.Moves:], func(step Step) bool { return step.Shelf == s })
+	job.Steps, b.changed[s] = job.Steps[:job.Moves+len(debts)], true
+	b.shelves[s].creditors = slices.DeleteFunc(b.shelves[s].creditors, func(other *Job) bool { return other == job })
+}
+
+// Finish ends the jobs that are done, and returns them.
 func (b *Board) Finish() (done []*Job) {
 	for _, job := range b.ripe {
-		if job.State == Running && job.unmet == 0 {
+		if job.State != Running || job.undelivered > 0 {
+			continue
+		}
+		for _, debt := range slices.Clone(job.Steps[job.Moves:]) {
+			if slices.ContainsFunc(b.shelves[debt.Shelf].creditors, func(other *Job) bool { return other.undelivered > 0 }) {
+				b.release(job, debt.Shelf)
+			}
+		}
+		if len(job.Steps) == job.Moves {
 			b.end(job, Done)
 			done = append(done, job)
 		}

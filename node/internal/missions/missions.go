@@ -21,7 +21,7 @@ type Board struct {
 
 	jobs  map[uint64]*Job
 	byKey map[string]*Job
-	// ripe jobs have had no step left to do. ended ones are in the order of their ends.
+	// ripe jobs have had all their moves met, and may be done. ended ones are in the order of their ends.
 	ripe, ended []*Job
 	lastEnded   uint64
 

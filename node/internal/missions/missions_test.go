@@ -108,3 +108,19 @@ func TestFreeWaysPassNoShelfAndNoHold(t *testing.T) {
 		}
 	}
 }
+
+func TestAShelfThatAnotherJobStillNeedsAsideIsLeftToThatJob(t *testing.T) {
+	b := newBoard()
+	first, second := b.send(1, 9, 0, 5), b.send(2, 0, 2, 6)
+	b.MoveAside(1, 0)
+	b.Locate(1, false)
+	if b.Locate(0, true); len(b.Finish()) > 0 {
+		t.Fatal("the first job did not wait")
+	}
+	if b.MoveAside(1, 2); !slices.Equal(b.Finish(), []*Job{first}) || b.Demand(1).Job != second.ID {
+		t.Fatal("the shelf was not passed on")
+	}
+	if b.Locate(2, true); len(b.Finish()) > 0 {
+		t.Error("the second job did not wait")
+	}
+}

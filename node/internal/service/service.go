@@ -2,7 +2,7 @@
 //
 // One goroutine, the loop, owns the coordinator. Reports reach it through the inbox and commands through a channel.
 // A second goroutine empties the outbox: it saves, and only then publishes and acknowledges. The planner works on others.
-// So neither a slow disk nor a long search delays a command, and a search delays a clearance by milliseconds at most.
+// So neither a slow disk nor a long search delays a command, and a search delays a clearance only as long as the coordinator's fence lasts.
 package service
 
 import (
