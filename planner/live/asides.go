@@ -8,7 +8,7 @@ import (
 
 const keptAsides = 1 << 16
 
-// Aside says that an errand takes a shelf off its goal for the sake of a pending one.
+// Aside says that a shelf is taken off its goal, or kept off it, for the sake of a pending one.
 type Aside struct{ Shelf, For int }
 
 // noteAsides keeps the asides for the caller, and has each shelf go back in the turn of the one that displaced it.
@@ -20,6 +20,7 @@ func (p *Planner) noteAsides(asides []schedule.Aside) {
 	}
 	for i, aside := range asides {
 		p.asides, p.displaced[int(aside.Shelf)] = append(p.asides, Aside{int(aside.Shelf), int(aside.For)}), true
+		p.direct.SetPutBack(aside.Shelf, !p.isSent(int(aside.Shelf)))
 		own, lent := &p.schedule.Shelves[aside.Shelf].Rank, p.schedule.Shelves[aside.For].Rank
 		again := i > 0 && asides[i-1].Shelf == aside.Shelf
 		if lent.Before(*own) || !again && (p.isSpare(aside.Shelf) || !p.direct.HasPeers(aside.Shelf)) {
@@ -27,6 +28,19 @@ func (p *Planner) noteAsides(asides []schedule.Aside) {
 			p.direct.Notice(aside.Shelf)
 		}
 	}
+	p.noteKept()
+}
+
+// noteKept adds the shelves that stay aside for another move. They keep their turn until their demands change.
+func (p *Planner) noteKept() {
+	for _, kept := range p.direct.TakeKept() {
+		p.asides = append(p.asides, Aside{int(kept.Shelf), int(kept.For)})
+	}
+}
+
+// isSent reports whether a shelf is demanded by the job that gave it its goal. Going there is then no put-back.
+func (p *Planner) isSent(shelf int) bool {
+	return p.senders[shelf] != 0 && p.senders[shelf] == p.conditions.Demands[shelf].Job
 }
 
 // isSpare reports whether nothing says that a shelf is part of any work.

@@ -80,6 +80,12 @@ func (p *Planner) setDemand(shelf int, demand Demand) {
 	if moved && p.displaced[shelf] && p.schedule.Settled(int32(shelf)) && !p.followsShelfPlan() {
 		delete(p.displaced, shelf)
 	}
+	if moved {
+		p.senders[shelf] = demand.Job
+	}
+	if p.direct != nil && (moved || p.isSent(shelf)) {
+		p.direct.SetPutBack(int32(shelf), false)
+	}
 	switch {
 	case !moved && demand.Job == was.Job && demand.Priority == was.Priority:
 	case demand.Job != 0:

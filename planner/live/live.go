@@ -96,6 +96,8 @@ type Planner struct {
 	changes uint64
 	// displaced holds the shelves that were moved aside, and have not got a new goal since while at rest.
 	displaced map[int]bool
+	// senders has the job, if any, that gave each shelf its goal.
+	senders []uint64
 	// reblocked are the shelves whose reason has changed, and asides what was moved aside, since each was last taken.
 	reblocked map[int]bool
 	asides    []Aside
@@ -114,7 +116,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	}
 	p := &Planner{
 		config: config, tick: config.Timing.Move / ticksPerMove, due: make([]schedule.Time, len(robots)),
-		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)),
+		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), senders: make([]uint64, len(shelves)),
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, dispatch: dispatch{state: idle{}},
 	}
 	p.triedAt = make([]schedule.Time, len(robots))

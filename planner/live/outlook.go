@@ -1,7 +1,6 @@
 package live
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -27,9 +26,11 @@ type prospect struct {
 	// job waits for the shelf. It is that of its demand or else, if lent is set, the one that displaced it.
 	job  uint64
 	lent bool
-	rank schedule.Rank
-	goal grid.Cell
-	work schedule.Time
+	// putBack is set if the job did not send it to its goal, and so may leave it to another.
+	putBack bool
+	rank    schedule.Rank
+	goal    grid.Cell
+	work    schedule.Time
 }
 
 type action struct {
@@ -49,7 +50,7 @@ func (p *Planner) outlook() outlook {
 	handling := p.nominal.Lift + p.nominal.Place + turnsInErrand*p.nominal.Turn
 	for i, demand := range p.conditions.Demands {
 		shelf := s.Shelves[i]
-		o.shelves[i] = prospect{job: demand.Job, rank: shelf.Rank, goal: shelf.Goal}
+		o.shelves[i] = prospect{job: demand.Job, putBack: p.direct.IsPutBack(int32(i)), rank: shelf.Rank, goal: shelf.Goal}
 		if demand.Job == 0 && shelf.Age > firstJobAge {
 			o.shelves[i].job, o.shelves[i].lent = shelf.Age-firstJobAge, true
 		}
@@ -63,8 +64,14 @@ func (p *Planner) outlook() outlook {
 			o.robots, o.busy = o.robots+1, o.busy+float64(max(r.Avail(), 0))
 		}
 		for i := 1; i < len(r.Route); i++ {
-			if step := r.Route[i]; step.Kind == schedule.Lift || step.Kind == schedule.Place {
+			switch step := r.Route[i]; step.Kind {
+			case schedule.Lift, schedule.Place:
 				o.actions = append(o.actions, action{r.Finish(i), step.Shelf, step.Cell, step.Kind == schedule.Lift})
+			case schedule.Carry:
+				// The asides that the caller has taken still show in the routes.
+				if kept := p.direct.Wanted(step.Cell); p.direct.IsPutBack(kept) && !p.direct.IsPutBack(step.Shelf) {
+					o.asides = append(o.asides, Aside{int(kept), int(step.Shelf)})
+				}
 			}
 		}
 	}
@@ -102,53 +109,4 @@ func (o *outlook) extrapolate() {
 		o.actions = append(o.actions, action{at: schedule.Time(at), shelf: i, cell: o.shelves[i].goal})
 		busy += work
 	}
-}
-
-// finishes plays the actions in order. A job ends when no shelf that it waits for is off its goal.
-func (o *outlook) finishes() map[uint64]time.Duration {
-	o.extrapolate()
-	slices.SortStableFunc(o.actions, func(a, b action) int { return cmp.Compare(a.at, b.at) })
-	finish, away := map[uint64]time.Duration{}, map[uint64]int{}
-	for _, shelf := range o.shelves {
-		if shelf.job != 0 && !shelf.lent {
-			finish[shelf.job] = 0
-		}
-	}
-	sakes := map[int32][]int32{}
-	for _, aside := range o.asides {
-		sakes[int32(aside.Shelf)] = append(sakes[int32(aside.Shelf)], int32(aside.For))
-	}
-	// waiting holds the jobs that wait for each shelf that is off its goal.
-	waiting, seen := map[int32][]uint64{}, map[int32]bool{}
-	wait := func(shelf int32, job uint64) {
-		if _, asked := finish[job]; asked && !slices.Contains(waiting[shelf], job) {
-			waiting[shelf], away[job] = append(waiting[shelf], job), away[job]+1
-		}
-	}
-	for _, a := range o.actions {
-		if shelf := o.shelves[a.shelf]; !seen[a.shelf] && (!a.lift || a.cell != shelf.goal) {
-			wait(a.shelf, shelf.job)
-		}
-		seen[a.shelf] = true
-	}
-	for _, a := range o.actions {
-		switch shelf := o.shelves[a.shelf]; {
-		case a.cell != shelf.goal:
-		case a.lift:
-			if away[shelf.job] > 0 {
-				wait(a.shelf, shelf.job)
-			}
-			for _, other := range sakes[a.shelf] {
-				for _, job := range waiting[other] {
-					wait(a.shelf, job)
-				}
-			}
-		default:
-			for _, job := range waiting[a.shelf] {
-				finish[job], away[job] = time.Duration(max(a.at, 0))*o.tick, away[job]-1
-			}
-			delete(waiting, a.shelf)
-		}
-	}
-	return finish
 }

@@ -5,8 +5,8 @@ import "crest/planner/internal/schedule"
 // Proposal is what a Planner has changed since a caller last took one.
 type Proposal struct {
 	Tails []Tail
-	// Blocked lists the shelves for which Planner.Blocked may have changed, and Asides those that new errands
-	// take off their goals. Each is given once, whether or not the proposal is taken.
+	// Blocked lists the shelves for which Planner.Blocked may have changed, and Asides those that are taken
+	// or kept off their goals. Each is given once, whether or not the proposal is taken.
 	Blocked []int
 	Asides  []Aside
 	// HasShelfPlan is true while a shelf plan is being made or followed. A refused proposal may then cost that plan.

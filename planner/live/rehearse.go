@@ -41,7 +41,7 @@ func (p *Planner) fork() *Planner {
 		config: p.config, tick: p.tick, nominal: p.nominal, schedule: p.schedule.Clone(),
 		conditions: Conditions{Duties: slices.Clone(p.conditions.Duties), Demands: slices.Clone(p.conditions.Demands)},
 		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), forbidden: p.forbidden, regions: p.regions,
-		reblocked: map[int]bool{}, displaced: map[int]bool{}, asides: slices.Clone(p.asides),
+		reblocked: map[int]bool{}, displaced: map[int]bool{}, senders: slices.Clone(p.senders), asides: slices.Clone(p.asides),
 	}
 	c.direct, c.state = p.direct.Fork(c.schedule), p.state.fork(c.schedule)
 	return c

@@ -149,6 +149,7 @@ func (f *following) serveBeside(p *Planner, horizon schedule.Time, before schedu
 		at := s.Shelves[shelf]
 		return at.Before(before) && f.graph.Allows(shelf, at.Goal)
 	})
+	p.noteKept()
 	return shelf != None && f.graph.Follow(shelf)
 }
 

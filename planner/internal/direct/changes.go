@@ -110,6 +110,9 @@ func (d *Direct) refile(shelf int32) {
 	d.leave(shelf)
 	d.known[shelf], d.status[shelf] = now, unseen
 	delete(d.preemptions, shelf)
+	if was.Goal != now.Goal || was.Rank != now.Rank {
+		delete(d.restartsAt, shelf)
+	}
 	if b := d.queue.of[shelf]; b != nil && (now.At == now.Goal || b.Rank != now.Rank) {
 		d.queue.remove(shelf)
 	}
@@ -125,6 +128,7 @@ func (d *Direct) Fork(s *schedule.Schedule) *Direct {
 	c.tours, c.queue = d.clone(), d.queue.clone()
 	c.known, c.status, c.awaits, c.unseen = slices.Clone(d.known), slices.Clone(d.status), slices.Clone(d.awaits), slices.Clone(d.unseen)
 	c.timed, c.dug = slices.Clone(d.timed), maps.Clone(d.dug)
+	c.restartsAt, c.putBacks = maps.Clone(d.restartsAt), maps.Clone(d.putBacks)
 	for shelf, digs := range c.dug {
 		c.dug[shelf] = slices.Clone(digs)
 	}

@@ -93,14 +93,14 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 	})
 }
 
-// dig moves the shelves on a way aside and delivers the shelf, or changes nothing.
-func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
+// dig moves the shelves on a way aside and delivers the shelf, or changes nothing. It parks none on a spared cell.
+func (d *Direct) dig(shelf int32, way []grid.Cell, spared ...grid.Cell) bool {
 	d.trench.reset(d.Grid.Size())
-	for _, cell := range way {
+	for _, cell := range slices.Concat(way, spared) {
 		d.trench.set(cell, 0)
 	}
 	mark := d.Mark()
-	d.shifted, d.lifted = d.shifted[:0], d.lifted[:0]
+	d.shifted, d.lifted, d.crossed = d.shifted[:0], d.lifted[:0], d.crossed[:0]
 	occupied := func(c grid.Cell) bool { return d.Occupant[c] != grid.None }
 	ok := true
 	for ok && slices.ContainsFunc(way[1:], occupied) {
@@ -121,6 +121,7 @@ func (d *Direct) dig(shelf int32, way []grid.Cell) bool {
 	for _, aside := range d.lifted {
 		d.asides = append(d.asides, schedule.Aside{Shelf: aside, For: shelf})
 	}
+	d.keepCrossed(shelf)
 	d.digs++
 	return true
 }

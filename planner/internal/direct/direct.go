@@ -21,6 +21,7 @@ type Direct struct {
 	digger
 	tours
 	queue queue
+	keeping
 
 	// Circles says what to do about a dig that was made before.
 	Circles Circles
@@ -62,6 +63,9 @@ type Direct struct {
 	limit, failed schedule.Rank
 	// preemptions counts the vain attempts to put each urgent shelf ahead of committed errands.
 	preemptions map[int32]int
+	// restartsAt is, for each shelf whose delivery was dropped under its present demand, how many errands a cut may
+	// have that drops it again.
+	restartsAt map[int32]int
 
 	// effort multiplies the tries of the search for tours, which starts from earlier if that is set.
 	effort  int
@@ -92,6 +96,7 @@ func New(s *schedule.Schedule, seed uint64) *Direct {
 		status: make([]status, count), waiters: make([][]int32, count), awaits: make([]int32, count),
 		fewest: math.MaxInt, effort: 1, queue: newQueue(count), known: slices.Clone(s.Shelves),
 		reach: schedule.FirstRank, limit: schedule.LastRank, preemptions: map[int32]int{}, dug: map[int32][]uint64{},
+		restartsAt: map[int32]int{}, keeping: keeping{putBacks: map[int32]heir{}},
 	}
 	for shelf, at := range s.Shelves {
 		if d.wanted.Set(at.Goal, int32(shelf)); at.At != at.Goal {
@@ -133,7 +138,7 @@ func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
 		return schedule.Done
 	case len(d.all) == 0 || d.limit.Before(d.queue.batches[0].Rank):
 		return schedule.Stuck
-	case len(d.due) == 0 && d.preempt(horizon):
+	case horizon != schedule.Never && d.preempt(horizon):
 		return schedule.Committed
 	case len(d.due) <= d.stalled && len(d.due) < len(d.all):
 		return schedule.Waiting
@@ -170,7 +175,7 @@ func (d *Direct) serve() schedule.Outcome {
 		return schedule.Stuck
 	}
 	if overdue := d.overdue(); overdue != nil {
-		if d.rush(overdue.shelves) {
+		if d.rush(overdue.shelves) || d.wallIn(overdue.shelves) {
 			return schedule.Committed
 		}
 		d.failed, d.wantsRobot = overdue.Rank, false
@@ -187,11 +192,19 @@ func (d *Direct) serve() schedule.Outcome {
 		if (next == nil || next.Priority != d.reach.Priority) && d.force(d.pickups.all) {
 			return schedule.Committed
 		}
+		if next == nil && d.isLastChance() && d.wallIn(d.pickups.all) {
+			return schedule.Committed
+		}
 		if next == nil || d.circling {
 			return schedule.Stuck
 		}
 		d.reach = next.Rank
 	}
+}
+
+// isLastChance reports whether neither another robot nor a later rank could do what this round could not.
+func (d *Direct) isLastChance() bool {
+	return d.limit == schedule.LastRank && !d.circling && (!d.wantsRobot || len(d.due) == len(d.all))
 }
 
 func (d *Direct) interrupted() bool {

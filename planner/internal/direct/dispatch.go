@@ -216,11 +216,13 @@ func (d *Direct) bestStart(tour int32) int32 {
 
 func (d *Direct) deliver(shelf int32, robot int) bool {
 	d.attempts.Tried++
+	d.crossed = d.crossed[:0]
 	if !d.give(schedule.Errand{Shelf: shelf, To: d.Shelves[shelf].Goal}, robot) {
 		d.setStatus(shelf, refused)
 		return false
 	}
 	d.attempts.Kept++
+	d.keepCrossed(shelf)
 	d.queue.overtake(d.Shelves[shelf].Rank)
 	d.moved(shelf)
 	return true

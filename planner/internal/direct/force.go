@@ -35,8 +35,9 @@ type trench struct {
 }
 
 // force makes a delivery when none is doable: the cheapest dig of a few, and one that seals nothing if it can.
+// It leaves the put-backs that give way.
 func (d *Direct) force(shelves []int32) bool {
-	return d.digAny(shelves, false) || d.digAny(shelves, true)
+	return d.digAny(shelves, false) || d.digAny(d.givingWay(shelves, false), true)
 }
 
 func (d *Direct) digAny(shelves []int32, sealing bool) bool {

@@ -21,21 +21,40 @@ func (w *ways) arcs(c grid.Cell, by obstacles) (seeds [4]grid.Cell, count int) {
 // Pending shelves count as passable, since they will leave. The sides of the goal are flooded in turn until
 // one is left, so the cost is that of the pockets.
 func (w *ways) sealed(shelf int32) int32 {
-	goal := w.Shelves[shelf].Goal
-	f := w.floodsFrom(goal, settledShelves)
+	return w.findSealed(shelf, func(victim int32) bool { return victim != shelf })
+}
+
+// findSealed returns the first such shelf that is accepted, or None. accept must not search.
+func (w *ways) findSealed(shelf int32, accept func(victim int32) bool) int32 {
+	victim := int32(grid.None)
+	w.anyPocket(w.Shelves[shelf].Goal, func(f floods, group int) bool {
+		victim = f.parted(group, accept)
+		return victim != grid.None
+	})
+	return victim
+}
+
+// isOnlyWay reports whether a shelf on a cell would cut off any part of the floor.
+func (w *ways) isOnlyWay(c grid.Cell) bool {
+	return w.anyPocket(c, func(floods, int) bool { return true })
+}
+
+// anyPocket reports whether a shelf on a cell would enclose a group of floods that matters.
+func (w *ways) anyPocket(c grid.Cell, matters func(f floods, group int) bool) bool {
+	f := w.floodsFrom(c, settledShelves)
 	for side := 0; f.growing > 1; side = (side + 1) % f.count {
 		if f.done[side] == len(w.sides[side]) {
 			continue
 		}
 		f.spread(side)
 		if f.enclosed(f.group[side]) {
-			if victim := f.parted(f.group[side], shelf); victim != grid.None {
-				return victim
+			if matters(f, f.group[side]) {
+				return true
 			}
 			f.growing--
 		}
 	}
-	return grid.None
+	return false
 }
 
 // floods grow from the sides of a cell. Those that have met share a group.
@@ -89,8 +108,8 @@ func (f *floods) enclosed(group int) bool {
 	return true
 }
 
-// parted returns a shelf, other than except, that has only one end of its carry in an enclosed group, or None.
-func (f *floods) parted(group int, except int32) int32 {
+// parted returns an accepted shelf that has only one end of its carry in an enclosed group, or None.
+func (f *floods) parted(group int, accept func(int32) bool) int32 {
 	inside := func(c grid.Cell) bool { return f.behind.has(c) && f.group[f.behind.get(c)] == group }
 	for side := range f.count {
 		if f.group[side] != group {
@@ -98,7 +117,7 @@ func (f *floods) parted(group int, except int32) int32 {
 		}
 		for _, cell := range f.sides[side] {
 			for _, shelf := range [2]int32{f.Occupant[cell], f.wanted.Get(cell)} {
-				if shelf != grid.None && shelf != except && inside(f.Shelves[shelf].At) != inside(f.Shelves[shelf].Goal) {
+				if shelf != grid.None && inside(f.Shelves[shelf].At) != inside(f.Shelves[shelf].Goal) && accept(shelf) {
 					return shelf
 				}
 			}

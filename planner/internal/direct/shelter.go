@@ -15,6 +15,9 @@ func (d *Direct) assign(robot int, errand schedule.Errand) bool {
 		d.gather()
 		ok = d.Assign(robot, errand)
 	}
+	if ok {
+		d.noteCrossings(robot)
+	}
 	return ok
 }
 

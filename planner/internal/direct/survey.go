@@ -74,6 +74,7 @@ func (d *Direct) classify(shelf int32) (status, int32) {
 	}
 	if victim := d.sealed(shelf); victim != grid.None {
 		d.await(shelf, victim)
+		d.keepAside(shelf)
 		return blocked, grid.None
 	}
 	if occupant := d.Occupant[goal]; occupant != grid.None {

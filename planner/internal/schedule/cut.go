@@ -30,8 +30,31 @@ func (r *Robot) PresentEnd() int {
 // CutAfter returns the cut that drops a robot's errands after a step, which must be unloaded and not before the
 // end of its clearance. There is none if a robot is already cleared to lift a shelf that relies on them.
 func (s *Schedule) CutAfter(robot, step int) (cut Cut, ok bool) {
-	cut.keep = map[int]int{robot: step}
-	for queue := []int{robot}; len(queue) > 0; queue = queue[1:] {
+	return s.widen(map[int]int{robot: step})
+}
+
+// CutOff returns the cut that drops the errands which have a shelf on any of some cells after a time.
+// It leaves those that are under way.
+func (s *Schedule) CutOff(after Time, cells ...grid.Cell) (cut Cut, ok bool) {
+	keep := map[int]int{}
+	for _, cell := range cells {
+		for _, v := range s.visits.Get(cell) {
+			if v.kind == Drive || v.from <= after {
+				continue
+			}
+			step, ok := s.Robots[v.robot].beforeErrandAt(v.from)
+			if known, isCut := keep[int(v.robot)]; ok && (!isCut || step < known) {
+				keep[int(v.robot)] = step
+			}
+		}
+	}
+	return s.widen(keep)
+}
+
+// widen makes a cut of the last steps that stay of some routes, and of all that relies on the rest.
+func (s *Schedule) widen(keep map[int]int) (cut Cut, ok bool) {
+	cut.keep = keep
+	for queue := slices.Sorted(maps.Keys(keep)); len(queue) > 0; queue = queue[1:] {
 		robot := queue[0]
 		for _, step := range s.Robots[robot].Route[cut.keep[robot]+1:] {
 			if !step.Kind.isAction() {
@@ -85,6 +108,18 @@ func (s *Schedule) legsOf(cut Cut) []Leg {
 		legs[i] = all[i].Leg
 	}
 	return legs
+}
+
+// Carried lists the cells over which the errands of a cut that is yet to be made take their shelves.
+func (s *Schedule) Carried(cut Cut) (cells []grid.Cell) {
+	for _, robot := range slices.Sorted(maps.Keys(cut.keep)) {
+		for _, step := range s.Robots[robot].Route[cut.keep[robot]+1:] {
+			if step.Kind == Carry {
+				cells = append(cells, step.Cell)
+			}
+		}
+	}
+	return cells
 }
 
 // Apply makes a cut, and reports whether each of its robots has a way home. If not, the caller must roll back.
