@@ -28,6 +28,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has a new store but robots that have worked before; restore the store, or start with --fresh."
 
+      - alert: CrestStoreRestored
+        expr: crest_alarms{kind="store_restored"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} runs on a restored store, and moves nothing; correct the shelves, then give crest confirm."
+
       - alert: CrestContactPossible
         expr: crest_inspections_pending > 0
         labels: {severity: critical}

@@ -35,10 +35,11 @@ tests:
             exp_annotations: {summary: "a cannot write its store, so no robot is cleared to move."}
       - {alertname: CrestStoreFailing, eval_time: 1m, exp_alerts: []}
 
-  - name: a lost store and a possible contact fire at once
+  - name: a lost store, a restored one and a possible contact fire at once
     interval: 30s
     input_series:
       - {series: 'crest_alarms{instance="a", kind="store_lost"}', values: "_ 1"}
+      - {series: 'crest_alarms{instance="b", kind="store_restored"}', values: "_ 1"}
       - {series: 'crest_inspections_pending{instance="a"}', values: "0 2 0"}
     alert_rule_test:
       - alertname: CrestStoreLost
@@ -46,6 +47,11 @@ tests:
         exp_alerts:
           - exp_labels: {severity: critical, instance: a, kind: store_lost}
             exp_annotations: {summary: "a has a new store but robots that have worked before; restore the store, or start with --fresh."}
+      - alertname: CrestStoreRestored
+        eval_time: 30s
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: b, kind: store_restored}
+            exp_annotations: {summary: "b runs on a restored store, and moves nothing; correct the shelves, then give crest confirm."}
       - alertname: CrestContactPossible
         eval_time: 30s
         exp_alerts:

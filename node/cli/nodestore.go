@@ -5,19 +5,16 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
-	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
 	"slices"
 	"time"
 
-	"crest/node/files"
 	"crest/node/fleet"
 	"crest/node/internal/memo"
 	"crest/node/internal/service"
-	"crest/node/internal/settings"
+	"crest/node/internal/sites"
 	"crest/node/store"
 	"crest/planner/warehouse"
 )
@@ -30,7 +27,7 @@ const (
 	closePatience = 2 * time.Second
 )
 
-// nodeStore is an open store, with what it held when it was opened.
+// nodeStore is an open store, with the state that the node starts from.
 type nodeStore struct {
 	*store.Store
 	path  string
@@ -52,30 +49,34 @@ func (s *nodeStore) Close() error {
 	}
 }
 
-func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, config settings.StoreConfig, log *slog.Logger) (_ *nodeStore, err error) {
-	s := &nodeStore{path: config.Path}
+func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, node nodeSettings, log *slog.Logger) (_ *nodeStore, err error) {
+	s := &nodeStore{path: node.Store.Path}
 	if s.path == "" {
 		if s.path, err = defaultStorePath(scenarioPath); err != nil {
 			return nil, usageError("there is no default place for the store (%v); name one with --store", err)
 		}
 	}
-	if config.Fresh {
+	if node.Store.Fresh {
 		if err := setStoreAside(s.path, scenario.Floor, log); err != nil {
 			return nil, err
 		}
 	}
-	if s.Store, err = store.Open(s.path, scenario.Floor); errors.Is(err, store.ErrOtherFloor) {
-		return nil, usageError("%v; %s", err, freshHint)
-	} else if err != nil {
-		return nil, err
+	var stored sites.Contents
+	if s.Store, stored, err = store.Resume(s.path, scenario.Floor); err != nil {
+		return nil, explainStore(err)
 	}
-	if s.saved, err = s.Store.Load(); err == nil {
-		err = s.checkOrigin(scenario)
+	edit, err := planEdit(s.path, stored, scenario, scenarioPath, node)
+	if err == nil && edit.Differs {
+		err = s.Replace(edit.Contents)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
+	s.saved = edit.State
 	s.announce(log)
+	for _, change := range edit.Changes {
+		log.Info(service.Printable("from the scenario: " + change))
+	}
 	return s, nil
 }
 
@@ -116,39 +117,6 @@ func setStoreAside(path string, floor *warehouse.Floor, log *slog.Logger) error 
 	return nil
 }
 
-// checkOrigin refuses a scenario other than the one that the store began with, as the difference would be ignored.
-// A digest of that one is kept beside the store.
-func (s *nodeStore) checkOrigin(scenario *warehouse.Scenario) error {
-	path, origin := s.path+".origin", describeOrigin(scenario)
-	recorded, err := os.ReadFile(path)
-	switch {
-	case s.saved == nil || errors.Is(err, fs.ErrNotExist):
-		return files.WriteAtomically(path, func(w io.Writer) error {
-			_, err := io.WriteString(w, origin)
-			return err
-		})
-	case err != nil:
-		return err
-	case string(recorded) != origin:
-		return usageError("the scenario's robots, shelves or moves have changed since the store %s began; %s; "+
-			"to carry on from the store and ignore the change, delete %s", s.path, freshHint, path)
-	}
-	return nil
-}
-
-// describeOrigin ignores the order of robots and shelves.
-func describeOrigin(scenario *warehouse.Scenario) string {
-	var lines []string
-	for _, robot := range scenario.Robots {
-		lines = append(lines, fmt.Sprintf("robot %x %d %d", robot.Name, robot.At.X, robot.At.Y))
-	}
-	for _, shelf := range scenario.Shelves {
-		lines = append(lines, fmt.Sprintf("shelf %x %d %d %d %d", shelf.Name, shelf.At.X, shelf.At.Y, shelf.Goal().X, shelf.Goal().Y))
-	}
-	slices.Sort(lines)
-	return fmt.Sprintf("crest origin 1 %x\n", sha256.Sum256(fmt.Append(nil, lines)))
-}
-
 func (s *nodeStore) announce(log *slog.Logger) {
 	if s.saved == nil {
 		log.Info("starting from the scenario, with the new store " + s.path)
@@ -163,9 +131,11 @@ func (s *nodeStore) announce(log *slog.Logger) {
 	log.Info("resuming from the store "+s.path+"; --fresh would start from the scenario", "running_jobs", running)
 }
 
-// isLost reports whether a node waits for a person's word on a new store. Its own alarm explains that.
-func isLost(view *fleet.View) bool {
-	return slices.ContainsFunc(view.Alarms, func(alarm fleet.Notice) bool { return alarm.Kind == "store_lost" })
+// awaitsWord reports whether a node waits for a person's word on a new or restored store. Its own alarm explains that.
+func awaitsWord(view *fleet.View) bool {
+	return slices.ContainsFunc(view.Alarms, func(alarm fleet.Notice) bool {
+		return alarm.Kind == "store_lost" || alarm.Kind == "store_restored"
+	})
 }
 
 // remindWhileUnready explains the likeliest reason why a resumed node's robots are not where it expects them.
@@ -178,7 +148,7 @@ func (s *nodeStore) remindWhileUnready(ctx context.Context, node *service.Servic
 			return
 		case <-ticker.C:
 		}
-		if view, err := node.View(ctx); err != nil || view.Ready || isLost(view) {
+		if view, err := node.View(ctx); err != nil || view.Ready || awaitsWord(view) {
 			return
 		}
 		log.Warn("still waiting for robots to report from where the store " + s.path + " has them; " + freshHint)

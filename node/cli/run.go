@@ -17,8 +17,9 @@ func newRunCommand() *cobra.Command {
 		Long: `Run coordinates a fleet over ROS 2, or with --sim a simulated one. It waits until every robot has reported,
 starts on the scenario's moves, and takes more jobs until SIGINT or SIGTERM.
 
-It saves every job and clearance, so the same command carries on after a crash. If robots and shelves
-have been put back where the scenario has them, add --fresh. It does not start if another node is running on the same fleet.
+It saves every job and clearance, so the same command carries on after a crash. What has been edited in
+the scenario since is applied, and crest check --store shows that beforehand. If robots and shelves have been put
+back where the scenario has them, add --fresh. It does not start if another node is running on the same fleet.
 
 Each setting is also a ROS parameter, with _ for -.`,
 		Example: `  crest run site.yaml --sim

@@ -15,6 +15,7 @@ import (
 	"crest/node/internal/realtime"
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
+	"crest/node/internal/sites"
 	"crest/node/sim"
 	"crest/node/web"
 	"crest/planner/warehouse"
@@ -76,22 +77,28 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 	}
 	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log}
 	if s.Store.Path != settings.Off {
-		if n.store, err = openNodeStore(scenario, scenarioPath, s.Store, n.log); err != nil {
+		if n.store, err = openNodeStore(scenario, scenarioPath, s, n.log); err != nil {
 			return err
 		}
 		config.Store, config.Fleet.CheckOrigin = n.store, !s.Store.Fresh
 	}
 	if s.Sim.Enabled {
-		robots := sim.NewFleetOn(s.Sim.Base, scenario, s.Fleet, s.Sim.Faults)
-		if n.resumed() {
-			robots.Arrange(n.store.saved)
-		}
-		n.simulated = realtime.New(robots)
+		n.simulated = realtime.New(n.simulate(scenario, s))
 		config.Now, config.Hands = n.simulated.Now, n.simulated
 	}
 	service.ReserveThreads()
 	n.Service, err = service.New(config)
 	return err
+}
+
+// simulate puts robots and shelves where the store has them, or else where the scenario does.
+func (n *fleetNode) simulate(scenario *warehouse.Scenario, s nodeSettings) *sim.Fleet {
+	if !n.resumed() {
+		return sim.NewFleetOn(s.Sim.Base, scenario, s.Fleet, s.Sim.Faults)
+	}
+	robots := sim.NewFleetOn(s.Sim.Base, sites.Contents{Site: scenario, State: n.store.saved}.Standing(), s.Fleet, s.Sim.Faults)
+	robots.Arrange(n.store.saved)
+	return robots
 }
 
 func (n *fleetNode) listen(scenarioPath string, s nodeSettings) error {

@@ -199,18 +199,12 @@ func startAndStop(t *testing.T, s nodeSettings) (resumed bool, err error) {
 	return n.resumed(), n.run(ctx, nil)
 }
 
-func TestAChangedScenarioNeedsAFreshStart(t *testing.T) {
+func TestAFreshStartKeepsTheOldStore(t *testing.T) {
 	s := enterServedSite(t)
 	for run, want := range []bool{false, true} {
 		if resumed, err := startAndStop(t, s); err != nil || resumed != want {
 			t.Fatalf("run %d: resumed %v, error %v", run, resumed, err)
 		}
-	}
-	if err := os.WriteFile("site.yaml", []byte(strings.Replace(servedSite, "[2, 2]", "[3, 2]", 1)), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := startAndStop(t, s); err == nil || !strings.Contains(err.Error(), "--fresh") {
-		t.Fatalf("the changed scenario gave %v", err)
 	}
 	s.Store.Fresh = true
 	if resumed, err := startAndStop(t, s); err != nil || resumed {

@@ -99,7 +99,7 @@ func describeState(state client.State) string {
 
 func describeActivity(view fleet.View) string {
 	switch {
-	case isLost(&view):
+	case awaitsWord(&view):
 		return "waiting for a person's word"
 	case view.Paused:
 		return "paused"

@@ -43,6 +43,8 @@ type Coordinator struct {
 	shelfByName map[string]ledger.ShelfID
 	// record has no Closed, which is the ledger's.
 	record FleetRecord
+	// pastMoves are the moves of the ended jobs that name a shelf which has since been deleted.
+	pastMoves map[uint64][]Move
 
 	unsaved  unsaved
 	notices  []Notice
@@ -112,6 +114,9 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 	if c.storeIsLost() {
 		c.notices = append(c.notices, c.lostStoreAlarm())
 	}
+	if c.isBehind() {
+		c.notices = append(c.notices, c.behindAlarm())
+	}
 	return c, nil
 }
 
@@ -121,13 +126,18 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 func (c *Coordinator) Advance(now time.Duration) Output {
 	c.clock.set(now, len(c.robots), c.record.Paused)
 	for _, r := range c.robots {
-		if r.service != Removed {
+		if c.isBehind() || c.record.Recalling {
+			c.watchStillness(r)
+		}
+		if c.isBehind() {
+			c.listen(r)
+		} else if r.service != Removed {
 			c.track(r)
 			c.watch(r)
 		}
 	}
 	if !c.record.Assembled && c.allSeen() {
-		c.record.Assembled, c.record.Unvouched, c.unsaved.fleet = true, false, true
+		c.record.Assembled, c.record.Unvouched, c.record.Recalling, c.unsaved.fleet = true, false, false, true
 	}
 	c.watchPlanner()
 	var output Output
@@ -149,11 +159,11 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 
 func (c *Coordinator) allSeen() bool {
 	for _, r := range c.robots {
-		if !r.seen && r.service != Removed {
+		if r.service != Removed && (!r.seen || c.record.Recalling && !c.isRecalled(r)) {
 			return false
 		}
 	}
-	return !c.storeIsLost()
+	return !c.storeIsLost() && !c.isBehind()
 }
 
 // Settled reports whether there is nothing more to do for now: every shelf is on its goal or blocked.

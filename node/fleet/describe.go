@@ -20,6 +20,9 @@ func (c *Coordinator) View() *View {
 	if c.storeIsLost() {
 		view.Alarms = append(view.Alarms, c.lostStoreAlarm())
 	}
+	if c.isBehind() {
+		view.Alarms = append(view.Alarms, c.behindAlarm())
+	}
 	if c.liaison.overdue {
 		view.Alarms = append(view.Alarms, overdueAlarm())
 	}

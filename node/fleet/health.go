@@ -52,6 +52,8 @@ type health struct {
 	poses    uint64
 	contact  contact
 	incident incident
+	// stillness is kept only from a restore until the fleet has assembled.
+	stillness stillness
 	// soundAt is when its status last gave no cause for worry.
 	soundAt time.Duration
 	// freeAt is when it last reported no safety stop.

@@ -52,6 +52,10 @@ func (c *Coordinator) checkJob(request JobRequest) (steps []missions.Step, earli
 			return nil, earlier, nil
 		}
 	}
+	if c.isBehind() {
+		// It could be called done for a shelf that is not where the store has it.
+		return nil, nil, refuse(Conflict, "%s", c.behindAlarm().Message)
+	}
 	steps, err = c.checkMoves(request.Moves)
 	return steps, nil, err
 }
@@ -64,6 +68,9 @@ func countShelves(count int) string {
 }
 
 func (c *Coordinator) movesOf(job *missions.Job) []Move {
+	if moves, past := c.pastMoves[job.ID]; past {
+		return moves
+	}
 	moves := make([]Move, job.Moves)
 	for i := range moves {
 		moves[i] = Move{Shelf: c.shelves[job.Steps[i].Shelf].name, To: job.Steps[i].To}

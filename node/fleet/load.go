@@ -130,6 +130,7 @@ func (c *Coordinator) enrol(saved RobotRecord) {
 }
 
 func (c *Coordinator) loadJobs(state *State) error {
+	c.pastMoves = map[uint64][]Move{}
 	for i, saved := range state.Jobs {
 		jobState := slices.Index(jobStates[:], saved.State)
 		if saved.ID > c.record.LastJob || i > 0 && saved.ID <= state.Jobs[i-1].ID || jobState < 0 {
@@ -140,8 +141,11 @@ func (c *Coordinator) loadJobs(state *State) error {
 		}
 		for _, move := range saved.Moves {
 			s, known := c.shelfByName[move.Shelf]
-			if !known || job.State == missions.Running && c.missions.JobOf(s) != nil {
+			if job.State == missions.Running && (!known || c.missions.JobOf(s) != nil) {
 				return fmt.Errorf("job %d moves shelf %q, which is unknown or in another running job", saved.ID, move.Shelf)
+			}
+			if !known {
+				s, c.pastMoves[saved.ID] = none, saved.Moves
 			}
 			job.Steps = append(job.Steps, missions.Step{Kind: missions.Deliver, Shelf: s, To: move.To})
 		}

@@ -49,9 +49,7 @@ func (c *Coordinator) takeUnsaved() *State {
 	}
 	state := &State{Robots: drain(&u.robots, c.robotRecord), Shelves: drain(&u.shelves, c.shelfRecord), ForgottenJobs: u.forgotten}
 	if u.fleet {
-		record := c.record
-		record.Closed = c.ledger.Shut()
-		state.Fleet = &record
+		state.Fleet = c.fleetRecord()
 	}
 	for _, job := range u.jobs {
 		if c.missions.Job(job.ID) != nil {
@@ -60,6 +58,27 @@ func (c *Coordinator) takeUnsaved() *State {
 	}
 	u.fleet, u.jobs, u.forgotten = false, nil, nil
 	return state
+}
+
+// Snapshot returns a copy of the whole State, with what is not yet saved. It takes time in proportion to that.
+func (c *Coordinator) Snapshot() *State {
+	state := &State{Fleet: c.fleetRecord()}
+	for _, r := range c.robots {
+		state.Robots = append(state.Robots, c.robotRecord(r.id))
+	}
+	for s := range c.shelfIDs() {
+		state.Shelves = append(state.Shelves, c.shelfRecord(s))
+	}
+	for _, job := range c.missions.Jobs() {
+		state.Jobs = append(state.Jobs, c.jobRecord(job))
+	}
+	return state
+}
+
+func (c *Coordinator) fleetRecord() *FleetRecord {
+	record := c.record
+	record.Closed = c.ledger.Shut()
+	return &record
 }
 
 func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {

@@ -33,6 +33,10 @@ type FleetRecord struct {
 	Veteran string `json:"veteran,omitempty"`
 	// KnowsAsides is false in a State from before ShelfRecord.AsideFor.
 	KnowsAsides bool `json:"knows_asides,omitempty"`
+	// Behind, if set, says how the State came to be older than the floor. It has no clearance, and waits for ConfirmStore.
+	Behind string `json:"behind,omitempty"`
+	// Recalling is true from then until the fleet has assembled, which takes every robot's word that it holds its new epoch.
+	Recalling bool `json:"recalling,omitempty"`
 }
 
 // Service says whether a robot takes part.

@@ -91,6 +91,8 @@ func (c *Coordinator) whyMissing(r *robot) string {
 		return "it has sent no lift status; start its drive node, and check that it has this robot's name"
 	case c.storeIsLost():
 		return "it is not taken in while the store is lost; see that alarm"
+	case c.isBehind():
+		return c.whyMissingWhileBehind(r)
 	case r.At.DistanceTo(expected) > link.LaneWidth:
 		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v; put it there, or correct its position",
 			expected, x, y, r.At.DistanceTo(expected)*c.floor.Frame.Pitch, r.At.Cell())

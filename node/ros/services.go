@@ -3,8 +3,10 @@
 package ros
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"unicode/utf8"
 
 	"crest/node/fleet"
 	"crest/node/ros/internal/msg"
@@ -53,6 +55,9 @@ func (b *bridge) offerServices(ctx context.Context) error {
 			return s.ClearInspections(ctx, r.Robot, r.Shelf)
 		}),
 		offer(b, "~/add_robot", func(r *msg.AddRobot) error { return b.addRobot(ctx, r) }),
+		rcl.Serve(b.rcl, "~/export_site", func(r *msg.ExportSite) msg.TextResponse { return textResponse(b.export(ctx, r.Format)) }),
+		rcl.Serve(b.rcl, "~/get_backup", func(*msg.GetBackup) msg.TextResponse { return textResponse(s.Backup(ctx)) }),
+		offer(b, "~/confirm_store", func(*msg.ConfirmStore) error { return s.ConfirmStore(ctx) }),
 	)
 }
 
@@ -105,6 +110,18 @@ func (b *bridge) addRobot(ctx context.Context, r *msg.AddRobot) error {
 		return err
 	}
 	return b.service.AddRobot(ctx, r.Name, home)
+}
+
+func (b *bridge) export(ctx context.Context, format string) ([]byte, error) {
+	text, err := b.service.Export(ctx, cmp.Or(format, "json"))
+	if err == nil && !utf8.Valid(text) {
+		return nil, &fleet.Refusal{Cause: fleet.Invalid, Reason: "that format is no text; use json, yaml or csv"}
+	}
+	return text, err
+}
+
+func textResponse(text []byte, err error) msg.TextResponse {
+	return msg.TextResponse{Outcome: msg.OutcomeOf(err), Text: string(text)}
 }
 
 func jobResponse(job fleet.JobView, err error) msg.JobResponse {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"hash/fnv"
+	"slices"
 )
 
 // bbolt trusts its pages: a bad pointer is a crash or an endless loop, a bad free list overwrites live records,
@@ -35,34 +36,67 @@ func u16(b []byte, at uint64) uint64 { return uint64(binary.NativeEndian.Uint16(
 func u32(b []byte, at uint64) uint64 { return uint64(binary.NativeEndian.Uint32(b[at:])) }
 func u64(b []byte, at uint64) uint64 { return binary.NativeEndian.Uint64(b[at:]) }
 
-// pages is a file, and which of its pages have been accounted for.
+// pages is a file, which of its pages have been accounted for, and the records in them.
 type pages struct {
 	image   []byte
 	claimed []bool
+	// buckets has the records of each bucket, by its name.
+	buckets map[string]*leaves
 }
 
-func checkPages(image []byte) error {
-	var meta []byte
+// newestMeta returns the newer of the meta pages that are sound, or nil. The error is for one that is not.
+func newestMeta(image []byte) (meta []byte, err error) {
 	for id := range 2 {
-		page, sum := image[id*pageSize:], fnv.New64a()
-		_, _ = sum.Write(page[pageHeader:metaChecksum])
-		if sum.Sum64() != u64(page, metaChecksum) {
-			return damaged("page %d fails its checksum", id)
+		page, sum := image[min(id*pageSize, len(image)):], fnv.New64a()
+		if len(page) < pageSize {
+			return meta, damaged("it has only %d bytes", len(image))
 		}
-		if meta == nil || u64(page, metaTx) > u64(meta, metaTx) {
+		if _, _ = sum.Write(page[pageHeader:metaChecksum]); sum.Sum64() != u64(page, metaChecksum) {
+			err = damaged("page %d fails its checksum", id)
+		} else if meta == nil || u64(page, metaTx) > u64(meta, metaTx) {
 			meta = page
 		}
 	}
-	count := u64(meta, metaPages)
-	if count > uint64(len(image)/pageSize) {
-		return damaged("it is cut short, at %d of %d bytes", len(image), count*pageSize)
+	return meta, err
+}
+
+func newPages(image, meta []byte) *pages {
+	return &pages{image, make([]bool, min(u64(meta, metaPages), uint64(len(image)/pageSize))), map[string]*leaves{}}
+}
+
+// readPages returns the buckets of a file whose structure is sound. They share its bytes.
+func readPages(image []byte) (map[string]*leaves, error) {
+	meta, err := newestMeta(image)
+	if err != nil {
+		return nil, err
 	}
-	p := pages{image, make([]bool, count)}
-	if !p.tree(u64(meta, metaRoot), nil) {
-		return damaged("its index of records is broken")
+	p := newPages(image, meta)
+	switch count := u64(meta, metaPages); {
+	case count > uint64(len(p.claimed)):
+		return nil, damaged("it is cut short, at %d of %d bytes", len(image), count*pageSize)
+	case !p.tree(u64(meta, metaRoot), nil, &leaves{}):
+		return nil, damaged("its index of records is broken")
+	case !p.freelist(u64(meta, metaFreelist)):
+		return nil, damaged("its list of free pages is broken")
 	}
-	if !p.freelist(u64(meta, metaFreelist)) {
-		return damaged("its list of free pages is broken")
+	return p.buckets, nil
+}
+
+// leaves are the records of a bucket, in the file's order. Like a bucket, they have to be sorted to be found.
+type leaves struct{ keys, values [][]byte }
+
+func (l *leaves) Get(key []byte) []byte {
+	if at, found := slices.BinarySearchFunc(l.keys, key, bytes.Compare); found {
+		return l.values[at]
+	}
+	return nil
+}
+
+func (l *leaves) ForEach(visit func(key, value []byte) error) error {
+	for i, key := range l.keys {
+		if err := visit(key, l.values[i]); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -90,10 +124,13 @@ func (p *pages) take(id uint64) []byte {
 	return p.image[id*pageSize : end*pageSize]
 }
 
-// tree checks the pages under id. firstKey, if not nil, is the key by which its parent finds it.
-func (p *pages) tree(id uint64, firstKey []byte) bool { return p.node(p.take(id), firstKey) }
+// tree checks the pages under id, and collects their records. firstKey, if not nil, is the key by which its parent finds it.
+// It goes on past a broken branch, so that a salvage learns of the other pages that are in use.
+func (p *pages) tree(id uint64, firstKey []byte, into *leaves) bool {
+	return p.node(p.take(id), firstKey, into)
+}
 
-func (p *pages) node(page, firstKey []byte) bool {
+func (p *pages) node(page, firstKey []byte, into *leaves) bool {
 	if len(page) < pageHeader {
 		return false
 	}
@@ -101,6 +138,7 @@ func (p *pages) node(page, firstKey []byte) bool {
 	if flags != leafPage && (flags != branchPage || count == 0) || pageHeader+count*elementSize > uint64(len(page)) {
 		return false
 	}
+	sound := true
 	for i := range count {
 		at := pageHeader + i*elementSize
 		start, keySize, valueSize := at+u32(page, at), u32(page, at+4), uint64(0)
@@ -112,24 +150,30 @@ func (p *pages) node(page, firstKey []byte) bool {
 		}
 		key, value := page[start:start+keySize], page[start+keySize:start+keySize+valueSize]
 		switch {
-		case i == 0 && firstKey != nil && !bytes.Equal(key, firstKey),
-			flags == branchPage && !p.tree(u64(page, at+8), key),
-			flags == leafPage && u32(page, at)&bucketLeaf != 0 && !p.bucket(value):
+		case i == 0 && firstKey != nil && !bytes.Equal(key, firstKey):
 			return false
+		case flags == branchPage:
+			sound = p.tree(u64(page, at+8), key, into) && sound
+		case u32(page, at)&bucketLeaf != 0:
+			// A record that has turned into a bucket is then missing.
+			p.buckets[string(key)] = &leaves{}
+			sound = p.bucket(value, p.buckets[string(key)]) && sound
+		default:
+			into.keys, into.values = append(into.keys, key), append(into.values, value)
 		}
 	}
-	return true
+	return sound
 }
 
-func (p *pages) bucket(value []byte) bool {
+func (p *pages) bucket(value []byte, into *leaves) bool {
 	if len(value) < bucketHeader {
 		return false
 	}
 	if root := u64(value, 0); root != 0 {
-		return p.tree(root, nil)
+		return p.tree(root, nil, into)
 	}
 	inline := value[bucketHeader:]
-	return len(inline) >= pageHeader && u16(inline, 8) == leafPage && p.node(inline, nil)
+	return len(inline) >= pageHeader && u16(inline, 8) == leafPage && p.node(inline, nil, into)
 }
 
 func (p *pages) freelist(id uint64) bool {

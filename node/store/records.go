@@ -15,14 +15,21 @@ import (
 	"crest/planner/warehouse"
 )
 
-// All records are in one bucket, so that a save touches few pages. A key is a kind and a big-endian number.
+// All records but the site are in one bucket, so that a save touches few pages. A key is a kind and a big-endian number.
 // A value is the CRC-32 of the key and the JSON, then the JSON.
 var recordsBucket = []byte("crest")
+
+// records are a bucket, as bbolt or readPages gives it.
+type records interface {
+	Get(key []byte) []byte
+	ForEach(visit func(key, value []byte) error) error
+}
 
 const (
 	kindFleet  = 'f'
 	kindHeader = 'h'
 	kindJob    = 'j'
+	kindSite   = 'p'
 	kindRobot  = 'r'
 	kindShelf  = 's'
 	// kindTally is the sum of the checksums of the state's records. It shows one that is missing or outdated.
@@ -34,12 +41,15 @@ type header struct {
 	Width   int    `json:"width"`
 	Height  int    `json:"height"`
 	Grid    string `json:"grid_sha256"`
+	// Site is the digest of the site's record, if there is one. It shows that to be missing or outdated.
+	Site string `json:"site_sha256,omitempty"`
 }
 
 func headerOf(floor *warehouse.Floor) header {
-	grid := sha256.Sum256([]byte(strings.Join(floor.Rows(), "\n")))
-	return header{formatVersion, floor.Width(), floor.Height(), fmt.Sprintf("%x", grid)}
+	return header{Version: firstVersion, Width: floor.Width(), Height: floor.Height(), Grid: digest([]byte(strings.Join(floor.Rows(), "\n")))}
 }
+
+func digest(text []byte) string { return fmt.Sprintf("%x", sha256.Sum256(text)) }
 
 func keyOf(kind byte, number uint64) []byte {
 	return binary.BigEndian.AppendUint64([]byte{kind}, number)
@@ -67,7 +77,7 @@ func decode(key, value []byte, into any) error {
 	return nil
 }
 
-func get(bucket *bbolt.Bucket, kind byte, into any) error {
+func get(bucket records, kind byte, into any) error {
 	return decode(keyOf(kind, 0), bucket.Get(keyOf(kind, 0)), into)
 }
 
@@ -92,31 +102,29 @@ func (w *writer) remove(kind byte, number uint64) {
 	w.err = errors.Join(w.err, w.bucket.Delete(key))
 }
 
-func writeHeader(tx *bbolt.Tx, floor *warehouse.Floor) error {
+func writeHeader(tx *bbolt.Tx, h header) error {
 	bucket, err := tx.CreateBucket(recordsBucket)
 	if err != nil {
 		return err
 	}
 	w := writer{bucket: bucket}
-	w.put(kindHeader, 0, headerOf(floor))
+	w.put(kindHeader, 0, h)
 	w.put(kindTally, 0, 0)
 	return w.err
 }
 
-func checkHeader(bucket *bbolt.Bucket, floor *warehouse.Floor) error {
-	if bucket == nil {
-		return damaged("it holds none of CREST's records")
+func (h header) checkVersion() error {
+	if h.Version > formatVersion {
+		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, h.Version, formatVersion)
 	}
-	var found header
-	if err := get(bucket, kindHeader, &found); err != nil {
-		return err
-	}
+	return nil
+}
+
+func (h header) checkFloor(floor *warehouse.Floor) error {
 	switch want := headerOf(floor); {
-	case found.Version > formatVersion:
-		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, found.Version, formatVersion)
-	case found.Width != want.Width || found.Height != want.Height:
-		return fmt.Errorf("%w, of %d × %d cells; this one has %d × %d", ErrOtherFloor, found.Width, found.Height, want.Width, want.Height)
-	case found.Grid != want.Grid:
+	case h.Width != want.Width || h.Height != want.Height:
+		return fmt.Errorf("%w, of %d × %d cells; this one has %d × %d", ErrOtherFloor, h.Width, h.Height, want.Width, want.Height)
+	case h.Grid != want.Grid:
 		return fmt.Errorf("%w, of the same size but with other walls", ErrOtherFloor)
 	}
 	return nil
@@ -146,10 +154,10 @@ func writeChanges(bucket *bbolt.Bucket, changes *fleet.State) error {
 	return w.err
 }
 
-func readState(bucket *bbolt.Bucket) (*fleet.State, error) {
+func readState(bucket records) (*fleet.State, error) {
 	var state fleet.State
 	var tally, want uint32
-	records := 0
+	count := 0
 	err := bucket.ForEach(func(key, value []byte) error {
 		var into any
 		switch key[0] {
@@ -166,7 +174,7 @@ func readState(bucket *bbolt.Bucket) (*fleet.State, error) {
 		default:
 			return damaged("record %.20q is of no known kind", key)
 		}
-		records++
+		count++
 		tally += storedChecksum(value)
 		return decode(key, value, into)
 	})
@@ -176,7 +184,7 @@ func readState(bucket *bbolt.Bucket) (*fleet.State, error) {
 	if err == nil && tally != want {
 		err = damaged("a record is missing or outdated")
 	}
-	if err != nil || records == 0 {
+	if err != nil || count == 0 {
 		return nil, err
 	}
 	return &state, nil

@@ -13,17 +13,22 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 
 	"crest/node/fleet"
+	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
 
-// formatVersion is the format that this release writes, and the newest that it reads.
-const formatVersion = 1
+const (
+	// firstVersion is written wherever the first release would understand the store.
+	firstVersion = 1
+	// formatVersion is the newest that this release reads. A restored store has it, as the first release would move robots by it.
+	formatVersion = 2
+)
 
 // A failure to open wraps one of these, or an error of the file system. The file is left as it was.
 var (
 	ErrLocked     = errors.New("another node is using it")
 	ErrDamaged    = errors.New("it is damaged")
-	ErrNewer      = errors.New("a newer release wrote it")
+	ErrNewer      = sites.ErrNewer
 	ErrOtherFloor = errors.New("it belongs to another floor")
 )
 
@@ -39,20 +44,52 @@ type Store struct {
 // Open checks the whole file at path, or creates it and its folder. The floor's grid must be the one
 // that it was created with; its place in the map frame may change.
 func Open(path string, floor *warehouse.Floor) (*Store, error) {
+	s, _, err := open(path, floor, func(found image) error { return found.header.checkFloor(floor) })
+	return s, err
+}
+
+// Resume is Open for a floor that may have been edited, and also returns the contents.
+// Only a store that holds a state and no site must have that very floor.
+func Resume(path string, floor *warehouse.Floor) (*Store, sites.Contents, error) {
+	return open(path, floor, func(found image) error { return found.checkFloorIfNoSite(floor) })
+}
+
+func open(path string, floor *warehouse.Floor, accept func(image) error) (*Store, sites.Contents, error) {
 	s := &Store{path: path}
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		if err := create(path, floor); err != nil {
-			return nil, s.failure("create", err)
+		err := create(path, func(tx *bbolt.Tx) error { return writeHeader(tx, headerOf(floor)) })
+		if err != nil && !errors.Is(err, fs.ErrExist) {
+			return nil, sites.Contents{}, s.failure("create", err)
 		}
 	}
-	err := inspect(path, floor)
+	found, err := inspect(path)
+	if err == nil {
+		err = accept(found)
+	}
 	if err == nil {
 		s.db, err = openBolt(path, false)
 	}
-	if err != nil {
-		return nil, s.failure("open", err)
+	if err == nil {
+		err = s.checkUnchanged(found)
 	}
-	return s, nil
+	if err != nil {
+		return nil, sites.Contents{}, s.failure("open", err)
+	}
+	return s, found.Contents, nil
+}
+
+// checkUnchanged closes a store to which another node wrote between its inspection and its locking.
+func (s *Store) checkUnchanged(found image) error {
+	err := s.db.View(func(tx *bbolt.Tx) error {
+		if uint64(tx.ID()) != found.transaction {
+			return ErrLocked
+		}
+		return nil
+	})
+	if err != nil {
+		return errors.Join(err, s.db.Close())
+	}
+	return nil
 }
 
 // Load returns the whole state, or nil if nothing was ever saved.
@@ -100,7 +137,8 @@ func openBolt(path string, readOnly bool) (*bbolt.DB, error) {
 }
 
 // create builds the file under another name first. So a store is never half made, and an empty one is a damaged one.
-func create(path string, floor *warehouse.Floor) error {
+// The error is fs.ErrExist if the path has been taken meanwhile.
+func create(path string, fill func(*bbolt.Tx) error) error {
 	folder := filepath.Dir(path)
 	if err := os.MkdirAll(folder, 0o700); err != nil {
 		return err
@@ -117,11 +155,13 @@ func create(path string, floor *warehouse.Floor) error {
 	if err != nil {
 		return err
 	}
-	if err := errors.Join(db.Update(func(tx *bbolt.Tx) error { return writeHeader(tx, floor) }), db.Close()); err != nil {
+	if err := errors.Join(db.Update(fill), db.Close()); err != nil {
 		return err
 	}
 	// A link cannot replace the store of a node that started at the same moment. Not every file system has links.
-	if err = os.Link(draft.Name(), path); err != nil && !errors.Is(err, fs.ErrExist) {
+	if err = os.Link(draft.Name(), path); errors.Is(err, fs.ErrExist) {
+		return fs.ErrExist
+	} else if err != nil {
 		if err := os.Rename(draft.Name(), path); err != nil {
 			return err
 		}
@@ -133,35 +173,34 @@ func create(path string, floor *warehouse.Floor) error {
 	return errors.Join(entry.Sync(), entry.Close())
 }
 
-// inspect reads all of the file without the means to write to it.
-func inspect(path string, floor *warehouse.Floor) error {
-	info, err := os.Stat(path)
-	switch {
-	case err != nil:
-		return err
-	case !info.Mode().IsRegular():
-		return errors.New("it is not a file")
-	case info.Size() < smallestFile:
-		return damaged("it has only %d bytes", info.Size())
+// inspect reads all of the file, under a lock but without the means to write to it.
+func inspect(path string) (image, error) {
+	size, err := sizeOf(path)
+	if err != nil {
+		return image{}, err
+	}
+	if size < smallestFile {
+		return image{}, damaged("it has only %d bytes", size)
 	}
 	db, err := openBolt(path, true)
 	if err != nil {
-		return err
+		return image{}, err
 	}
 	defer func() { _ = db.Close() }()
-	image, err := os.ReadFile(path)
+	bytes, err := os.ReadFile(path)
 	if err != nil {
-		return err
+		return image{}, err
 	}
-	if err := checkPages(image); err != nil {
-		return err
+	return readImage(bytes)
+}
+
+func sizeOf(path string) (int64, error) {
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0, err
 	}
-	return db.View(func(tx *bbolt.Tx) error {
-		bucket := tx.Bucket(recordsBucket)
-		if err := checkHeader(bucket, floor); err != nil {
-			return err
-		}
-		_, err := readState(bucket)
-		return err
-	})
+	if !info.Mode().IsRegular() {
+		return 0, errors.New("it is not a file")
+	}
+	return info.Size(), nil
 }

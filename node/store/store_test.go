@@ -105,7 +105,9 @@ func TestChangesAddUpAndTheFileStaysBounded(t *testing.T) {
 		}
 		if id%50 == 0 {
 			image, err := os.ReadFile(s.path)
-			must(t, errors.Join(err, checkPages(image)))
+			must(t, err)
+			_, err = readPages(image)
+			must(t, err)
 		}
 	}
 	must(t, s.Close())

@@ -46,6 +46,9 @@ func (a *api) routes() []route {
 	return []route{
 		{http.MethodGet, "/openapi.yaml", serveEmbedded("openapi.yaml", "application/yaml")},
 		{http.MethodGet, "/floor", a.answer(a.getFloor)},
+		{http.MethodGet, "/site", http.HandlerFunc(a.exportSite)},
+		{http.MethodGet, "/backup", a.answer(func(r *http.Request) (any, error) { return a.fleet.Backup(r.Context()) })},
+		{http.MethodPost, "/store/confirm", a.command(func(r *http.Request) error { return a.fleet.ConfirmStore(r.Context()) })},
 		{http.MethodGet, "/state", a.fromView(a.getState)},
 		{http.MethodGet, "/events", a.stream("text/event-stream", a.sendEvents)},
 		{http.MethodGet, "/jobs", a.fromView(listJobs)},

@@ -45,10 +45,13 @@ func testScenario(t *testing.T) *warehouse.Scenario {
 
 func cell(x, y int) warehouse.Cell { return warehouse.Cell{X: x, Y: y} }
 
-// switchableDisk keeps nothing, and fails while it is full.
-type switchableDisk struct{ full atomic.Bool }
+// switchableDisk keeps nothing but the state that it began with, and fails while it is full.
+type switchableDisk struct {
+	full  atomic.Bool
+	first *fleet.State
+}
 
-func (*switchableDisk) Load() (*fleet.State, error) { return nil, nil }
+func (d *switchableDisk) Load() (*fleet.State, error) { return d.first, nil }
 
 func (d *switchableDisk) Save(*fleet.State) error {
 	if d.full.Load() {
@@ -72,8 +75,16 @@ type testNode struct {
 
 func startFleet(t *testing.T) *testNode {
 	t.Helper()
+	n := startFleetFrom(t, nil)
+	n.await("the fleet is ready", func(v *fleet.View) bool { return v.Ready })
+	return n
+}
+
+func startFleetFrom(t *testing.T, state *fleet.State) *testNode {
+	t.Helper()
 	scenario, config := testScenario(t), fleet.DefaultConfig()
 	n := &testNode{t: t, robots: realtime.New(sim.NewFleet(scenario, config, sim.NoFaults)), client: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
+	n.disk.first = state
 	var err error
 	if n.fleet, err = service.New(service.Config{Scenario: scenario, Fleet: config, Store: &n.disk, Now: n.robots.Now, Hands: n.robots}); err != nil {
 		t.Fatal(err)
@@ -82,7 +93,6 @@ func startFleet(t *testing.T) *testNode {
 	running.Go(func() { n.robots.Run(t.Context(), 20, n.fleet, func(err error) { t.Error(err) }) })
 	running.Go(func() { _ = n.fleet.Run(t.Context(), n.robots.Publish) })
 	t.Cleanup(running.Wait)
-	n.await("the fleet is ready", func(v *fleet.View) bool { return v.Ready })
 	return n
 }
 

@@ -114,6 +114,56 @@ paths:
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
+  /site:
+    get:
+      operationId: exportSite
+      summary: Get the site as it stands, with each robot on its home and a goal for each shelf whose move is pending
+      parameters:
+        - name: format
+          in: query
+          description: A scenario, or a table of the shelves.
+          schema: {type: string, enum: [json, yaml, csv, xlsx], default: json}
+      responses:
+        "200":
+          description: A file that crest reads.
+          content:
+            application/json:
+              schema: {type: object, required: [version, grid, robots, shelves]}
+            application/yaml:
+              schema: {type: object, required: [version, grid, robots, shelves]}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Problem"}
+  /backup:
+    get:
+      operationId: getBackup
+      summary: Get the site as it was last loaded and the whole state, for crest restore
+      responses:
+        "200":
+          description: The backup. Keep it as it is.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [format, version, taken, site, state]
+                properties:
+                  format: {type: string, enum: [crest backup]}
+                  version: {type: integer}
+                  taken: {type: string, format: date-time}
+                  site: {type: object}
+                  state: {type: object}
+        default: {$ref: "#/components/responses/Problem"}
+  /store/confirm:
+    post:
+      operationId: confirmStore
+      summary: Say that the shelves stand where a restored store has them, which ends the store_restored alarm
+      description: |
+        Each robot is taken where it reports. It is refused while a shelf is stuck, or a robot is silent, moves or stands on no cell.
+        With any other store it does nothing.
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
   /cells/close:
     post:
       operationId: closeCells

@@ -168,6 +168,10 @@ func (c *Client) do(ctx context.Context, method, path string, body, answer any) 
 		return 0, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, err)
 	}
 	status = response.StatusCode
+	if file, wanted := answer.(*download); wanted && status == http.StatusOK && response.Header.Get("Content-Disposition") != "" {
+		*file = received
+		return status, nil
+	}
 	if answer == nil && status == http.StatusNoContent || status/100 == 2 && json.Unmarshal(received, answer) == nil {
 		return status, nil
 	}

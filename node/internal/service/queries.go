@@ -93,7 +93,7 @@ func (s *Service) Ready(ctx context.Context) error {
 		return err
 	}
 	for _, alarm := range view.Alarms {
-		if alarm.Kind == "store_lost" {
+		if alarm.Kind == "store_lost" || alarm.Kind == "store_restored" {
 			return errors.New(Printable(alarm.Message))
 		}
 	}
@@ -102,6 +102,9 @@ func (s *Service) Ready(ctx context.Context) error {
 		if robot.State == fleet.RobotMissing {
 			missing = append(missing, Printable(robot.Name+": "+robot.Detail))
 		}
+	}
+	if len(missing) == 0 {
+		return errors.New("waiting for every robot to answer from the centre of its cell, as the store has just been confirmed")
 	}
 	lines := []string{fmt.Sprintf("waiting for %d of %d robots", len(missing), len(view.Robots))}
 	lines = append(lines, missing[:min(len(missing), namedRobots)]...)

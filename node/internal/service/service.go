@@ -48,7 +48,7 @@ func (noHands) MoveShelf(string, warehouse.Cell) {}
 
 // Config is what a service is made of. Only Scenario and Fleet are required.
 type Config struct {
-	// Scenario gives the floor. Its robots, shelves and moves are used only if the store is new.
+	// Scenario gives the floor, and is the site in a backup. Its robots, shelves and moves are used only if the store is new.
 	Scenario *warehouse.Scenario
 	Fleet    fleet.Config
 	// Store is nil to keep nothing.
@@ -63,7 +63,7 @@ type Config struct {
 
 // Service is a running coordinator. Its methods are safe on any goroutine.
 type Service struct {
-	floor    *warehouse.Floor
+	site     *warehouse.Scenario
 	now      func() time.Duration
 	hands    Hands
 	metrics  *metrics.Metrics
@@ -82,7 +82,7 @@ type Service struct {
 func New(config Config) (*Service, error) {
 	config.fillDefaults()
 	s := &Service{
-		floor: config.Scenario.Floor, now: config.Now, hands: config.Hands, metrics: config.Metrics,
+		site: config.Scenario, now: config.Now, hands: config.Hands, metrics: config.Metrics,
 		inbox: newInbox(config.Metrics), journal: newJournal(config.Log),
 		requests: make(chan func(*driver), waitingRequests), examining: make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
@@ -134,7 +134,7 @@ func (s *Service) Odometry(robot string, odometry fleet.Odometry) {
 func (s *Service) Status(robot string, status drive.Status) { s.inbox.addStatus(robot, status) }
 
 // Floor returns the floor, which must not be changed.
-func (s *Service) Floor() *warehouse.Floor { return s.floor }
+func (s *Service) Floor() *warehouse.Floor { return s.site.Floor }
 
 // Now returns the robots' time.
 func (s *Service) Now() time.Duration { return s.now() }

@@ -33,7 +33,12 @@ func TokenFile(path *string) Setting {
 type StoreConfig struct {
 	Path  string
 	Fresh bool
+	// AcceptFrame is a person's word for a changed pitch or origin.
+	AcceptFrame bool
 }
+
+// AcceptFrameHelp explains the flag that crest run and crest check share.
+const AcceptFrameHelp = "robots and shelves stand on their cells as the scenario's changed pitch or origin places those"
 
 // Store is the settings of a node's store.
 func Store(config *StoreConfig) Group {
@@ -41,6 +46,7 @@ func Store(config *StoreConfig) Group {
 		Text("store", "file that keeps jobs and positions across restarts, or none "+
 			"(default: one for each scenario in ~/.local/state/crest; none with --sim)", &config.Path),
 		Bool("fresh", "set the old store aside, and start with everything where the scenario puts it", &config.Fresh),
+		Bool("accept-frame", AcceptFrameHelp, &config.AcceptFrame),
 	}
 }
 

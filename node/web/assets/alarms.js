@@ -1,4 +1,4 @@
-// The panel of alarms, where a person also says that shelves have been inspected.
+// The panel of alarms, where a person also says that shelves have been inspected, or that a restored store is right.
 import { command } from "./api.js";
 import { button, byId, element, show } from "./dom.js";
 import { count, plural } from "./format.js";
@@ -44,7 +44,13 @@ function entry(group, contacts, selection) {
     {},
     element("div", { class: "row" }, element("span", { class: "grow" }, element("span", { class: "error" }, "▲ "), alarm.message), locate && button("Show", locate)),
     isContact(alarm) && element("div", { class: "row wrap" }, group.map((each) => inspectedButton(each, contacts))),
+    alarm.kind === "store_restored" && element("div", { class: "row" }, button("Confirm the store", confirmStore)),
   );
+}
+
+async function confirmStore() {
+  const question = "Does every shelf stand where the floor shows it? Each robot is then taken where it reports, and work goes on.";
+  return (await confirmed(question, "Confirm")) && command("POST", "store/confirm");
 }
 
 function inspectedButton({ robot, shelf }, contacts) {

@@ -13,7 +13,9 @@ export function showStatus(style, symbol, text) {
 function status(model) {
   const alarms = model.alarms.length > 0 && plural(model.alarms.length, "alarm");
   if (model.paused) return ["warning", "❚❚", alarms ? `Paused, ${alarms}` : "Paused"];
-  if (!model.ready) return ["warning", "◌", `Waiting for ${plural(model.robots.filter((robot) => robot.state === "missing").length, "robot")}`];
+  if (model.alarms.some((alarm) => alarm.kind === "store_restored")) return ["error", "▲", "Waiting for a person"];
+  const missing = model.robots.filter((robot) => robot.state === "missing").length;
+  if (!model.ready) return ["warning", "◌", `Waiting for ${missing ? plural(missing, "robot") : "the robots"}`];
   if (alarms) return ["error", "▲", alarms];
   if (model.jobs.some((job) => job.state === "running")) return ["good", "▶", "Running"];
   return model.unfinishedJobs.length ? ["error", "▲", "Blocked"] : ["muted", "●", "Idle"];

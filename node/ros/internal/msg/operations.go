@@ -83,6 +83,9 @@ type (
 		Robot, Shelf string
 		All          bool
 	}
+	ExportSite   struct{ Format string }
+	GetBackup    struct{}
+	ConfirmStore struct{}
 )
 
 // The responses under msgs/srv. Those with the same fields share a type.
@@ -91,6 +94,10 @@ type (
 	JobResponse struct {
 		Outcome Outcome
 		Job     Job
+	}
+	TextResponse struct {
+		Outcome Outcome
+		Text    string
 	}
 	SubmitJobResponse struct {
 		Outcome  Outcome
@@ -125,3 +132,6 @@ func (SetService) ROSType() string       { return "crest/srv/SetService" }
 func (AddRobot) ROSType() string         { return "crest/srv/AddRobot" }
 func (CorrectPosition) ROSType() string  { return "crest/srv/CorrectPosition" }
 func (ClearInspections) ROSType() string { return "crest/srv/ClearInspections" }
+func (ExportSite) ROSType() string       { return "crest/srv/ExportSite" }
+func (GetBackup) ROSType() string        { return "crest/srv/GetBackup" }
+func (ConfirmStore) ROSType() string     { return "crest/srv/ConfirmStore" }

@@ -1,0 +1,44 @@
+package sites
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"crest/node/files"
+	"crest/node/internal/table"
+	"crest/planner/warehouse"
+)
+
+// formats are those of an export, by the extensions of their files.
+var formats = map[string]struct {
+	mediaType string
+	write     func(io.Writer, *warehouse.Scenario) error
+}{
+	"json": {"application/json", files.WriteScenario},
+	"yaml": {"application/yaml", files.WriteScenarioYAML},
+	"csv":  {"text/csv; charset=utf-8", shelvesAs(table.CSV)},
+	"xlsx": {"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", shelvesAs(table.Workbook)},
+}
+
+func shelvesAs(format table.Format) func(io.Writer, *warehouse.Scenario) error {
+	return func(w io.Writer, site *warehouse.Scenario) error { return table.WriteShelves(w, format, site.Shelves) }
+}
+
+// Export returns the site as it stands, as a scenario or as a table of its shelves.
+func (c Contents) Export(format string) ([]byte, error) {
+	chosen, known := formats[format]
+	if !known {
+		return nil, &warehouse.InputError{Reason: fmt.Sprintf(
+			"there is no format %.20q; use one of %s", format, strings.Join(slices.Sorted(maps.Keys(formats)), ", "))}
+	}
+	var file bytes.Buffer
+	err := chosen.write(&file, c.Standing())
+	return file.Bytes(), err
+}
+
+// MediaType is that of a format of Export, and empty for any other.
+func MediaType(format string) string { return formats[format].mediaType }

@@ -1,0 +1,24 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"mime"
+	"net/http"
+
+	"crest/node/internal/sites"
+)
+
+func (a *api) exportSite(w http.ResponseWriter, r *http.Request) {
+	ctx, cancel := context.WithTimeout(r.Context(), a.limits.answerTime)
+	defer cancel()
+	format := cmp.Or(r.URL.Query().Get("format"), "json")
+	file, err := a.fleet.Export(ctx, format)
+	if err != nil {
+		writeError(w, err)
+		return
+	}
+	w.Header().Set("Content-Type", sites.MediaType(format))
+	w.Header().Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": "site." + format}))
+	_, _ = w.Write(file)
+}
