@@ -175,13 +175,13 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 	}
 	goesOn := false
 	for _, step := range job.Steps {
-		switch reason := c.blockedReason(step.Shelf); {
+		switch reason := c.whyStepWaits(step); {
 		case reason == "":
 			goesOn = goesOn || !c.onGoal(step.Shelf)
 		case step.Kind == missions.Deliver:
 			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: reason})
-		case c.missions.JobOf(step.Shelf) != job:
-			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: "it was moved aside for this job, and " + reason})
+		case c.missions.JobOf(step.Shelf) != job || c.onGoal(step.Shelf):
+			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: reason})
 		}
 	}
 	if len(view.Blocked) > 0 && !goesOn {
@@ -190,4 +190,18 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 		view.RemainingSeconds = c.remaining(job).Seconds()
 	}
 	return view
+}
+
+// whyStepWaits is a step's reason for being blocked, or empty.
+func (c *Coordinator) whyStepWaits(step missions.Step) string {
+	reason := c.blockedReason(step.Shelf)
+	switch mover := c.ledger.Mover(step.Shelf); {
+	case step.Kind == missions.Deliver:
+		return reason
+	case reason != "":
+		return "it was moved aside for this job, and " + reason
+	case mover != none && c.robots[mover].trouble != healthy:
+		return "robot " + c.robots[mover].name + " may have lifted it for this job, and " + c.robots[mover].detail
+	}
+	return ""
 }

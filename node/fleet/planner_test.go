@@ -177,3 +177,17 @@ func (g *rig) hireFirst(faulty planning.Planner) {
 	})
 	g.tolerant = true
 }
+
+// The shelf is still on its goal as far as anyone knows, and the job's own shelf has found another way.
+func TestAJobIsBlockedWhileASilentRobotMayHaveLiftedAShelfForIt(t *testing.T) {
+	g := newRig(t, "0...@@", ".a..BA", "1...@@")
+	b := g.shelfByName["B"]
+	g.runUntil("the clearance to lift", func() bool { return g.ledger.Mover(b) != none })
+	g.puppets[g.robots[g.ledger.Mover(b)].name].mute = true
+	g.wait(g.config.SilenceTimeout + time.Second)
+	g.must(g.CorrectShelf("A", cell(1, 1)))
+	g.wait(time.Second)
+	if job, _ := g.Job(1); job.State != JobBlocked || len(job.Blocked) != 1 || job.Blocked[0].Shelf != "B" {
+		t.Errorf("%+v", job)
+	}
+}
