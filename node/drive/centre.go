@@ -30,7 +30,7 @@ func (f *Follower) arrive() {
 	if f.centring.moved {
 		f.base.Arrived()
 	}
-	f.centring, f.stall = centring{}, stall{}
+	f.centring, f.stall, f.jam = centring{}, stall{}, jam{}
 }
 
 // comeToRest reports whether the robot stands near enough to a waypoint on which it neither lifts nor places.
@@ -68,6 +68,8 @@ func (f *Follower) prepareAction(action Action) (fault string) {
 	target, tolerance := f.target(f.status.Reached), f.Hardware.Tolerance
 	off, doubt := target.Plus(-1, f.pose.Vector).Length(), f.doubt()
 	switch {
+	case off-doubt <= tolerance && !f.base.Settled(f.Hardware.CmdTimeout.Seconds()):
+		// If the command to stop was lost, the base rolls on until its watchdog stops it.
 	case off+doubt <= tolerance && action == Place && f.polish(target, doubt):
 	case off+doubt <= tolerance:
 		f.arrive()
@@ -102,7 +104,7 @@ func (f *Follower) polish(target vector, doubt float64) bool {
 	if f.load.sighted {
 		return false
 	}
-	if tolerance := f.Hardware.Tolerance; f.centring.polished == tries || math.Abs(along) <= tolerance/6+doubt {
+	if tolerance := f.Hardware.Tolerance; f.centring.polished == tries || math.Abs(along) <= tolerance/10+doubt {
 		// What is left is made up for at the next places.
 		f.load.stopsShort = reckon.Clamp(f.load.stopsShort+along/3, -tolerance/3, tolerance/3)
 		return false
@@ -129,20 +131,20 @@ func (f *Follower) driveNudge() velocity {
 	n := &f.nudge
 	way := n.end.Plus(-1, f.pose.Vector)
 	remaining := n.direction * way.Dot(n.way)
-	if want, stalled := f.probe(remaining, n.direction); stalled {
+	short := f.nudgeShortfall()
+	if want, stalled := f.probe(n, n.direction, remaining, short); stalled {
 		return want
 	}
 	// A jump of the pose during the turn can put the end somewhere else.
 	missed := n.turning && math.Abs(way.Dot(n.way.Left())) > max(f.Hardware.Tolerance/2, remaining/4)+2*f.base.Deviation()
-	short := f.nudgeShortfall()
 	if missed || f.hasArrived(remaining, short) {
 		f.endNudge()
 		return velocity{}
 	}
-	if n.turning {
+	if n.turning || f.jam.active {
 		return f.turnTo(n, n.heading, 3*aligned)
 	}
-	return velocity{linear: n.direction * f.speedFor(remaining, short)}
+	return velocity{linear: n.direction * f.speedAlong(n, n.direction, remaining, short)}
 }
 
 func (f *Follower) endNudge() { f.nudge.active, f.leg.turning = false, true }

@@ -34,6 +34,7 @@ type Follower struct {
 	inspection   inspection
 	brakeTest    brakeTest
 	stall        stall
+	jam          jam
 	steering     steering
 	swing        swing
 	worst        findings
@@ -99,9 +100,10 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	fault := f.sense(dt, &s)
 	var want velocity
 	if fault == "" {
+		f.watchJam()
 		want, fault = f.follow()
 	}
-	if fault == "" && math.Abs(f.load.twist) > f.twistLimits().stop {
+	if fault == "" && !f.turnsBlind() && math.Abs(f.load.twist) > f.twistLimits().stop {
 		want, fault = velocity{}, faultTwisted
 	}
 	if fault == "" {
@@ -172,7 +174,7 @@ func (f *Follower) struggle() string {
 	if f.stalledFor() >= patience {
 		return faultNotMoving
 	}
-	if f.dithering += f.elapsed; !f.isUnderWay() || f.stall.probes.active || f.command.Linear != 0 || f.command.Angular != 0 {
+	if f.dithering += f.elapsed; !f.isUnderWay() || f.stall.probes.active || f.jam.active || f.command.Linear != 0 || f.command.Angular != 0 {
 		f.dithering = 0
 	}
 	if f.dithering >= 3*patience {
@@ -205,8 +207,11 @@ func (f *Follower) follow() (velocity, string) {
 	if f.wouldSweep() {
 		return velocity{}, faultNoTurntable
 	}
+	if f.jam.undoing != 0 {
+		return f.undoTurn(), ""
+	}
 	// A turn goes on, as a sudden stop could twist the shelf further.
-	if f.inspection.halts(f.clock) && (f.command.Linear != 0 || f.command.Angular == 0) {
+	if f.inspection.halts(f.clock) && !f.turnsBlind() && (f.command.Linear != 0 || f.command.Angular == 0) {
 		return velocity{}, ""
 	}
 	if f.isUnderWay() {

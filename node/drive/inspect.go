@@ -107,13 +107,34 @@ func (f *Follower) seemingReach() float64 {
 	return reach
 }
 
+// unseenReach is how far the robot is from its route if its pose has frozen.
+func (f *Follower) unseenReach() float64 {
+	unshown := f.base.Unshown()
+	// A veer that is not known yet takes it to the side.
+	return f.offRoute(f.seen.Plus(1, unshown)).Length() + f.base.VeerDeviation()*unshown.Dot(unshown)/4
+}
+
+// reportUnseen raises the alarm for a stalled robot whose commands may have taken it out of its room, and to its cell's edge.
+// It waits for a probe to fail, as a pose that moves on from where it stood shows that the robot has gone nowhere.
+func (f *Follower) reportUnseen() {
+	// A yaw that follows makes a deadband far more likely than a frozen pose, and that takes some probes to find.
+	const deadbandProbes = 8
+	s, doubt := &f.stall, f.poseDoubt()
+	due := s.answers < 0 || s.answers >= deadbandProbes
+	if due && s.reach > max(f.room(), f.margin-doubt) && s.reach > s.reported+f.margin/4 {
+		s.reported = s.reach
+		f.callForInspection(fmt.Sprintf("its pose stopped following its commands. If that pose has frozen, it may have reached over its cell's edge, "+
+			"which is %.3f m away: its commands took it %.3f m out, and the pose may be wrong by %.3f m", f.margin, s.reach, doubt))
+	}
+}
+
 // watchOutline raises the alarm when the robot, or its load, may reach over the edge of its cleared cells.
 func (f *Follower) watchOutline() {
 	i := &f.inspection
 	if !f.located {
 		return
 	}
-	i.off = f.offRoute()
+	i.off = f.offRoute(f.seen)
 	doubt := f.poseDoubt()
 	// Noise comes and goes quicker than an excursion does.
 	now := f.seemingReach()

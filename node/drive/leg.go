@@ -79,10 +79,10 @@ func (f *Follower) driveLeg() velocity {
 	}
 	end := f.target(stop)
 	remaining, aside := l.ahead(f.pose.Vector, end), f.pose.Plus(-1, end).Dot(l.way.Left())
-	if want, stalled := f.probe(remaining, 1); stalled {
+	short := f.shortfall(stop)
+	if want, stalled := f.probe(l, 1, remaining, short); stalled {
 		return want
 	}
-	short := f.shortfall(stop)
 	if f.hasArrived(remaining, short) {
 		if f.status.Reached == stop {
 			l.active = false
@@ -96,18 +96,21 @@ func (f *Follower) driveLeg() velocity {
 		return velocity{}
 	}
 	aim := l.heading - math.Atan(aside/(settingOut*f.route.cell))
-	l.turning = l.turning || math.Abs(reckon.Wrap(aim-f.pose.Yaw)) > astray
+	l.turning = l.turning || f.jam.active || math.Abs(reckon.Wrap(aim-f.pose.Yaw)) > astray
 	if l.turning {
 		if want := f.turnTo(l, aim, aligned); l.turning {
 			return want
 		}
 	}
-	speed := f.testBrakes(f.speedFor(remaining, short))
+	speed := f.testBrakes(f.speedAlong(l, 1, remaining, short))
 	return f.steer(speed, remaining, aside, reckon.Wrap(f.pose.Yaw-l.heading))
 }
 
 // turnTo stops, turns on the spot until the heading is within some angle of aim, and then ends the leg's turn.
 func (f *Follower) turnTo(l *leg, aim, within float64) velocity {
+	if f.jam.active {
+		return f.probeTurn()
+	}
 	turn := reckon.Wrap(aim - f.pose.Yaw)
 	least := f.leastTurnRate()
 	// What is left of the turn's speed carries the heading on.
@@ -149,7 +152,7 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 	c.TurntableRate = 0
 	if s.HasTurntable && f.isLoaded() {
 		c.TurntableRate = -c.Angular - f.base.Veer()*c.Linear
-		if !s.SafetyStop && f.knowsTwist() {
+		if !s.SafetyStop && f.knowsTwist() && !f.jam.suspected && !f.drivesBlind() {
 			c.TurntableRate -= twistGain * f.load.twist
 		}
 	}

@@ -1,19 +1,19 @@
 package drive
 
-// offRoute leads to the robot from the nearest point of its leg.
+// offRoute leads to a point from the nearest one of the robot's leg.
 // It looks along the whole of it, since a robot that brakes without odometry passes waypoints unawares.
-func (f *Follower) offRoute() vector {
-	nearest := f.route.offset(f.status.Reached, f.seen)
+func (f *Follower) offRoute(point vector) vector {
+	nearest := f.route.offset(f.status.Reached, point)
 	if behind := -nearest.Dot(f.leg.way); behind > 0 {
 		// A waypoint counts as reached a little before it is.
 		nearest = nearest.Plus(min(behind, f.passing()), f.leg.way)
 	}
 	for number := f.status.Reached; f.leg.active; number++ {
 		here, next := f.route.at(number), f.route.after(number)
-		if next == nil || !f.leg.continues(here, next) || f.leg.ahead(f.seen, next.place()) > 0 {
+		if next == nil || !f.leg.continues(here, next) || f.leg.ahead(point, next.place()) > 0 {
 			break
 		}
-		nearest = shorter(nearest, f.route.offset(number+1, f.seen))
+		nearest = shorter(nearest, f.route.offset(number+1, point))
 	}
 	return nearest
 }

@@ -113,7 +113,7 @@ func (f *Follower) leastSpeed() float64 {
 }
 
 func (f *Follower) leastTurnRate() float64 {
-	least := max(f.Hardware.MinTurnRate, f.base.Turning.Least())
+	least := max(f.Hardware.MinTurnRate, f.base.Turning.Least(), f.jam.least)
 	if f.isLoaded() && !f.load.turnsAlong && f.Hardware.CmdTimeout > 0 {
 		// If the wheels ignored a turn that is held, the turntable alone would make it, and twist the shelf.
 		least = max(least, reckon.UsualTurnDeadband)

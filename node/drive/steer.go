@@ -62,6 +62,10 @@ func (f *Follower) steer(speed, remaining, aside, angle float64) velocity {
 	if !stops || rate < low || rate > high || unsteered > max(f.room(), seen) {
 		speed = min(speed, max(slowest, f.command.Linear-change))
 	}
+	if rate*f.unseenSteering() > 0 && f.drivesBlind() {
+		// Under a frozen pose the error that it steers against would never end.
+		rate = 0
+	}
 	return velocity{speed, rate}
 }
 

@@ -83,7 +83,7 @@ func (f *Follower) turnAcceleration() float64 {
 
 func (f *Follower) watchSwing(hasTurntable bool) {
 	s, free := &f.swing, f.twistLimits().free
-	turning := hasTurntable && f.isLoaded() && (f.leg.active && f.leg.turning || f.nudge.active && f.nudge.turning)
+	turning := hasTurntable && f.isLoaded() && f.isTurning()
 	if s.share == 0 {
 		// The two may be out of step by as much as the whole delay.
 		s.share = reckon.Clamp(free*twistGain/f.Hardware.Latency.Seconds()/f.limits.TurnAcceleration, gentlest, 1)

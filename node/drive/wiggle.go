@@ -14,7 +14,7 @@ type wiggle struct {
 	// The commands add up to turned radians. direction is side on the way out, the other on the way back, and 0 after.
 	// The sides take turns, so that errors do not add up under a frozen pose.
 	turned, direction, side float64
-	// from is the yaw that was read before it, and answered says that a reading has since been well off that.
+	// from is the yaw that was seen before it, and answered says that a reading has since been well off that.
 	from              float64
 	pending, answered bool
 	// The readings show it, if they ever do, by the time shownBy.
@@ -27,7 +27,7 @@ func (f *Follower) wiggleAngle() float64 { return min(widestWiggle, 0.8*f.twistL
 func (f *Follower) startWiggle() {
 	w := &f.stall.probes.wiggle
 	side := math.Copysign(1, -w.side)
-	*w = wiggle{turned: w.turned, direction: side, side: side, from: f.base.ReadYaw(), pending: true}
+	*w = wiggle{turned: w.turned, direction: side, side: side, from: f.base.Seen().Yaw - f.base.Slant(), pending: true}
 }
 
 func (f *Follower) watchWiggle() {
@@ -48,7 +48,11 @@ func (f *Follower) driveWiggle() velocity {
 		w.direction, p.endedAt = 0, f.clock
 	}
 	w.shownBy = f.clock + f.base.Response().LongestDelay + shortestPause
-	return velocity{angular: w.direction * min(max(turnStart, f.leastTurnRate()), f.limits.TurnRate)}
+	return velocity{angular: w.direction * f.probingRate()}
+}
+
+func (f *Follower) probingRate() float64 {
+	return min(max(turnStart, f.leastTurnRate()), f.limits.TurnRate)
 }
 
 // judgeWiggle reports whether the base is free. One that turns, and yet does not drive, may have a wide deadband.
@@ -56,13 +60,15 @@ func (f *Follower) driveWiggle() velocity {
 func (f *Follower) judgeWiggle() bool {
 	s, w := &f.stall, &f.stall.probes.wiggle
 	if !w.answered {
-		s.held, s.free = true, false
+		s.held, s.free, s.answers = true, false, -1
 		f.base.Driving.Blocked()
 	} else if !s.held && !s.free {
 		s.free = true
 		f.limitDeadbands()
 		f.base.Driving.NotBlocked()
 	}
-	w.pending = false
+	if w.pending = false; w.answered {
+		s.answers = max(s.answers, 0) + 1
+	}
 	return w.answered
 }

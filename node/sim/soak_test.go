@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"slices"
 	"testing"
 	"time"
 
@@ -90,7 +91,11 @@ func (s shift) run(t *testing.T) error {
 			return fmt.Errorf("%w%s", errNotFlat, x.describe())
 		}
 	}
-	x.until(x.coordinator.Settled)
+	// A long delay may still be blocking a job.
+	isBlocked := func(job fleet.JobView) bool { return job.State == fleet.JobBlocked }
+	x.until(func() bool {
+		return x.coordinator.Settled() && !slices.ContainsFunc(x.coordinator.View().Jobs, isBlocked)
+	})
 	for i, seen := range x.coordinator.View().Shelves {
 		if s := x.world.shelves[i]; !s.restsOn(seen.Goal) {
 			return fmt.Errorf("shelf %s is on %s, not %v", s.name, s.where(), seen.Goal)

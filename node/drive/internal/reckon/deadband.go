@@ -82,6 +82,8 @@ func (d *Deadband) observe(step outcome, enough, patience float64) {
 		// The fastest command that was ignored is the one to exceed.
 		d.recent = outcome{}
 		return
+	case d.peak < d.trial/math.Sqrt(raise):
+		// That was from before the present trial, or the return of a probe.
 	default:
 		d.Ignored(d.peak)
 	}

@@ -54,6 +54,7 @@ type Reckoner struct {
 	steering   steering
 	jamming    jamming
 	progress   progress
+	blind      blind
 	slant      slant
 }
 
@@ -112,6 +113,9 @@ func (r *Reckoner) Read(reading Pose, age float64, free bool) {
 	} else {
 		r.relocate(reading)
 	}
+	if !free {
+		r.trustPose()
+	}
 	r.given, r.reading, r.readAt, r.heardAt, r.known = given, reading, at, r.history.now, true
 }
 
@@ -125,7 +129,10 @@ func (r *Reckoner) Sure() bool {
 
 // relocate takes a reading as it is, since nothing before it counts.
 func (r *Reckoner) relocate(reading Pose) {
-	r.filter.reset(reading)
+	moved := reading.Plus(-1, r.filter.pose.Vector).Length() > r.travelStep() || math.Abs(Wrap(reading.Yaw-r.filter.pose.Yaw)) > r.yawStep()
+	if r.filter.reset(reading); moved {
+		r.trustPose()
+	}
 	r.surprisedAt = r.history.now
 	r.comparison.open, r.steering.running = false, false
 }
@@ -144,6 +151,7 @@ func (r *Reckoner) follow(reading Pose, at float64, telling bool) {
 		return
 	}
 	correction := r.filter.correct(reading, ahead, math.Abs(turn) <= steadyRate*seconds)
+	r.reckonBlind(reading, travel, turn)
 	if math.Abs(correction.Yaw) > surprisingTurn+4*r.filter.yawNoise.deviation {
 		r.surprisedAt = r.history.now
 	}
@@ -244,6 +252,11 @@ func (r *Reckoner) Response() *Response { return &r.fits[r.load].Response }
 // Still reports whether the last reading was taken after every command to the wheels had run its course.
 func (r *Reckoner) Still() bool { return r.readAt >= r.rolledAt+r.Response().LongestDelay }
 
+// Settled is Still even if the last commands were lost, and the base kept to an earlier one for some seconds.
+func (r *Reckoner) Settled(held float64) bool {
+	return r.readAt >= r.rolledAt+r.Response().LongestDelay+held
+}
+
 // Noise is the deviation of the readings, and Deviation that of Seen.
 func (r *Reckoner) Noise() float64     { return r.filter.noise.deviation }
 func (r *Reckoner) Deviation() float64 { return r.filter.deviation() }
@@ -274,4 +287,5 @@ func (r *Reckoner) Arrived() {
 	r.Turning.Arrived()
 	r.steering.arrived()
 	r.jamming, r.progress.unseen = jamming{}, 0
+	r.trustPose()
 }
