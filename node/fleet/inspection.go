@@ -29,6 +29,8 @@ type incident struct {
 	until time.Duration
 	// request is a fault that asks for an inspection, until Advance has looked at it.
 	request string
+	// unheard are the cells that it has left since it last showed that it had no such request.
+	unheard []warehouse.Cell
 	// lastRequest is the one before. Other words tell of another event.
 	lastRequest string
 	// excusedUntil is when such a fault no longer tells of the robot's being moved by a person.
@@ -39,12 +41,41 @@ func asksForInspection(status drive.Status) bool {
 	return strings.HasPrefix(status.Fault, faulttext.Inspect)
 }
 
+// noteLeft takes a cell that a robot has given up. Its fault may be a request that is late, or may hide one.
+func (r *robot) noteLeft(cell warehouse.Cell) {
+	if i := &r.incident; (i.request != "" || r.Status.Fault != "") && !slices.Contains(i.unheard, cell) {
+		i.unheard = append(i.unheard, cell)
+	}
+}
+
+// stretch returns the cells on which the cause of a robot's request may have arisen: all that it has been on unheard.
+func (c *Coordinator) stretch(r *robot) []warehouse.Cell {
+	here, behind := r.At.Cell(), r.cameFrom
+	if last := c.lastCell(r); last != here {
+		behind = last
+	}
+	cells := append([]warehouse.Cell{here, behind}, r.incident.unheard...)
+	// Its status or its pose may be ahead of what has been confirmed.
+	along, _ := c.locate(r)
+	for i, step := range c.ledger.Clearance(r.id) {
+		if float64(i) <= along || r.First+uint64(i) <= r.Reached {
+			cells = append(cells, step.Cell)
+		}
+	}
+	return cells
+}
+
 // watchRequest raises the alarm for a robot that has asked for an inspection.
 func (c *Coordinator) watchRequest(r *robot) {
 	request := r.incident.request
 	if request == "" {
+		if r.HasStatus && r.Status.Fault == "" {
+			r.incident.unheard = nil
+		}
 		return
 	}
+	stretch := c.stretch(r)
+	r.incident.unheard = nil
 	if r.incident.request = ""; r.inHand || c.clock.beat < r.incident.excusedUntil {
 		// It repeats its words for a while. Until it has finished a step, they are about the same jump.
 		if r.First == 0 {
@@ -55,11 +86,10 @@ func (c *Coordinator) watchRequest(r *robot) {
 	if request != r.incident.lastRequest {
 		r.incident.lastRequest, r.incident.named = request, nil
 	}
-	here, behind := r.At.Cell(), r.cameFrom
-	if last := c.lastCell(r); last != here {
-		behind = last
+	shelves := []ledger.ShelfID{c.ledger.Handles(r.id)}
+	for _, cell := range stretch {
+		shelves = append(shelves, c.shelvesNear(cell)...)
 	}
-	shelves := slices.Concat([]ledger.ShelfID{c.ledger.Handles(r.id)}, c.shelvesNear(here), c.shelvesNear(behind))
 	c.raiseInspection(r, shelves, func() string { return fmt.Sprintf("it reports %q", faultWords(request)) })
 }
 

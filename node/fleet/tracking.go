@@ -49,6 +49,7 @@ func (c *Coordinator) confirm(r *robot) {
 	c.unsaved.robots.add(r.id)
 	if step.Action == ledger.Move {
 		r.cameFrom = behind
+		r.noteLeft(behind)
 		return
 	}
 	if step.Action == ledger.Lift {
