@@ -4,7 +4,8 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync/atomic"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -38,67 +39,220 @@ func TestWithoutTheReserveTypicalBasesMakeContact(t *testing.T) {
 	t.Error("16 storms showed no contact")
 }
 
-// incident is a contact that no alarm names yet. shelf is empty if the robot had no load.
-type incident struct {
-	robot, shelf string
-	at           time.Duration
+// inspector is a person who clears every contact alarm as it comes, and matches alarms with true contacts.
+type inspector struct {
+	*trial
+	// raised has the time of the last alarm for each shelf, and for each robot. liftedAt is when each robot's load changed.
+	raised   map[incident]time.Duration
+	liftedAt map[*robot]time.Duration
+	loads    map[*robot]*shelf
+	counted  map[*robot]int
+	open     []openContact
+	verdicts
 }
 
-// A poor base may touch things, and may stop for good. A person clears a shelf's alarm whenever it is
-// lifted, so that one for an earlier carry does not count.
-func TestPoorBasesMakeNoContactWithoutAnAlarm(t *testing.T) {
+// verdicts count contacts by their alarm: one close in time, only an earlier one of the same carry or a late one, or none.
+// They also count the ticks of loaded robots, and those at which a contact would have found such an alarm by chance.
+type verdicts struct{ prompt, loose, missed, ticks, covered int }
+
+type openContact struct {
+	incident
+	by *robot
+	// heard is for how long since then the coordinator could hear the robot. earlier says that its carry had had an alarm.
+	heard   time.Duration
+	earlier bool
+}
+
+const (
+	// promptly is how long before a contact its alarm may come, and how long after it while the robot can be heard.
+	promptly = 5 * time.Second
 	// A robot or the coordinator may be down or silent for this long, in spells that overlap.
-	const unheard = 90 * time.Second
-	var contacts atomic.Int64
+	longestUnheard = 90 * time.Second
+)
+
+func newInspector(x *trial) *inspector {
+	return &inspector{
+		trial: x, raised: map[incident]time.Duration{}, liftedAt: map[*robot]time.Duration{}, loads: map[*robot]*shelf{}, counted: map[*robot]int{},
+	}
+}
+
+func (p *inspector) alarmedSince(i incident, since time.Duration) bool {
+	key := incident{shelf: i.shelf}
+	if i.shelf == "" {
+		key.robot = i.robot
+	}
+	at, found := p.raised[key]
+	return found && at >= since
+}
+
+func (p *inspector) step() {
+	if found := (&Violation{}); errors.As(p.checkedTick(), &found) && found.Kind != Contact && found.Kind != WrongShelf {
+		p.t.Fatal(found)
+	} else if found.Kind == Contact {
+		p.tell("%v", found)
+	}
+	p.clearAlarms()
+	now := p.world.now
+	for _, r := range p.world.robots {
+		if r.load != p.loads[r] {
+			p.loads[r], p.liftedAt[r] = r.load, now
+		}
+		i := incidentOf(r, now)
+		if r.contacts > p.counted[r] {
+			p.counted[r], p.open = r.contacts, append(p.open, openContact{incident: i, by: r, earlier: p.alarmedSince(i, p.liftedAt[r])})
+		}
+		if r.load != nil {
+			if p.ticks++; p.alarmedSince(i, now-2*promptly) {
+				p.covered++
+			}
+		}
+	}
+	for i := range p.open {
+		if c := &p.open[i]; p.coordinator != nil && c.by.follower != nil && now >= c.by.faults.silentUntil {
+			c.heard += p.world.tick()
+		}
+	}
+	p.open = slices.DeleteFunc(p.open, p.judge)
+}
+
+func (p *inspector) clearAlarms() {
+	if p.coordinator == nil {
+		return
+	}
+	found := false
+	for _, n := range p.coordinator.View().Alarms {
+		if n.Kind == "contact_possible" {
+			found, p.raised[incident{robot: n.Robot}], p.raised[incident{shelf: n.Shelf}] = true, p.world.now, p.world.now
+		}
+	}
+	if found {
+		p.command(p.coordinator.ClearInspections("", ""), "inspected")
+	}
+}
+
+// judge reports whether a contact has its verdict.
+func (p *inspector) judge(c openContact) bool {
+	alarmed := p.alarmedSince(c.incident, c.at-promptly)
+	switch {
+	case alarmed && c.heard <= promptly:
+		p.prompt++
+	case alarmed || c.earlier && c.heard > promptly:
+		p.loose++
+		p.tell("no prompt alarm for %+v", c.incident)
+	case p.world.now > c.at+longestUnheard:
+		p.missed++
+		p.t.Logf("no alarm for %+v", c.incident)
+	default:
+		return false
+	}
+	return true
+}
+
+// A poor base may touch things, and may stop for good. It raises many needless alarms too, so that one somewhere in
+// a carry shows little. Every contact must have that much, and seven in eight must have one within seconds.
+func TestPoorBasesMakeNoContactWithoutAnAlarm(t *testing.T) {
+	var all verdicts
+	var mutex sync.Mutex
 	t.Cleanup(func() {
-		if t.Logf("%d contacts", contacts.Load()); contacts.Load() == 0 && *seedCount == 0 {
+		contacts := all.prompt + all.loose + all.missed
+		t.Logf("%d of %d contacts had an alarm within %v; by chance alone %d%% of those under a load would",
+			all.prompt, contacts, promptly, 100*all.covered/max(all.ticks, 1))
+		if contacts == 0 && *seedCount == 0 {
 			t.Error("no poor base touched anything")
+		}
+		if all.loose > 1+contacts/8 {
+			t.Error("too many contacts had no prompt alarm")
 		}
 	})
 	forSeeds(t, 16, func(t *testing.T, seed uint64) {
-		x := newTrial(t, smallScenario(seed), flawedOptions(seed, Poor))
-		var open []incident
-		counted, loads := map[*robot]int{}, map[*robot]*shelf{}
-		for len(open) > 0 || !x.jobsEnded() && x.world.now < x.world.calmAt+2*time.Minute {
-			if found := (&Violation{}); errors.As(x.checkedTick(), &found) && found.Kind != Contact && found.Kind != WrongShelf {
-				t.Fatal(found)
-			} else if found.Kind == Contact {
-				x.tell("%v", found)
+		p := newInspector(newTrial(t, smallScenario(seed), flawedOptions(seed, Poor)))
+		for len(p.open) > 0 || !p.jobsEnded() && p.world.now < p.world.calmAt+2*time.Minute {
+			p.step()
+		}
+		if p.missed > 0 {
+			t.Errorf("%d contacts had no alarm", p.missed)
+		}
+		mutex.Lock()
+		defer mutex.Unlock()
+		all = verdicts{all.prompt + p.prompt, all.loose + p.loose, all.missed + p.missed, all.ticks + p.ticks, all.covered + p.covered}
+	})
+}
+
+// passingCarry has robot 0 under shelf a, on its way past shelf b.
+func passingCarry(t *testing.T, speed float64) (*trial, *robot) {
+	options := seededOptions(0, NoFaults)
+	options.Config.Limits.Speed = speed
+	x := newTrial(t, picture("......b........", "0a............A", "..............."), options)
+	r := x.world.robots[0]
+	x.until(func() bool { return r.load != nil && r.x > 1.2 })
+	return x, r
+}
+
+// A shelf slips on a lift that has no camera, so no report shows the contact.
+func TestTheCheckOfPoorBasesFindsAContactWithNoPromptAlarm(t *testing.T) {
+	for earlierAlarm, want := range map[bool]verdicts{false: {missed: 1}, true: {loose: 1}} {
+		x, r := passingCarry(t, 0.3)
+		p := newInspector(x)
+		if earlierAlarm {
+			r.follower.Repeat("inspect: for no reason")
+		}
+		for r.x < 4.8 {
+			p.step()
+		}
+		for r.loadY -= 0.15; r.x < 6; {
+			p.step()
+		}
+		for r.loadY += 0.15; len(p.open) > 0; {
+			p.step()
+		}
+		if got := (verdicts{prompt: p.prompt, loose: p.loose, missed: p.missed}); got != want {
+			t.Errorf("with an earlier alarm %v: %+v", earlierAlarm, got)
+		}
+	}
+}
+
+func TestAContactWhileTheCoordinatorIsDownNamesTheShelfThatWasTouched(t *testing.T) {
+	for _, speed := range []float64{1, 1.5, 2} {
+		for _, at := range []float64{4.5, 5.1, 5.5} {
+			x, r := passingCarry(t, speed)
+			x.until(func() bool { return r.x > at })
+			x.kill()
+			x.downUntil = x.world.now + 30*time.Second
+			x.until(func() bool { return r.x > 5.9 })
+			x.world.shove(r, 0, 0.13)
+			for end := x.downUntil + 10*time.Second; x.world.now < end; {
+				_ = x.checkedTick()
 			}
-			for _, r := range x.world.robots {
-				if r.contacts > counted[r] {
-					contacts.Add(1)
-					open = append(open, incidentOf(r, x.world.now))
-				}
-				if r.load != nil && loads[r] == nil && len(open) == 0 {
-					x.inspect(r)
-				}
-				counted[r], loads[r] = r.contacts, r.load
-			}
-			if open = slices.DeleteFunc(open, x.isAlarmed); len(open) > 0 && x.world.now > open[0].at+unheard {
-				t.Fatalf("no alarm for %+v", open[0])
+			if alarms := x.coordinator.View().Alarms; r.contacts == 0 || !slices.ContainsFunc(alarms, incident{shelf: "b"}.isNamedBy) {
+				t.Errorf("at %v m/s, down from x = %v: %d contacts, and the alarms %+v", speed, at, r.contacts, alarms)
 			}
 		}
-	})
-}
-
-func incidentOf(r *robot, now time.Duration) incident {
-	if r.load == nil {
-		return incident{robot: r.name, at: now}
 	}
-	return incident{r.name, r.load.name, now}
 }
 
-func (x *trial) isAlarmed(i incident) bool {
-	return x.coordinator != nil && slices.ContainsFunc(x.coordinator.View().Alarms, func(n fleet.Notice) bool {
-		return n.Kind == "contact_possible" && (i.shelf == "" && n.Robot == i.robot || i.shelf != "" && n.Shelf == i.shelf)
-	})
-}
-
-func (x *trial) inspect(r *robot) {
-	if x.coordinator != nil {
-		x.command(x.coordinator.ClearInspections("", r.load.name), "clear %s", r.load.name)
+func TestAContactSaysWhetherAnAlarmCame(t *testing.T) {
+	for want, cause := range map[string]func(*trial, *robot){
+		"came":     func(x *trial, r *robot) { x.world.shove(r, 0, 0.13) },
+		"no alarm": func(_ *trial, r *robot) { r.loadY -= 0.15 },
+	} {
+		x, r := passingCarry(t, 1)
+		x.until(func() bool { return r.x > 5.9 })
+		if cause(x, r); x.finish() == nil || r.contacts == 0 {
+			t.Fatal("nothing touched")
+		}
+		if got := x.awaitAlarm(); !strings.Contains(got, want) {
+			t.Errorf("%q does not say %q", got, want)
+		}
 	}
+	for seed := range uint64(16) {
+		if result, err := Run(t.Context(), smallScenario(seed), flawedOptions(seed, Poor)); result.Collisions > 0 {
+			if !strings.Contains(err.Error(), "alarm") {
+				t.Error(err)
+			}
+			return
+		}
+	}
+	t.Error("no poor base touched anything")
 }
 
 func TestEachFlawIsDrawnFromTheSeed(t *testing.T) {

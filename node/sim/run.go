@@ -3,7 +3,9 @@ package sim
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"crest/node/fleet"
@@ -45,7 +47,8 @@ type Result struct {
 }
 
 // Run carries out the scenario's moves with a coordinator and a simulated fleet, as fast as it can.
-// It stops at the first *Violation. The result covers the run so far, whatever the error.
+// It stops at the first *Violation, and that of a contact says whether an alarm came.
+// The result covers the run so far, whatever the error.
 func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Result, error) {
 	started := time.Now()
 	s, err := newSession(ctx, scenario, options)
@@ -63,5 +66,51 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	}
 	s.meter.fill(&result, len(s.world.robots))
 	result.RealTimeFactor = result.Seconds / max(time.Since(started), time.Nanosecond).Seconds()
+	if contact := (*Violation)(nil); result.Collisions > 0 && errors.As(err, &contact) {
+		s.trace, s.options.Progress = nil, nil
+		contact.Message += "; " + s.awaitAlarm()
+	}
 	return result, err
+}
+
+// alarmWait is how long a run goes on after a contact, to see whether an alarm comes.
+const alarmWait = 10 * time.Second
+
+// incident is a contact. shelf is empty if the robot had no load.
+type incident struct {
+	robot, shelf string
+	at           time.Duration
+}
+
+func incidentOf(r *robot, now time.Duration) incident {
+	if r.load == nil {
+		return incident{robot: r.name, at: now}
+	}
+	return incident{r.name, r.load.name, now}
+}
+
+// isNamedBy reports whether an alarm has a person look at the load, or at what an empty robot may have touched.
+func (i incident) isNamedBy(n fleet.Notice) bool {
+	return n.Kind == "contact_possible" && (i.shelf == "" && n.Robot == i.robot || i.shelf != "" && n.Shelf == i.shelf)
+}
+
+// awaitAlarm says whether the coordinator tells of the contact that has just been found.
+func (s *session) awaitAlarm() string {
+	toucher := slices.IndexFunc(s.world.robots, func(r *robot) bool { return r.contacts > 0 })
+	contact := incidentOf(s.world.robots[max(toucher, 0)], s.world.now)
+	for s.ctx.Err() == nil {
+		after := s.world.now - contact.at
+		named := s.coordinator != nil && slices.ContainsFunc(s.coordinator.View().Alarms, contact.isNamedBy)
+		switch {
+		case named && after == 0:
+			return "the alarm contact_possible stood already"
+		case named:
+			return fmt.Sprintf("the alarm contact_possible came %.1f s later", after.Seconds())
+		case after >= alarmWait:
+			return fmt.Sprintf("no alarm named it within %v", alarmWait)
+		}
+		// Further violations follow from the first.
+		_ = s.tick()
+	}
+	return "the run was stopped before an alarm named it"
 }
