@@ -13,7 +13,7 @@ const (
 	// answers is how many new trajectories show that the fleet node has been there to hear it.
 	answers = 2
 	// A pose may be wrong by this share of its largest jump, or by so many times its noise.
-	jumpDoubt, noiseDoubt = 0.7, 4.3
+	jumpDoubt, noiseDoubt = 0.7, 4.6
 	// These are shares of the margin: the most doubt without a jump to show it, and the least for an empty robot,
 	// which seldom has a reason to be off its line.
 	mostDoubt, emptyDoubt = 0.8, 0.36
@@ -91,20 +91,24 @@ func (f *Follower) poseDoubt() float64 {
 	return doubt
 }
 
-// seemingReach is how far the outline is from where it would be on its line, if the pose is right.
-func (f *Follower) seemingReach() float64 {
+// seemingOffset is how far the robot, or its load, is from its line, if the pose is right.
+func (f *Follower) seemingOffset() float64 {
 	off, jumps := f.inspection.off, &f.base.Jumps
 	reach := off.Length()
 	if reach > 0 {
 		// A pose that has jumped away from the line was wrong before or is wrong now, and the doubt covers both.
 		reach -= reckon.Clamp(jumps.Shift.Dot(off)/reach, 0, jumps.Largest)
 	}
-	reach = max(reach-f.base.Deviation(), 0)
-	if f.isLoaded() {
-		// The turntable follows a yaw that may be wrong.
-		reach += f.twistReach(f.load.seenTwist) + f.twistReach(jumps.Yaw)
+	return max(reach-f.base.Deviation(), 0)
+}
+
+// seemingTwist is how much further its load's corners reach.
+func (f *Follower) seemingTwist() float64 {
+	if !f.isLoaded() {
+		return 0
 	}
-	return reach
+	// The turntable follows a yaw that may be wrong.
+	return f.twistReach(f.load.seenTwist) + f.twistReach(f.base.Jumps.Yaw)
 }
 
 // unseenReach is how far the robot is from its route if its pose has frozen.
@@ -136,10 +140,10 @@ func (f *Follower) watchOutline() {
 	}
 	i.off = f.offRoute(f.seen)
 	doubt := f.poseDoubt()
-	// Noise comes and goes quicker than an excursion does.
-	now := f.seemingReach()
+	// Noise comes and goes quicker than an excursion does. A twist may be as quick, and is measured well enough to count at once.
+	now := f.seemingOffset()
 	i.smooth += min(f.elapsed/smoothing, 1) * (now - i.smooth)
-	seeming := max(min(i.smooth, now), now-2*f.base.Noise())
+	seeming := max(min(i.smooth, now), now-2*f.base.Noise()) + f.seemingTwist()
 	if seeming >= (f.margin-doubt)/2 {
 		i.calmFrom = f.clock
 	}

@@ -9,6 +9,8 @@ import (
 const (
 	// mostUnseen is how far a base is told to drive, as a share of a cell, with no sign of it in its pose.
 	mostUnseen = 0.1
+	// strokesShown is how many strokes in a row prove that the pose is alive.
+	strokesShown = 3
 	// The pause between two probes is this share of the time that has been spent on them, within these seconds.
 	probePause, shortestPause, longestPause = 0.03, 0.2, 30
 )
@@ -34,6 +36,8 @@ type probes struct {
 	active, begun, returning, straightened bool
 	// sightings is the count of seen moves at which they began.
 	sightings int
+	// shown counts the strokes in a row that the pose has followed.
+	shown int
 	// droveAt is when the wheels were last told to drive.
 	droveAt float64
 	// Their commands add up to gone metres. The present stroke takes that to goal, in a direction that is 0 in a pause.
@@ -204,9 +208,12 @@ func (f *Follower) shownOfStroke() float64 {
 func (f *Follower) takeBackStroke() {
 	p := &f.stall.probes
 	if f.shownOfStroke()/p.goal > 0.5 {
-		p.gone = 0
+		// Strokes to and fro may each be too short to count as a move, but noise does not follow several in a row.
+		if p.gone, p.shown = 0, p.shown+1; p.shown >= strokesShown {
+			f.base.Stepped()
+		}
 	} else {
-		p.direction, p.returning = -math.Copysign(1, p.goal), true
+		p.direction, p.returning, p.shown = -math.Copysign(1, p.goal), true, 0
 	}
 	p.goal = 0
 }

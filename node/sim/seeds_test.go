@@ -1,0 +1,22 @@
+package sim
+
+import (
+	"testing"
+	"time"
+)
+
+// Each of these lies outside the quick share. A change that reshuffles the runs takes their sting away, and does no harm.
+func TestSeedsThatShowedRareFaults(t *testing.T) {
+	t.Run("probes to and fro that are too short to count as a move", func(t *testing.T) {
+		newOperator(t, smallScenario(1837), 1837).shift()
+	})
+	t.Run("a brief twist under a pose that is wrong", func(t *testing.T) {
+		p := newInspector(newTrial(t, smallScenario(869), flawedOptions(869, Poor)))
+		for len(p.open) > 0 || p.world.now < 2*time.Minute {
+			p.step()
+		}
+		if p.missed > 0 {
+			t.Error("a contact had no alarm")
+		}
+	})
+}
