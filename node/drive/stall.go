@@ -95,9 +95,6 @@ func (f *Follower) probe(l *leg, direction, remaining, short float64) (velocity,
 	if p.begun {
 		p.gone += f.base.Speed() * f.elapsed
 	}
-	if f.base.Speed() != 0 {
-		p.droveAt = f.clock
-	}
 	f.watchWiggle()
 	s.reach = max(s.reach, f.unseenReach())
 	// ahead is the room that it has whether or not it has moved unseen.
@@ -168,6 +165,9 @@ func (f *Follower) isStalled(remaining, excess float64) bool {
 func (f *Follower) followsProbe() bool {
 	p := &f.stall.probes
 	_, sightings := f.base.Unseen()
+	if f.base.Speed() != 0 {
+		p.droveAt = f.clock
+	}
 	if f.clock > p.droveAt+f.base.Response().LongestDelay+f.Hardware.StaleAfter.Seconds() {
 		p.sightings = sightings
 	}

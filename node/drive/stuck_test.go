@@ -181,3 +181,22 @@ func TestATrajectoryThatTakesBackALiftUnderWayDoesNoHarm(t *testing.T) {
 		t.Fatalf("on %+v with %+v", r.pose, r.status())
 	}
 }
+
+// Under slow control, a probe's first command is already in the next reading.
+func TestABaseThatComesFreeIsSoonUnderWayAgain(t *testing.T) {
+	for _, period := range []time.Duration{20 * ms, 50 * ms, 100 * ms} {
+		for _, blocked := range []time.Duration{4 * time.Second, 30 * time.Second} {
+			r := ordinaryRig(t, chassis.Flaws{})
+			r.period, r.follower.Hardware.Latency, r.follower.Hardware.CmdTimeout = period, 0, 0
+			r.send(course(1, "eeeee"))
+			r.runFor(3 * time.Second)
+			r.blocked = true
+			r.runFor(blocked)
+			from := r.pose.X
+			r.blocked = false
+			if r.runFor(4 * time.Second); r.pose.X < from+0.5 {
+				t.Errorf("steps of %v, blocked for %v: it has gone %.2f m", period, blocked, r.pose.X-from)
+			}
+		}
+	}
+}
