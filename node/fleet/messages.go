@@ -55,6 +55,8 @@ type Notice struct {
 	Shelf   string          `json:"shelf,omitempty"`
 	Job     uint64          `json:"job,omitempty"`
 	Cell    *warehouse.Cell `json:"cell,omitempty"`
+	// Location is the name of Cell, if it has one.
+	Location string `json:"location,omitempty"`
 }
 
 // Cause classifies a Refusal.
@@ -87,6 +89,12 @@ type Move struct {
 	To    warehouse.Cell `json:"to"`
 }
 
+// Trip sends one shelf to any free cell of an area. The cell is chosen when a robot is about to take the shelf.
+type Trip struct {
+	Shelf string `json:"shelf"`
+	Area  string `json:"area"`
+}
+
 // JobRequest is a set of moves to carry out.
 type JobRequest struct {
 	// Key, if set, makes a repeat harmless: the same key with the same moves returns the first job.
@@ -94,4 +102,14 @@ type JobRequest struct {
 	// Priority puts this job's shelves before those of any job with a lower one.
 	Priority int32  `json:"priority,omitempty"`
 	Moves    []Move `json:"moves"`
+	// Trips count as further moves.
+	Trips []Trip `json:"trips,omitempty"`
+	// Queue has the job wait its turn for a shelf or a cell that is in use. Otherwise that refuses it.
+	Queue bool `json:"queue,omitempty"`
+	// After, or else AfterKey, names a job that must be done before this one starts. Either implies Queue.
+	// If that job is cancelled, so is this one. A record has only After.
+	After    uint64 `json:"after,omitempty"`
+	AfterKey string `json:"after_key,omitempty"`
+	// Robot, if set, is the only one that carries the job's shelves.
+	Robot string `json:"robot,omitempty"`
 }

@@ -16,6 +16,9 @@ type State struct {
 	Jobs    []JobRecord   `json:"jobs,omitempty"`
 	// ForgottenJobs are the IDs of job records to delete.
 	ForgottenJobs []uint64 `json:"forgotten_jobs,omitempty"`
+	// ForgottenRobots and ForgottenShelves are the indexes of records to delete.
+	ForgottenRobots  []int `json:"forgotten_robots,omitempty"`
+	ForgottenShelves []int `json:"forgotten_shelves,omitempty"`
 }
 
 // FleetRecord is the state that belongs to no robot, shelf or job.
@@ -53,11 +56,15 @@ const (
 
 // RobotRecord is a robot and the clearance that it may be using.
 type RobotRecord struct {
-	// Index counts from 0 with no gap, and is the record's key.
+	// Index is the record's key. It rises from 0, with a gap for each record that was deleted.
 	Index   int            `json:"index"`
 	Name    string         `json:"name"`
 	Home    warehouse.Cell `json:"home"`
 	Service Service        `json:"service"`
+	// Parks is true for a robot with no home. Home is then only the cell on which it comes back after being removed.
+	Parks bool `json:"parks,omitempty"`
+	// SentTo is the cell to which it was sent out of service, and which it has to itself like a home.
+	SentTo *warehouse.Cell `json:"sent_to,omitempty"`
 	// Epoch is 0 until the robot has been seen on Clearance[0].
 	Epoch uint64 `json:"epoch"`
 	// Clearance starts with the last confirmed waypoint, whose number is First.
@@ -87,12 +94,14 @@ type Grant struct {
 
 // ShelfRecord is a shelf.
 type ShelfRecord struct {
-	// Index counts from 0 with no gap, and is the record's key.
+	// Index is the record's key. It rises from 0, with a gap for each record that was deleted.
 	Index int    `json:"index"`
 	Name  string `json:"name"`
 	// At is where it rests, or last rested if a robot holds it.
 	At   warehouse.Cell `json:"at"`
 	Goal warehouse.Cell `json:"goal"`
+	// Unchosen is true while a running job sends it to an area whose cell is not yet chosen. Goal is its place until then.
+	Unchosen bool `json:"unchosen,omitempty"`
 	// Stuck, if set, says why no robot may lift it until a person has confirmed where it is.
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.
@@ -108,8 +117,10 @@ type ShelfRecord struct {
 // JobState is how far a job has come.
 type JobState string
 
-// A job is saved as running, done or cancelled. A view shows a running job as blocked while all that is left of it is.
+// A job is saved as queued, running, done or cancelled. A view shows a running job as blocked while all that is left
+// of it is, and a queued one while it waits for a cell that no job will free.
 const (
+	JobQueued    JobState = "queued"
 	JobRunning   JobState = "running"
 	JobBlocked   JobState = "blocked"
 	JobDone      JobState = "done"
@@ -128,7 +139,7 @@ type JobRecord struct {
 	Ended uint64 `json:"ended,omitempty"`
 }
 
-// Merge lays later changes over s. The result deletes every job that either deletes.
+// Merge lays later changes over s. The result deletes every record that either deletes.
 func (s *State) Merge(changes *State) {
 	if changes.Fleet != nil {
 		s.Fleet = changes.Fleet
@@ -138,6 +149,12 @@ func (s *State) Merge(changes *State) {
 	s.Jobs = overlay(s.Jobs, changes.Jobs, func(r JobRecord) int { return int(r.ID) })
 	s.Jobs = slices.DeleteFunc(s.Jobs, func(r JobRecord) bool { return slices.Contains(changes.ForgottenJobs, r.ID) })
 	s.ForgottenJobs = append(s.ForgottenJobs, changes.ForgottenJobs...)
+	if len(changes.ForgottenRobots)+len(changes.ForgottenShelves) > 0 {
+		s.Robots = slices.DeleteFunc(s.Robots, func(r RobotRecord) bool { return slices.Contains(changes.ForgottenRobots, r.Index) })
+		s.Shelves = slices.DeleteFunc(s.Shelves, func(r ShelfRecord) bool { return slices.Contains(changes.ForgottenShelves, r.Index) })
+		s.ForgottenRobots = append(s.ForgottenRobots, changes.ForgottenRobots...)
+		s.ForgottenShelves = append(s.ForgottenShelves, changes.ForgottenShelves...)
+	}
 }
 
 // overlay replaces or inserts records in a list that is sorted by key.

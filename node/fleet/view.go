@@ -55,6 +55,14 @@ type RobotView struct {
 	Yaw  float64        `json:"yaw"`
 	Home warehouse.Cell `json:"home"`
 	Load string         `json:"load,omitempty"`
+	// Parks is true for a robot with no home. Home is then the cell on which its route ends.
+	Parks bool `json:"parks,omitempty"`
+	// SentTo is the cell to which it was sent out of service.
+	SentTo *warehouse.Cell `json:"sent_to,omitempty"`
+	// These are the names, if any, of the cell that it is on, of Home and of SentTo.
+	Location       string `json:"location,omitempty"`
+	HomeLocation   string `json:"home_location,omitempty"`
+	SentToLocation string `json:"sent_to_location,omitempty"`
 	// WaitsFor names the robot that must first leave the next cell of the route.
 	WaitsFor string `json:"waits_for,omitempty"`
 	// Route starts on the last confirmed cell. Its first Cleared cells are the robot's alone.
@@ -81,6 +89,11 @@ type ShelfView struct {
 	At    warehouse.Cell `json:"at"`
 	Goal  warehouse.Cell `json:"goal"`
 	Job   uint64         `json:"job,omitempty"`
+	// Location and GoalLocation are the names, if any, of At and Goal.
+	Location     string `json:"location,omitempty"`
+	GoalLocation string `json:"goal_location,omitempty"`
+	// Area is where its job sends it, if that is an area. Goal lies there only once the cell is chosen.
+	Area string `json:"area,omitempty"`
 	// Robot holds it, and Reason says why it is blocked.
 	Robot  string `json:"robot,omitempty"`
 	Reason string `json:"reason,omitempty"`
@@ -97,6 +110,11 @@ type JobView struct {
 	// RemainingSeconds is an estimate, and 0 unless the job is running.
 	RemainingSeconds float64       `json:"remaining_seconds"`
 	Blocked          []BlockedMove `json:"blocked,omitempty"`
+	// WaitsFor lists the jobs whose turn comes before that of a queued one.
+	WaitsFor []uint64 `json:"waits_for,omitempty"`
+	// After and Robot are as in the request.
+	After uint64 `json:"after,omitempty"`
+	Robot string `json:"robot,omitempty"`
 }
 
 // BlockedMove is a move that cannot be done until something changes.

@@ -31,6 +31,7 @@ type Floor struct {
 
 	width, height int
 	walls         []bool
+	marks         marks
 }
 
 // NewFloor returns a floor with no walls and cells of 1 m, whose bottom-left corner is the map's origin.
@@ -75,12 +76,12 @@ func (f *Floor) Contains(c Cell) bool {
 }
 
 // IsOpen reports whether c is on the floor and not a wall.
-func (f *Floor) IsOpen(c Cell) bool { return f.Contains(c) && !f.walls[c.Y*f.width+c.X] }
+func (f *Floor) IsOpen(c Cell) bool { return f.Contains(c) && !f.walls[f.index(c)] }
 
 // SetWall makes c a wall or open floor. A cell outside the rectangle is ignored.
 func (f *Floor) SetWall(c Cell, wall bool) {
 	if f.Contains(c) {
-		f.walls[c.Y*f.width+c.X] = wall
+		f.walls[f.index(c)] = wall
 	}
 }
 

@@ -7,10 +7,13 @@ type Scenario struct {
 	Shelves []Shelf
 }
 
-// Robot is a drive unit. Where it starts is its home, which no shelf ever enters.
+// Robot is a drive unit.
 type Robot struct {
 	Name string
 	At   Cell
+	// Home is a cell of its own, which no shelf ever enters. With nil it has none if the floor has parking.
+	// Otherwise its home is At or, if that cannot be one, a cell that planner.WithHomes chooses.
+	Home *Cell
 	// Source says where the robot was defined, such as "site.yaml:12". Errors quote it. It may be empty.
 	Source string
 }
@@ -21,11 +24,13 @@ type Shelf struct {
 	At   Cell
 	// To is nil for a shelf that must end where it starts. It may still be moved aside meanwhile.
 	To *Cell
+	// Area, which is set only if To is nil, names an area on any cell of which the shelf must end.
+	Area string
 	// Source is as for Robot.
 	Source string
 }
 
-// Goal is the cell on which the shelf must end.
+// Goal is the cell on which the shelf must end, unless it has an Area.
 func (s Shelf) Goal() Cell {
 	if s.To == nil {
 		return s.At

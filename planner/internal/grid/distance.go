@@ -10,7 +10,7 @@ const (
 	heldCells = 32 << 20
 )
 
-// Field gives every open cell's distance to one target, around walls.
+// Field gives every open cell's distance to one target, around walls and along lanes.
 type Field struct {
 	grid    *Grid
 	target  Point
@@ -63,7 +63,7 @@ func NewDistances(g *Grid) *Distances {
 // To returns the field of a target. On a floor without walls it costs nothing.
 func (d *Distances) To(target Cell) Field {
 	field := Field{grid: d.grid, target: d.grid.Point(target)}
-	if d.grid.open != nil {
+	if d.grid.open != nil || d.grid.lanes {
 		field.detours = d.detoursTo(target)
 	}
 	return field
@@ -74,7 +74,7 @@ func (d *Distances) Holds(fields int) bool { return fields*d.grid.Size() <= held
 
 // Between returns the distance between two cells. If neither has a field yet, it makes the one of target.
 func (d *Distances) Between(from, target Cell) int32 {
-	if d.known.Get(from) != nil {
+	if d.known.Get(from) != nil && !d.grid.lanes {
 		from, target = target, from
 	}
 	return d.To(target).From(from)
@@ -83,7 +83,11 @@ func (d *Distances) Between(from, target Cell) int32 {
 func (d *Distances) detoursTo(target Cell) *Detours {
 	detours := d.known.Get(target)
 	if detours == nil {
-		detours = d.flood.from(d.grid.Point(target))
+		if d.grid.lanes {
+			detours = d.grid.detoursOnLanes(target)
+		} else {
+			detours = d.flood.from(d.grid.Point(target))
+		}
 		d.keep(target, detours)
 	}
 	if detours == straight {

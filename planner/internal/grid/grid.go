@@ -33,9 +33,13 @@ func (p Point) Manhattan(to Point) int32 { return max(p.X-to.X, to.X-p.X) + max(
 // Grid is immutable, so goroutines may share it.
 type Grid struct {
 	Width, Height int
-	// Next[c][h] is the open cell beside c in heading h, or None.
-	Next [][4]Cell
-	Wall []bool
+	// Next[c][h] is the open cell to which a robot may move from c in heading h, or None.
+	// Beside also has the cells from which it may only come.
+	Next, Beside [][4]Cell
+	Wall         []bool
+	// These are the floor's rules. Each is nil if it holds for no cell.
+	NoStop, NoPlace, Parking []bool
+	lanes                    bool
 	// open has a bit for each open cell, in rows of stride words. It is nil on a floor without walls.
 	open   []uint64
 	stride int32
@@ -69,6 +73,7 @@ func New(floor *warehouse.Floor) *Grid {
 	if hasWalls {
 		g.open = open
 	}
+	g.mark(floor)
 	return g
 }
 
@@ -95,7 +100,7 @@ func (g *Grid) Manhattan(a, b Cell) int32 { return g.Point(a).Manhattan(g.Point(
 
 // Toward returns the heading that leads from a cell to the one beside it.
 func (g *Grid) Toward(from, to Cell) Heading {
-	for heading, next := range g.Next[from] {
+	for heading, next := range g.Beside[from] {
 		if next == to {
 			return Heading(heading)
 		}
