@@ -128,8 +128,11 @@ func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
 		}
 	}
 	site, h, state := sites.Encode(contents.Site), headerOf(contents.Site.Floor), contents.State
-	if h.Site = digest(site); state != nil && state.Fleet != nil && (state.Fleet.Behind != "" || state.Fleet.Recalling) {
+	switch h.Site = digest(site); {
+	case !contents.IsPlain():
 		h.Version = formatVersion
+	case state != nil && state.Fleet != nil && (state.Fleet.Behind != "" || state.Fleet.Recalling):
+		h.Version = restoredVersion
 	}
 	bucket, err := tx.CreateBucket(siteBucket)
 	if err != nil {

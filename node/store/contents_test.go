@@ -130,7 +130,7 @@ func TestAMissingSiteIsDamage(t *testing.T) {
 }
 
 func TestOnlyARestoredStoreIsClosedToTheFirstRelease(t *testing.T) {
-	for behind, want := range map[string]int{"": firstVersion, "restored": formatVersion} {
+	for behind, want := range map[string]int{"": firstVersion, "restored": restoredVersion} {
 		contents, path := hall(t, 10), filepath.Join(t.TempDir(), "state.db")
 		contents.State.Fleet.Behind = behind
 		must(t, Create(path, contents))
@@ -139,6 +139,38 @@ func TestOnlyARestoredStoreIsClosedToTheFirstRelease(t *testing.T) {
 		}
 		if err := Create(path, contents); !errors.Is(err, fs.ErrExist) {
 			t.Error(err)
+		}
+	}
+}
+
+func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
+	job := func(state fleet.JobState, request fleet.JobRequest) fleet.State {
+		return fleet.State{Jobs: []fleet.JobRecord{{ID: 11, State: state, JobRequest: request}}}
+	}
+	for name, changes := range map[string]fleet.State{
+		"plain":           {Shelves: []fleet.ShelfRecord{{Index: 12, Name: "added"}}},
+		"a deleted robot": {ForgottenRobots: []int{3}},
+		"deleted shelves": {ForgottenShelves: []int{10, 12}, Shelves: []fleet.ShelfRecord{{Index: 12, Name: "brief"}, {Index: 13, Name: "added"}}},
+		"parking":         {Robots: []fleet.RobotRecord{{Parks: true}}},
+		"a sent robot":    {Robots: []fleet.RobotRecord{{SentTo: &warehouse.Cell{}}}},
+		"no cell yet":     {Shelves: []fleet.ShelfRecord{{Unchosen: true}}},
+		"a trip":          job(fleet.JobRunning, fleet.JobRequest{Trips: []fleet.Trip{{Shelf: "s11", Area: "dock"}}}),
+		"a queued job":    job(fleet.JobQueued, fleet.JobRequest{}),
+		"a job's robot":   job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
+	} {
+		want, version := hall(t, 12), formatVersion
+		if name == "plain" {
+			version = firstVersion
+		}
+		s := storeOf(t, want)
+		must(t, s.Save(&changes))
+		want.State.Merge(&changes)
+		want.State.ForgottenRobots, want.State.ForgottenShelves = nil, nil
+		for _, how := range []string{"saved", "replaced"} {
+			if found, err := readUnlocked(s.path); err != nil || found.header.Version != version || !same(found.Contents, want) {
+				t.Errorf("%s, %s: version %d, %+v, %v", name, how, found.header.Version, found.State, err)
+			}
+			must(t, s.Replace(want))
 		}
 	}
 }

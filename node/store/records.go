@@ -12,6 +12,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"crest/node/fleet"
+	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
 
@@ -150,7 +151,28 @@ func writeChanges(bucket *bbolt.Bucket, changes *fleet.State) error {
 	for _, id := range changes.ForgottenJobs {
 		w.remove(kindJob, id)
 	}
+	for _, index := range changes.ForgottenRobots {
+		w.remove(kindRobot, uint64(index))
+	}
+	for _, index := range changes.ForgottenShelves {
+		w.remove(kindShelf, uint64(index))
+	}
 	w.put(kindTally, 0, w.tally)
+	if w.err != nil || sites.ArePlain(changes) {
+		return w.err
+	}
+	return raiseVersion(bucket)
+}
+
+// raiseVersion closes the store to older releases, in the transaction that first saves what they would misread.
+func raiseVersion(bucket *bbolt.Bucket) error {
+	var h header
+	if err := get(bucket, kindHeader, &h); err != nil || h.Version == formatVersion {
+		return err
+	}
+	h.Version = formatVersion
+	w := writer{bucket: bucket}
+	w.put(kindHeader, 0, h)
 	return w.err
 }
 
@@ -159,19 +181,11 @@ func readState(bucket records) (*fleet.State, error) {
 	var tally, want uint32
 	count := 0
 	err := bucket.ForEach(func(key, value []byte) error {
-		var into any
-		switch key[0] {
-		case kindHeader, kindTally:
+		if key[0] == kindHeader || key[0] == kindTally {
 			return nil
-		case kindFleet:
-			into = &state.Fleet
-		case kindRobot:
-			into = extend(&state.Robots)
-		case kindShelf:
-			into = extend(&state.Shelves)
-		case kindJob:
-			into = extend(&state.Jobs)
-		default:
+		}
+		into := placeFor(&state, key[0])
+		if into == nil {
 			return damaged("record %.20q is of no known kind", key)
 		}
 		count++
@@ -188,6 +202,22 @@ func readState(bucket records) (*fleet.State, error) {
 		return nil, err
 	}
 	return &state, nil
+}
+
+// placeFor makes room in a state for a record, and returns it. It is nil for a kind that is no part of a state.
+func placeFor(state *fleet.State, kind byte) any {
+	switch kind {
+	case kindFleet:
+		state.Fleet = &fleet.FleetRecord{}
+		return state.Fleet
+	case kindRobot:
+		return extend(&state.Robots)
+	case kindShelf:
+		return extend(&state.Shelves)
+	case kindJob:
+		return extend(&state.Jobs)
+	}
+	return nil
 }
 
 // extend adds a zero record to a list and returns it.

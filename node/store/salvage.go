@@ -133,24 +133,13 @@ func carveRecords(file []byte, inUse []bool) (all []carved) {
 
 // addRecord passes over a record that is no part of the state.
 func addRecord(state *fleet.State, record carved) {
-	var into any
-	switch record.key[0] {
-	case kindFleet:
-		var found fleet.FleetRecord
-		// These two only rise.
-		if json.Unmarshal(record.text, &found) == nil && (state.Fleet == nil || found.Starts >= state.Fleet.Starts && found.LastJob >= state.Fleet.LastJob) {
-			state.Fleet = &found
-		}
-		return
-	case kindRobot:
-		into = extend(&state.Robots)
-	case kindShelf:
-		into = extend(&state.Shelves)
-	case kindJob:
-		into = extend(&state.Jobs)
-	default:
-		return
+	other := state.Fleet
+	if into := placeFor(state, record.key[0]); into != nil {
+		// Its checksum shows that it is as it was written.
+		_ = json.Unmarshal(record.text, into)
 	}
-	// Its checksum shows that it is as it was written.
-	_ = json.Unmarshal(record.text, into)
+	// These two only rise.
+	if other != nil && (state.Fleet.Starts < other.Starts || state.Fleet.LastJob < other.LastJob) {
+		state.Fleet = other
+	}
 }

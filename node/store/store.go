@@ -17,11 +17,13 @@ import (
 	"crest/planner/warehouse"
 )
 
+// A store has the lowest version whose readers understand all of it.
 const (
-	// firstVersion is written wherever the first release would understand the store.
 	firstVersion = 1
-	// formatVersion is the newest that this release reads. A restored store has it, as the first release would move robots by it.
-	formatVersion = 2
+	// restoredVersion keeps out the first release, which would move robots by a state that is behind the floor.
+	restoredVersion = 2
+	// formatVersion is the newest that this release reads. It is for contents that are not plain, as package sites has it.
+	formatVersion = 3
 )
 
 // A failure to open wraps one of these, or an error of the file system. The file is left as it was.

@@ -13,8 +13,10 @@ import (
 )
 
 const (
-	backupFormat  = "crest backup"
-	backupVersion = 1
+	backupFormat = "crest backup"
+	// A backup of plain contents has the first version.
+	plainBackup   = 1
+	backupVersion = 2
 	// LargestBackup is in bytes, and has room for the largest site.
 	LargestBackup = 512 << 20
 	// skippedJobs is more than a node accepts between two backups. A client that asks after a job
@@ -36,7 +38,11 @@ type backup struct {
 
 // Backup returns the contents as one JSON document.
 func (c Contents) Backup(taken time.Time) (json.RawMessage, error) {
-	return json.Marshal(backup{backupHead{backupFormat, backupVersion}, taken.UTC().Truncate(time.Second), Encode(c.Site), c.State})
+	head := backupHead{backupFormat, backupVersion}
+	if c.IsPlain() {
+		head.Version = plainBackup
+	}
+	return json.Marshal(backup{head, taken.UTC().Truncate(time.Second), Encode(c.Site), c.State})
 }
 
 // IsBackup reports whether a document says that it is one, of whatever release.
@@ -108,5 +114,6 @@ func markBehind(state *fleet.State, how string) {
 			r.Clearance = []fleet.Grant{{Cell: r.Clearance[0].Cell}}
 		}
 	}
-	state.ForgottenJobs = nil
+	state.ForgottenJobs, state.ForgottenRobots, state.ForgottenShelves = nil, nil, nil
+	renumber(state)
 }

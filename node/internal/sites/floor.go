@@ -123,7 +123,9 @@ func eachCell(state *fleet.State, visit func(*warehouse.Cell)) {
 	list(state.Fleet.Closed)
 	for i := range state.Robots {
 		r := &state.Robots[i]
-		visit(&r.Home)
+		if visit(&r.Home); r.SentTo != nil {
+			visit(r.SentTo)
+		}
 		list(r.Reach)
 		notice(r.LiftAlarm)
 		notice(r.Inspection)

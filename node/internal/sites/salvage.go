@@ -39,7 +39,6 @@ func Salvage(remains Remains) (contents Contents, lost []string, err error) {
 		s.recoverJobs()
 	}
 	markBehind(s.state, "salvaged from a damaged one")
-	renumber(s.state)
 	s.untangleRobots()
 	s.untangleShelves()
 	if _, err := fleet.Restore(s.Site.Floor, s.state, fleet.DefaultConfig()); err != nil {

@@ -4,8 +4,7 @@ package sites
 
 import (
 	"encoding/json"
-	"errors"
-	"fmt"
+	"slices"
 
 	"crest/node/fleet"
 	"crest/planner/warehouse"
@@ -19,69 +18,24 @@ type Contents struct {
 	State *fleet.State
 }
 
-// siteVersion rises with each key that an older release must not ignore.
-const siteVersion = 1
-
-// ErrNewer is wrapped by the error for a site or a backup that this release is too old to read.
-var ErrNewer = errors.New("a newer release wrote it")
-
-// storedSite is a site in a store or a backup. It has its own types, so that the model may change and the format stay.
-type storedSite struct {
-	Version int             `json:"version"`
-	Grid    []string        `json:"grid"`
-	Frame   warehouse.Frame `json:"frame"`
-	Robots  []storedRobot   `json:"robots,omitempty"`
-	Shelves []storedShelf   `json:"shelves,omitempty"`
+// IsPlain reports whether a reader that knows nothing of markings, parking, queues and deleted records would get all of it right.
+func (c Contents) IsPlain() bool {
+	if c.State == nil {
+		return versionOf(c.Site) == plainSite
+	}
+	robots, shelves := c.State.Robots, c.State.Shelves
+	gaps := len(robots) > 0 && robots[len(robots)-1].Index >= len(robots) || len(shelves) > 0 && shelves[len(shelves)-1].Index >= len(shelves)
+	return versionOf(c.Site) == plainSite && !gaps && ArePlain(c.State)
 }
 
-type storedRobot struct {
-	Name string         `json:"name"`
-	At   warehouse.Cell `json:"at"`
-}
-
-type storedShelf struct {
-	Name string          `json:"name"`
-	At   warehouse.Cell  `json:"at"`
-	To   *warehouse.Cell `json:"to,omitempty"`
-}
-
-// Encode returns a site's stored form. Two sites that say the same in the same order have the same one.
-func Encode(site *warehouse.Scenario) json.RawMessage {
-	stored := storedSite{Version: siteVersion, Grid: site.Floor.Rows(), Frame: site.Floor.Frame}
-	for _, r := range site.Robots {
-		stored.Robots = append(stored.Robots, storedRobot{r.Name, r.At})
-	}
-	for _, s := range site.Shelves {
-		stored.Shelves = append(stored.Shelves, storedShelf{s.Name, s.At, s.To})
-	}
-	text, _ := json.Marshal(stored) // A frame that was read from a file is finite.
-	return text
-}
-
-// Decode is the inverse of Encode.
-func Decode(text json.RawMessage) (*warehouse.Scenario, error) {
-	var stored storedSite
-	err := json.Unmarshal(text, &stored)
-	switch {
-	case stored.Version > siteVersion:
-		return nil, fmt.Errorf("%w: its site has version %d, and this release reads up to %d", ErrNewer, stored.Version, siteVersion)
-	case err != nil:
-		return nil, fmt.Errorf("its site cannot be read: %w", err)
-	case stored.Version < 1 || stored.Frame.Pitch <= 0:
-		return nil, errors.New("its site has no version or no pitch")
-	}
-	site := &warehouse.Scenario{}
-	if site.Floor, err = warehouse.ParseFloor(stored.Grid...); err != nil {
-		return nil, err
-	}
-	site.Floor.Frame = stored.Frame
-	for _, r := range stored.Robots {
-		site.Robots = append(site.Robots, warehouse.Robot{Name: r.Name, At: r.At})
-	}
-	for _, s := range stored.Shelves {
-		site.Shelves = append(site.Shelves, warehouse.Shelf{Name: s.Name, At: s.At, To: s.To})
-	}
-	return site, nil
+// ArePlain reports whether changes leave plain contents plain.
+func ArePlain(changes *fleet.State) bool {
+	return len(changes.ForgottenRobots)+len(changes.ForgottenShelves) == 0 &&
+		!slices.ContainsFunc(changes.Robots, func(r fleet.RobotRecord) bool { return r.Parks || r.SentTo != nil }) &&
+		!slices.ContainsFunc(changes.Shelves, func(s fleet.ShelfRecord) bool { return s.Unchosen }) &&
+		!slices.ContainsFunc(changes.Jobs, func(job fleet.JobRecord) bool {
+			return len(job.Trips) > 0 || job.Queue || job.After != 0 || job.Robot != "" || job.State == fleet.JobQueued
+		})
 }
 
 // clone returns a copy that shares nothing with the original.
