@@ -17,6 +17,11 @@ func (d *Graph) Check() error {
 		}
 		queued += length
 	}
+	for _, at := range d.current {
+		if d.points[at].cell == grid.None {
+			queued++
+		}
+	}
 	if queued != d.moves+len(d.current) {
 		return fmt.Errorf("%d waypoints are queued, but %d shelves have %d moves left", queued, len(d.current), d.moves)
 	}

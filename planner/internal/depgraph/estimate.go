@@ -41,7 +41,9 @@ func (d *Graph) Estimate(world World, step Time) Time {
 	d.work += int64(d.moves / waypointsPerState)
 	e.timed = append(e.timed[:0], d.current...)
 	for shelf, at := range d.current {
-		d.points[at].time = world.Start(int32(shelf))
+		if d.points[at].time = 0; d.points[at].cell != grid.None {
+			d.points[at].time = world.Start(int32(shelf))
+		}
 	}
 	for shelf := range int32(len(d.current)) {
 		for e.ready = append(e.ready, shelf); len(e.ready) > 0; {

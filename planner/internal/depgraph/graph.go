@@ -54,7 +54,7 @@ type Graph struct {
 	search   search
 }
 
-// New builds the graph of a 1-robust shelf plan.
+// New builds the graph of a 1-robust shelf plan. A shelf that is not on the floor stays on the cell None.
 func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *Graph {
 	d := &Graph{grid: g, distances: distances, heads: grid.NewPaged[id](g.Size(), grid.None), current: make([]id, len(plan))}
 	var order []id
@@ -68,7 +68,7 @@ func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *
 	}
 	slices.SortStableFunc(order, func(a, b id) int { return cmp.Compare(d.points[a].time, d.points[b].time) })
 	for _, at := range order {
-		d.link(at, d.head(d.points[at].cell))
+		d.settle(at, d.points[at].cell)
 	}
 	d.detour = d.moves
 	return d
@@ -131,6 +131,15 @@ func (d *Graph) head(cell grid.Cell) id {
 
 // first returns what follows the head of a cell that has one.
 func (d *Graph) first(cell grid.Cell) id { return d.points[d.heads.Get(cell)].after }
+
+// settle puts a waypoint last in a cell's queue. On the cell None it is a ring of its own.
+func (d *Graph) settle(at id, cell grid.Cell) {
+	if d.points[at].cell = cell; cell == grid.None {
+		d.points[at].before, d.points[at].after = at, at
+		return
+	}
+	d.link(at, d.head(cell))
+}
 
 // link puts a waypoint into its cell's queue, just before another.
 func (d *Graph) link(at, after id) {

@@ -9,7 +9,7 @@ import (
 	"crest/planner/internal/shelfplan"
 )
 
-// At is the cell of a shelf's current waypoint.
+// At is the cell of a shelf's current waypoint, or None if it is not on the floor.
 func (d *Graph) At(shelf int32) grid.Cell { return d.points[d.current[shelf]].cell }
 
 // Passers yields, in order, the shelves that stand on a cell or have yet to enter it.
@@ -36,8 +36,25 @@ func (d *Graph) MayRelocate(shelf int32, cell grid.Cell) bool {
 func (d *Graph) Relocate(shelf int32, cell grid.Cell) {
 	at := d.current[shelf]
 	d.unlink(at)
-	d.points[at].cell = cell
-	d.link(at, d.head(cell))
+	d.settle(at, cell)
+}
+
+// Shelves counts the shelves, with those that are not on the floor.
+func (d *Graph) Shelves() int { return len(d.current) }
+
+// Add appends a shelf that is not on the floor until it is relocated.
+func (d *Graph) Add() {
+	at := id(len(d.points))
+	d.points, d.current = append(d.points, waypoint{shelf: int32(len(d.current))}), append(d.current, at)
+	d.settle(at, grid.None)
+}
+
+// Delete takes a shelf off the floor, with the moves that it had left. The others keep their order.
+func (d *Graph) Delete(shelf int32) {
+	d.withdraw(shelf)
+	d.moves -= d.Left(shelf)
+	d.points[d.current[shelf]].left = 0
+	d.Relocate(shelf, grid.None)
 }
 
 // Remainder returns what is left of a shelf's trajectory. Its steps are estimated times, which keep the graph's order.

@@ -32,6 +32,17 @@ func (s *sakes) TakeAsides() []schedule.Aside {
 	return asides
 }
 
+// forget drops a deleted shelf. It leaves the lists as they are, since forks share them.
+func (s *sakes) forget(shelf int32) {
+	s.principal[shelf] = false
+	delete(s.displacedFor, shelf)
+	for displaced, principals := range s.displacedFor {
+		if at := slices.Index(principals, shelf); at >= 0 {
+			s.displacedFor[displaced] = slices.Delete(slices.Clone(principals), at, at+1)
+		}
+	}
+}
+
 // noteAside finds the principals that need the cell that a shelf has left, themselves or through displaced shelves.
 func (c *CREST) noteAside(shelf int32, left grid.Cell) {
 	var found []int32

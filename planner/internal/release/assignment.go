@@ -116,7 +116,7 @@ func (c *CREST) ranks() (first, last schedule.Rank) {
 // price is the paper's start(a, s) for each candidate.
 func (c *CREST) price(robot int, costs []int32) {
 	r := &c.Robots[robot]
-	avail, timing, here := r.Avail(), r.Timing, c.Distances.To(r.End())
+	avail, timing, here := r.Avail(), r.Timing, c.distancesFrom(r.End())
 	for i, shelf := range c.candidates {
 		distance := here.From(shelf.at)
 		ready := max(avail+distance*timing.Move, shelf.rests) + timing.Lift
@@ -128,4 +128,23 @@ func (c *CREST) price(robot int, costs []int32) {
 			costs[i] = forbidden
 		}
 	}
+}
+
+// distancesFrom returns a field whose From is the distance from start. There are fewer robots than shelves,
+// and only one moves on in a round, so a field for each robot costs less than one for each shelf.
+func (c *CREST) distancesFrom(start grid.Cell) grid.Field {
+	if !c.Grid.HasLanes() {
+		return c.Distances.To(start)
+	}
+	if c.outward == nil {
+		reversed := *c.Grid
+		reversed.Next = make([][4]grid.Cell, c.Grid.Size())
+		for cell := range reversed.Next {
+			for heading := range 4 {
+				reversed.Next[cell][heading] = c.Grid.Previous(grid.Cell(cell), heading)
+			}
+		}
+		c.outward = grid.NewDistances(&reversed)
+	}
+	return c.outward.To(start)
 }

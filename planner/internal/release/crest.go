@@ -26,6 +26,8 @@ type CREST struct {
 
 	candidates []candidate
 	urgency    []schedule.Rank
+	// outward has, as the field of a cell, the distances from that cell. It is nil until it is needed.
+	outward *grid.Distances
 
 	// estimated is set while the graph's times hold: from the first attempt of a round to its end.
 	estimated bool
@@ -37,11 +39,8 @@ type CREST struct {
 
 // NewCREST prepares CREST. plan[i] belongs to s.Shelves[i], and starts where that will rest.
 func NewCREST(s *schedule.Schedule, plan []shelfplan.Trajectory, o Options) *CREST {
-	c := &CREST{execution: newExecution(s, plan), options: o, holder: make([]int, len(plan))}
-	c.obstructions, c.sakes = make([]obstruction, len(plan)), newSakes(plan)
-	for shelf := range c.holder {
-		c.holder[shelf], c.obstructions[shelf].blocker = grid.None, grid.None
-	}
+	c := &CREST{execution: newExecution(s, plan), options: o, sakes: newSakes(plan)}
+	c.grow()
 	return c
 }
 
