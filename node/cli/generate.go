@@ -88,7 +88,7 @@ func scenarioWriter(format, output string) (func(io.Writer, *warehouse.Scenario)
 		return files.WriteScenarioYAML, nil
 	case string(table.CSV), string(table.Workbook):
 		return func(w io.Writer, s *warehouse.Scenario) error {
-			return table.WriteShelves(w, table.Format(name), s.Shelves)
+			return table.WriteShelves(w, table.Format(name), s)
 		}, nil
 	default:
 		if format != "" && name != "json" {

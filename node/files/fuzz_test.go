@@ -29,7 +29,7 @@ func parseScenario(data []byte) (*warehouse.Scenario, error) {
 		return nil, err
 	}
 	for _, item := range root.Items {
-		if key := document.Fold(item.Key); item.Kind == document.Scalar && (key == "map" || key == "keepout" || key == "shelves") {
+		if key := document.Fold(item.Key); item.Kind == document.Scalar && (key == "map" || key == "keepout" || key == "shelves" || key == "locations") {
 			return nil, item.Errorf("fuzzing opens no files")
 		}
 	}
@@ -46,7 +46,7 @@ func FuzzScenario(f *testing.F) {
 			return errors.New("the scenario changed on being written and read")
 		}
 		return planner.Check(scenario)
-	}, siteYAML, siteJSON, "grid: &a [..]\npitch: 2\norigin: [1, 2, 3]\nrobots: [{<<: {name: a}, at: [0, 0]}]")
+	}, siteYAML, siteJSON, markedYAML, markedJSON, "grid: &a [..]\npitch: 2\norigin: [1, 2, 3]\nrobots: [{<<: {name: a}, at: [0, 0]}]")
 }
 
 func FuzzJob(f *testing.F) {
@@ -57,10 +57,11 @@ func FuzzJob(f *testing.F) {
 }
 
 func FuzzShelves(f *testing.F) {
+	floor := must(parseScenario([]byte(markedYAML))).Floor
 	fuzz(f, func(data []byte) error {
-		_, err := Reader{}.parseShelves("s", data, nil)
+		_, err := Reader{}.parseShelves("s", data, floor)
 		return err
-	}, siteCSV, "Title\nx\ty\tname\n1\t2\t=\"0\"\nTotal", "shelves: [{name: s, at: [1, 2]}]")
+	}, siteCSV, "shelf,from,to\ns,0012,store\nt,Kuhl,", "Title\nx\ty\tname\n1\t2\t=\"0\"\nTotal", "shelves: [{name: s, at: [1, 2]}]")
 }
 
 func FuzzPlan(f *testing.F) {
@@ -76,4 +77,15 @@ func FuzzPlan(f *testing.F) {
 		}
 		return nil
 	}, sitePlan, `{"robots":[{"name":"no","path":[[0,0],[1,0],[2,0],[3,0],[3,1]],"carries":[{"shelf":"Kühl 1","lift":1,"place":4}]}]}`)
+}
+
+func FuzzLocations(f *testing.F) {
+	fuzz(f, func(data []byte) error {
+		floor := warehouse.NewFloor(6, 3)
+		locations, err := Reader{}.parseLocations("l", data, floor)
+		if err != nil {
+			return err
+		}
+		return floor.Mark(warehouse.Markings{Locations: locations})
+	}, locationsCSV, "Location;x (m);y;unit\na;1,5;2;m", markedLocations)
 }

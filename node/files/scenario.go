@@ -34,7 +34,8 @@ func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
 	if root.Has("image") && root.Has("resolution") {
 		return nil, notAScenario(root.File)
 	}
-	fields, err := root.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding")
+	fields, err := root.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding",
+		"locations", "areas", "parking", "no_stop", "no_place", "speed_limits", "lanes", "stations", "chargers")
 	if err != nil {
 		return nil, err
 	}
@@ -55,29 +56,34 @@ func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
 			return nil, err
 		}
 	}
-	var scenario warehouse.Scenario
-	if scenario.Floor, err = r.scenarioFloor(fields); err != nil {
+	return r.site(fields)
+}
+
+func (r Reader) site(fields document.Fields) (*warehouse.Scenario, error) {
+	floor, err := r.scenarioFloor(fields)
+	if err != nil {
 		return nil, err
 	}
-	if scenario.Robots, err = readList(fields["robots"], document.MaxRobots, readRobot); err != nil {
+	if err := r.mark(floor, fields); err != nil {
 		return nil, err
 	}
-	if scenario.Shelves, err = r.shelves(fields["shelves"], scenario.Floor); err != nil {
+	scenario, names := &warehouse.Scenario{Floor: floor}, newPlaces(floor)
+	if scenario.Robots, err = readList(fields["robots"], document.MaxRobots, names.robot); err != nil {
 		return nil, err
 	}
-	return &scenario, nil
+	names.Warn(r.decoder())
+	if scenario.Shelves, err = r.shelves(fields["shelves"], floor); err != nil {
+		return nil, err
+	}
+	return scenario, nil
 }
 
 // shelves reads a list of shelves, or the file that is named in its place.
 func (r Reader) shelves(node document.Node, floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 	if node.Kind != document.Scalar {
-		return readList(node, document.MaxShelves, readShelf)
+		return r.shelfList(node, floor)
 	}
-	path, err := node.Path()
-	if err != nil {
-		return nil, err
-	}
-	data, err := document.ReadFile(path, document.MaxBytes)
+	path, data, err := readNamedFile(node)
 	if err != nil {
 		return nil, err
 	}
@@ -85,30 +91,47 @@ func (r Reader) shelves(node document.Node, floor *warehouse.Floor) ([]warehouse
 }
 
 func (r Reader) parseShelves(path string, data []byte, floor *warehouse.Floor) ([]warehouse.Shelf, error) {
-	t, text, err := table.Open(r.decoder(), path, data, table.ShelfSchema)
+	t, list, err := r.openPart(path, data, table.ShelfSchema, "shelves")
 	if err != nil {
 		return nil, err
 	} else if t != nil {
 		return t.Shelves(floor)
 	}
-	list, err := document.Parse(path, text)
+	return r.shelfList(list, floor)
+}
+
+func (r Reader) shelfList(list document.Node, floor *warehouse.Floor) ([]warehouse.Shelf, error) {
+	names := newPlaces(floor)
+	defer names.Warn(r.decoder())
+	return readList(list, document.MaxShelves, names.shelf)
+}
+
+func readNamedFile(node document.Node) (path string, data []byte, err error) {
+	if path, err = node.Path(); err == nil {
+		data, err = document.ReadFile(path, document.MaxBytes)
+	}
+	return path, data, err
+}
+
+// openPart opens a file that stands for one key of a scenario. It is a table, or holds the key's value, with or without the key.
+func (r Reader) openPart(path string, data []byte, schema table.Schema, key string) (t *table.Table, root document.Node, err error) {
+	t, text, err := table.Open(r.decoder(), path, data, schema)
+	if t != nil || err != nil {
+		return t, root, err
+	}
+	switch root, err = document.Parse(path, text); {
+	case err != nil:
+		return nil, root, err
+	case root.Kind == document.Null && !document.HasExtension(path, ".yaml", ".yml", ".json"):
+		return nil, root, root.Errorf("the file is empty")
+	case root.Kind != document.Map, key == "locations" && !root.Has(key):
+		return nil, root, nil
+	}
+	fields, err := root.Fields("a file of "+key, "version", key)
 	if err != nil {
-		return nil, err
+		return nil, root, err
 	}
-	if list.Kind == document.Null && !document.HasExtension(path, ".yaml", ".yml", ".json") {
-		return nil, list.Errorf("the file is empty")
-	}
-	if list.Kind == document.Map {
-		fields, err := list.Fields("a file of shelves", "version", "shelves")
-		if err != nil {
-			return nil, err
-		}
-		if err := fields["version"].CheckVersion(scenarioVersion); err != nil {
-			return nil, err
-		}
-		list = fields["shelves"]
-	}
-	return readList(list, document.MaxShelves, readShelf)
+	return nil, fields[key], fields["version"].CheckVersion(scenarioVersion)
 }
 
 func readList[T any](node document.Node, limit int, read func(document.Node) (T, error)) ([]T, error) {
@@ -125,27 +148,43 @@ func readList[T any](node document.Node, limit int, read func(document.Node) (T,
 	return list, faults.Err()
 }
 
-func readRobot(node document.Node) (warehouse.Robot, error) {
-	fields, err := node.Fields("a robot", "name", "at")
+// places reads things that stand on cells, which may be given by name.
+type places struct{ *table.Locator }
+
+func newPlaces(floor *warehouse.Floor) places { return places{&table.Locator{Floor: floor}} }
+
+func (p places) cell(node document.Node) (warehouse.Cell, error) {
+	return p.Read(node, document.Node{})
+}
+
+func (p places) robot(node document.Node) (warehouse.Robot, error) {
+	fields, err := node.Fields("a robot", "name", "at", "home", "location", "home_location")
 	if err != nil {
 		return warehouse.Robot{}, err
 	}
 	name, nameErr := fields["name"].Name()
-	at, atErr := fields["at"].Cell()
-	return warehouse.Robot{Name: name, At: at, Source: node.String()}, errors.Join(nameErr, atErr)
+	at, atErr := p.Read(fields["at"], fields["location"])
+	robot := warehouse.Robot{Name: name, At: at, Source: node.String()}
+	if home, label := fields["home"], fields["home_location"]; home.Kind != document.Null || label.Kind != document.Null {
+		robot.Home = new(warehouse.Cell)
+		*robot.Home, err = p.Read(home, label)
+	}
+	return robot, errors.Join(nameErr, atErr, err)
 }
 
-func readShelf(node document.Node) (warehouse.Shelf, error) {
-	fields, err := node.Fields("a shelf", "name", "at", "to")
+func (p places) shelf(node document.Node) (warehouse.Shelf, error) {
+	fields, err := node.Fields("a shelf", "name", "at", "to", "location", "to_location")
 	if err != nil {
 		return warehouse.Shelf{}, err
 	}
 	name, nameErr := fields["name"].Name()
-	at, atErr := fields["at"].Cell()
+	at, atErr := p.Read(fields["at"], fields["location"])
 	shelf := warehouse.Shelf{Name: name, At: at, Source: node.String()}
-	if fields["to"].Kind != document.Null {
-		shelf.To = new(warehouse.Cell)
-		*shelf.To, err = fields["to"].Cell()
+	if to, label := fields["to"], fields["to_location"]; to.Kind != document.Null || label.Kind != document.Null {
+		var goal table.Position
+		if goal, err = table.ReadPosition(to, label); err == nil {
+			err = p.SetGoal(&shelf, to.Place, goal)
+		}
 	}
 	return shelf, errors.Join(nameErr, atErr, err)
 }

@@ -147,7 +147,7 @@ func TestBadScenariosAreRefusedWithTheirPlace(t *testing.T) {
 		grid + "robots:\n- {name: a}":            "s:3: at is missing",
 		grid + "robots:\n- {at: [0, 0]}":         "s:3: name is missing",
 		grid + "robots:\n- {name: \"a\\nb\"}":    "s:3: name \"a\\nb\" has a line break",
-		grid + "robots:\n- at: [0, 0, 0]":        "s:3: at must be a cell [x, y], not a list of 3",
+		grid + "robots:\n- at: [0, 0, 0]":        "s:3: at must be a cell [x, y] or a name, not a list of 3",
 		grid + "robots:\n- at: [0.5, 0]":         `s:3: at must be a whole number, not "0.5"`,
 		grid + "robots:\n- at: [1e30, 0]":        "s:3: at is 1e30, which is out of range",
 		grid + "shelves:\n- name: a\n  goal: []": `s:4: unknown key "goal"`,

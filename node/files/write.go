@@ -3,16 +3,12 @@ package files
 import (
 	"bufio"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"crest/node/internal/document"
-	"crest/planner/warehouse"
 )
 
 // WriteAtomically replaces a file with what write produces, or leaves it as it was if that fails.
@@ -55,80 +51,4 @@ func writeBuffered(w io.Writer, write func(io.Writer) error) error {
 		return err
 	}
 	return buffered.Flush()
-}
-
-// WriteScenario writes a scenario as JSON with its grid inline, and a line for each row, robot and shelf.
-func WriteScenario(w io.Writer, scenario *warehouse.Scenario) error {
-	var out strings.Builder
-	fmt.Fprintf(&out, "{\n\"version\": %d", scenarioVersion)
-	for _, entry := range scenarioEntries(scenario, quote) {
-		fmt.Fprintf(&out, ",\n%q: %s", entry.key, entry.value)
-		if entry.value == "" {
-			fmt.Fprintf(&out, "[\n  %s\n]", strings.Join(entry.items, ",\n  "))
-		}
-	}
-	_, err := io.WriteString(w, out.String()+"\n}\n")
-	return err
-}
-
-// WriteScenarioYAML writes the same as YAML, unless that would be too large to read back.
-func WriteScenarioYAML(w io.Writer, scenario *warehouse.Scenario) error {
-	var out strings.Builder
-	fmt.Fprintf(&out, "version: %d\n", scenarioVersion)
-	for _, entry := range scenarioEntries(scenario, func(key string) string { return key }) {
-		fmt.Fprintln(&out, strings.TrimSpace(entry.key+": "+entry.value))
-		for _, item := range entry.items {
-			fmt.Fprintln(&out, "  -", item)
-		}
-	}
-	text := []byte(out.String())
-	if err := document.CheckYAMLSize("the scenario", text); err != nil {
-		return err
-	}
-	_, err := w.Write(text)
-	return err
-}
-
-// scenarioEntry is a key with either a value or items, in the flow style that JSON and YAML share.
-type scenarioEntry struct {
-	key, value string
-	items      []string
-}
-
-func scenarioEntries(scenario *warehouse.Scenario, key func(string) string) []scenarioEntry {
-	var entries []scenarioEntry
-	if frame := scenario.Floor.Frame; frame != (warehouse.Frame{Pitch: 1}) {
-		entries = append(entries,
-			scenarioEntry{key: "pitch", value: fmt.Sprint(frame.Pitch)},
-			scenarioEntry{key: "origin", value: fmt.Sprintf("[%v, %v, %v]", frame.X, frame.Y, frame.Yaw)})
-	}
-	thing := func(name string, at warehouse.Cell, to *warehouse.Cell) string {
-		text := fmt.Sprintf("{%s: %s, %s: %v", key("name"), quote(name), key("at"), at)
-		if to != nil {
-			text += fmt.Sprintf(", %s: %v", key("to"), *to)
-		}
-		return text + "}"
-	}
-	grid, robots, shelves := scenarioEntry{key: "grid"}, scenarioEntry{key: "robots"}, scenarioEntry{key: "shelves"}
-	for _, row := range scenario.Floor.Rows() {
-		grid.items = append(grid.items, quote(row))
-	}
-	for _, robot := range scenario.Robots {
-		robots.items = append(robots.items, thing(robot.Name, robot.At, nil))
-	}
-	for _, shelf := range scenario.Shelves {
-		shelves.items = append(shelves.items, thing(shelf.Name, shelf.At, shelf.To))
-	}
-	for _, list := range []scenarioEntry{grid, robots, shelves} {
-		if len(list.items) == 0 {
-			list.value = "[]"
-		}
-		entries = append(entries, list)
-	}
-	return entries
-}
-
-func quote(text string) string {
-	quoted, _ := json.Marshal(text) // A string always has a JSON form.
-	return string(quoted)
 }

@@ -15,12 +15,24 @@ const (
 	MaxShelves = 100_000
 	// MaxRobots bounds the robots of a scenario.
 	MaxRobots = 20_000
+	// MaxLocations bounds the locations of a scenario. As a table has no more rows, it equals MaxShelves.
+	MaxLocations = MaxShelves
+	// MaxLanes bounds the lanes of a scenario.
+	MaxLanes = 100_000
+	// MaxAreas bounds the areas of a scenario.
+	MaxAreas = 10_000
+	// MaxRectangles bounds the rectangles of one area.
+	MaxRectangles = 100_000
+	// MaxBays bounds the stations of a scenario, and its chargers.
+	MaxBays = 10_000
+	// MaxQueue bounds the cells of one station's queue.
+	MaxQueue = 1_000
 	// MaxLineBytes bounds a line of a table or of a list of tasks.
 	MaxLineBytes = 64 << 10
 	maxNameBytes = 256
 )
 
-// Name reads the name of a robot or a shelf, or a job's key.
+// Name reads the name of a robot, a shelf or a place, or a job's key.
 func (n Node) Name() (string, error) {
 	name, err := n.Word()
 	switch {

@@ -38,9 +38,9 @@ type entry struct {
 	fromErr error
 }
 
-var schema = table.Schema{Needs: table.Goal, Extra: map[string]string{
+var schema = table.JobSchema(map[string]string{
 	"key": "key", "jobkey": "key", "priority": "priority", "jobpriority": "priority", "prio": "priority",
-}}
+})
 
 // Parse reads the bytes of a job file. The name, which may be empty, serves in errors and to tell the format,
 // which otherwise comes from the content. Bad rows are left for Request, which lists them with those that do not fit the site.

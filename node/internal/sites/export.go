@@ -25,7 +25,7 @@ var formats = map[string]struct {
 }
 
 func shelvesAs(format table.Format) func(io.Writer, *warehouse.Scenario) error {
-	return func(w io.Writer, site *warehouse.Scenario) error { return table.WriteShelves(w, format, site.Shelves) }
+	return func(w io.Writer, site *warehouse.Scenario) error { return table.WriteShelves(w, format, site) }
 }
 
 // Export returns the site as it stands, as a scenario or as a table of its shelves.

@@ -38,7 +38,7 @@ func FuzzNamesReadBack(f *testing.F) {
 	f.Fuzz(func(t *testing.T, name string) {
 		for _, format := range []Format{CSV, Workbook} {
 			var out bytes.Buffer
-			if shelves := named("first", name); utf8.ValidString(name) && WriteShelves(&out, format, shelves) == nil {
+			if shelves := named("first", name); utf8.ValidString(name) && WriteShelves(&out, format, onPlainFloor(shelves)) == nil {
 				wantShelves(t, out.Bytes(), describe(shelves), "")
 			}
 		}

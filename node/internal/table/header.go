@@ -5,7 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/width"
 
@@ -16,17 +15,22 @@ import (
 type Schema struct {
 	// Needs is the position that the header must have columns for.
 	Needs Point
-	// Extra maps more headings, in lower case with only their letters and digits, to their columns.
-	Extra map[string]string
+	// headings maps a heading, in lower case with only its letters and digits, to its column.
+	headings map[string]string
 }
 
-// headings maps a heading to its column, as Schema.Extra does.
-var headings = map[string]string{
-	"name": "name", "shelf": "name", "shelfname": "name", "shelfid": "name",
-	"x": "x", "y": "y", "atx": "x", "aty": "y", "fromx": "x", "fromy": "y", "startx": "x", "starty": "y",
-	"tox": "to_x", "toy": "to_y", "goalx": "to_x", "goaly": "to_y", "targetx": "to_x", "targety": "to_y",
-	"unit": "unit", "units": "unit",
+// vague is the column of a heading such as "location", whose meaning depends on the other columns.
+const vague = "?"
+
+// JobSchema is that of a table of moves, with more headings for more columns.
+func JobSchema(more map[string]string) Schema {
+	headings := maps.Clone(ShelfSchema.headings)
+	maps.Copy(headings, more)
+	return Schema{Goal, headings}
 }
+
+// hasNames holds if positions may be given by name. Such a table may also have goals.
+func (s Schema) hasNames() bool { return s.headings["to"] != "" }
 
 var (
 	// goalHeading matches such headings as "Ziel X", "newX", "x2" and "destination".
@@ -55,9 +59,6 @@ func (s Schema) readHeader(place document.Place, fields []string) (h *header, co
 		if h.columns = append(h.columns, c); c.unit == "" {
 			plain[c.name] = true
 		}
-		if c.name == "name" || isCoordinate(c.name) {
-			count++
-		}
 	}
 	// Beside x, a column "x (m)" is only there for people.
 	for i, c := range h.columns {
@@ -65,19 +66,55 @@ func (s Schema) readHeader(place document.Place, fields []string) (h *header, co
 			h.columns[i].name = ""
 		}
 	}
-	h.known = slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(slices.Collect(maps.Values(headings)), maps.Values(s.Extra)))))
-	return h, count
+	h.settleVague(s)
+	if h.index("name") >= 0 {
+		count = h.count(func(name string) bool { return name == "name" || name == Start.Name || name == Goal.Name })
+	}
+	h.known = slices.Compact(slices.Sorted(maps.Values(s.headings)))
+	return h, count + h.count(isCoordinate)
 }
 
-func (s Schema) column(heading string) column {
-	heading = width.Fold.String(heading)
-	for _, known := range []map[string]string{headings, s.Extra} {
-		if name := known[lettersAndDigits(heading)]; name != "" {
-			return column{name: name}
+func (h *header) count(counts func(column string) bool) (count int) {
+	for _, c := range h.columns {
+		if counts(c.name) {
+			count++
 		}
 	}
+	return count
+}
+
+// settleVague takes "location" for the name of a location, for the goal of a job that has no other, or else for the start.
+func (h *header) settleVague(s Schema) {
+	meant := Start.Name
+	if !s.hasNames() {
+		meant = "name"
+	} else if s.Needs == Goal && !h.has(Goal) {
+		meant = Goal.Name
+	}
+	if h.index(meant) >= 0 {
+		meant = ""
+	}
+	for i, c := range h.columns {
+		if c.name == vague {
+			h.columns[i].name = meant
+		}
+	}
+}
+
+// has reports whether any column is about a position.
+func (h *header) has(p Point) bool { return max(h.index(p.X), h.index(p.Y), h.index(p.Name)) >= 0 }
+
+func (s Schema) column(heading string) column {
+	heading = strings.TrimSpace(width.Fold.String(heading))
+	switch name := s.headings[document.LettersAndDigits(heading)]; {
+	case strings.HasSuffix(heading, ":") && (name == vague || name == Start.Name || name == Goal.Name):
+		// A title may read "Name:, Kim, Location:, Hall 2".
+		return column{}
+	case name != "":
+		return column{name: name}
+	}
 	if match := unitHeading.FindStringSubmatch(heading); match != nil {
-		name, unit := headings[lettersAndDigits(match[1])], strings.ToLower(match[3])
+		name, unit := s.headings[document.LettersAndDigits(match[1])], strings.ToLower(match[3])
 		if _, known := units[unit]; isCoordinate(name) && (known || strings.ContainsAny(match[2], "([")) {
 			return column{name, unit}
 		}
@@ -85,17 +122,12 @@ func (s Schema) column(heading string) column {
 	return column{}
 }
 
-func lettersAndDigits(text string) string {
-	return strings.Map(func(symbol rune) rune {
-		if unicode.IsLetter(symbol) || unicode.IsDigit(symbol) {
-			return unicode.ToLower(symbol)
-		}
-		return -1
-	}, text)
-}
-
 func (s Schema) noHeader(place document.Place) error {
-	return place.Errorf("no header row: the table needs one with the columns name, %s, %s", s.Needs.X, s.Needs.Y)
+	or := ""
+	if s.hasNames() {
+		or = ", or name, location"
+	}
+	return place.Errorf("no header row: the table needs one with the columns name, %s, %s%s", s.Needs.X, s.Needs.Y, or)
 }
 
 func (h *header) check(schema Schema) error {
@@ -110,10 +142,11 @@ func (h *header) check(schema Schema) error {
 			return h.place.Errorf("the column %.60q has an unknown unit; use %s", h.headings[i], unitNames)
 		}
 	}
-	required := []string{"name", schema.Needs.X, schema.Needs.Y}
-	hasGoals := h.index(Goal.X) >= 0 || h.index(Goal.Y) >= 0
-	if hasGoals {
-		required = append(required, Goal.X, Goal.Y)
+	required := []string{"name"}
+	for _, p := range []Point{schema.Needs, Goal} {
+		if h.index(p.X) >= 0 || h.index(p.Y) >= 0 || p == schema.Needs && h.index(p.Name) < 0 {
+			required = append(required, p.X, p.Y)
+		}
 	}
 	for _, name := range required {
 		if h.index(name) < 0 {
@@ -122,8 +155,8 @@ func (h *header) check(schema Schema) error {
 	}
 	// Other columns are ignored, unless they may be the goals under a name that we do not know.
 	for i, heading := range h.headings {
-		if h.columns[i] == (column{}) && !hasGoals && goalHeading.MatchString(heading) {
-			return h.place.Errorf("the column %.60q may hold goals; call those to_x and to_y, or add these two empty", heading)
+		if h.columns[i] == (column{}) && schema.hasNames() && !h.has(Goal) && goalHeading.MatchString(heading) {
+			return h.place.Errorf("the column %.60q may hold goals; call those to_x and to_y or to_location, or add one such column empty", heading)
 		}
 	}
 	return nil
@@ -133,7 +166,7 @@ func (h *header) check(schema Schema) error {
 func (h *header) readUnits(fields []string) bool {
 	columns, found := slices.Clone(h.columns), false
 	for i, c := range columns[:min(len(columns), len(fields))] {
-		unit := lettersAndDigits(fields[i])
+		unit := document.LettersAndDigits(fields[i])
 		if unit == "" || c.name != "name" && !isCoordinate(c.name) {
 			continue
 		}

@@ -2,7 +2,6 @@ package table
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,24 +12,17 @@ import (
 	"crest/planner/warehouse"
 )
 
-// Point names the columns that give one position.
-type Point struct{ X, Y string }
+// Point names the columns that give one position, by its numbers or by its name.
+type Point struct{ X, Y, Name string }
 
 // Where a thing is, and where it must go.
 var (
-	Start = Point{"x", "y"}
-	Goal  = Point{"to_x", "to_y"}
+	Start = Point{"x", "y", "location"}
+	Goal  = Point{"to_x", "to_y", "to_location"}
 )
 
 func isCoordinate(column string) bool {
 	return slices.Contains([]string{Start.X, Start.Y, Goal.X, Goal.Y}, column)
-}
-
-// Position is a place as a file gives it. A Locator finds its cell.
-type Position struct {
-	Cell warehouse.Cell
-	// Metres, if set, takes the place of Cell. It is x and y in the map frame.
-	Metres *[2]float64
 }
 
 // units gives each unit's length in metres, and 0 for cells.
@@ -52,15 +44,39 @@ var (
 )
 
 // Has reports whether the row gives any part of a position.
-func (r Row) Has(p Point) bool { return !IsAbsent(r.Fields[p.X]) || !IsAbsent(r.Fields[p.Y]) }
+func (r Row) Has(p Point) bool { return r.hasNumbers(p) || !IsAbsent(r.Fields[p.Name]) }
+
+func (r Row) hasNumbers(p Point) bool { return !IsAbsent(r.Fields[p.X]) || !IsAbsent(r.Fields[p.Y]) }
 
 // IsAbsent knows how people and programs write an empty field. A formula's error, such as #N/A, is not one.
 func IsAbsent(field document.Node) bool {
 	return slices.Contains([]string{"", "-", "–", "—", "na", "n/a", "nan", "null", "none", `\n`}, strings.ToLower(field.Text))
 }
 
-// Position reads a position in the unit that the fields, their headings or the column "unit" give.
+// Position reads a position from its numbers, or else from its name.
 func (r Row) Position(p Point) (Position, error) {
+	label := r.Fields[p.Name]
+	if !r.hasNumbers(p) && (!IsAbsent(label) || r.table.index(p.X) < 0) {
+		name, err := label.Name()
+		return Position{Name: name, OnlyName: true}, err
+	}
+	position, err := r.numbers(p)
+	if !IsAbsent(label) {
+		position.Name = document.Name(label.Text)
+	}
+	return position, err
+}
+
+func (r Row) cell(locator *Locator, p Point) (warehouse.Cell, error) {
+	position, err := r.Position(p)
+	if err != nil {
+		return warehouse.Cell{}, err
+	}
+	return locator.Cell(r.Place, position)
+}
+
+// numbers reads a position in the unit that the fields, their headings or the column "unit" give.
+func (r Row) numbers(p Point) (Position, error) {
 	x, xScale, xErr := r.measure(p.X)
 	y, yScale, yErr := r.measure(p.Y)
 	switch err := cmp.Or(xErr, yErr); {
@@ -154,46 +170,4 @@ func decimal(number document.Node) (float64, error) {
 		return 0, number.Mismatch("a number")
 	}
 	return value, nil
-}
-
-// Locator turns the positions of one file into cells.
-type Locator struct {
-	// Floor is nil if the site is not known.
-	Floor *warehouse.Floor
-	// far counts the positions that are far from the centre of their cell.
-	far       int
-	first     document.Place
-	firstCell warehouse.Cell
-}
-
-// Cell finds the cell that holds a position. As in Nav2, a border belongs to the cell on its right, or above it.
-func (l *Locator) Cell(place document.Place, p Position) (warehouse.Cell, error) {
-	if p.Metres == nil {
-		return p.Cell, nil
-	}
-	if l.Floor == nil {
-		return p.Cell, place.Errorf("a position in metres needs the site's floor; submit the file to a running node")
-	}
-	const slack = 1e-6
-	column, row := l.Floor.Locate(p.Metres[0], p.Metres[1])
-	x, y := math.Floor(column+0.5+slack), math.Ceil(row-0.5-slack)
-	if !(x >= 0 && y >= 0 && x < float64(l.Floor.Width()) && y < float64(l.Floor.Height())) {
-		return p.Cell, place.Errorf("the position %.10g, %.10g m of the map frame is off the floor", p.Metres[0], p.Metres[1])
-	}
-	cell := warehouse.Cell{X: int(x), Y: int(y)}
-	if max(math.Abs(column-x), math.Abs(row-y)) > 0.25 {
-		if l.far++; l.far == 1 {
-			l.first, l.firstCell = place, cell
-		}
-	}
-	return cell, nil
-}
-
-// Warn tells of positions that were far from a centre, since the file may be in another frame.
-func (l *Locator) Warn(d document.Decoder) {
-	if l.far > 0 {
-		x, y := l.Floor.Centre(l.firstCell)
-		d.Warnf(l.first, "found %s over a quarter of a cell from any centre; this one is taken as cell %v, whose centre is at %.3f, %.3f m",
-			document.Count(l.far, "position"), l.firstCell, x, y)
-	}
 }

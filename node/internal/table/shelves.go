@@ -9,26 +9,29 @@ import (
 )
 
 // ShelfSchema is that of a table of shelves.
-var ShelfSchema = Schema{Needs: Start}
+var ShelfSchema = Schema{Needs: Start, headings: map[string]string{
+	"name": "name", "shelf": "name", "shelfname": "name", "shelfid": "name",
+	"x": "x", "y": "y", "atx": "x", "aty": "y", "fromx": "x", "fromy": "y", "startx": "x", "starty": "y",
+	"tox": "to_x", "toy": "to_y", "goalx": "to_x", "goaly": "to_y", "targetx": "to_x", "targety": "to_y",
+	"unit": "unit", "units": "unit", "location": vague,
+	"at": Start.Name, "from": Start.Name, "atlocation": Start.Name, "fromlocation": Start.Name, "startlocation": Start.Name,
+	"to": Goal.Name, "goal": Goal.Name, "target": Goal.Name, "destination": Goal.Name, "toarea": Goal.Name,
+	"tolocation": Goal.Name, "goallocation": Goal.Name, "targetlocation": Goal.Name, "destinationlocation": Goal.Name,
+}}
 
 // Shelves reads a table that was opened with ShelfSchema.
 func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 	var shelves []warehouse.Shelf
 	locator := Locator{Floor: floor}
-	cell := func(row Row, p Point) (warehouse.Cell, error) {
-		position, err := row.Position(p)
-		if err != nil {
-			return warehouse.Cell{}, err
-		}
-		return locator.Cell(row.Place, position)
-	}
 	faults := t.Each(func(row Row) error {
 		shelf := warehouse.Shelf{Source: row.String()}
 		var nameErr, atErr, toErr error
 		shelf.Name, nameErr = row.Fields["name"].Name()
-		if shelf.At, atErr = cell(row, Start); row.Has(Goal) {
-			shelf.To = new(warehouse.Cell)
-			*shelf.To, toErr = cell(row, Goal)
+		if shelf.At, atErr = row.cell(&locator, Start); row.Has(Goal) {
+			var goal Position
+			if goal, toErr = row.Position(Goal); toErr == nil {
+				toErr = locator.SetGoal(&shelf, row.Place, goal)
+			}
 		}
 		shelves = append(shelves, shelf)
 		return cmp.Or(nameErr, atErr, toErr)
@@ -41,20 +44,45 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 }
 
 // WriteShelves writes a table that reads back as the same shelves, and that serves as a job too.
-func WriteShelves(w io.Writer, format Format, shelves []warehouse.Shelf) error {
+// It has columns of names only if the floor has names.
+func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 	rows := [][]any{{"name", Start.X, Start.Y, Goal.X, Goal.Y}}
-	for _, shelf := range shelves {
-		if name, err := (document.Node{Text: shelf.Name}).Name(); err != nil || name != shelf.Name || format == Workbook && unwritable.MatchString(name) {
-			return document.Place{}.Errorf("a table cannot hold the name %.60q; write JSON", shelf.Name)
+	hasNames := len(names(site.Floor.Markings())) > 0
+	if hasNames {
+		rows[0] = append(rows[0], Start.Name, Goal.Name)
+	}
+	for _, shelf := range site.Shelves {
+		if !format.holds(shelf.Name) {
+			return cannotHold(shelf.Name)
 		}
-		row := []any{shelf.Name, shelf.At.X, shelf.At.Y, nil, nil}
+		row := []any{shelf.Name, shelf.At.X, shelf.At.Y, nil, nil, format.label(site.Floor.NameOf(shelf.At)), nil}
 		if shelf.To != nil {
-			row[3], row[4] = shelf.To.X, shelf.To.Y
+			row[3], row[4], row[6] = shelf.To.X, shelf.To.Y, format.label(site.Floor.NameOf(*shelf.To))
+		} else if row[6] = format.label(shelf.Area); row[6] == nil && shelf.Area != "" {
+			return cannotHold(shelf.Area)
 		}
-		rows = append(rows, row)
+		rows = append(rows, row[:len(rows[0])])
 	}
 	if format == Workbook {
 		return writeWorkbook(w, "Shelves", rows)
 	}
 	return writeCSV(w, rows)
+}
+
+func cannotHold(name string) error {
+	return document.Place{}.Errorf("a table cannot hold the name %.60q; write JSON", name)
+}
+
+// holds reports whether a name reads back as it is.
+func (f Format) holds(name string) bool {
+	read, err := document.Node{Text: name}.Name()
+	return err == nil && read == name && (f != Workbook || !unwritable.MatchString(name))
+}
+
+// label returns the name of a place, or nil for one that would not read back, such as "NA".
+func (f Format) label(name string) any {
+	if !f.holds(name) || IsAbsent(document.Node{Text: name}) {
+		return nil
+	}
+	return name
 }

@@ -58,7 +58,7 @@ func Open(d document.Decoder, file string, data []byte, schema Schema) (t *Table
 }
 
 // documentStart matches the start of a JSON file, or a line that only YAML would have.
-var documentStart = regexp.MustCompile(`\A\s*[{\[]|(?m)^(---$|- |"?(moves|shelves)"? *:)`)
+var documentStart = regexp.MustCompile(`\A\s*[{\[]|(?m)^(---$|- |"?(moves|shelves|locations)"? *:)`)
 
 func isCSV(file string, text []byte) bool {
 	if document.HasExtension(file, ".json", ".yaml", ".yml") || len(bytes.TrimSpace(text)) == 0 {

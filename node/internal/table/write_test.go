@@ -26,15 +26,19 @@ func named(names ...string) (shelves []warehouse.Shelf) {
 	return append(shelves, warehouse.Shelf{Name: "last", At: warehouse.Cell{X: 1000, Y: 2}, To: &warehouse.Cell{X: 3}})
 }
 
+func onPlainFloor(shelves []warehouse.Shelf) *warehouse.Scenario {
+	return &warehouse.Scenario{Floor: warehouse.NewFloor(8, 4), Shelves: shelves}
+}
+
 func written(format Format, shelves []warehouse.Shelf) *bytes.Buffer {
 	var out bytes.Buffer
-	return must(&out, WriteShelves(&out, format, shelves))
+	return must(&out, WriteShelves(&out, format, onPlainFloor(shelves)))
 }
 
 func TestWrittenTablesReadBack(t *testing.T) {
 	for _, format := range []Format{CSV, Workbook} {
 		wantShelves(t, written(format, named(oddNames...)).Bytes(), describe(named(oddNames...)), "")
-		if err := WriteShelves(io.Discard, format, named("a\n=b")); err == nil || !strings.Contains(err.Error(), "cannot hold the name") {
+		if err := WriteShelves(io.Discard, format, onPlainFloor(named("a\n=b"))); err == nil || !strings.Contains(err.Error(), "cannot hold the name") {
 			t.Errorf("%s: a name with a line break gave %v", format, err)
 		}
 	}
