@@ -150,9 +150,9 @@ func TestAreasGiveTheirRulesToTheFloor(t *testing.T) {
 
 func TestACellWinsOverTheNameBesideIt(t *testing.T) {
 	for label, want := range map[string]string{
-		"yes":  `s.json:46: "yes" is on [3, 0], not on [1, 0]; found 1 cell beside a name that does not match`,
-		"gone": `s.json:46: there is no location "gone" on [1, 0]`,
-		"007":  `s.json:46: [1, 0] is not in area "007"`,
+		"yes":  `s.json:45: "yes" is on [3, 0], not on [1, 0]; found 1 cell beside a name that does not match`,
+		"gone": `s.json:45: there is no location "gone" on [1, 0]`,
+		"007":  `s.json:45: [1, 0] is not in area "007"`,
 	} {
 		enter(t, "s.json", strings.Replace(markedJSON, `"location": "0012"`, `"location": "`+label+`"`, 1))
 		warning := ""

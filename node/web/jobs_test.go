@@ -14,7 +14,7 @@ func TestAnUploadIsHeldAgainstTheSite(t *testing.T) {
 	n.call("POST", "/api/v1/jobs?filename=j.csv", "name,to_x,to_y\nz,7,1\ns,4,2\n").want(404, `j.csv:2: there is no shelf`, `j.csv:3: the goal [4, 2]`)
 	var workbook strings.Builder
 	shelves := []warehouse.Shelf{{Name: "s", At: cell(2, 2), To: &warehouse.Cell{X: 7, Y: 1}}, {Name: "z"}}
-	if err := table.WriteShelves(&workbook, table.Workbook, shelves); err != nil {
+	if err := table.WriteShelves(&workbook, table.Workbook, &warehouse.Scenario{Floor: warehouse.NewFloor(0, 0), Shelves: shelves}); err != nil {
 		t.Fatal(err)
 	}
 	n.call("POST", "/api/v1/jobs?key=k", workbook.String(), "Content-Type", "application/octet-stream").

@@ -19,7 +19,7 @@ type Speller struct {
 	asked int
 }
 
-// NewSpeller knows the given names, and prefers the earlier of two that are as near.
+// NewSpeller knows the given names. Of two that are as near, it prefers the one that starts alike for longer.
 func NewSpeller(names []string) *Speller {
 	return &Speller{names: names}
 }
@@ -35,10 +35,14 @@ func (s *Speller) Hint(unknown string) string {
 	}
 	given := bare(unknown)
 	for slips := 0; slips <= min(mostSlips, len(given)/2); slips++ {
+		best, longest := "", -1
 		for i, known := range s.bare {
-			if within(given, known, slips) {
-				return fmt.Sprintf("; did you mean %q?", s.names[i])
+			if shared := sharedStart(given, known); shared > longest && within(given, known, slips) {
+				best, longest = s.names[i], shared
 			}
+		}
+		if longest >= 0 {
+			return fmt.Sprintf("; did you mean %q?", best)
 		}
 	}
 	return ""
@@ -61,10 +65,16 @@ func LettersAndDigits(text string) string {
 	}, text)
 }
 
-func within(a, b []rune, slips int) bool {
-	for len(a) > 0 && len(b) > 0 && a[0] == b[0] {
-		a, b = a[1:], b[1:]
+func sharedStart(a, b []rune) (length int) {
+	for length < min(len(a), len(b)) && a[length] == b[length] {
+		length++
 	}
+	return length
+}
+
+func within(a, b []rune, slips int) bool {
+	shared := sharedStart(a, b)
+	a, b = a[shared:], b[shared:]
 	if len(a) == 0 || len(b) == 0 || slips == 0 {
 		return len(a)+len(b) <= slips
 	}
