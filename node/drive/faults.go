@@ -27,6 +27,7 @@ const (
 	faultDithering   = "it finds no safe way to go on; put it on the centre of its cell, and tell the fleet node where it is"
 	faultNoTurntable = "no turntable is reported, and a shelf of shelf_size cannot turn within its cell; check turntable_joint"
 	faultWandering   = "its pose keeps jumping by far more than tolerance; check its localisation"
+	faultTooSlow     = "a speed limit on its route is below min_speed, so it cannot drive there; raise the limit, or lower min_speed"
 	faultSafetyStop  = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
 	faultNotMoving   = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake, a lost cmd_vel or a frozen pose. " +
 		"If the base ignores slow commands, set min_speed or min_turn_rate"

@@ -45,6 +45,8 @@ type Follower struct {
 	pose reckon.Pose
 	seen vector
 	fit
+	// allowed is the most that speed limits let it command now, which is infinite far from any.
+	allowed float64
 	// command is the last one returned, from which the next one ramps.
 	command Command
 	// clock is the seconds since the first Step, elapsed those since the last, and period those expected until the next.
@@ -56,7 +58,7 @@ type Follower struct {
 
 // NewFollower returns a follower with DefaultHardware that holds no trajectory. All limits must be positive.
 func NewFollower(limits Limits) *Follower {
-	return &Follower{Hardware: DefaultHardware(), limits: limits, status: Status{Fault: faultNoPose}}
+	return &Follower{Hardware: DefaultHardware(), limits: limits, allowed: math.Inf(1), status: Status{Fault: faultNoPose}}
 }
 
 // Status returns the follower's progress. Send it whenever it differs from the last one sent.
@@ -201,6 +203,9 @@ func (f *Follower) follow() (velocity, string) {
 	if !f.located && !f.locate() || !f.onRoute() {
 		return velocity{}, faultOffRoute
 	}
+	if f.heedLimits(); f.allowed < f.Hardware.MinSpeed {
+		return velocity{}, faultTooSlow
+	}
 	if f.isLoadAskew() {
 		return velocity{}, faultShelfAskew
 	}
@@ -231,6 +236,7 @@ func (f *Follower) follow() (velocity, string) {
 		f.leg.active, f.nudge.active = false, false
 		return velocity{}, faultWrongLift
 	}
+	f.heedLimits()
 	return f.drive(), ""
 }
 
@@ -272,6 +278,8 @@ func (f *Follower) chooseNext() string {
 	case next == nil:
 	case samePlace(here, next):
 		f.finish(NoFailure)
+	case f.isTooSlow(here, next):
+		return faultTooSlow
 	default:
 		f.leg = newLeg(next.place().Plus(-1, here.place()))
 	}

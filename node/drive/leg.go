@@ -57,7 +57,7 @@ func (f *Follower) stop() uint64 {
 	}
 	for {
 		here, next := f.route.at(number), f.route.after(number)
-		if next == nil || !l.continues(here, next) || l.holding && number >= l.holdAt {
+		if next == nil || !l.continues(here, next) || f.isTooSlow(here, next) || l.holding && number >= l.holdAt {
 			break
 		}
 		if f.route.hold && !l.holding && l.ahead(f.pose.Vector, here.place()) >= braking {

@@ -27,6 +27,8 @@ type Waypoint struct {
 	Shelf string
 	// Expected is how long after this trajectory was made the waypoint should be finished. It is only advice.
 	Expected time.Duration
+	// SpeedLimit is that of the waypoint's cell in m/s, or 0 for none. It holds for the whole of each move to or from there.
+	SpeedLimit float64
 }
 
 // Trajectory is a robot's whole remaining route. Each replaces the one before, so any may be lost or repeated.

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"crest/node/drive/internal/reckon"
 	"crest/node/internal/gauge"
@@ -14,6 +15,8 @@ type route struct {
 	first     uint64
 	waypoints []Waypoint
 	hold      bool
+	// limited says that one of the waypoints has a speed limit.
+	limited bool
 	// later is the first Lift or Place beyond the stretch, or Move if there is none.
 	later Action
 	// cell is the length of a move. It outlasts trajectories that have none.
@@ -35,6 +38,8 @@ func validate(t Trajectory) error {
 		switch {
 		case !gauge.Finite(w.X + w.Y):
 			return fmt.Errorf("waypoint %d is not finite", number)
+		case w.SpeedLimit < 0 || !gauge.Finite(w.SpeedLimit):
+			return fmt.Errorf("waypoint %d has the speed limit %v", number, w.SpeedLimit)
 		case w.Action > Place:
 			return fmt.Errorf("waypoint %d has the unknown action %d", number, w.Action)
 		case w.Action != Move && i > 0 && !samePlace(w, &t.Waypoints[i-1]):
@@ -47,6 +52,7 @@ func validate(t Trajectory) error {
 func (r *route) take(t Trajectory) {
 	r.first, r.hold = t.First, t.Hold
 	r.waypoints = append(r.waypoints[:0], t.Waypoints[:t.Cleared-t.First+1]...)
+	r.limited = slices.ContainsFunc(r.waypoints, func(w Waypoint) bool { return w.SpeedLimit > 0 })
 	r.later = firstAction(t.Waypoints[len(r.waypoints):], Move)
 	for i := 1; i < len(t.Waypoints); i++ {
 		if from, to := &t.Waypoints[i-1], &t.Waypoints[i]; !samePlace(from, to) {

@@ -62,7 +62,7 @@ func (f *Follower) speedFor(remaining, short float64) float64 {
 	if remaining-short <= f.lastStep() {
 		return 0
 	}
-	return max(min(arriving, held, f.topSpeed()), f.leastSpeed())
+	return max(min(arriving, held, f.topSpeed(), f.allowed), f.leastSpeed())
 }
 
 // lastStep is the distance that is better left to the base's own braking than to one more of the slowest command.
@@ -107,9 +107,9 @@ func (f *Follower) excess() float64 { return f.leastSpeed()*f.holdTime() - f.ove
 func (f *Follower) leastSpeed() float64 {
 	if p := &f.stall.probes; p.active && p.returning {
 		// A base that has ignored a stroke must ignore its return too.
-		return p.least
+		return min(p.least, f.allowed)
 	}
-	return min(max(f.Hardware.MinSpeed, f.base.Driving.Least()), f.limits.Speed)
+	return min(max(f.Hardware.MinSpeed, f.base.Driving.Least()), f.limits.Speed, f.allowed)
 }
 
 func (f *Follower) leastTurnRate() float64 {
@@ -126,11 +126,11 @@ func (f *Follower) covering(distance float64) float64 {
 	return distance / max(f.Hardware.CmdTimeout.Seconds(), 0.01)
 }
 
-// limitDeadbands keeps the follower from finding a slowest speed that, if held, would cover its margin.
+// limitDeadbands keeps the follower from finding a slowest speed that, if held, would cover its margin, or that a limit forbids.
 // Only for a base that turns, but will not drive so slowly, does it go on to most of the gap between two shelves.
 func (f *Follower) limitDeadbands() {
 	const widest = 0.3
-	most := min(widest, 0.7*f.limits.Speed, f.covering(1.8*f.loadedMargin))
+	most := min(widest, 0.7*f.limits.Speed, f.covering(1.8*f.loadedMargin), f.allowed)
 	f.base.Driving.Ceiling, f.base.Driving.Harmless = most, most/2
 	if !f.stall.free && !f.wideDeadband {
 		f.base.Driving.Ceiling = min(most, f.covering(f.margin))

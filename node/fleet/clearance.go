@@ -90,6 +90,7 @@ func (c *Coordinator) waypoints(r *robot) []drive.Waypoint {
 	for i, step := range route {
 		waypoint := &waypoints[i]
 		waypoint.X, waypoint.Y = c.floor.Centre(step.Cell)
+		waypoint.SpeedLimit = c.floor.SpeedLimit(step.Cell)
 		if i > 0 {
 			waypoint.Expected = c.expected(r, i)
 			waypoint.Action, waypoint.Shelf = c.action(step)

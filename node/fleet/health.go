@@ -73,6 +73,7 @@ func (c *Coordinator) watch(r *robot) {
 	if r.NewPose {
 		r.PoseAt = c.clock.elapsed
 		c.watchLane(r)
+		c.watchSpeed(r)
 	}
 	if r.NewStatus {
 		r.StatusAt = c.clock.elapsed

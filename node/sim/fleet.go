@@ -9,6 +9,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/link"
 	"crest/node/internal/outline"
 	"crest/planner/warehouse"
 )
@@ -29,11 +30,12 @@ type Violation struct {
 // ViolationKind classifies a Violation.
 type ViolationKind string
 
-// The first three are found by a Fleet, and the others by Run.
+// The first four are found by a Fleet, and the others by Run.
 const (
 	Contact       ViolationKind = "contact"
 	WrongShelf    ViolationKind = "wrong shelf"
 	BadTrajectory ViolationKind = "bad trajectory"
+	Speeding      ViolationKind = "speeding"
 	Deadlock      ViolationKind = "deadlock"
 	Blocked       ViolationKind = "blocked"
 	LostJob       ViolationKind = "lost job"
@@ -48,10 +50,11 @@ func (v *Violation) Error() string {
 type Fleet struct {
 	floor *warehouse.Floor
 	// sin and cos are those of the floor's yaw.
-	sin, cos float64
-	config   fleet.Config
-	faults   Faults
-	base     Base
+	sin, cos       float64
+	hasSpeedLimits bool
+	config         fleet.Config
+	faults         Faults
+	base           Base
 	// followerSettings are the same for every robot.
 	followerSettings drive.Hardware
 	// sizes are in cells.
@@ -96,7 +99,7 @@ func NewFleetOn(base Base, scenario *warehouse.Scenario, config fleet.Config, fa
 		lower: newDeck(scenario.Floor), upper: newDeck(scenario.Floor),
 	}
 	f.sin, f.cos = math.Sincos(f.floor.Frame.Yaw)
-	f.followerSettings = f.settings()
+	f.followerSettings, f.hasSpeedLimits = f.settings(), link.HasSpeedLimits(f.floor)
 	if faults == Storm {
 		f.calmAt = stormLength(scenario)
 	}

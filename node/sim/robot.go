@@ -38,6 +38,7 @@ type robot struct {
 	// moved is true until its next report, and unchecked until the next check for contact.
 	moved, unchecked, touching bool
 	contacts                   int
+	speeding                   bool
 
 	load *shelf
 	// The load keeps the offset, in cells, and the yaw on the turntable that it had when it was lifted.
@@ -84,7 +85,11 @@ func (f *Fleet) drive(r *robot, dt time.Duration) {
 		}
 		r.unheard = r.follower.Unheard()
 	}
-	f.roll(r, h.motors.Step(dt, r.faults.pace(f.now)))
+	motion := h.motors.Step(dt, r.faults.pace(f.now))
+	// At one end of the step it may be leaving a limited cell, and at the other entering one.
+	f.checkSpeed(r, motion.Travel, dt)
+	f.roll(r, motion)
+	f.checkSpeed(r, motion.Travel, dt)
 	if r.height != r.liftTarget {
 		f.moveLift(r, dt.Seconds())
 	}

@@ -37,6 +37,11 @@ type Link struct {
 	Reports
 	sending
 	pace pace
+
+	speedometer speedometer
+	// speeding is a finding that has yet to be taken, and none is before quietUntil.
+	speeding   Speeding
+	quietUntil time.Duration
 }
 
 // New returns the link to a robot that should be on a cell, and may hold a trajectory with this numbering.
@@ -49,6 +54,7 @@ func New(site *Site, epoch, first uint64, at warehouse.Cell, now time.Duration) 
 // Expect forgets the robot's reports, as it is to be heard from anew on a cell.
 func (l *Link) Expect(at warehouse.Cell, now time.Duration) {
 	l.Reports = Reports{At: Position{X: float64(at.X), Y: float64(at.Y)}, PoseAt: now, StatusAt: now}
+	l.speedometer = speedometer{}
 }
 
 // Renumber starts a new epoch, above any that the robot may hold. That voids every trajectory that it was sent.
@@ -87,7 +93,13 @@ func (l *Link) Judge(clearance []ledger.Step, loaded bool) Result {
 
 // Pass moves on from a finished step, which is the first that is cleared.
 func (l *Link) Pass(clearance []ledger.Step, now time.Duration) {
+	// It brakes for a limit only once it is cleared that far.
+	for i := 1; i < len(clearance); i++ {
+		l.pace.disturbed = l.pace.disturbed || l.site.limitedTime(clearance[i-1], clearance[i]) > 0
+	}
 	l.pace.finished(clearance[0], clearance[1], l.site.Motion.Timing, now)
+	// The next move is spent speeding up.
+	l.pace.disturbed = l.site.limitedTime(clearance[0], clearance[1]) > 0
 	l.First++
 }
 

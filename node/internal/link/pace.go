@@ -27,7 +27,8 @@ type pace struct {
 }
 
 // observe takes a robot's pose, whether it is cleared for a step, and whether that step is a lift or a place.
-func (p *pace) observe(at Position, cleared, acting bool, timing live.Timing, now time.Duration) {
+// limited is the step's limitedTime.
+func (p *pace) observe(at Position, cleared, acting bool, timing live.Timing, limited, now time.Duration) {
 	const progress, turn = 0.15, 0.3
 	if dx, dy := at.X-p.anchor.X, at.Y-p.anchor.Y; !cleared || dx*dx+dy*dy > progress*progress ||
 		at.Yaw != p.anchor.Yaw && math.Abs(math.Remainder(at.Yaw-p.anchor.Yaw, 2*math.Pi)) > turn {
@@ -36,7 +37,7 @@ func (p *pace) observe(at Position, cleared, acting bool, timing live.Timing, no
 	if !cleared {
 		p.stepFrom, p.heading = now, warehouse.Cell{}
 	}
-	allowance := timing.Move + roundTrip
+	allowance := timing.Move + time.Duration(progress*float64(limited)) + roundTrip
 	if acting {
 		allowance = time.Duration(float64(timing.Lift)*max(p.lift, 1)) + roundTrip
 	}
@@ -75,8 +76,22 @@ func (p *pace) delay() time.Duration {
 
 // Observe takes the robot's latest pose as a measure of its pace.
 func (l *Link) Observe(clearance []ledger.Step, now time.Duration) {
-	cleared := len(clearance) > 1
-	l.pace.observe(l.At, cleared, cleared && clearance[1].Action != ledger.Move, l.site.Motion.Timing, now)
+	cleared, limited := len(clearance) > 1, time.Duration(0)
+	if cleared {
+		limited = l.site.limitedTime(clearance[0], clearance[1])
+	}
+	l.pace.observe(l.At, cleared, cleared && clearance[1].Action != ledger.Move, l.site.Motion.Timing, limited, now)
+}
+
+// limitedTime is how long a speed limit makes a move take, or 0 if none makes it longer than the nominal one.
+// The planner adds the difference itself, so such a move is no sample of the robot's pace.
+func (s *Site) limitedTime(before, step ledger.Step) time.Duration {
+	if _, limit := lowestLimit(s.Floor, before.Cell, step.Cell); limit > 0 && step.Action == ledger.Move {
+		if took := seconds(s.Floor.Frame.Pitch / limit); took > s.Motion.Timing.Move {
+			return took
+		}
+	}
+	return 0
 }
 
 // Standstill is how long the robot has been free to go on and has not, beyond what its step needs.

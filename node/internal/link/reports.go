@@ -52,6 +52,7 @@ func (l *Link) TakeOdometry(frame string, stamp time.Duration, pose drive.Pose) 
 	l.At = Position{column, row, math.Remainder(pose.Yaw-l.site.Floor.Frame.Yaw, 2*math.Pi)}
 	l.stamp, l.olderPoses, l.WrongFrame = stamp, 0, ""
 	l.HasPose, l.NewPose = true, true
+	l.measureSpeed()
 	return nil
 }
 
