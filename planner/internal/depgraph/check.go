@@ -25,20 +25,8 @@ func (d *Graph) Check() error {
 	if queued != d.moves+len(d.current) {
 		return fmt.Errorf("%d waypoints are queued, but %d shelves have %d moves left", queued, len(d.current), d.moves)
 	}
-	reached := slices.Clone(d.current)
-	for progress := true; progress; {
-		progress = false
-		for shelf := range reached {
-			for at := &reached[shelf]; d.points[*at].left > 0; *at++ {
-				if before := d.points[*at+1].before; d.isWaypoint(before) && reached[d.points[before].shelf] <= before {
-					break
-				}
-				progress = true
-			}
-		}
-	}
-	if shelf := slices.IndexFunc(reached, func(at id) bool { return d.points[at].left > 0 }); shelf >= 0 {
-		return fmt.Errorf("a cycle holds shelf %d on %v", shelf, d.grid.At(d.points[reached[shelf]].cell))
+	if shelf := d.stalled(); shelf != grid.None {
+		return fmt.Errorf("a cycle holds up shelf %d", shelf)
 	}
 	return nil
 }
@@ -58,8 +46,8 @@ func (d *Graph) checkQueue(cell grid.Cell) (length int, err error) {
 			return 0, fmt.Errorf("shelf %d stands here, but is not first", p.shelf)
 		case p.left == 0 && p.after != head:
 			return 0, fmt.Errorf("shelf %d ends here, but is not last", p.shelf)
-		case p.left > 0 && d.grid.Manhattan(cell, d.points[at+1].cell) != 1:
-			return 0, fmt.Errorf("shelf %d jumps from here", p.shelf)
+		case p.left > 0 && !slices.Contains(d.grid.Next[cell][:], d.points[at+1].cell):
+			return 0, fmt.Errorf("shelf %d jumps from here, or goes against a lane", p.shelf)
 		}
 		length++
 	}

@@ -47,6 +47,8 @@ type Graph struct {
 	// detour is how many moves ReplanGroup may still add. Without a bound, execution might never end.
 	detour int
 	work   int64
+	// passages is set once any trajectory has led over a no-place cell.
+	passages bool
 
 	estimate estimate
 	journal  journal
@@ -62,7 +64,7 @@ func New(g *grid.Grid, distances *grid.Distances, plan []shelfplan.Trajectory) *
 		d.current[shelf] = id(len(d.points))
 		d.moves += path.Moves()
 		for i, cell := range path.Cells {
-			order = append(order, id(len(d.points)))
+			order, d.passages = append(order, id(len(d.points))), d.passages || i > 0 && !g.MayPlace(cell)
 			d.points = append(d.points, waypoint{cell: cell, shelf: int32(shelf), left: int32(path.Moves() - i), time: path.Steps[i]})
 		}
 	}
@@ -86,18 +88,22 @@ func (d *Graph) Left(shelf int32) int { return int(d.points[d.current[shelf]].le
 // Next is the cell of an uncompleted shelf's next waypoint.
 func (d *Graph) Next(shelf int32) grid.Cell { return d.points[d.current[shelf]+1].cell }
 
-// Blocker returns the first shelf that has yet to pass an uncompleted shelf's next waypoint before it, or None.
+// Blocker returns the first shelf that keeps an uncompleted one from the next waypoint on which it may rest, or None.
 func (d *Graph) Blocker(shelf int32) int32 {
-	if first := d.points[d.first(d.Next(shelf))].shelf; first != shelf {
-		return first
+	at := d.hurdle(shelf)
+	for other := d.first(d.points[at].cell); other != at; other = d.points[other].after {
+		if d.points[other].shelf != shelf {
+			return d.points[other].shelf
+		}
 	}
 	return grid.None
 }
 
-// Movable reports whether a shelf has a next waypoint that no other has yet to pass before it.
+// Movable reports whether a shelf can reach a waypoint on which it may rest, before another shelf must move.
 func (d *Graph) Movable(shelf int32) bool { return d.Left(shelf) > 0 && d.Blocker(shelf) == grid.None }
 
 // Segment yields the cells that a shelf can enter, in turn, before another shelf must move.
+// The last ones may be no-place cells.
 func (d *Graph) Segment(shelf int32) iter.Seq[grid.Cell] {
 	return func(yield func(grid.Cell) bool) {
 		for at := d.current[shelf]; d.points[at].left > 0; at++ {

@@ -18,11 +18,11 @@ type edit struct {
 // mark is a state to roll back to.
 type mark struct{ edits, points, moves int }
 
-// attempt runs change, and undoes it unless it returns true.
+// attempt runs change, and undoes it unless it returns true and leaves every passage possible.
 func (d *Graph) attempt(change func() bool) bool {
 	d.journal.open = true
 	start := d.mark()
-	kept := change()
+	kept := change() && (!d.passages || d.stalled() == grid.None)
 	if !kept {
 		d.rollback(start)
 	}

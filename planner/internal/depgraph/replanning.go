@@ -24,7 +24,8 @@ func (d *Graph) ReplanSingle(shelf int32, start Time) bool {
 		moves := int32(d.Left(shelf))
 		worst.effort--
 		d.withdraw(shelf)
-		return d.replan(request{shelf: shelf, worst: worst, maxMoves: moves, movable: true, behind: grid.None})
+		return d.replan(request{shelf: shelf, worst: worst, maxMoves: moves, movable: true, behind: grid.None}) &&
+			(d.Left(shelf) == 0 || d.Movable(shelf))
 	})
 }
 
@@ -49,15 +50,15 @@ func (d *Graph) withdraw(shelf int32) {
 	}
 }
 
-// ReplanGroup tries to replan every shelf that blocks a shelf's next waypoint, so that none uses it first.
+// ReplanGroup tries to replan every shelf that blocks a shelf's hurdle, so that none uses it first.
 // It fails if one is assigned or stands there already, or would arrive later. As no arrival is later,
 // the estimated makespan is no larger.
 func (d *Graph) ReplanGroup(shelf int32, assigned func(shelf int32) bool) bool {
-	next := d.current[shelf] + 1
+	next := d.hurdle(shelf)
 	var group []int32
 	for at := d.points[next].before; d.isWaypoint(at); at = d.points[at].before {
 		blocker := d.points[at].shelf
-		if d.isCurrent(at) || assigned(blocker) {
+		if d.isCurrent(at) || blocker == shelf || assigned(blocker) {
 			return false
 		}
 		if !slices.Contains(group, blocker) {

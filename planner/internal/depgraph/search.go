@@ -181,6 +181,7 @@ func (d *Graph) install(end int32) {
 	for left, s := range slices.Backward(q.trail) {
 		d.points = append(d.points, waypoint{cell: s.cell, shelf: q.shelf, left: int32(left), time: s.arrival})
 		d.link(id(len(d.points)-1), s.gap)
+		d.passages = d.passages || s.moves > 0 && !d.grid.MayPlace(s.cell)
 	}
 	d.adopt(q.shelf, first)
 }

@@ -30,12 +30,12 @@ type switcher struct {
 	path       []id
 }
 
-// Switch tries to make a blocked shelf the first to pass its next waypoint. It keeps the result if the
+// Switch tries to make a blocked shelf the first to pass its hurdle. It keeps the result if the
 // graph can be made acyclic again with an estimated makespan no larger than before.
 func (d *Graph) Switch(shelf int32) bool {
 	s := &d.switcher
 	s.swaps, s.branches = s.swaps[:0], 0
-	next := d.current[shelf] + 1
+	next := d.hurdle(shelf)
 	return d.attempt(func() bool { return d.reverse(order{d.first(d.points[next].cell), next}, switchDepth) })
 }
 

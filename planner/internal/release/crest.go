@@ -123,16 +123,17 @@ func (c *CREST) start(robot int, shelf int32) bool {
 		at = max(r.Avail()+c.Distances.Between(r.End(), from)*r.Timing.Move, c.RestsFrom(shelf)) + r.Timing.Lift
 	}
 	c.via = append(c.via[:0], from)
+	mayEnd := false
 	for cell := range c.graph.Segment(shelf) {
 		at += r.Timing.Move
 		if !slices.Contains(c.via, cell) {
 			opens := c.PassedAt(cell)
-			if len(c.via) > 1 && opens > at+patience(r.Timing) {
+			if mayEnd && opens > at+patience(r.Timing) {
 				break
 			}
 			at = max(at, opens)
 		}
-		c.via = append(c.via, cell)
+		c.via, mayEnd = append(c.via, cell), mayEnd || c.Grid.MayPlace(cell)
 	}
 	if !c.carry(robot, schedule.Errand{Shelf: shelf}) {
 		return false

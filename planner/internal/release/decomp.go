@@ -83,8 +83,14 @@ func (d *Decomp) price(robot int, costs []int32) {
 	}
 }
 
+// released reports whether a shelf that set off now could reach a waypoint on which it may rest.
 func (d *Decomp) released(shelf int32) bool {
-	return d.graph.Movable(shelf) && d.passed(d.graph.Next(shelf))
+	for cell := range d.graph.Segment(shelf) {
+		if !d.passed(cell) || d.Grid.MayPlace(cell) {
+			return d.passed(cell)
+		}
+	}
+	return false
 }
 
 // passed reports whether a shelf that set off now could enter a cell after every committed passage of it.

@@ -53,8 +53,12 @@ func (e *execution) arrival(robot int) ticks {
 	return r.Route[r.Work].Arrive
 }
 
-// carry commits an errand along e.via, and reports whether there was a way.
+// carry commits an errand along e.via, as far as the last cell on which the shelf may be put down, and reports
+// whether there was a way.
 func (e *execution) carry(robot int, errand schedule.Errand) bool {
+	for !e.Grid.MayPlace(e.via[len(e.via)-1]) {
+		e.via = e.via[:len(e.via)-1]
+	}
 	errand.Via, errand.To = e.via, e.via[len(e.via)-1]
 	if !e.Assign(robot, errand) {
 		e.refused[robot] = append(e.refused[robot], errand.Shelf)

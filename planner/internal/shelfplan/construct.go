@@ -10,30 +10,72 @@ import (
 	"crest/planner/warehouse"
 )
 
-// construct replaces the plan with one from the complete solver.
+var (
+	errTooFull   = fmt.Errorf("%w: a shelf plan exists, but the floor is too full to find one within the work limit", warehouse.ErrOutOfTime)
+	errUndecided = fmt.Errorf("%w: the work limit came before either a shelf plan or a proof that the lanes and no-place cells allow none",
+		warehouse.ErrOutOfTime)
+)
+
+// construct replaces the plan with one that moves a shelf at a time.
 func (s *solver) construct() error {
 	s.report("constructing the shelf plan", 0, 1)
-	moves, err := pebble.Solve(s.ctx, s.smallPuzzle(), constructionWork)
+	solve := s.solvePlain
+	if s.marked() {
+		solve = s.solveMarked
+	}
+	sequence, err := solve()
 	if errors.Is(err, pebble.ErrLimit) {
-		return fmt.Errorf("%w: a shelf plan exists, but the floor is too full to find one within the work limit", warehouse.ErrOutOfTime)
+		return errTooFull
 	}
 	if err != nil {
 		return err
 	}
-	s.adopt(schedule(s.Problem, dropRoundTrips(s.Problem, sequenceOfMoves(s.Problem, moves)), 1))
+	s.adopt(schedule(s.Problem, dropRoundTrips(s.Problem, sequence), 1))
 	s.shorten()
 	return nil
 }
 
+func (s *solver) solvePlain() ([]entrance, error) { return s.slide(s.smallPuzzle(s.Starts)) }
+
+// slide returns the sequence of the complete solver.
+func (s *solver) slide(puzzle pebble.Puzzle) ([]entrance, error) {
+	moves, err := pebble.Solve(s.ctx, puzzle, constructionWork)
+	return sequenceOfMoves(puzzle, moves), err
+}
+
+// solveMarked has the complete solver's moves made along the lanes. Those against a lane are dear, so a search
+// over carries has a brief try first. It also gets what cannot be reduced to a solvable puzzle.
+func (s *solver) solveMarked() ([]entrance, error) {
+	sequence, err := s.searchCarries(briefCarryWork)
+	if !errors.Is(err, pebble.ErrLimit) {
+		return sequence, err
+	}
+	y := newYard(s.Problem)
+	y.usher()
+	puzzle := s.smallPuzzle(slices.Clone(y.at))
+	if _, obstacle := pebble.Check(puzzle); obstacle != pebble.Clear {
+		if sequence, err = s.searchCarries(lastCarryWork); errors.Is(err, pebble.ErrLimit) {
+			return nil, errUndecided
+		}
+		return sequence, err
+	}
+	if sequence, err = s.slide(puzzle); err != nil {
+		return nil, err
+	}
+	err = y.follow(s.ctx, dropRoundTrips(s.Problem, sequence)[len(s.Starts):])
+	return y.sequence, err
+}
+
 // smallPuzzle leaves out the floor far from every planned trajectory, if the rest is solvable.
 // The complete solver's searches cover its whole board, which is wasteful for a few shelves in a large hall.
-func (s *solver) smallPuzzle() pebble.Puzzle {
+func (s *solver) smallPuzzle(starts []grid.Cell) pebble.Puzzle {
 	near := s.Problem
+	near.Starts = starts
 	near.Forbidden = slices.Repeat([]bool{true}, s.Grid.Size())
 	var wave []grid.Cell
 	open := func(cells []grid.Cell) {
 		for _, cell := range cells {
-			if cell != grid.None && near.Forbidden[cell] {
+			if s.usable(cell) && near.Forbidden[cell] {
 				near.Forbidden[cell], wave = false, append(wave, cell)
 			}
 		}
@@ -41,6 +83,7 @@ func (s *solver) smallPuzzle() pebble.Puzzle {
 	for _, path := range s.paths {
 		open(path.Cells)
 	}
+	open(starts)
 	for radius, enough := 1, 16; len(wave) > 0; radius++ {
 		rim := wave
 		wave = nil
@@ -49,13 +92,13 @@ func (s *solver) smallPuzzle() pebble.Puzzle {
 			open(beside[:])
 		}
 		if radius == enough {
-			if _, obstacle := pebble.Check(near.puzzle()); obstacle == pebble.Clear {
+			if _, obstacle := pebble.Check(near.reducedPuzzle()); obstacle == pebble.Clear {
 				break
 			}
 			enough *= 2
 		}
 	}
-	return near.puzzle()
+	return near.reducedPuzzle()
 }
 
 // adopt replaces the whole plan.

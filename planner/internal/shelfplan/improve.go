@@ -54,6 +54,9 @@ func (s *solver) excess(shelf int32, p prices) int64 {
 	for i, cell := range path.Cells[1:] {
 		next := leaderOf(s.table.of(cell), after(s.table.of(cell), path.Steps[i+1])-1)
 		price, leader = price+int64(p.follow(leader, next)), next
+		if !s.Grid.MayPlace(cell) {
+			price += int64(p.step)
+		}
 	}
 	return price - s.ideal(shelf, p)
 }

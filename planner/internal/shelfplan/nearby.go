@@ -70,6 +70,19 @@ func (s *strip) add(c grid.Cell) *place {
 	return at
 }
 
+// twoWay is beside without the lanes and the no-place cells, so that every move in the strip is allowed.
+func (s *strip) twoWay(c grid.Cell) [4]grid.Cell {
+	sides := s.beside(c)
+	if g := s.Grid; s.marked() {
+		for heading, side := range sides {
+			if side != grid.None && (g.Next[c][heading] != g.Previous(c, heading) || !g.MayPlace(c) || !g.MayPlace(side)) {
+				sides[heading] = grid.None
+			}
+		}
+	}
+	return sides
+}
+
 // join adds some way from a shelf's start to its goal, through other shelves if need be, with the cells beside it.
 func (s *strip) join(shelf int32) bool {
 	start, goal := s.Starts[shelf], s.Goals[shelf]
@@ -79,7 +92,7 @@ func (s *strip) join(shelf int32) bool {
 	s.add(start).seenBy, s.open = shelf, s.open[:0]
 	for s.open.Push(0, start); len(s.open) > 0 && s.budget > 0; s.budget-- {
 		cell := s.open.Pop()
-		for _, next := range s.beside(cell) {
+		for _, next := range s.twoWay(cell) {
 			if next != grid.None && s.places.Get(next).seenBy != shelf {
 				s.add(next).seenBy = shelf
 				s.open.Push(int64(s.Grid.Manhattan(next, goal)), next)
@@ -96,7 +109,7 @@ func (s *strip) join(shelf int32) bool {
 func (s *strip) widen() bool {
 	size := len(s.cells)
 	for s.budget -= 2 * size; s.budget > 0 && s.widened < len(s.cells) && len(s.cells) < 2*size; s.widened++ {
-		for _, next := range s.beside(s.cells[s.widened]) {
+		for _, next := range s.twoWay(s.cells[s.widened]) {
 			if next != grid.None {
 				s.add(next)
 			}
@@ -109,7 +122,7 @@ func (s *strip) widen() bool {
 func (s *strip) puzzle(moving map[grid.Cell]int, held func(grid.Cell) bool) pebble.Puzzle {
 	p := pebble.Puzzle{Next: make([][4]grid.Cell, len(s.cells))}
 	for number, cell := range s.cells {
-		for heading, next := range s.Grid.Next[cell] {
+		for heading, next := range s.twoWay(cell) {
 			if p.Next[number][heading] = grid.None; next != grid.None {
 				p.Next[number][heading] = s.places.Get(next).number
 			}

@@ -27,6 +27,8 @@ type node struct {
 	// paid is the price so far of everything but time.
 	paid   int32
 	parent int32
+	// until is 0 unless the node is within a passage. Then the whole passage may be put off to any step before it.
+	until int32
 	// rival is the previous node of the same cell and gap.
 	rival  int32
 	beaten bool
@@ -76,10 +78,12 @@ func (s *search) find(start, goal grid.Cell, p prices, limit int64) (Trajectory,
 func (s *search) expand(at int32, n node) {
 	here := s.table.of(n.cell)
 	deadline, leader := here[n.gap].from, leaderOf(here, n.gap)
-	if s.prices.collision > 0 && deadline != forever {
+	step := n.step + 1
+	if n.until > 0 {
+		step, deadline = n.step, min(deadline, n.until)
+	} else if s.prices.collision > 0 && deadline != forever {
 		s.reach(node{cell: n.cell, gap: n.gap + 1, step: max(deadline, n.step), paid: n.paid + s.prices.collision, parent: at})
 	}
-	step := n.step + 1
 	if step >= deadline {
 		return
 	}
@@ -89,14 +93,19 @@ func (s *search) expand(at int32, n node) {
 		if cell == grid.None || s.forbids(cell) {
 			continue
 		}
-		visits, paid := s.table.of(cell), n.paid+s.prices.move
+		visits, paid, until := s.table.of(cell), n.paid+s.prices.move, int32(0)
+		if !s.Grid.MayPlace(cell) {
+			// The step that this cell saves is paid for, lest passages draw shelves off other ways.
+			paid, until = paid+s.prices.step, deadline
+		}
 		gap := after(visits, step)
 		if s.prices.collision > 0 && visits[gap].busy >= step {
-			s.reach(node{cell: cell, gap: gap, step: step, paid: paid + s.prices.collision, parent: at})
+			s.reach(node{cell: cell, gap: gap, step: step, paid: paid + s.prices.collision, parent: at, until: until})
 		}
 		for ; int(gap) < len(visits) && visits[gap].busy+1 < deadline; gap++ {
 			if arrival := max(step, visits[gap].busy+1); arrival < visits[gap].from {
-				s.reach(node{cell: cell, gap: gap, step: arrival, paid: paid + s.prices.follow(leader, leaderOf(visits, gap)), parent: at})
+				follow := s.prices.follow(leader, leaderOf(visits, gap))
+				s.reach(node{cell: cell, gap: gap, step: arrival, paid: paid + follow, parent: at, until: until})
 			}
 		}
 	}
@@ -117,7 +126,7 @@ func (p *prices) follow(oldLeader, leader int32) int32 {
 	return p.dependency
 }
 
-// reach queues a node, unless another got to the same gap no later and no dearer.
+// reach queues a node, unless another got to the same gap no later, no dearer and in no more haste.
 func (s *search) reach(n node) {
 	distance := s.field.From(n.cell)
 	estimate := int64(n.paid) + int64(s.prices.move*distance) + int64(s.prices.step)*int64(max(n.step+distance, s.vacant))
@@ -132,10 +141,10 @@ func (s *search) reach(n node) {
 	}
 	for at := n.rival; at != grid.None; at = s.nodes[at].rival {
 		rival := &s.nodes[at]
-		if rival.step <= n.step && rival.paid <= n.paid {
+		if rival.step <= n.step && rival.paid <= n.paid && rival.until >= n.until {
 			return
 		}
-		rival.beaten = rival.beaten || n.step <= rival.step && n.paid <= rival.paid
+		rival.beaten = rival.beaten || n.step <= rival.step && n.paid <= rival.paid && n.until >= rival.until
 	}
 	*label = int32(len(s.nodes))
 	s.nodes = append(s.nodes, n)
@@ -154,7 +163,9 @@ func (s *search) trace(end int32) Trajectory {
 	for at := end; at != grid.None; at = s.nodes[at].parent {
 		if n := s.nodes[at]; entered(n) {
 			count--
-			path.Cells[count], path.Steps[count] = n.cell, n.step
+			if path.Cells[count], path.Steps[count] = n.cell, n.step; n.until > 0 {
+				path.Steps[count] = path.Steps[count+1]
+			}
 		}
 	}
 	return path

@@ -15,8 +15,8 @@ type entrance struct {
 }
 
 // sequenceOfMoves lists the starts, and then the moves with the shelves that make them.
-func sequenceOfMoves(p Problem, moves []pebble.Move) []entrance {
-	sequence, shelfOn := make([]entrance, 0, len(p.Starts)+len(moves)), make([]int32, p.Grid.Size())
+func sequenceOfMoves(p pebble.Puzzle, moves []pebble.Move) []entrance {
+	sequence, shelfOn := make([]entrance, 0, len(p.Starts)+len(moves)), make([]int32, len(p.Next))
 	for shelf, start := range p.Starts {
 		shelfOn[start] = int32(shelf)
 		sequence = append(sequence, entrance{int32(shelf), start})
@@ -41,7 +41,9 @@ func arrivalsInOrder(paths []Trajectory) []arrival {
 			all = append(all, arrival{entrance{int32(shelf), cell}, path.Steps[i], int32(i)})
 		}
 	}
-	slices.SortFunc(all, func(a, b arrival) int { return cmp.Or(cmp.Compare(a.step, b.step), cmp.Compare(a.shelf, b.shelf)) })
+	slices.SortFunc(all, func(a, b arrival) int {
+		return cmp.Or(cmp.Compare(a.step, b.step), cmp.Compare(a.shelf, b.shelf), cmp.Compare(a.index, b.index))
+	})
 	return all
 }
 
@@ -54,7 +56,8 @@ func sequenceOfPaths(paths []Trajectory) []entrance {
 	return sequence
 }
 
-// dropRoundTrips removes each trip on which a shelf returns to a cell that no other shelf used meanwhile.
+// dropRoundTrips removes each trip on which a shelf returns to a cell that no other shelf used meanwhile,
+// if it may rest there.
 func dropRoundTrips(p Problem, sequence []entrance) []entrance {
 	for {
 		// Both index the sequence. dropped entries leave visitors only when they come to the top.
@@ -65,7 +68,7 @@ func dropRoundTrips(p Problem, sequence []entrance) []entrance {
 			for len(earlier) > 0 && dropped[earlier[len(earlier)-1]] {
 				earlier = earlier[:len(earlier)-1]
 			}
-			if len(earlier) > 0 && sequence[earlier[len(earlier)-1]].shelf == e.shelf {
+			if len(earlier) > 0 && sequence[earlier[len(earlier)-1]].shelf == e.shelf && p.Grid.MayPlace(e.cell) {
 				for dropped[i] = true; trail[len(trail)-1] != earlier[len(earlier)-1]; trail = trail[:len(trail)-1] {
 					dropped[trail[len(trail)-1]] = true
 				}
@@ -87,18 +90,25 @@ func dropRoundTrips(p Problem, sequence []entrance) []entrance {
 	}
 }
 
-// schedule makes every move as early as the order of visits to each cell allows. A move takes pace steps.
+// schedule makes every move as early as the order of visits to each cell allows. A move or a passage takes pace steps.
 func schedule(p Problem, sequence []entrance, pace int32) []Trajectory {
 	paths, left := make([]Trajectory, len(p.Starts)), make([]int32, p.Grid.Size())
-	for _, e := range sequence {
-		path := &paths[e.shelf]
+	for len(sequence) > 0 {
+		path := &paths[sequence[0].shelf]
 		if path.Cells == nil {
-			*path = stay(e.cell)
+			*path, sequence = stay(sequence[0].cell), sequence[1:]
 			continue
 		}
-		step := max(path.Arrival(), left[e.cell]) + pace
-		left[path.Cells[path.Moves()]] = step
-		path.Cells, path.Steps = append(path.Cells, e.cell), append(path.Steps, step)
+		moves := 1 + slices.IndexFunc(sequence, func(e entrance) bool { return p.Grid.MayPlace(e.cell) })
+		step := path.Arrival() + pace
+		for _, e := range sequence[:moves] {
+			step = max(step, left[e.cell]+pace)
+		}
+		for _, e := range sequence[:moves] {
+			left[path.Cells[path.Moves()]] = step
+			path.Cells, path.Steps = append(path.Cells, e.cell), append(path.Steps, step)
+		}
+		sequence = sequence[moves:]
 	}
 	return paths
 }

@@ -5,6 +5,8 @@
 //
 // Solve plans the shelves in turn, repairs collisions and improves the result. Where repair stalls, it takes the
 // long plan of a complete solver and shortens that.
+//
+// Trajectories keep the lanes. A shelf may start on a no-place cell, and stay there, but otherwise only passes over one.
 package shelfplan
 
 import (
@@ -12,7 +14,6 @@ import (
 	"fmt"
 
 	"crest/planner/internal/grid"
-	"crest/planner/internal/shelfplan/pebble"
 	"crest/planner/warehouse"
 )
 
@@ -70,12 +71,13 @@ func (e *StuckError) Error() string {
 func (e *StuckError) Unwrap() error { return warehouse.ErrUnsolvable }
 
 // Solve returns one trajectory for each shelf. Its work is bounded by counts, so one seed gives one plan.
+// In the order of steps, no other move comes between those of a passage over no-place cells.
 // An error is a *StuckError, wraps warehouse.ErrOutOfTime, or is that of ctx.
 func Solve(ctx context.Context, problem Problem, options Options) ([]Trajectory, error) {
 	if err := Feasible(problem); err != nil {
 		return nil, err
 	}
-	s := newSolver(ctx, problem, options)
+	s := newSolver(ctx, problem.pinned(), options)
 	if s.planInTurn(); ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -87,69 +89,23 @@ func Solve(ctx context.Context, problem Problem, options Options) ([]Trajectory,
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	return s.paths, nil
-}
-
-var obstacles = map[pebble.Obstacle]string{
-	pebble.NoWay:          "has no way to its goal",
-	pebble.NoHole:         "cannot move: its part of the floor has no spare cell",
-	pebble.NoPassing:      "cannot pass the shelves between it and its goal: too few spare cells or no place to pass",
-	pebble.OddPermutation: "cannot reach its goal: with only one spare cell, two shelves always end up exchanged",
-}
-
-// Feasible returns nil if a plan exists, and otherwise a *StuckError. It takes time linear in the number of
-// shelves and, unless FeasibleNearby settles it, in the floor's size.
-func Feasible(problem Problem) error {
-	held, err := problem.checkEnds(problem.Starts, "starts")
-	if err != nil {
-		return err
-	}
-	if _, err := problem.checkEnds(problem.Goals, "must end"); err != nil {
-		return err
-	}
-	if FeasibleNearby(problem, held.Get) {
-		return nil
-	}
-	if shelf, obstacle := pebble.Check(problem.puzzle()); obstacle != pebble.Clear {
-		return &StuckError{shelf, obstacles[obstacle]}
-	}
-	return nil
-}
-
-func (p *Problem) puzzle() pebble.Puzzle {
-	next := make([][4]grid.Cell, p.Grid.Size())
-	for c := range next {
-		next[c] = p.beside(grid.Cell(c))
-	}
-	return pebble.Puzzle{Next: next, Starts: p.Starts, Goals: p.Goals}
+	return s.spread(s.paths), nil
 }
 
 func (p *Problem) forbids(c grid.Cell) bool { return p.Forbidden != nil && p.Forbidden[c] }
 
 func (p *Problem) usable(c grid.Cell) bool { return c != grid.None && !p.Grid.Wall[c] && !p.forbids(c) }
 
-// beside is Grid.Next without the forbidden cells.
+// marked reports whether the floor has lanes or no-place cells.
+func (p *Problem) marked() bool { return p.Grid.HasLanes() || p.Grid.NoPlace != nil }
+
+// beside is Grid.Beside without the forbidden cells.
 func (p *Problem) beside(c grid.Cell) [4]grid.Cell {
-	beside := p.Grid.Next[c]
+	beside := p.Grid.Beside[c]
 	for heading, next := range beside {
 		if next != grid.None && (p.forbids(c) || p.forbids(next)) {
 			beside[heading] = grid.None
 		}
 	}
 	return beside
-}
-
-// checkEnds returns the set of the cells, if they are usable and distinct.
-func (p *Problem) checkEnds(cells []grid.Cell, verb string) (*grid.Paged[bool], error) {
-	taken := grid.NewPaged(p.Grid.Size(), false)
-	for shelf, cell := range cells {
-		if !p.usable(cell) {
-			return nil, &StuckError{shelf, verb + " on a cell that shelves may not use"}
-		}
-		if taken.Get(cell) {
-			return nil, &StuckError{shelf, fmt.Sprintf("%s on %v, as another shelf does", verb, p.Grid.At(cell))}
-		}
-		taken.Set(cell, true)
-	}
-	return &taken, nil
 }

@@ -2,6 +2,7 @@ package shelfplan
 
 import (
 	"fmt"
+	"slices"
 
 	"crest/planner/internal/grid"
 )
@@ -14,7 +15,8 @@ type Fault struct {
 	Reason string
 }
 
-// Validate checks one trajectory for each shelf, on cells of the grid. It returns nil if they are safe and 1-robust.
+// Validate checks one trajectory for each shelf, on cells of the grid. It returns nil if they are safe and 1-robust,
+// keep the lanes, and can be carried out with no shelf put down on a no-place cell.
 func Validate(p Problem, paths []Trajectory) *Fault {
 	visits := newTable(p.Grid.Size())
 	for shelf, path := range paths {
@@ -33,7 +35,10 @@ func Validate(p Problem, paths []Trajectory) *Fault {
 			}
 		}
 	}
-	return nil
+	if p.Grid.NoPlace == nil {
+		return nil
+	}
+	return p.checkPassages(paths, &visits)
 }
 
 // MaxStep is the latest step that a trajectory may name.
@@ -50,6 +55,8 @@ func (p Problem) faultOf(shelf int, path Trajectory) string {
 		return fmt.Sprintf("starts on %v, but stands on %v", at(path.Cells[0]), at(p.Starts[shelf]))
 	case path.Cells[path.Moves()] != p.Goals[shelf]:
 		return fmt.Sprintf("ends on %v, but must end on %v", at(path.Cells[path.Moves()]), at(p.Goals[shelf]))
+	case p.passes(path, path.Moves()):
+		return fmt.Sprintf("ends on %v, where no shelf may be put down", at(p.Goals[shelf]))
 	case path.Steps[0] != 0:
 		return fmt.Sprintf("starts at step %d, not 0", path.Steps[0])
 	}
@@ -62,6 +69,8 @@ func (p Problem) faultOf(shelf int, path Trajectory) string {
 			return fmt.Sprintf("goes from %v to %v at step %d, and those are not neighbours", at(from), at(to), step)
 		case p.Grid.Wall[to]:
 			return fmt.Sprintf("enters the wall at %v at step %d", at(to), step)
+		case !slices.Contains(p.Grid.Next[from][:], to):
+			return fmt.Sprintf("goes against a lane from %v to %v at step %d", at(from), at(to), step)
 		case !p.usable(to):
 			return fmt.Sprintf("is not safe: it enters a robot's home, %v, at step %d", at(to), step)
 		}
