@@ -27,6 +27,8 @@ const (
 type Node struct {
 	Place
 	Kind Kind
+	// IsString holds for a scalar that YAML or JSON takes for text, as it does "7" but not 7.
+	IsString bool
 	// Key is the node's name in the map that holds it.
 	Key string
 	// Text is a scalar as it was written, so that a name such as 007 or no stays what it is.

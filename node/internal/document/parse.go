@@ -109,7 +109,7 @@ func (p *jsonParser) value(key string, depth int) (Node, error) {
 	node := Node{Place: p.place, Kind: Scalar, Key: key}
 	switch token := token.(type) {
 	case string:
-		node.Text = token
+		node.Text, node.IsString = token, true
 	case json.Number:
 		node.Text = string(token)
 	case bool:

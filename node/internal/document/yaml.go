@@ -80,8 +80,8 @@ func (c *converter) convert(source *yaml.Node, key string, depth int) (Node, err
 		return node, node.Errorf("the file holds too many values, counting those that aliases repeat; the limit is %d, and ten for each byte", maxYAMLValues)
 	}
 	if source.Kind == yaml.ScalarNode {
-		if source.ShortTag() != "!!null" {
-			node.Kind, node.Text = Scalar, source.Value
+		if tag := source.ShortTag(); tag != "!!null" {
+			node.Kind, node.Text, node.IsString = Scalar, source.Value, tag == "!!str"
 		}
 		return node, nil
 	}

@@ -61,10 +61,15 @@ func (j *Job) addMisfits(faults *document.Faults, site Site, moves []move) (shel
 	if err != nil {
 		return nil
 	}
-	s := newSurvey(floor, view, moves)
-	// A shelf whose row could not be read was meant to move too.
+	s := newSurvey(floor, view, j.options.waits())
+	// A shelf whose row is at fault was meant to move too.
 	for _, name := range j.unread {
 		s.vacate(name)
+	}
+	for _, e := range j.entries {
+		if e.hasGoal() {
+			s.vacate(e.shelf)
+		}
 	}
 	for _, m := range moves {
 		if misfit := s.misfit(m); misfit != "" {
@@ -79,59 +84,79 @@ func (j *Job) addMisfits(faults *document.Faults, site Site, moves []move) (shel
 type survey struct {
 	floor   *warehouse.Floor
 	shelves map[string]fleet.ShelfView
+	// waits holds for a job that queues for a busy shelf or a taken cell.
+	waits bool
 	// A cell may be a home, the place of a shelf that the job leaves alone, or the goal of an earlier move.
 	homes  map[warehouse.Cell]string
 	places map[warehouse.Cell]fleet.ShelfView
 	goals  map[warehouse.Cell]move
 }
 
-func newSurvey(floor *warehouse.Floor, view *fleet.View, moves []move) survey {
-	s := survey{floor, shelvesByName(view), map[warehouse.Cell]string{}, map[warehouse.Cell]fleet.ShelfView{}, map[warehouse.Cell]move{}}
+func newSurvey(floor *warehouse.Floor, view *fleet.View, waits bool) survey {
+	s := survey{floor, shelvesByName(view), waits, map[warehouse.Cell]string{}, map[warehouse.Cell]fleet.ShelfView{}, map[warehouse.Cell]move{}}
 	for _, robot := range view.Robots {
-		s.homes[robot.Home] = robot.Name
+		if !robot.Parks {
+			s.homes[robot.Home] = fmt.Sprintf("the home of robot %q", robot.Name)
+		}
+		if robot.SentTo != nil {
+			s.homes[*robot.SentTo] = fmt.Sprintf("where robot %q was sent", robot.Name)
+		}
 	}
 	for _, shelf := range view.Shelves {
-		s.places[shelf.Goal] = shelf
-	}
-	for _, m := range moves {
-		s.vacate(m.Shelf)
+		// A shelf on a trip has no place until its cell is chosen.
+		if area := floor.AreaNamed(shelf.Area); area == nil || area.Contains(shelf.Goal) {
+			s.places[shelf.Goal] = shelf
+		}
 	}
 	return s
 }
 
 func (s survey) vacate(name string) {
-	if shelf, known := s.shelves[name]; known {
+	if shelf, known := s.shelves[name]; known && s.places[shelf.Goal].Name == name {
 		delete(s.places, shelf.Goal)
 	}
 }
 
 // misfit says what is wrong with a move, if anything. It must see every move in turn.
 func (s survey) misfit(m move) string {
-	shelf, known := s.shelves[m.Shelf]
-	owner, isHome := s.homes[m.To]
+	ofGoal := ""
+	if m.area == "" {
+		ofGoal = s.cellMisfit(m)
+	} else if s.floor.AreaNamed(m.area) == nil {
+		ofGoal = fmt.Sprintf("there is no area %q for shelf %q", m.area, m.Shelf)
+	}
+	switch shelf, known := s.shelves[m.Shelf]; {
+	case !known:
+		return fmt.Sprintf("there is no shelf %q", m.Shelf)
+	case shelf.Job != 0 && !s.waits:
+		return fmt.Sprintf("shelf %q is in job %d, which is still running", m.Shelf, shelf.Job)
+	}
+	return ofGoal
+}
+
+func (s survey) cellMisfit(m move) string {
 	other, isPlace := s.places[m.To]
 	earlier, isGoal := s.goals[m.To]
 	if !isGoal {
 		s.goals[m.To] = m
 	}
+	to := s.floor.Describe(m.To)
 	goal := func(format string, args ...any) string {
-		return fmt.Sprintf("the goal %v of shelf %q is ", m.To, m.Shelf) + fmt.Sprintf(format, args...)
+		return fmt.Sprintf("the goal %s of shelf %q is ", to, m.Shelf) + fmt.Sprintf(format, args...)
 	}
 	switch {
-	case !known:
-		return fmt.Sprintf("there is no shelf %q", m.Shelf)
 	case !s.floor.IsOpen(m.To):
 		return goal("a wall or off the floor")
-	case isHome:
-		return goal("the home of robot %q", owner)
-	case shelf.Job != 0:
-		return fmt.Sprintf("shelf %q is in job %d, which is still running", m.Shelf, shelf.Job)
+	case !s.floor.MayPlace(m.To):
+		return goal("a cell on which no shelf may be put down")
+	case s.homes[m.To] != "":
+		return goal("%s", s.homes[m.To])
 	case isGoal:
-		return fmt.Sprintf("shelves %q and %q both have the goal %v; the first is on line %d", earlier.Shelf, m.Shelf, m.To, earlier.Line)
-	case isPlace && other.Job != 0:
+		return fmt.Sprintf("shelves %q and %q both have the goal %s; the first is on line %d", earlier.Shelf, m.Shelf, to, earlier.Line)
+	case !isPlace || s.waits:
+		return ""
+	case other.Job != 0:
 		return goal("where job %d puts shelf %q", other.Job, other.Name)
-	case isPlace:
-		return goal("the place of shelf %q, which no job moves", other.Name)
 	}
-	return ""
+	return goal("the place of shelf %q, which no job moves", other.Name)
 }

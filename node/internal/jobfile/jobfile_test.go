@@ -45,7 +45,7 @@ func outcome(text string, site Site) string {
 	if err != nil {
 		return err.Error()
 	}
-	return strings.Join(append(lines, fmt.Sprint(request)), "\n")
+	return strings.Join(append(lines, fmt.Sprintf("{%s %d %v}", request.Key, request.Priority, request.Moves)), "\n")
 }
 
 func TestJobsAreHeldAgainstTheirSite(t *testing.T) {
@@ -67,7 +67,7 @@ func TestJobsAreHeldAgainstTheirSite(t *testing.T) {
 		"name,to_x,to_y\nz,1,2\ns,x,2\nt,3,1\nr,5,3": `j:2: there is no shelf "z"
 j:3: to_x must be a whole number, not "x"
 j:5: the goal [5, 3] of shelf "r" is a wall or off the floor`,
-		"- {shelf: s}\n- {to: [1, 2]}": "j:1: to is missing; it must be a cell [x, y]\nj:2: shelf is missing; it must be text",
+		"- {shelf: s}\n- {to: [1, 2]}": "j:1: to is missing; it must be a cell [x, y] or a name\nj:2: shelf is missing; it must be text",
 	} {
 		if got := outcome(text, hall{}); got != want {
 			t.Errorf("%q: got\n%s\nwant\n%s", text, got, want)
@@ -115,13 +115,15 @@ j:6: shelf "u" is in job 7, which is still running`},
 func FuzzJobOnASite(f *testing.F) {
 	f.Add([]byte("name,x,y,to_x (m),to_y (m),key,priority\ns,3,2,1.5,1.5,k,2\nz,,,,"))
 	f.Add([]byte("- {name: s, at: [2, 2], to: [1, 2]}\n- {shelf: t, to: [1, 2]}"))
+	f.Add([]byte("shelf,from,location,queue,after,robot\ns,A-03-12,store,yes,7,a\nt,,0012,,7.0,"))
+	f.Add([]byte(`{"after": "k", "moves": [{"shelf": "s", "to": "A-03-12"}], "trips": [{"shelf": "t", "area": "store"}]}`))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		job, err := Parse(document.Decoder{Warn: func(string) {}}, "", data)
 		if err == nil {
-			_, err = job.Request(hall{})
+			_, err = job.Request(namedHall{})
 		}
 		if err == nil {
-			err = job.Explain(hall{}, &warehouse.InputError{Reason: `there is no shelf "s"`})
+			err = job.Explain(namedHall{}, &warehouse.InputError{Reason: `there is no shelf "s"`})
 		}
 		if input := (*warehouse.InputError)(nil); !errors.As(err, &input) {
 			t.Errorf("%v is no input error", err)

@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
-	"fmt"
 
 	"crest/node/internal/document"
 	"crest/node/internal/table"
@@ -15,18 +14,16 @@ const version = 1
 
 // Job is a job as its file gives it.
 type Job struct {
-	decoder  document.Decoder
-	place    document.Place
-	isTable  bool
-	key      string
-	priority int32
-	entries  []entry
+	decoder document.Decoder
+	place   document.Place
+	isTable bool
+	options options
+	entries []entry
 	// faults are those of the rows that could not be read, and unread has their shelves.
 	faults document.Faults
 	unread []string
-	// lines has the line of each shelf, and of the first key and priority of a table.
-	lines                 map[string]int
-	keyLine, priorityLine int
+	// lines has the line of each shelf.
+	lines map[string]int
 }
 
 // entry is a shelf of the file. One with no goal is skipped, so that a table of all shelves serves as a job.
@@ -34,13 +31,13 @@ type entry struct {
 	document.Place
 	shelf    string
 	from, to *table.Position
+	// area takes the place of to in a trip, which names an area even if the floor is not known.
+	area string
 	// fromErr is only worth a warning, as a move needs no start.
 	fromErr error
 }
 
-var schema = table.JobSchema(map[string]string{
-	"key": "key", "jobkey": "key", "priority": "priority", "jobpriority": "priority", "prio": "priority",
-})
+func (e entry) hasGoal() bool { return e.to != nil || e.area != "" }
 
 // Parse reads the bytes of a job file. The name, which may be empty, serves in errors and to tell the format,
 // which otherwise comes from the content. Bad rows are left for Request, which lists them with those that do not fit the site.
@@ -83,35 +80,17 @@ func (j *Job) readRow(row table.Row) (err error) {
 		e.from = new(table.Position)
 		*e.from, e.fromErr = row.Position(table.Start)
 	}
-	if err := cmp.Or(
-		agree(row.Fields["key"], document.Node.Name, &j.key, &j.keyLine),
-		agree(row.Fields["priority"], readPriority, &j.priority, &j.priorityLine),
-	); err != nil {
+	if !table.IsAbsent(row.Fields["via"]) {
+		return viaUnsupported(row.Place)
+	}
+	if err := cmp.Or(j.options.read(row.Fields, table.IsAbsent)...); err != nil {
 		return err
 	}
 	return j.add(e)
 }
 
-// agree reads a column that belongs to the whole job. Rows may leave it blank.
-func agree[T comparable](field document.Node, read func(document.Node) (T, error), value *T, line *int) error {
-	if table.IsAbsent(field) {
-		return nil
-	}
-	given, err := read(field)
-	switch {
-	case err != nil:
-		return err
-	case *line == 0:
-		*value, *line = given, field.Line
-	case given != *value:
-		return field.Errorf("%s is %q here, but %q on line %d; a job has one %[1]s", field.Key, field.Text, fmt.Sprint(*value), *line)
-	}
-	return nil
-}
-
-func readPriority(node document.Node) (int32, error) {
-	priority, err := node.Int()
-	return int32(priority), err
+func viaUnsupported(place document.Place) error {
+	return place.Errorf("via is not supported: a shelf cannot be presented at a station, so give only its goal")
 }
 
 func (j *Job) add(e entry) error {
@@ -123,40 +102,38 @@ func (j *Job) add(e entry) error {
 }
 
 func (j *Job) readDocument(text []byte) error {
-	moves, err := document.Parse(j.place.File, text)
-	if err == nil && moves.Kind != document.List && moves.Kind != document.Null {
-		moves, err = j.readHeader(moves)
+	list, err := document.Parse(j.place.File, text)
+	var tripList document.Node
+	if err == nil && list.Kind != document.List && list.Kind != document.Null {
+		list, tripList, err = j.readHeader(list)
 	}
 	if err != nil {
 		return err
 	}
-	items, err := moves.ListUpTo(document.MaxShelves)
-	for _, item := range items {
-		j.faults.Add(item.Place, j.readMove(item))
+	moves, movesErr := list.ListUpTo(document.MaxShelves)
+	trips, tripsErr := tripList.ListUpTo(document.MaxShelves - len(moves))
+	for _, move := range moves {
+		j.faults.Add(move.Place, j.readMove(move))
 	}
-	return err
+	for _, trip := range trips {
+		j.faults.Add(trip.Place, j.readTrip(trip))
+	}
+	return errors.Join(movesErr, tripsErr)
 }
 
-// readHeader notes the key and the priority, and returns the list of moves.
-func (j *Job) readHeader(root document.Node) (document.Node, error) {
-	fields, err := root.Fields("a job", "version", "key", "priority", "moves", "shelves")
+// readHeader notes the options, and returns the lists.
+func (j *Job) readHeader(root document.Node) (moves, trips document.Node, err error) {
+	fields, err := root.Fields("a job", "version", "key", "priority", "queue", "after", "after_key", "robot", "moves", "trips", "shelves")
 	if err != nil {
-		return root, err
+		return moves, trips, err
 	}
-	var keyErr, priorityErr error
-	if key := fields["key"]; key.Text != "" || len(key.Items) > 0 {
-		j.key, keyErr = key.Name()
-	}
-	if fields["priority"].Kind != document.Null {
-		j.priority, priorityErr = readPriority(fields["priority"])
-	}
-	moves, err := document.Either(fields["moves"], fields["shelves"])
-	return moves, errors.Join(fields["version"].CheckVersion(version), keyErr, priorityErr, err)
+	moves, err = document.Either(fields["moves"], fields["shelves"])
+	return moves, fields["trips"], errors.Join(fields["version"].CheckVersion(version), errors.Join(j.options.read(fields, isEmpty)...), err)
 }
 
 // readMove reads a move, or a shelf as a scenario lists it.
 func (j *Job) readMove(node document.Node) error {
-	fields, err := node.Fields("a move", "shelf", "to", "name", "at")
+	fields, err := node.Fields("a move", "shelf", "to", "name", "at", "location", "to_location", "via")
 	if err != nil {
 		return err
 	}
@@ -168,15 +145,33 @@ func (j *Job) readMove(node document.Node) error {
 	if e.shelf, err = name.Name(); err != nil {
 		return err
 	}
+	if !isEmpty(fields["via"]) {
+		return viaUnsupported(fields["via"].Place)
+	}
+	// Beside at, location is the name of the start. Alone it may be meant as the goal, so it makes no start.
 	if fields["at"].Kind != document.Null {
 		e.from = new(table.Position)
-		e.from.Cell, e.fromErr = fields["at"].Cell()
+		*e.from, e.fromErr = table.ReadPosition(fields["at"], fields["location"])
 	}
-	if fields["to"].Kind != document.Null || e.from == nil {
+	if to, label := fields["to"], fields["to_location"]; to.Kind != document.Null || label.Kind != document.Null || e.from == nil {
 		e.to = new(table.Position)
-		if e.to.Cell, err = fields["to"].Cell(); err != nil {
+		if *e.to, err = table.ReadPosition(to, label); err != nil {
 			return err
 		}
 	}
 	return j.add(e)
+}
+
+// readTrip reads a move to an area as fleet.JobRequest has it.
+func (j *Job) readTrip(node document.Node) error {
+	fields, err := node.Fields("a trip", "shelf", "area")
+	if err != nil {
+		return err
+	}
+	shelf, shelfErr := fields["shelf"].Name()
+	area, areaErr := fields["area"].Name()
+	if err := cmp.Or(shelfErr, areaErr); err != nil {
+		return err
+	}
+	return j.add(entry{Place: node.Place, shelf: shelf, area: area})
 }

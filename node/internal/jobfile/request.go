@@ -17,16 +17,17 @@ type Site interface {
 	View() (*fleet.View, error)
 }
 
-// move is an entry whose goal is a cell.
+// move is an entry whose goal was found: a cell, unless it has an area.
 type move struct {
 	document.Place
 	fleet.Move
+	area string
 }
 
 // Request makes the job's request, and warns of what it leaves aside. The site may be nil.
 func (j *Job) Request(site Site) (request fleet.JobRequest, err error) {
 	var locator table.Locator
-	if site != nil && slices.ContainsFunc(j.entries, entry.inMetres) {
+	if site != nil && slices.ContainsFunc(j.entries, entry.needsFloor) {
 		if locator.Floor, err = site.Floor(); err != nil {
 			return request, err
 		}
@@ -42,7 +43,7 @@ func (j *Job) Request(site Site) (request fleet.JobRequest, err error) {
 		return request, j.place.Errorf("the job has no moves")
 	}
 	var shelves map[string]fleet.ShelfView
-	if site != nil && slices.ContainsFunc(j.entries, func(e entry) bool { return e.from != nil || e.to == nil }) {
+	if site != nil && slices.ContainsFunc(j.entries, func(e entry) bool { return e.from != nil || !e.hasGoal() }) {
 		view, err := site.View()
 		if err != nil {
 			return request, err
@@ -52,25 +53,33 @@ func (j *Job) Request(site Site) (request fleet.JobRequest, err error) {
 	locator.Warn(j.decoder)
 	j.warnOfSkipped(shelves)
 	j.warnOfStarts(shelves, &locator)
-	request = fleet.JobRequest{Key: j.key, Priority: j.priority}
+	request = j.options.request()
 	for _, m := range moves {
-		request.Moves = append(request.Moves, m.Move)
+		if m.area != "" {
+			request.Trips = append(request.Trips, fleet.Trip{Shelf: m.Shelf, Area: m.area})
+		} else {
+			request.Moves = append(request.Moves, m.Move)
+		}
 	}
 	return request, nil
 }
 
-func (e entry) inMetres() bool {
-	return e.to != nil && e.to.Metres != nil || e.from != nil && e.from.Metres != nil
+func (e entry) needsFloor() bool {
+	return slices.ContainsFunc([]*table.Position{e.from, e.to}, func(p *table.Position) bool {
+		return p != nil && (p.Metres != nil || p.Name != "")
+	})
 }
 
 func (j *Job) moves(locator *table.Locator) (moves []move, faults document.Faults) {
 	faults = slices.Clone(j.faults)
 	for _, e := range j.entries {
+		m := move{e.Place, fleet.Move{Shelf: e.shelf}, e.area}
+		var err error
 		if e.to != nil {
-			to, err := locator.Cell(e.Place, *e.to)
-			if faults.Add(e.Place, err); err == nil {
-				moves = append(moves, move{e.Place, fleet.Move{Shelf: e.shelf, To: to}})
-			}
+			m.To, m.area, err = locator.CellOrArea(e.Place, *e.to)
+		}
+		if faults.Add(e.Place, err); err == nil && e.hasGoal() {
+			moves = append(moves, m)
 		}
 	}
 	return moves, faults
@@ -86,7 +95,7 @@ func shelvesByName(view *fleet.View) map[string]fleet.ShelfView {
 
 // warnOfSkipped names no shelf as unknown if shelves is nil.
 func (j *Job) warnOfSkipped(shelves map[string]fleet.ShelfView) {
-	skipped := slices.DeleteFunc(slices.Clone(j.entries), func(e entry) bool { return e.to != nil })
+	skipped := slices.DeleteFunc(slices.Clone(j.entries), entry.hasGoal)
 	if len(skipped) == 0 {
 		return
 	}
@@ -108,21 +117,24 @@ func (j *Job) warnOfSkipped(shelves map[string]fleet.ShelfView) {
 
 // warnOfStarts tells of moves that start elsewhere than the file says, as the file may be out of date.
 func (j *Job) warnOfStarts(shelves map[string]fleet.ShelfView, locator *table.Locator) {
-	count := 0
+	count, describe := 0, warehouse.Cell.String
+	if locator.Floor != nil {
+		describe = locator.Floor.Describe
+	}
 	for _, e := range j.entries {
 		shelf, known := shelves[e.shelf]
-		if !known || e.from == nil || e.to == nil {
+		if !known || e.from == nil || !e.hasGoal() {
 			continue
 		}
 		from, err := locator.Cell(e.Place, *e.from)
-		stated := fmt.Sprintf("not on %v as the file says", from)
+		stated := fmt.Sprintf("not on %s as the file says", describe(from))
 		if e.fromErr != nil || err != nil {
 			stated = "and the start in the file is no cell of the floor"
 		} else if from == shelf.At {
 			continue
 		}
 		if count++; count <= document.Listed {
-			j.decoder.Warnf(e.Place, "shelf %q is on %v, %s", e.shelf, shelf.At, stated)
+			j.decoder.Warnf(e.Place, "shelf %q is on %s, %s", e.shelf, describe(shelf.At), stated)
 		}
 	}
 	if count > document.Listed {

@@ -18,9 +18,6 @@ type Position struct {
 	OnlyName bool
 }
 
-// NeedsFloor reports whether the position cannot be found without the site's floor.
-func (p Position) NeedsFloor() bool { return p.Metres != nil || p.OnlyName }
-
 // ReadPosition reads a cell or a name from YAML or JSON. The label is Null, or the name that is written beside a cell.
 func ReadPosition(value, label document.Node) (p Position, err error) {
 	if label.Kind != document.Null {
@@ -74,9 +71,10 @@ func (l *Locator) Cell(place document.Place, p Position) (warehouse.Cell, error)
 // CellOrArea finds the cell of a position, unless it names an area.
 func (l *Locator) CellOrArea(place document.Place, p Position) (cell warehouse.Cell, area string, err error) {
 	switch {
-	case l.Floor == nil && p.NeedsFloor():
-		what := map[bool]string{false: "a position in metres", true: fmt.Sprintf("the name %q", p.Name)}[p.OnlyName]
-		return cell, "", place.Errorf("%s needs the site's floor; submit the file to a running node", what)
+	case l.Floor == nil && p.OnlyName:
+		return cell, "", needsFloor(place, fmt.Sprintf("the name %q", p.Name))
+	case l.Floor == nil && p.Metres != nil:
+		return cell, "", needsFloor(place, "a position in metres")
 	case p.OnlyName && l.Floor.AreaNamed(p.Name) != nil:
 		return cell, p.Name, nil
 	case p.OnlyName:
@@ -89,6 +87,10 @@ func (l *Locator) CellOrArea(place document.Place, p Position) (cell warehouse.C
 		l.checkLabel(place, p.Cell, p.Name)
 	}
 	return p.Cell, "", err
+}
+
+func needsFloor(place document.Place, what string) error {
+	return place.Errorf("%s needs the site's floor; submit the file to a running node", what)
 }
 
 func (l *Locator) named(place document.Place, name string) (warehouse.Cell, error) {

@@ -5,11 +5,13 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
+	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
 
+	"crest/node/internal/document"
 	"crest/planner/warehouse"
 )
 
@@ -65,5 +67,35 @@ func TestWrittenTextIsNeverAFormula(t *testing.T) {
 	}
 	if got := must(f.GetCellValue("Shelves", "A2")); got != oddNames[0] {
 		t.Errorf("the workbook shows %q", got)
+	}
+}
+
+func TestNamesOfPlacesReadBackAndStayText(t *testing.T) {
+	floor := warehouse.NewFloor(len(oddNames), 2)
+	var markings warehouse.Markings
+	site := &warehouse.Scenario{Floor: floor}
+	for x, name := range oddNames {
+		at, below := warehouse.Cell{X: x}, warehouse.Cell{X: x, Y: 1}
+		markings.Locations = append(markings.Locations, warehouse.Location{Name: name, At: at})
+		markings.Areas = append(markings.Areas, warehouse.Area{Name: name + "2", Rectangles: []warehouse.Rectangle{{Min: below, Max: below}}})
+		site.Shelves = append(site.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", x), At: at, Area: name + "2"}, warehouse.Shelf{Name: fmt.Sprint("t", x), At: below, To: &at})
+	}
+	check(floor.Mark(markings))
+	for _, format := range []Format{CSV, Workbook} {
+		var out bytes.Buffer
+		check(WriteShelves(&out, format, site))
+		table, _, err := Open(document.Decoder{Warn: func(warning string) { t.Error(warning) }}, "t", out.Bytes(), ShelfSchema)
+		for i, shelf := range must(must(table, err).Shelves(floor)) {
+			if shelf.Source = ""; !reflect.DeepEqual(shelf, site.Shelves[i]) {
+				t.Errorf("%s: got %+v, want %+v", format, shelf, site.Shelves[i])
+			}
+		}
+		if want := "name,x,y,to_x,to_y,location,to_location\ns0,0,0,,,'=1+1,'=1+12\nt0,0,1,0,0,,'=1+1\n"; format == CSV && !strings.Contains(out.String(), want) {
+			t.Errorf("got %s, want %s", &out, want)
+		}
+	}
+	site.Shelves[0].Area = "NA"
+	if err := WriteShelves(io.Discard, CSV, site); err == nil || !strings.Contains(err.Error(), `cannot hold the name "NA"`) {
+		t.Errorf("an area that reads as no goal gave %v", err)
 	}
 }
