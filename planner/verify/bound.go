@@ -1,6 +1,8 @@
 package verify
 
 import (
+	"slices"
+
 	"crest/planner/internal/grid"
 	"crest/planner/warehouse"
 )
@@ -14,37 +16,100 @@ type Bound struct {
 // LowerBound bounds every plan of a scenario that has passed planner.Check.
 //
 // The cost is each moved shelf's shortest carry with one lift and one place, plus the cheapest matching of
-// empty trips, from homes and goals to the shelves. The makespan is that cost spread evenly over the fleet,
-// or the time that the hardest shelf takes alone if that is more.
+// empty trips, from starts and goals to the shelves. Any cell of a shelf's area may be its goal.
+// The makespan is that cost spread evenly over the fleet, or the time that the hardest shelf takes alone if that is more.
 func LowerBound(scenario *warehouse.Scenario, liftSteps int) Bound {
 	g := grid.New(scenario.Floor)
-	var homes, pickups, goals []grid.Cell
+	var starts []grid.Cell
 	for _, robot := range scenario.Robots {
-		homes = append(homes, g.Index(robot.At))
+		starts = append(starts, g.Index(robot.At))
 	}
-	for _, shelf := range scenario.Shelves {
-		if shelf.Goal() != shelf.At {
-			pickups, goals = append(pickups, g.Index(shelf.At)), append(goals, g.Index(shelf.Goal()))
-		}
-	}
-	if len(homes) == 0 || len(pickups) == 0 {
+	pickups, carries, goals := shortestCarries(g, scenario)
+	if len(starts) == 0 || len(pickups) == 0 {
 		return Bound{}
 	}
 	var bound Bound
-	fromHomes := newTransport(g)
-	fromHomes.updateDistances(homes)
-	ruler := ruler{grid: g, seen: make([]int32, g.Size())}
+	fromStarts := spread(g.Next, starts)
 	for i, pickup := range pickups {
-		carry := ruler.distance(pickup, goals[i]) + 2*liftSteps
+		carry := carries[i] + 2*liftSteps
 		bound.Cost += carry
-		bound.Makespan = max(bound.Makespan, int(fromHomes.distance[pickup])+carry)
+		bound.Makespan = max(bound.Makespan, int(max(fromStarts[pickup], 0))+carry)
 	}
-	bound.Cost += cheapestMatching(g, pickups, append(homes, goals...))
-	bound.Makespan = max(bound.Makespan, (bound.Cost+len(homes)-1)/len(homes))
+	bound.Cost += cheapestMatching(g, pickups, append(starts, goals...))
+	bound.Makespan = max(bound.Makespan, (bound.Cost+len(starts)-1)/len(starts))
 	return bound
 }
 
-// ruler measures distances around walls by A*. A step either nears the target or adds two to the estimate,
+// shortestCarries returns the start and the least distance of each shelf that must move, and all cells on which one may end.
+func shortestCarries(g *grid.Grid, scenario *warehouse.Scenario) (pickups []grid.Cell, carries []int, goals []grid.Cell) {
+	floor, ruler := scenario.Floor, ruler{grid: g, seen: make([]int32, g.Size())}
+	boundFor := map[string][]grid.Cell{}
+	for _, shelf := range scenario.Shelves {
+		switch at, goal := g.Index(shelf.At), g.Index(shelf.Goal()); {
+		case isGoal(floor, shelf, shelf.At):
+		case shelf.Area != "":
+			boundFor[shelf.Area] = append(boundFor[shelf.Area], at)
+		default:
+			pickups, carries, goals = append(pickups, at), append(carries, ruler.distance(at, goal)), append(goals, goal)
+		}
+	}
+	if len(boundFor) > 0 {
+		previous := reversed(g)
+		for _, area := range floor.Markings().Areas {
+			if boundFor[area.Name] == nil {
+				continue
+			}
+			cells := placesIn(g, floor, &area)
+			toArea := spread(previous, cells)
+			for _, at := range boundFor[area.Name] {
+				pickups, carries = append(pickups, at), append(carries, int(max(toArea[at], 0)))
+			}
+			goals = append(goals, cells...)
+		}
+	}
+	slices.Sort(goals)
+	return pickups, carries, slices.Compact(goals)
+}
+
+func placesIn(g *grid.Grid, floor *warehouse.Floor, area *warehouse.Area) (cells []grid.Cell) {
+	for cell := range area.Cells() {
+		if floor.IsOpen(cell) && floor.MayPlace(cell) {
+			cells = append(cells, g.Index(cell))
+		}
+	}
+	return cells
+}
+
+// reversed is g.Next with every lane turned round.
+func reversed(g *grid.Grid) [][4]grid.Cell {
+	previous := slices.Clone(g.Beside)
+	for cell := range previous {
+		for heading, other := range previous[cell] {
+			if other != grid.None && g.Next[other][heading^2] == grid.None {
+				previous[cell][heading] = grid.None
+			}
+		}
+	}
+	return previous
+}
+
+// spread returns each cell's distance from the nearest source, or -1 if there is no way.
+func spread(next [][4]grid.Cell, sources []grid.Cell) []int32 {
+	distance := slices.Repeat([]int32{-1}, len(next))
+	for _, source := range sources {
+		distance[source] = 0
+	}
+	for queue := slices.Clone(sources); len(queue) > 0; queue = queue[1:] {
+		for _, cell := range next[queue[0]] {
+			if cell != grid.None && distance[cell] < 0 {
+				distance[cell], queue = distance[queue[0]]+1, append(queue, cell)
+			}
+		}
+	}
+	return distance
+}
+
+// ruler measures distances around walls and along lanes by A*. A step either nears the target or adds two to the estimate,
 // so two stacks stand in for the priority queue.
 type ruler struct {
 	grid        *grid.Grid

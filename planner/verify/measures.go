@@ -8,7 +8,7 @@ type Measures struct {
 	Cost     int `json:"cost"`
 	Makespan int `json:"makespan"`
 	Lifts    int `json:"lifts"`
-	// Moved counts the shelves whose goal is not their start.
+	// Moved counts the shelves that start neither on their goal nor in their area.
 	Moved int `json:"moved"`
 	// Travel is the steps spent with no shelf, Transport those with one on board, and Overhead those
 	// spent lifting and placing. They add up to Cost.
@@ -39,7 +39,7 @@ func measure(scenario *warehouse.Scenario, plan *warehouse.Plan) Measures {
 		m.Makespan = max(m.Makespan, end)
 	}
 	for _, shelf := range scenario.Shelves {
-		if shelf.Goal() != shelf.At {
+		if !isGoal(scenario.Floor, shelf, shelf.At) {
 			m.Moved++
 		}
 	}

@@ -146,13 +146,21 @@ func (w *world) moveShelves(driving []int, step int) *Fault {
 }
 
 func (w *world) checkGoals(scenario *warehouse.Scenario, step int) *Fault {
+	ends := make(map[string]warehouse.Cell, len(w.shelfOn))
+	for cell, name := range w.shelfOn {
+		ends[name] = cell
+	}
 	for _, shelf := range scenario.Shelves {
-		if w.shelfOn[shelf.Goal()] == shelf.Name {
+		if isGoal(scenario.Floor, shelf, ends[shelf.Name]) {
 			continue
 		}
+		goal := scenario.Floor.Describe(shelf.Goal())
+		if shelf.Area != "" {
+			goal = fmt.Sprintf("area %q", shelf.Area)
+		}
 		fault := &Fault{
-			Rule: Undelivered, Shelves: []string{shelf.Name}, Cell: w.find(shelf.Name), Step: step,
-			Detail: fmt.Sprintf("shelf %q ends here, but its goal is %v", shelf.Name, shelf.Goal()),
+			Rule: Undelivered, Shelves: []string{shelf.Name}, Cell: ends[shelf.Name], Step: step,
+			Detail: fmt.Sprintf("shelf %q ends here, but its goal is %s", shelf.Name, goal),
 		}
 		if last, lifted := w.latest[shelf.Name]; lifted {
 			fault.Robots = []string{w.plan.Robots[last.robot].Name}

@@ -11,32 +11,40 @@ import (
 // It finds the cost of the cheapest matching with no table of distances, which would be quadratic.
 type transport struct {
 	grid *grid.Grid
+	// edges lead against the lanes, as the flow runs from the end of a trip to its start.
+	edges [][4]grid.Cell
 	// flow[c][h] is the net flow from c in heading h.
 	flow grid.Paged[[4]int32]
 	// distance is each cell's distance from the nearest unmatched source, where a step against the flow costs -1.
 	// It never falls, and serves as the potential of the next search.
 	distance []int32
-	free     []bool
-	tried    []bool
+	// free counts the unmatched sinks on each cell.
+	free  []int32
+	tried []bool
+	// buckets[r] lists the cells whose distance rises by r.
+	buckets [][]grid.Cell
 }
 
 func newTransport(g *grid.Grid) *transport {
 	size := g.Size()
-	return &transport{grid: g, flow: grid.NewPaged(size, [4]int32{}), distance: make([]int32, size), free: make([]bool, size), tried: make([]bool, size)}
+	return &transport{
+		grid: g, edges: reversed(g), flow: grid.NewPaged(size, [4]int32{}),
+		distance: make([]int32, size), free: make([]int32, size), tried: make([]bool, size),
+	}
 }
 
-// cheapestMatching gives each source a sink of its own and returns the least total distance.
+// cheapestMatching gives each source a sink of its own and returns the least total distance from the sinks to the sources.
 func cheapestMatching(g *grid.Grid, sources, sinks []grid.Cell) int {
 	t := newTransport(g)
 	for _, sink := range sinks {
-		t.free[sink] = true
+		t.free[sink]++
 	}
 	total := 0
 	for sources = slices.Clone(sources); len(sources) > 0; {
 		t.updateDistances(sources)
 		nearest := int32(grid.Unreachable)
 		for _, sink := range sinks {
-			if t.free[sink] {
+			if t.free[sink] > 0 {
 				nearest = min(nearest, t.distance[sink])
 			}
 		}
@@ -51,11 +59,12 @@ func cheapestMatching(g *grid.Grid, sources, sinks []grid.Cell) int {
 	return total
 }
 
-func (t *transport) cost(cell grid.Cell, heading int) int32 {
+// step returns the cell to which more flow may go, or grid.None. Undoing a flow is allowed in either direction.
+func (t *transport) step(cell grid.Cell, heading int) (next grid.Cell, cost int32) {
 	if t.flow.Get(cell)[heading] < 0 {
-		return -1
+		return t.grid.Beside[cell][heading], -1
 	}
-	return 1
+	return t.edges[cell][heading], 1
 }
 
 // updateDistances is Dijkstra's search on reduced costs, with a bucket for each rise in distance.
@@ -64,21 +73,11 @@ func (t *transport) updateDistances(sources []grid.Cell) {
 	for _, source := range sources {
 		rise[source] = 0
 	}
-	// A reduced cost is 0, 1 or 2, so three buckets serve in turn.
-	buckets := [3][]grid.Cell{slices.Clone(sources)}
-	for level := int32(0); len(buckets[0])+len(buckets[1])+len(buckets[2]) > 0; level++ {
-		bucket := &buckets[level%3]
-		for len(*bucket) > 0 {
-			cell := (*bucket)[len(*bucket)-1]
-			*bucket = (*bucket)[:len(*bucket)-1]
-			for heading, next := range t.grid.Next[cell] {
-				if next == grid.None || rise[cell] != level {
-					continue
-				}
-				if via := level + t.distance[cell] + t.cost(cell, heading) - t.distance[next]; via < rise[next] {
-					rise[next] = via
-					buckets[via%3] = append(buckets[via%3], next)
-				}
+	t.buckets = append(t.buckets[:0], slices.Clone(sources))
+	for level := int32(0); int(level) < len(t.buckets); level++ {
+		for i := 0; i < len(t.buckets[level]); i++ {
+			if cell := t.buckets[level][i]; rise[cell] == level {
+				t.relax(cell, rise)
 			}
 		}
 	}
@@ -90,15 +89,30 @@ func (t *transport) updateDistances(sources []grid.Cell) {
 	}
 }
 
+func (t *transport) relax(cell grid.Cell, rise []int32) {
+	for heading := range 4 {
+		next, cost := t.step(cell, heading)
+		if next == grid.None {
+			continue
+		}
+		if via := rise[cell] + t.distance[cell] + cost - t.distance[next]; via < rise[next] {
+			for int(via) >= len(t.buckets) {
+				t.buckets = append(t.buckets, nil)
+			}
+			rise[next], t.buckets[via] = via, append(t.buckets[via], next)
+		}
+	}
+}
+
 // push sends one unit along a shortest path to a free sink at the given distance, if it finds one.
 func (t *transport) push(cell grid.Cell, nearest int32) bool {
-	if t.free[cell] && t.distance[cell] == nearest {
-		t.free[cell] = false
+	if t.free[cell] > 0 && t.distance[cell] == nearest {
+		t.free[cell]--
 		return true
 	}
 	t.tried[cell] = true
-	for heading, next := range t.grid.Next[cell] {
-		if next != grid.None && !t.tried[next] && t.distance[next] == t.distance[cell]+t.cost(cell, heading) && t.push(next, nearest) {
+	for heading := range 4 {
+		if next, cost := t.step(cell, heading); next != grid.None && !t.tried[next] && t.distance[next] == t.distance[cell]+cost && t.push(next, nearest) {
 			t.flow.At(cell)[heading]++
 			t.flow.At(next)[heading^2]--
 			t.tried[cell] = false

@@ -4,6 +4,7 @@ package verify
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"crest/planner/warehouse"
 )
@@ -14,9 +15,11 @@ type Rule string
 // The rules. Following applies only under warehouse.RobustRules.
 const (
 	Roster         Rule = "roster"          // Each of the scenario's robots has one path, and no other robot has any.
-	Start          Rule = "start"           // A path begins on the robot's home.
+	Start          Rule = "start"           // A path begins where the robot starts.
 	Wall           Rule = "wall"            // A path stays on open floor.
 	Jump           Rule = "jump"            // A step is a wait, or a move to a cell that shares a side.
+	Lane           Rule = "lane"            // No robot moves against a lane.
+	NoStop         Rule = "no stop"         // A robot that has left its start does not wait or end where none may stop. Lifting is no waiting.
 	RobotCollision Rule = "robot collision" // No two robots are on one cell.
 	Swap           Rule = "swap"            // No two robots exchange cells in one step.
 	Following      Rule = "following"       // No robot enters a cell that another held one step earlier.
@@ -26,7 +29,8 @@ const (
 	ShelfHeld      Rule = "shelf held"      // A shelf is lifted only after its last place has ended.
 	ShelfAbsent    Rule = "shelf absent"    // A robot lifts a shelf only from under it.
 	ShelfCollision Rule = "shelf collision" // No two shelves are on one cell.
-	Undelivered    Rule = "undelivered"     // Every shelf ends on its goal.
+	NoPlace        Rule = "no place"        // A shelf is not put down where none may be, unless that is its goal.
+	Undelivered    Rule = "undelivered"     // Every shelf ends on its goal, or in its area.
 )
 
 // Fault is a broken rule.
@@ -35,7 +39,9 @@ type Fault struct {
 	// Robots and Shelves name those involved.
 	Robots, Shelves []string
 	Cell            warehouse.Cell
-	Step            int
+	// Location is the name of Cell, if it has one.
+	Location string
+	Step     int
 	// Detail says in words what happens.
 	Detail string
 }
@@ -44,7 +50,7 @@ func (f *Fault) Error() string {
 	if f.Rule == Roster {
 		return fmt.Sprintf("%s: %s", f.Rule, f.Detail)
 	}
-	return fmt.Sprintf("%s at step %d on cell %v: %s", f.Rule, f.Step, f.Cell, f.Detail)
+	return fmt.Sprintf("%s at step %d on cell %s: %s", f.Rule, f.Step, strings.TrimSpace(f.Location+" "+f.Cell.String()), f.Detail)
 }
 
 // Plan checks a plan under its own Rules, for a scenario that has passed planner.Check.
@@ -53,8 +59,11 @@ func Plan(scenario *warehouse.Scenario, plan *warehouse.Plan) (Measures, error) 
 	if err := checkHeader(plan); err != nil {
 		return Measures{}, err
 	}
-	for _, check := range []func(*warehouse.Scenario, *warehouse.Plan) *Fault{checkRoster, checkPaths, checkCarries, replay} {
+	for _, check := range []func(*warehouse.Scenario, *warehouse.Plan) *Fault{checkRoster, checkPaths, checkCarries, checkStops, checkPlaces, replay} {
 		if fault := check(scenario, plan); fault != nil {
+			if fault.Rule != Roster {
+				fault.Location = scenario.Floor.NameOf(fault.Cell)
+			}
 			return Measures{}, fault
 		}
 	}
@@ -104,13 +113,13 @@ func checkRoster(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
 }
 
 func checkPaths(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
-	homes := map[string]warehouse.Cell{}
+	starts := map[string]warehouse.Cell{}
 	for _, robot := range scenario.Robots {
-		homes[robot.Name] = robot.At
+		starts[robot.Name] = robot.At
 	}
 	for _, robot := range plan.Robots {
-		if robot.Path[0] != homes[robot.Name] {
-			return robotFault(Start, robot, 0, "must start on %v", homes[robot.Name])
+		if robot.Path[0] != starts[robot.Name] {
+			return robotFault(Start, robot, 0, "must start on %v", starts[robot.Name])
 		}
 		for step, cell := range robot.Path {
 			before := robot.Path[max(step-1, 0)]
@@ -122,6 +131,8 @@ func checkPaths(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
 				return robotFault(Wall, robot, step, "is in a wall")
 			case dx*dx+dy*dy > 1:
 				return robotFault(Jump, robot, step, "comes from %v, which is not beside it", before)
+			case !scenario.Floor.Allows(before, cell):
+				return robotFault(Lane, robot, step, "comes from %s, against a lane", scenario.Floor.Describe(before))
 			}
 		}
 	}

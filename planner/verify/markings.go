@@ -1,0 +1,57 @@
+package verify
+
+import (
+	"slices"
+
+	"crest/planner/warehouse"
+)
+
+// isGoal reports whether a shelf may end on a cell.
+func isGoal(floor *warehouse.Floor, shelf warehouse.Shelf, cell warehouse.Cell) bool {
+	if shelf.Area == "" {
+		return cell == shelf.Goal()
+	}
+	area := floor.AreaNamed(shelf.Area)
+	return area != nil && area.Contains(cell)
+}
+
+func checkStops(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
+	for _, robot := range plan.Robots {
+		left, last := false, len(robot.Path)-1
+		for step, cell := range robot.Path {
+			if left = left || cell != robot.Path[0]; !left || scenario.Floor.MayStop(cell) {
+				continue
+			}
+			works := func(c warehouse.Carry) bool {
+				return c.Lift < step && step <= c.Lift+plan.LiftSteps || c.Place < step && step <= c.Place+plan.LiftSteps
+			}
+			switch {
+			case step == last:
+				return robotFault(NoStop, robot, step, "ends where no robot may stop")
+			case cell == robot.Path[step-1] && !slices.ContainsFunc(robot.Carries, works):
+				return robotFault(NoStop, robot, step, "waits where no robot may stop")
+			}
+		}
+	}
+	return nil
+}
+
+func checkPlaces(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
+	// A shelf with no goal must go back to its start, whatever the rule of that cell.
+	returnsTo := map[warehouse.Cell]string{}
+	for _, shelf := range scenario.Shelves {
+		if shelf.Area == "" {
+			returnsTo[shelf.Goal()] = shelf.Name
+		}
+	}
+	for _, robot := range plan.Robots {
+		for _, carry := range robot.Carries {
+			if cell := cellAt(robot, carry.Place); !scenario.Floor.MayPlace(cell) && returnsTo[cell] != carry.Shelf {
+				fault := robotFault(NoPlace, robot, carry.Place, "places shelf %q where none may be put down", carry.Shelf)
+				fault.Shelves = []string{carry.Shelf}
+				return fault
+			}
+		}
+	}
+	return nil
+}
