@@ -45,8 +45,9 @@ type reach struct {
 	moves int32
 }
 
-// searchCarries returns a sequence, a *StuckError if it has tried every arrangement, or pebble.ErrLimit.
-func (s *solver) searchCarries(limit int) ([]entrance, error) {
+// searchCarries heads for the goals, and returns a yard that it has brought to an arrangement that will do, as the goals
+// must. The error is a *StuckError if it has tried every arrangement, pebble.ErrLimit, or that of the context.
+func (s *solver) searchCarries(limit int, willDo func(*yard) bool) (*yard, error) {
 	if !s.distances.Holds(len(s.Starts)) {
 		return nil, pebble.ErrLimit
 	}
@@ -65,8 +66,8 @@ func (s *solver) searchCarries(limit int) ([]entrance, error) {
 		if !q.arrange(at) {
 			continue
 		}
-		if slices.Equal(q.yard.at, s.Goals) {
-			return q.sequenceTo(at), nil
+		if willDo(q.yard) {
+			return q.replay(at), nil
 		}
 		q.branch(at)
 	}
@@ -148,7 +149,8 @@ func (q *carrySearch) flood(from grid.Cell) []reach {
 	return q.wave[1:]
 }
 
-func (q *carrySearch) sequenceTo(end int32) []entrance {
+// replay makes the carries that lead up to one in a new yard.
+func (q *carrySearch) replay(end int32) *yard {
 	var carries []carry
 	for ; end > 0; end = q.carries[end].after {
 		carries = append(carries, q.carries[end])
@@ -157,7 +159,7 @@ func (q *carrySearch) sequenceTo(end int32) []entrance {
 	for _, c := range slices.Backward(carries) {
 		y.carry(y.way(y.at[c.shelf], y.empty, only(c.to)))
 	}
-	return y.sequence
+	return y
 }
 
 // culprit is a shelf that never got to its goal or, if each did at some time, the first that must move.

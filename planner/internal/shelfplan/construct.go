@@ -44,26 +44,41 @@ func (s *solver) slide(puzzle pebble.Puzzle) ([]entrance, error) {
 }
 
 // solveMarked has the complete solver's moves made along the lanes. Those against a lane are dear, so a search
-// over carries has a brief try first. It also gets what cannot be reduced to a solvable puzzle.
+// over carries has a brief try first.
 func (s *solver) solveMarked() ([]entrance, error) {
-	sequence, err := s.searchCarries(briefCarryWork)
-	if !errors.Is(err, pebble.ErrLimit) {
-		return sequence, err
+	y, err := s.searchCarries(briefCarryWork, func(y *yard) bool { return slices.Equal(y.at, s.Goals) })
+	if errors.Is(err, pebble.ErrLimit) {
+		y, err = s.reachReducedPuzzle()
 	}
-	y := newYard(s.Problem)
-	y.usher()
-	puzzle := s.smallPuzzle(slices.Clone(y.at))
-	if _, obstacle := pebble.Check(puzzle); obstacle != pebble.Clear {
-		if sequence, err = s.searchCarries(lastCarryWork); errors.Is(err, pebble.ErrLimit) {
-			return nil, errUndecided
-		}
-		return sequence, err
-	}
-	if sequence, err = s.slide(puzzle); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	err = y.follow(s.ctx, dropRoundTrips(s.Problem, sequence)[len(s.Starts):])
+	sequence, err := s.slide(s.smallPuzzle(slices.Clone(y.at)))
+	if err == nil {
+		err = y.follow(s.ctx, dropRoundTrips(s.Problem, sequence)[len(s.Starts):])
+	}
 	return y.sequence, err
+}
+
+// reachReducedPuzzle returns a yard that it has brought to an arrangement from which the reduced puzzle is solvable.
+func (s *solver) reachReducedPuzzle() (*yard, error) {
+	// checkWork is what the test of a puzzle costs for each cell.
+	const checkWork = 8
+	puzzle := s.reducedPuzzle()
+	solvable := func(y *yard) bool {
+		puzzle.Starts, y.work = y.at, y.work+checkWork*len(puzzle.Next)
+		_, obstacle := pebble.Check(puzzle)
+		return obstacle == pebble.Clear
+	}
+	y := newYard(s.Problem)
+	if y.usher(); solvable(y) {
+		return y, nil
+	}
+	y, err := s.searchCarries(lastCarryWork, solvable)
+	if errors.Is(err, pebble.ErrLimit) {
+		return nil, errUndecided
+	}
+	return y, err
 }
 
 // smallPuzzle leaves out the floor far from every planned trajectory, if the rest is solvable.

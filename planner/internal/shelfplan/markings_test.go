@@ -249,37 +249,50 @@ func TestValidateKnowsTheMarkings(t *testing.T) {
 	}
 }
 
-// twoRooms has shelves change rooms through a doorway of two no-place cells.
-func twoRooms(t testing.TB, side, shelves int) Problem {
-	floor, random := warehouse.NewFloor(2*side+2, side), rand.New(rand.NewPCG(1, 0))
-	door := warehouse.Rectangle{Min: warehouse.Cell{X: side, Y: side / 2}, Max: warehouse.Cell{X: side + 1, Y: side / 2}}
-	for y := range side {
-		floor.SetWall(warehouse.Cell{X: side, Y: y}, y != side/2)
-		floor.SetWall(warehouse.Cell{X: side + 1, Y: y}, y != side/2)
+// rooms has square rooms side by side, each with a doorway to a corridor of no-place cells.
+// Each room has so many shelves, which must all go to the next.
+func rooms(t *testing.T, count, side, shelves int) Problem {
+	floor, random := warehouse.NewFloor(count*(side+1), side+2), rand.New(rand.NewPCG(1, 0))
+	for x := range floor.Width() {
+		floor.SetWall(warehouse.Cell{X: x, Y: side}, x%(side+1) != side/2)
+		for y := range side {
+			floor.SetWall(warehouse.Cell{X: x, Y: y}, x%(side+1) == side)
+		}
 	}
-	if err := floor.Mark(warehouse.Markings{Areas: []warehouse.Area{{Name: "door", Rectangles: []warehouse.Rectangle{door}, NoPlace: true}}}); err != nil {
+	corridor := warehouse.Rectangle{Min: warehouse.Cell{Y: side}, Max: warehouse.Cell{X: floor.Width() - 1, Y: side + 1}}
+	if err := floor.Mark(warehouse.Markings{Areas: []warehouse.Area{{Name: "corridor", Rectangles: []warehouse.Rectangle{corridor}, NoPlace: true}}}); err != nil {
 		t.Fatal(err)
 	}
-	p := Problem{Grid: grid.New(floor), Forbidden: make([]bool, (2*side+2)*side)}
-	for room := range 2 {
-		cell := func(room, i int) grid.Cell {
-			return p.Grid.Index(warehouse.Cell{X: room*(side+2) + i%side, Y: i / side})
-		}
+	p := Problem{Grid: grid.New(floor), Forbidden: make([]bool, floor.Width()*floor.Height())}
+	cell := func(room, i int) grid.Cell {
+		return p.Grid.Index(warehouse.Cell{X: room*(side+1) + i%side, Y: i / side})
+	}
+	for room := range count {
 		starts, goals := random.Perm(side*side), random.Perm(side*side)
-		for i := range shelves / 2 {
-			p.Starts, p.Goals = append(p.Starts, cell(room, starts[i])), append(p.Goals, cell(1-room, goals[i]))
+		for i := range shelves {
+			p.Starts, p.Goals = append(p.Starts, cell(room, starts[i])), append(p.Goals, cell((room+1)%count, goals[i]))
 		}
 	}
 	return p
 }
 
-func TestShelvesChangeRoomsThroughADoorway(t *testing.T) {
-	for _, c := range [][2]int{{14, 60}, {3, 12}} {
-		p := twoRooms(t, c[0], c[1])
+func TestShelvesChangeRoomsThroughDoorways(t *testing.T) {
+	for _, c := range [][3]int{{2, 12, 30}, {2, 3, 7}, {5, 4, 12}} {
+		p := rooms(t, c[0], c[1], c[2])
 		paths, err := Solve(context.Background(), p, Options{Effort: Quick})
 		if err != nil {
-			t.Fatal(err)
+			t.Fatalf("%v: %v", c, err)
 		}
 		checkMarked(t, 0, p, paths)
 	}
+}
+
+// With one spare cell the reduced puzzle allows only even permutations. A passage that closes an odd ring mends that.
+func TestAPassageChangesTheParity(t *testing.T) {
+	p := drawMarked(t, "abcd. efgh. ijkl. mno.@", "bacd. efgh. ijkl. mno.@", "....x ....x ....x .....")
+	paths, err := Solve(context.Background(), p, Options{Effort: Quick})
+	if err != nil {
+		t.Fatal(err)
+	}
+	checkMarked(t, 0, p, paths)
 }

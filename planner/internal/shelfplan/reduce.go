@@ -23,8 +23,9 @@ func (p *Problem) reducedPuzzle() pebble.Puzzle {
 	keepEdges(puzzle, func(a, b grid.Cell) bool { return regions[a] == regions[b] && p.Grid.MayPlace(a) && p.Grid.MayPlace(b) })
 	if p.Grid.NoPlace != nil {
 		l := linker{Problem: p, next: puzzle.Next, regions: regions, colours: newColouring(puzzle.Next), seen: make([]int, p.Grid.Size())}
-		l.linkAll(false)
-		l.linkAll(true)
+		for _, pass := range []linking{joining, trading, trading, looping} {
+			l.linkAll(pass)
+		}
 	}
 	return puzzle
 }
@@ -40,22 +41,59 @@ type linker struct {
 	searches int
 }
 
-// linkAll gives each cell at most one more edge. Unless loops are allowed, it joins only what is still apart.
-func (l *linker) linkAll(loops bool) {
+// linking says which passages become edges.
+type linking uint8
+
+const (
+	// joining takes those between parts that are still apart.
+	joining linking = iota
+	// trading does too, and gives up an edge that has a way round where a cell has four. Rooms off one corridor need that.
+	trading
+	// looping takes any.
+	looping
+)
+
+// linkAll looks for one more edge from each cell.
+func (l *linker) linkAll(pass linking) {
 	for from := range grid.Cell(len(l.next)) {
-		slot := slices.Index(l.next[from][:], grid.None)
-		if slot < 0 || !l.usable(from) || !l.Grid.MayPlace(from) {
+		if !l.usable(from) || !l.Grid.MayPlace(from) || l.slot(from, pass) < 0 {
 			continue
 		}
 		to := l.nearest(from, func(to grid.Cell) bool {
 			apart, opposite := l.colours.compare(from, to)
-			return (apart || loops && opposite) && slices.Contains(l.next[to][:], grid.None) && !slices.Contains(l.next[from][:], to)
+			return (apart || pass == looping && opposite) && l.slot(to, pass) >= 0 && !slices.Contains(l.next[from][:], to)
 		})
 		if to != grid.None {
-			l.next[from][slot], l.next[to][slices.Index(l.next[to][:], grid.None)] = to, from
+			l.point(from, to, pass)
+			l.point(to, from, pass)
 			l.colours.oppose(from, to)
 		}
 	}
+}
+
+// slot returns which of a cell's four edges a new one may be, or -1.
+func (l *linker) slot(c grid.Cell, pass linking) int {
+	sides := l.next[c][:]
+	if free := slices.Index(sides, grid.None); free >= 0 || pass != trading {
+		return free
+	}
+	return slices.IndexFunc(sides, func(side grid.Cell) bool {
+		// The edge lies on a square if another neighbour of c shares a second neighbour with side.
+		return slices.ContainsFunc(l.next[side][:], func(corner grid.Cell) bool {
+			return corner != grid.None && corner != c && slices.ContainsFunc(sides, func(other grid.Cell) bool {
+				return other != side && slices.Contains(l.next[corner][:], other)
+			})
+		})
+	})
+}
+
+// point makes one direction of an edge.
+func (l *linker) point(from, to grid.Cell, pass linking) {
+	slot := l.slot(from, pass)
+	if old := l.next[from][slot]; old != grid.None {
+		l.next[old][slices.Index(l.next[old][:], from)] = grid.None
+	}
+	l.next[from][slot] = to
 }
 
 // nearest returns the first wanted cell of its region to which a passage leads from a cell, or None.
