@@ -47,6 +47,9 @@ func (g generation) fillMap(cmd *cobra.Command, path string) (*warehouse.Scenari
 }
 
 func (g generation) readMap(cmd *cobra.Command, path string) (*floormap.Map, error) {
+	if document.HasExtension(path, ".json") {
+		return nil, usageError("%s is no map; generate does not fill a scenario, and crest import reads a LIF layout", path)
+	}
 	// Tasks name their cells, so a shift that nobody asked for would move them.
 	options := floormap.Options{Pitch: g.pitch, Keepout: g.keepout, Turn: g.turn * math.Pi / 180, BestShift: g.shift == nil && g.scen == ""}
 	switch flag := firstGiven(cmd, "shift", "turn"); {

@@ -33,7 +33,7 @@ func commands() []*cobra.Command {
 		newSimRobotsCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(),
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newConfirmCommand(),
-		newGenerateCommand(),
+		newGenerateCommand(), newImportCommand(),
 		newPlanCommand(),
 		newSimCommand(),
 		newVerifyCommand(),

@@ -5,8 +5,8 @@ import "bytes"
 // A value costs a few hundred bytes of memory however short its text, so values are counted before any is built.
 const (
 	maxDepth = 32
-	// maxJSONValues holds the largest scenario and the largest job.
-	maxJSONValues = 1_000_000
+	// maxJSONValues holds the largest job, and the most robots, shelves and locations together.
+	maxJSONValues = 1_600_000
 	// maxJSONItems is for one list or map, which would be copied many times as it grows.
 	maxJSONItems = 200_000
 	// maxYAMLValues counts keys and comments too. The YAML library builds a tree of its own, at thrice the cost.

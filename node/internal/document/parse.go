@@ -42,7 +42,7 @@ func blankComments(data []byte) []byte {
 func Parse(file string, text []byte) (Node, error) {
 	// YAML parsers refuse some JSON, such as surrogate pairs, and are slower.
 	if json.Valid(text) {
-		return parseJSON(file, text)
+		return parseJSON(file, text, maxJSONValues)
 	}
 	// What is nearly JSON, with a trailing comma say, is often YAML.
 	node, err := parseYAML(file, text)
@@ -84,9 +84,17 @@ type jsonParser struct {
 	counted int64
 }
 
-func parseJSON(file string, text []byte) (Node, error) {
-	if countJSONValues(text) > maxJSONValues {
-		return Node{}, Place{File: file}.Errorf("the file holds too many values; the limit is %d", maxJSONValues)
+// ParseJSON reads decoded JSON of a format that has its own limit on the number of values.
+func ParseJSON(file string, text []byte, limit int) (Node, error) {
+	if !json.Valid(text) {
+		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
+	}
+	return parseJSON(file, text, limit)
+}
+
+func parseJSON(file string, text []byte, limit int) (Node, error) {
+	if countJSONValues(text) > limit {
+		return Node{}, Place{File: file}.Errorf("the file holds too many values; the limit is %d", limit)
 	}
 	p := jsonParser{decoder: json.NewDecoder(bytes.NewReader(text)), text: text, place: Place{file, 1}}
 	p.decoder.UseNumber()

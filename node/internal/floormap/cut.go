@@ -98,7 +98,7 @@ func (o *occupancy) blank(frame warehouse.Frame) (*warehouse.Floor, error) {
 		}
 		return nil, o.place.Errorf("no whole cell lies on the map, whose corner is at %g, %g, when the floor's is at %g, %g", o.frame.X, o.frame.Y, frame.X, frame.Y)
 	}
-	floor, err := newFloor(o.place, width, height)
+	floor, err := NewFloor(o.place, width, height)
 	if err == nil {
 		floor.Frame = frame
 	}

@@ -105,7 +105,7 @@ func movingAI() dialect {
 			if len(size) < 2 {
 				return nil, place.Errorf("the header must give height and width before this line")
 			}
-			return newFloor(place, size["width"], size["height"])
+			return NewFloor(place, size["width"], size["height"])
 		default:
 			err = place.Errorf("a MovingAI map starts with the lines type, height, width and map, not %.40q", line)
 		}
@@ -124,7 +124,7 @@ func rhcr() dialect {
 			size := rhcrSize.FindStringSubmatch(line)
 			height, heightErr := field(place, "rows", size[1]).Int()
 			width, widthErr := field(place, "columns", size[2]).Int()
-			floor, err = newFloor(place, width, height)
+			floor, err = NewFloor(place, width, height)
 			return nil, cmp.Or(heightErr, widthErr, err)
 		}
 		_, err = field(place, "in an RHCR map, "+numbers[0], line).Int()

@@ -9,14 +9,15 @@ import (
 // The bounds of a cell's width, in metres.
 const MinPitch, MaxPitch = 0.01, 100
 
+// Farthest bounds a coordinate of the map frame, in metres. It has room for UTM coordinates.
+const Farthest = 1e8
+
 // The limits are well above real use. They are checked before anything of that size is built.
 const (
 	maxFloorCells = 4096 * 1024
 	maxFloorSide  = 16384
 	maxPixels     = 100_000_000
 	maxImageBytes = 256 << 20
-	// farthest, in metres, has room for UTM coordinates.
-	farthest = 1e8
 )
 
 // Options say how a floor is laid on a map.
@@ -94,7 +95,7 @@ func ReadOrigin(node document.Node) (frame warehouse.Frame, err error) {
 		return frame, node.Mismatch("[x, y, yaw]")
 	}
 	for i, part := range []*float64{&frame.X, &frame.Y, &frame.Yaw} {
-		if *part, err = node.Items[i].Between(-farthest, farthest); err != nil {
+		if *part, err = node.Items[i].Between(-Farthest, Farthest); err != nil {
 			return frame, err
 		}
 	}

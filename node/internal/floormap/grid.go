@@ -22,7 +22,7 @@ func Grid(d document.Decoder, node document.Node, options Options) (*warehouse.F
 		return nil, node.Mismatch(`a list of rows such as "..@."`)
 	}
 	width := utf8.RuneCountInString(strings.TrimSpace(rows[0].Text))
-	floor, err := newFloor(node.Place, width, len(rows))
+	floor, err := NewFloor(node.Place, width, len(rows))
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +34,8 @@ func Grid(d document.Decoder, node document.Node, options Options) (*warehouse.F
 	return floor, options.place(d, floor)
 }
 
-func newFloor(place document.Place, width, height int) (*warehouse.Floor, error) {
+// NewFloor returns a floor with no walls, unless it would be empty or over the limit.
+func NewFloor(place document.Place, width, height int) (*warehouse.Floor, error) {
 	if width <= 0 || height <= 0 {
 		return nil, place.Errorf("the floor is empty: it has %d x %d cells", width, height)
 	}
