@@ -68,7 +68,6 @@ func unlessCancelled(ctx context.Context, err error) error {
 
 // solveDirect runs Direct as far as it goes. Legal moves can be undone, so what it leaves is still well-formed.
 func (r *solver) solveDirect(ctx context.Context, problem shelfplan.Problem) error {
-	stranded := func(robot schedule.Robot) bool { return robot.Stranded() }
 	outcome, err := r.runDirect(ctx, true)
 	if err == nil && outcome != schedule.Done && slices.ContainsFunc(r.schedule.Robots, stranded) {
 		// Theorem 1 needs every robot to have a way home.

@@ -9,8 +9,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/regroup"
 	"crest/planner/internal/release"
 	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
@@ -46,8 +48,14 @@ func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (
 	if err := Check(scenario); err != nil {
 		return nil, err
 	}
-	run := solver{scenario: scenario, grid: grid.New(scenario.Floor), options: options}
+	run := solver{grid: grid.New(scenario.Floor), options: options}
+	if run.scenario, err = settled(run.grid, scenario); err != nil {
+		return nil, err
+	}
 	run.schedule = run.newSchedule()
+	if i := slices.IndexFunc(run.schedule.Robots, stranded); i >= 0 {
+		return nil, fmt.Errorf("%w: no way was found on which robot %q gets past the others to where it can wait", warehouse.ErrOutOfTime, scenario.Robots[i].Name)
+	}
 	if err := run.solve(ctx); errors.Is(err, context.DeadlineExceeded) {
 		return nil, fmt.Errorf("%w: %w", warehouse.ErrOutOfTime, err)
 	} else if err != nil {
@@ -92,9 +100,16 @@ type solver struct {
 	result   Result
 }
 
+// newSchedule gives the robots that start away from home their dummy paths, if it can.
 func (r *solver) newSchedule() *schedule.Schedule {
-	return schedule.OnGrid(r.grid, r.scenario, r.options.Rules, r.options.LiftSteps)
+	s := schedule.OnGrid(r.grid, r.scenario, r.options.Rules, r.options.LiftSteps)
+	if fleet := (regroup.Fleet{Schedule: s, CanMove: func(int) bool { return true }, Seed: r.options.Seed}); !fleet.InTurn() {
+		fleet.Together()
+	}
+	return s
 }
+
+func stranded(robot schedule.Robot) bool { return robot.Stranded() }
 
 func (r *solver) usesDirect() bool {
 	return r.options.Method == CREST && r.options.Strategies&Direct != 0

@@ -7,6 +7,7 @@ import (
 
 	"crest/planner/internal/grid"
 	"crest/planner/internal/shelfplan"
+	"crest/planner/internal/wellformed"
 	"crest/planner/warehouse"
 )
 
@@ -17,6 +18,10 @@ func SolveShelves(ctx context.Context, scenario *warehouse.Scenario, options Opt
 		return nil, err
 	}
 	g := grid.New(scenario.Floor)
+	scenario, err := settled(g, scenario)
+	if err != nil {
+		return nil, err
+	}
 	paths, err := solveShelves(ctx, g, scenario, options)
 	if err != nil {
 		return nil, err
@@ -24,7 +29,7 @@ func SolveShelves(ctx context.Context, scenario *warehouse.Scenario, options Opt
 	return shelfPlanOf(g, scenario, paths), nil
 }
 
-// solveShelves is stage one for a scenario that has passed Check.
+// solveShelves is stage one for a scenario that is settled.
 func solveShelves(ctx context.Context, g *grid.Grid, scenario *warehouse.Scenario, options Options) ([]shelfplan.Trajectory, error) {
 	paths, err := shelfplan.Solve(ctx, shelfProblem(g, scenario), shelfplan.Options{Seed: options.Seed, Progress: options.Progress})
 	return paths, nameStuckShelf(scenario, err)
@@ -45,10 +50,7 @@ func nameStuckShelf(scenario *warehouse.Scenario, err error) error {
 }
 
 func shelfProblem(g *grid.Grid, scenario *warehouse.Scenario) shelfplan.Problem {
-	problem := shelfplan.Problem{Grid: g, Forbidden: make([]bool, g.Size())}
-	for _, robot := range scenario.Robots {
-		problem.Forbidden[g.Index(robot.At)] = true
-	}
+	problem := shelfplan.Problem{Grid: g, Forbidden: wellformed.Homes(g, scenario)}
 	for _, shelf := range scenario.Shelves {
 		problem.Starts = append(problem.Starts, g.Index(shelf.At))
 		problem.Goals = append(problem.Goals, g.Index(shelf.Goal()))

@@ -105,6 +105,7 @@ func TestBadShelfPlansAreRefused(t *testing.T) {
 	for want, spoil := range cases {
 		scenario, stored := convoy()
 		spoil(stored)
+		scenario = WithHomes(scenario)
 		_, err := shelfTrajectories(grid.New(scenario.Floor), scenario, stored)
 		if input := (*warehouse.InputError)(nil); !errors.As(err, &input) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an InputError with %q", err, want)

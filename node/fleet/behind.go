@@ -76,7 +76,7 @@ func (c *Coordinator) ConfirmStore() error {
 		if more := len(obstacles) - namedObstacles; more > 0 {
 			obstacles = append(obstacles[:namedObstacles], fmt.Sprintf("and %d more", more))
 		}
-		return refuse(Conflict, "the store cannot be confirmed yet: %s", strings.Join(obstacles, ". "))
+		return c.refuse(Conflict, "the store cannot be confirmed yet: %s", strings.Join(obstacles, ". "))
 	}
 	onFloor := slices.DeleteFunc(slices.Clone(c.robots), func(r *robot) bool { return r.service == Removed })
 	for _, r := range onFloor {
@@ -106,7 +106,7 @@ func (c *Coordinator) obstaclesToConfirming() (obstacles []string) {
 		why, cell := c.whyNotTaken(r), r.At.Cell()
 		if why == "" && r.service != Removed {
 			if other := standing[cell]; other != nil {
-				why = fmt.Sprintf("it reports from %v, as robot %s does; check their localisation", cell, other.name)
+				why = c.sprintf("it reports from %v, as robot %s does; check their localisation", cell, other.name)
 			}
 			standing[cell] = r
 		}
@@ -122,19 +122,19 @@ func (c *Coordinator) whyNotTaken(r *robot) string {
 	now, cell := c.clock.elapsed, r.At.Cell()
 	switch {
 	case r.service == Removed && r.HasPose && now-r.PoseAt <= c.config.SilenceTimeout && c.floor.IsOpen(cell):
-		return fmt.Sprintf("it is marked as removed, but reports from %v; put it in service, or take it off the floor and switch it off", cell)
+		return c.sprintf("it is marked as removed, but reports from %v; put it in service, or take it off the floor and switch it off", cell)
 	case r.service == Removed:
 		return ""
 	case !r.HasPose || !r.HasStatus:
 		return c.whyMissing(r)
 	case now-min(r.PoseAt, r.StatusAt) > c.config.SilenceTimeout:
-		return fmt.Sprintf("it has sent no usable %s for %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, adviceLink, adviceRemove)
+		return c.sprintf("it has sent no usable %s for %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, adviceLink, adviceRemove)
 	case !c.standsStill(r):
 		return "it is not yet known to stand still; try again in a moment"
 	case !c.floor.IsOpen(cell) || r.At.DistanceTo(cell) > centredWithin:
 		return fmt.Sprintf("it is at (%.2f, %.2f), which is on no cell; put it on the centre of one", r.At.X, r.At.Y)
 	case r.Status.Lift == drive.LiftUp && c.ledger.ShelfOn(cell) == none:
-		return fmt.Sprintf("its lift is up on %v, where the store has no shelf; correct the shelf that it holds to that cell, or lower the lift", cell)
+		return c.sprintf("its lift is up on %v, where the store has no shelf; correct the shelf that it holds to that cell, or lower the lift", cell)
 	case r.Status.Lift != drive.LiftUp && r.Status.Lift != drive.LiftDown:
 		return adviceLower
 	}
@@ -143,7 +143,7 @@ func (c *Coordinator) whyNotTaken(r *robot) string {
 
 // whyMissingWhileBehind is for a robot's view.
 func (c *Coordinator) whyMissingWhileBehind(r *robot) string {
-	return cmp.Or(c.whyNotTaken(r), fmt.Sprintf("it is taken to be on %v once the store is confirmed", r.At.Cell()))
+	return cmp.Or(c.whyNotTaken(r), c.sprintf("it is taken to be on %v once the store is confirmed", r.At.Cell()))
 }
 
 // isRecalled reports whether a robot has shown, at rest on its cell, that it has dropped whatever a later State had cleared it for.

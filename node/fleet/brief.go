@@ -16,6 +16,7 @@ func (c *Coordinator) brief(upheaval bool) *planning.Brief {
 	brief := &planning.Brief{
 		Edition: c.ledger.Edition(), Taken: l.planner != nil && !l.refused(), Robots: make([]planning.Robot, len(c.robots)),
 		Resting: map[warehouse.Cell]ledger.ShelfID{}, Demands: map[int]live.Demand{}, ShelfPlan: l.news.shelfPlan,
+		Awaited: c.missions.TakeAwaited(l.planner == nil),
 	}
 	if l.planner == nil {
 		c.hirePlanner()
@@ -25,8 +26,7 @@ func (c *Coordinator) brief(upheaval bool) *planning.Brief {
 	}
 	for _, changed := range []map[ledger.ShelfID]bool{l.news.shelves, c.missions.TakeChanged()} {
 		for s := range changed {
-			demand := c.missions.Demand(s)
-			brief.Demands[int(s)] = live.Demand{Goal: demand.Goal, Priority: demand.Priority, Job: demand.Job, Stuck: c.ledger.Stuck(s)}
+			brief.Demands[int(s)] = c.demandFor(s)
 		}
 	}
 	if upheaval {
@@ -43,11 +43,24 @@ func (c *Coordinator) brief(upheaval bool) *planning.Brief {
 	return brief
 }
 
+func (c *Coordinator) demandFor(s ledger.ShelfID) live.Demand {
+	wanted := c.missions.Demand(s)
+	if c.shelves[s].deleted {
+		return live.Demand{Goal: wanted.Goal, Gone: true}
+	}
+	demand := live.Demand{Goal: wanted.Goal, Priority: wanted.Priority, Job: wanted.Job, Stuck: c.ledger.Stuck(s)}
+	demand.Area, demand.Unchosen = c.missions.AreaOf(s)
+	if job := c.missions.JobOf(s); job != nil && job.Robot != "" {
+		demand.Robot, demand.HasRobot = int(c.robotByName[job.Robot].id), true
+	}
+	return demand
+}
+
 // hirePlanner makes everything news.
 func (c *Coordinator) hirePlanner() {
 	l := &c.liaison
 	l.planner, l.news = l.hire(), newNews()
-	for s := range c.shelfIDs() {
+	for s := range ledger.ShelfID(len(c.shelves)) {
 		if l.news.shelves[s], c.shelves[s].blocked = true, ""; c.ledger.Carrier(s) == none {
 			l.news.cells[c.ledger.Place(s)] = true
 		}
@@ -71,7 +84,8 @@ func (c *Coordinator) plannedClosures() []warehouse.Cell {
 func (c *Coordinator) briefOn(r *robot, margin int) planning.Robot {
 	clearance, cleared := slices.Clone(c.ledger.Clearance(r.id)), c.ledger.Cleared(r.id)
 	account := planning.Robot{
-		Hold: c.missions.HoldOf(r.id).Cell, Duty: c.plannedDuty(r), Clearance: clearance, First: c.ledger.First(r.id), Load: c.ledger.Load(r.id),
+		Home: c.homeOf(r), Stop: c.stopOf(r), Duty: c.plannedDuty(r),
+		Clearance: clearance, First: c.ledger.First(r.id), Load: c.ledger.Load(r.id),
 		Passed: r.passed, Replaced: r.replaced, Progress: r.Progress(clearance, c.clock.beat),
 	}
 	if cleared == 0 {
@@ -160,6 +174,9 @@ func (c *Coordinator) takeFindings(out *round, answer *planning.Answer) {
 			c.robots[times.Robot].times = times
 		}
 	}
+	for _, choices := range answer.Choices {
+		c.takeChoices(choices)
+	}
 	for s, reason := range answer.Blocked {
 		if c.isShelf(s) {
 			c.shelves[s].blocked = reason
@@ -168,4 +185,6 @@ func (c *Coordinator) takeFindings(out *round, answer *planning.Answer) {
 }
 
 func (c *Coordinator) isRobot(r ledger.RobotID) bool { return r >= 0 && int(r) < len(c.robots) }
-func (c *Coordinator) isShelf(s ledger.ShelfID) bool { return s >= 0 && int(s) < len(c.shelves) }
+func (c *Coordinator) isShelf(s ledger.ShelfID) bool {
+	return s >= 0 && int(s) < len(c.shelves) && !c.shelves[s].deleted
+}

@@ -8,26 +8,30 @@ import (
 	"crest/planner/warehouse"
 )
 
-// Cancel ends a running job. Its shelves stay where they rest, and a lifted one goes back where it was
+// Cancel ends a job, with the queued jobs that follow it.
+// Its shelves stay where they rest, and a lifted one goes back where it was
 // lifted; if that cell is promised to another shelf, it goes to the nearest that is not. A repeat is harmless.
 func (c *Coordinator) Cancel(id uint64) error {
 	job := c.missions.Job(id)
 	switch {
 	case job == nil:
-		return refuse(NotFound, "there is no job %d", id)
+		return c.refuse(NotFound, "there is no job %d", id)
 	case job.State == missions.Done:
-		return refuse(Conflict, "job %d is already done", id)
+		return c.refuse(Conflict, "job %d is already done", id)
 	case job.State == missions.Cancelled:
 		return nil
 	}
 	var unfinished []ledger.ShelfID
-	for _, step := range c.missions.Cancel(job) {
+	steps := c.missions.Cancel(job)
+	c.endTrips(steps)
+	for _, step := range steps {
 		if c.unsaved.shelves.add(step.Shelf); step.Kind == missions.Deliver && !c.onGoal(step.Shelf) {
 			unfinished = append(unfinished, step.Shelf)
 		}
 	}
 	c.settle(unfinished)
 	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled: %d of %s delivered", job.ID, job.Delivered, countShelves(job.Moves)))
+	c.startDueJobs()
 	return nil
 }
 
@@ -44,7 +48,7 @@ func (c *Coordinator) settle(shelves []ledger.ShelfID) {
 	// Resting shelves choose first, as one may have been put where a lifted one came from.
 	for _, lifted := range []bool{false, true} {
 		for _, s := range shelves {
-			if cell := c.restingPlace(s); lifted == (c.ledger.Carrier(s) != none) && spare(cell) && c.missions.Lessee(cell) == none {
+			if cell := c.restingPlace(s); lifted == (c.ledger.Carrier(s) != none) && spare(cell) && c.missions.Lessee(cell) == none && c.floor.MayPlace(cell) {
 				c.setGoal(s, cell)
 				delete(unsettled, s)
 			}
@@ -66,21 +70,19 @@ func (c *Coordinator) restingPlace(s ledger.ShelfID) warehouse.Cell {
 	return c.ledger.Place(s)
 }
 
-// nearestCell returns the closest spare cell that a shelf can reach from start. With none
-// in reach it returns any spare cell, and the shelf is then reported as blocked.
-func (c *Coordinator) nearestCell(start warehouse.Cell, spare func(warehouse.Cell) bool) warehouse.Cell {
+// nearestCell returns the closest cell that a shelf can reach from start and that passes the first of some tests, or
+// else the next. With none in reach it returns any that passes the last, and the shelf is then reported as blocked.
+func (c *Coordinator) nearestCell(start warehouse.Cell, tests ...func(warehouse.Cell) bool) warehouse.Cell {
 	usable := func(cell warehouse.Cell) bool { return c.floor.IsOpen(cell) && c.missions.Lessee(cell) == none }
-	for _, passable := range []func(warehouse.Cell) bool{usable, c.floor.Contains} {
-		seen := map[warehouse.Cell]bool{start: true}
-		for queue := []warehouse.Cell{start}; len(queue) > 0; queue = queue[1:] {
-			if usable(queue[0]) && spare(queue[0]) {
-				return queue[0]
-			}
-			for _, next := range missions.Beside(queue[0]) {
-				if !seen[next] && passable(next) {
-					seen[next], queue = true, append(queue, next)
-				}
-			}
+	for _, test := range tests {
+		if cell, found := missions.Nearest(c.floor, start, usable, func(cell warehouse.Cell) bool { return c.missions.IsSpare(c.floor, cell) && test(cell) }); found {
+			return cell
+		}
+	}
+	bare, last := warehouse.NewFloor(0, 0), tests[len(tests)-1]
+	for _, fits := range []func(warehouse.Cell) bool{c.floor.MayPlace, usable} {
+		if cell, found := missions.Nearest(bare, start, c.floor.Contains, func(cell warehouse.Cell) bool { return usable(cell) && fits(cell) && last(cell) }); found {
+			return cell
 		}
 	}
 	return start

@@ -10,8 +10,8 @@ import (
 
 // extendClearance clears a robot as far as the ledger allows, up to the lookahead, and reports whether it cleared any step.
 func (c *Coordinator) extendClearance(r *robot) (extended bool) {
-	for cleared := c.ledger.Cleared(r.id); cleared < c.site.Motion.Lookahead && c.wantsStep(r, cleared+1); cleared++ {
-		if c.isFenced(r, cleared+1) || !c.ledger.Clear(r.id) {
+	for cleared := c.ledger.Cleared(r.id); cleared < c.site.Motion.Lookahead && c.wantsStep(r, cleared+1); cleared = c.ledger.Cleared(r.id) {
+		if c.isFenced(r, cleared+c.ledger.Stride(r.id, cleared)) || !c.ledger.Clear(r.id) {
 			break
 		}
 		extended, c.liaison.busyAt = true, c.clock.elapsed
@@ -33,6 +33,9 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 		return false
 	case step.Action == ledger.Lift:
 		return r.service == InService
+	case !c.floor.MayPlace(step.Cell):
+		// Only once the planner knows all, and still has no other way, is it put down where none may be.
+		return c.liaison.round == nil && !c.liaison.refused() && !c.hasUpheaval()
 	default:
 		// It is not put down short of its goal before the planner has had time to find it a way on.
 		return step.Cell == c.missions.Goal(step.Shelf) || !c.liaison.owesErrands() || lastAction(route) != index
@@ -47,12 +50,18 @@ func (c *Coordinator) isFit(r *robot) bool {
 
 // mustHold reports whether a robot should stop short of the end of its clearance.
 func (c *Coordinator) mustHold(r *robot) bool {
-	if c.record.Paused || r.offLane || r.service == Removed {
+	if c.record.Paused && (r.IsAskedToHold() || !c.isPassing(r)) || r.offLane || r.service == Removed {
 		return true
 	}
 	return c.ledger.AnyClosed() && slices.ContainsFunc(c.ledger.Clearance(r.id)[1:], func(step ledger.Step) bool {
 		return step.Action == ledger.Move && c.ledger.IsClosed(step.Cell)
 	})
+}
+
+// isPassing reports whether a robot is cleared through cells where none may stop. A pause lets it get out of them.
+func (c *Coordinator) isPassing(r *robot) bool {
+	clearance := c.ledger.Clearance(r.id)
+	return len(clearance) > 1 && slices.ContainsFunc(clearance, func(step ledger.Step) bool { return !c.floor.MayStop(step.Cell) })
 }
 
 // trajectoryFor returns a robot's trajectory, if one is due.

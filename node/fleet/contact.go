@@ -137,9 +137,9 @@ func around(centre warehouse.Cell) func(yield func(warehouse.Cell) bool) {
 func (c *Coordinator) describeObstacle(o obstacle) string {
 	switch {
 	case o.robot != nil:
-		return fmt.Sprintf("robot %s, which was cleared into %v", o.robot.name, o.cell)
+		return c.sprintf("robot %s, which was cleared into %v", o.robot.name, o.cell)
 	case o.shelf != none:
-		return fmt.Sprintf("shelf %s on %v", c.shelves[o.shelf].name, o.cell)
+		return c.sprintf("shelf %s on %v", c.shelves[o.shelf].name, o.cell)
 	}
-	return fmt.Sprintf("the wall on %v", o.cell)
+	return c.sprintf("the wall on %v", o.cell)
 }

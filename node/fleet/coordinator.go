@@ -7,6 +7,7 @@
 package fleet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -43,8 +44,12 @@ type Coordinator struct {
 	shelfByName map[string]ledger.ShelfID
 	// record has no Closed, which is the ledger's.
 	record FleetRecord
-	// pastMoves are the moves of the ended jobs that name a shelf which has since been deleted.
-	pastMoves map[uint64][]Move
+	// pastRequests are those of the ended jobs that name a shelf which was deleted before the start.
+	pastRequests map[uint64]JobRequest
+	// nextKeys are the indexes of the next new records.
+	nextKeys struct{ robot, shelf int }
+	// layoutEdition rises when a robot or a shelf comes or goes, or a hold changes.
+	layoutEdition uint64
 
 	unsaved  unsaved
 	notices  []Notice
@@ -59,12 +64,16 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 		return nil, err
 	}
 	state, request := &State{Fleet: &FleetRecord{Unvouched: config.CheckOrigin}}, JobRequest{Key: scenarioKey}
-	for i, r := range scenario.Robots {
-		state.Robots = append(state.Robots, RobotRecord{Index: i, Name: r.Name, Home: r.At, Service: InService, Clearance: []Grant{{Cell: r.At}}})
+	for i, r := range planner.WithHomes(scenario).Robots {
+		state.Robots = append(state.Robots, RobotRecord{
+			Index: i, Name: r.Name, Home: *cmp.Or(r.Home, &r.At), Parks: r.Home == nil, Service: InService, Clearance: []Grant{{Cell: r.At}},
+		})
 	}
 	for i, s := range scenario.Shelves {
 		state.Shelves = append(state.Shelves, ShelfRecord{Index: i, Name: s.Name, At: s.At, Goal: s.At})
-		if s.Goal() != s.At {
+		if s.Area != "" {
+			request.Trips = append(request.Trips, Trip{Shelf: s.Name, Area: s.Area})
+		} else if s.Goal() != s.At {
 			request.Moves = append(request.Moves, Move{Shelf: s.Name, To: s.Goal()})
 		}
 	}
@@ -72,7 +81,7 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(request.Moves) > 0 {
+	if len(request.Moves)+len(request.Trips) > 0 {
 		if _, _, err := c.Submit(request); err != nil {
 			return nil, fmt.Errorf("%w: %w", warehouse.ErrUnsolvable, err)
 		}
@@ -124,7 +133,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 // Call it after each batch of reports, command or Solve, and at least ten times a second.
 // now may start anywhere, stand still or jump.
 func (c *Coordinator) Advance(now time.Duration) Output {
-	c.clock.set(now, len(c.robots), c.record.Paused)
+	c.clock.set(now, len(c.robotByName), c.record.Paused)
 	for _, r := range c.robots {
 		if c.isBehind() || c.record.Recalling {
 			c.watchStillness(r)
@@ -134,6 +143,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		} else if r.service != Removed {
 			c.track(r)
 			c.watch(r)
+			c.watchArrival(r)
 		}
 	}
 	if !c.record.Assembled && c.allSeen() {
@@ -153,7 +163,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		c.record.Starts, c.unsaved.fleet = starts, true
 	}
 	output.Solve = c.nextShelfPlan()
-	output.Save, output.Notices, c.notices = c.takeUnsaved(), c.notices, nil
+	output.Save, output.Notices, c.notices = c.takeUnsaved(), c.located(c.notices), nil
 	return output
 }
 
@@ -168,7 +178,7 @@ func (c *Coordinator) allSeen() bool {
 
 // Settled reports whether there is nothing more to do for now: every shelf is on its goal or blocked.
 func (c *Coordinator) Settled() bool {
-	if c.anyShelfCanGo() || !c.plannerIsContent() {
+	if c.anyShelfCanGo() || c.missions.MayStart() && !c.isBehind() || !c.plannerIsContent() {
 		return false
 	}
 	for _, r := range c.robots {

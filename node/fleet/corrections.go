@@ -2,7 +2,6 @@ package fleet
 
 import (
 	"cmp"
-	"fmt"
 
 	"crest/node/drive"
 	"crest/node/internal/ledger"
@@ -15,10 +14,10 @@ import (
 func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 	r := c.robotByName[name]
 	if r == nil {
-		return refuse(NotFound, "there is no robot %q", name)
+		return c.refuse(NotFound, "there is no robot %q", name)
 	}
 	if r.service == Removed {
-		return refuse(Conflict, "robot %q is removed; put it back in service first", name)
+		return c.refuse(Conflict, "robot %q is removed; put it back in service first", name)
 	}
 	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkStanding(r), c.checkRoomForRobot(r, at)); err != nil {
 		return err
@@ -29,7 +28,7 @@ func (c *Coordinator) CorrectRobot(name string, at warehouse.Cell) error {
 		c.renumber(r)
 	}
 	c.relocate(r, at)
-	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_corrected", Robot: name, Cell: &at, Message: fmt.Sprintf("robot %s is now on %v", name, at)})
+	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_corrected", Robot: name, Cell: &at, Message: c.sprintf("robot %s is now on %v", name, at)})
 	return nil
 }
 
@@ -61,7 +60,7 @@ func (c *Coordinator) replaceRoute(r *robot, change func()) {
 func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	s, known := c.shelfByName[name]
 	if !known {
-		return refuse(NotFound, "there is no shelf %q", name)
+		return c.refuse(NotFound, "there is no shelf %q", name)
 	}
 	if err := cmp.Or(c.checkCells([]warehouse.Cell{at}), c.checkShelfIsDown(s), c.checkNoHold(at)); err != nil {
 		return err
@@ -80,11 +79,11 @@ func (c *Coordinator) CorrectShelf(name string, at warehouse.Cell) error {
 	c.shelves[s].defeated, c.liaison.news.shelves[s] = nil, true
 	c.setStuck(s, "")
 	c.shelfChanged(s, was)
-	if c.missions.JobOf(s) == nil && isNews {
+	if (c.missions.JobOf(s) == nil || c.isUnchosen(s)) && isNews {
 		c.settle([]ledger.ShelfID{s})
 	}
 	c.endDoubt(s)
-	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: fmt.Sprintf("shelf %s is now on %v", name, at)})
+	c.notices = append(c.notices, Notice{Severity: Info, Kind: "shelf_corrected", Shelf: name, Cell: &at, Message: c.sprintf("shelf %s is now on %v", name, at)})
 	return nil
 }
 
@@ -97,15 +96,8 @@ func (c *Coordinator) checkShelfIsDown(s ledger.ShelfID) error {
 	if r == none {
 		return nil
 	}
-	return refuse(Conflict, "robot %q holds shelf %q or is cleared to lift it; pause the fleet and lower its lift, or remove it, first",
+	return c.refuse(Conflict, "robot %q holds shelf %q or is cleared to lift it; pause the fleet and lower its lift, or remove it, first",
 		c.robots[r].name, c.shelves[s].name)
-}
-
-func (c *Coordinator) checkNoHold(at warehouse.Cell) error {
-	if owner := c.missions.Lessee(at); owner != none {
-		return refuse(Invalid, "cell %v is the home of robot %q, where no shelf may be", at, c.robots[owner].name)
-	}
-	return nil
 }
 
 func (c *Coordinator) checkRoomForRobot(r *robot, at warehouse.Cell) error {
@@ -121,7 +113,7 @@ func (c *Coordinator) checkRoomForRobot(r *robot, at warehouse.Cell) error {
 // refuseClash names what is in the way on a cell. ifRobot takes a robot's name and the cell.
 func (c *Coordinator) refuseClash(clash *ledger.Clash, at warehouse.Cell, ifRobot string) error {
 	if clash.Robot != none {
-		return refuse(Conflict, ifRobot, c.robots[clash.Robot].name, at)
+		return c.refuse(Conflict, ifRobot, c.robots[clash.Robot].name, at)
 	}
-	return refuse(Conflict, "shelf %q rests on cell %v", c.shelves[clash.Shelf].name, at)
+	return c.refuse(Conflict, "shelf %q rests on cell %v", c.shelves[clash.Shelf].name, at)
 }

@@ -13,7 +13,7 @@ import (
 func (c *Coordinator) View() *View {
 	view := &View{
 		Ready: c.allSeen(), Paused: c.record.Paused, Closed: append([]warehouse.Cell{}, c.ledger.Closed()...), Alarms: []Notice{},
-		Robots: make([]RobotView, len(c.robots)), Shelves: make([]ShelfView, len(c.shelves)), Jobs: []JobView{},
+		Robots: make([]RobotView, 0, len(c.robotByName)), Shelves: make([]ShelfView, 0, len(c.shelfByName)), Jobs: []JobView{},
 		Totals: c.tally.Totals,
 	}
 	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.tally.strategies()
@@ -27,8 +27,8 @@ func (c *Coordinator) View() *View {
 		view.Alarms = append(view.Alarms, overdueAlarm())
 	}
 	var inspections []Notice
-	for i, r := range c.robots {
-		view.Robots[i] = c.describeRobot(r)
+	for r := range c.roster() {
+		view.Robots = append(view.Robots, c.describeRobot(r))
 		if r.liftAlarm != nil {
 			view.Alarms = append(view.Alarms, *r.liftAlarm)
 		}
@@ -44,7 +44,7 @@ func (c *Coordinator) View() *View {
 	}
 	for i := range c.shelfIDs() {
 		shelf := c.describeShelf(i)
-		view.Shelves[i] = shelf
+		view.Shelves = append(view.Shelves, shelf)
 		if !c.onGoal(i) {
 			view.Totals.Pending++
 		}
@@ -60,7 +60,7 @@ func (c *Coordinator) View() *View {
 		}
 	}
 	// They come last, so that they hide nothing that holds work up.
-	view.Alarms = append(view.Alarms, inspections...)
+	view.Alarms = c.located(append(view.Alarms, inspections...))
 	for _, job := range c.missions.Jobs() {
 		view.Jobs = append(view.Jobs, c.describeJob(job))
 	}
@@ -86,7 +86,15 @@ func (c *Coordinator) Robot(name string) (RobotView, bool) {
 func (c *Coordinator) describeRobot(r *robot) RobotView {
 	view := RobotView{
 		Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw,
-		Home: c.missions.HoldOf(r.id).Cell, Load: c.shelfName(c.ledger.Load(r.id)),
+		Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)), Load: c.shelfName(c.ledger.Load(r.id)),
+	}
+	if whole := c.ledger.Route(r.id); len(whole) > 0 {
+		if view.Location = c.floor.NameOf(r.At.Cell()); view.Parks {
+			view.Home = whole[len(whole)-1].Cell
+		}
+	}
+	if view.HomeLocation = c.floor.NameOf(view.Home); view.SentTo != nil {
+		view.SentToLocation = c.floor.NameOf(*view.SentTo)
 	}
 	switch view.State {
 	case RobotMissing:
@@ -147,6 +155,8 @@ func activity(step ledger.Step, loaded bool) RobotState {
 
 func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 	view := ShelfView{Name: c.shelves[s].name, At: c.ledger.Place(s), Goal: c.missions.Goal(s), Reason: c.blockedReason(s)}
+	view.Location, view.GoalLocation = c.floor.NameOf(view.At), c.floor.NameOf(view.Goal)
+	view.Area, _ = c.missions.AreaOf(s)
 	if job := c.missions.JobOf(s); job != nil {
 		view.Job = job.ID
 	}
@@ -158,7 +168,7 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 		view.State = ShelfBlocked
 	case view.Robot != "":
 		view.State = ShelfCarried
-	case view.At != view.Goal:
+	case view.At != view.Goal || c.isUnchosen(s):
 		view.State = ShelfPending
 	case view.Job != 0:
 		view.State = ShelfDelivered
@@ -169,7 +179,13 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 }
 
 func (c *Coordinator) describeJob(job *missions.Job) JobView {
-	view := JobView{ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves, Delivered: job.CountDelivered()}
+	view := JobView{
+		ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves, Delivered: job.CountDelivered(),
+		After: job.After, Robot: job.Robot,
+	}
+	if job.State == missions.Queued {
+		c.describeWaits(job, &view)
+	}
 	if job.State != missions.Running {
 		return view
 	}
@@ -178,9 +194,7 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 		switch reason := c.whyStepWaits(step); {
 		case reason == "":
 			goesOn = goesOn || !c.onGoal(step.Shelf)
-		case step.Kind == missions.Deliver:
-			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: reason})
-		case c.missions.JobOf(step.Shelf) != job || c.onGoal(step.Shelf):
+		case step.Kind == missions.Deliver || c.missions.JobOf(step.Shelf) != job || c.onGoal(step.Shelf):
 			view.Blocked = append(view.Blocked, BlockedMove{Shelf: c.shelves[step.Shelf].name, Reason: reason})
 		}
 	}
@@ -190,6 +204,19 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 		view.RemainingSeconds = c.remaining(job).Seconds()
 	}
 	return view
+}
+
+func (c *Coordinator) describeWaits(job *missions.Job, view *JobView) {
+	for wait := range c.missions.Waits(job) {
+		if wait.Job != nil {
+			view.WaitsFor = append(view.WaitsFor, wait.Job.ID)
+			continue
+		}
+		reason := c.sprintf("its goal %v is the place of shelf %q, which no job moves", wait.Step.To, c.shelves[wait.Occupant].name)
+		view.State, view.Blocked = JobBlocked, append(view.Blocked, BlockedMove{Shelf: c.shelves[wait.Step.Shelf].name, Reason: reason})
+	}
+	slices.Sort(view.WaitsFor)
+	view.WaitsFor = slices.Compact(view.WaitsFor)
 }
 
 // whyStepWaits is a step's reason for being blocked, or empty.

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
@@ -69,7 +68,7 @@ func (c *Coordinator) doubtMovedRobot(r *robot, to warehouse.Cell) {
 	}
 	at := c.ledger.Place(r.mayHold)
 	c.doubt(r.mayHold, append([]warehouse.Cell{at, to}, c.ledger.Reach(r.id)...)...)
-	c.setStuck(r.mayHold, fmt.Sprintf("robot %s was moved to %v and may have lifted shelf %s on %v before; say where the shelf stands",
+	c.setStuck(r.mayHold, c.sprintf("robot %s was moved to %v and may have lifted shelf %s on %v before; say where the shelf stands",
 		r.name, to, c.shelves[r.mayHold].name, at))
 }
 

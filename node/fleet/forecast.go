@@ -100,9 +100,9 @@ func (c *Coordinator) guessRemaining(job *missions.Job) time.Duration {
 		if carrier := c.ledger.Carrier(step.Shelf); carrier != none {
 			from, handling = c.robots[carrier].At.Cell(), timing.Lift
 		}
-		carry := handling + time.Duration(slowdown*float64(missions.Distance(from, step.To))*float64(timing.Move))
+		carry := handling + time.Duration(slowdown*float64(missions.Distance(from, c.roughGoal(step.Shelf)))*float64(timing.Move))
 		total, longest, carries = total+carry, max(longest, carry), carries+1
 	}
-	fleetWide := total / max(carries, 1) * time.Duration(len(c.missions.Astray())) / time.Duration(max(len(c.robots), 1))
+	fleetWide := total / max(carries, 1) * time.Duration(len(c.missions.Astray())) / time.Duration(max(len(c.robotByName), 1))
 	return max(longest, fleetWide, timing.Move)
 }

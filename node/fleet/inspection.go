@@ -134,7 +134,7 @@ func (c *Coordinator) raiseInspection(r *robot, shelves []ledger.ShelfID, why fu
 	if !c.floor.IsOpen(cell) {
 		cell = c.lastCell(r)
 	}
-	message := fmt.Sprintf("robot %s may have made contact near %v: %s; %s, then clear this alarm in the dashboard or with crest inspected",
+	message := c.sprintf("robot %s may have made contact near %v: %s; %s, then clear this alarm in the dashboard or with crest inspected",
 		r.name, cell, why(), c.inspectionAdvice(shelves))
 	for i, shelf := range fresh {
 		alarm := &Notice{Severity: Error, Kind: "contact_possible", Robot: r.name, Cell: &cell, Message: message}
@@ -176,10 +176,10 @@ func (c *Coordinator) inspectionAdvice(shelves []ledger.ShelfID) string {
 // or all if both names are empty. With both names, an alarm must match both. To find none is no error.
 func (c *Coordinator) ClearInspections(robot, shelf string) error {
 	if robot != "" && c.robotByName[robot] == nil {
-		return refuse(NotFound, "there is no robot %q", robot)
+		return c.refuse(NotFound, "there is no robot %q", robot)
 	}
 	if _, known := c.shelfByName[shelf]; shelf != "" && !known {
-		return refuse(NotFound, "there is no shelf %q", shelf)
+		return c.refuse(NotFound, "there is no shelf %q", shelf)
 	}
 	cleared := 0
 	end := func(alarm **Notice) (ended bool) {

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"time"
 
 	"crest/node/drive"
@@ -35,19 +34,19 @@ func (c *Coordinator) failAction(r *robot, step ledger.Step) {
 	notice := Notice{Severity: Error, Kind: "lift_failed", Robot: r.name, Shelf: s.name, Cell: &step.Cell}
 	switch {
 	case step.Action == ledger.Place:
-		notice.Message = fmt.Sprintf("robot %s could not put shelf %s down on %v in %d attempts; %s", r.name, s.name, step.Cell, r.failures, adviceJammed)
+		notice.Message = c.sprintf("robot %s could not put shelf %s down on %v in %d attempts; %s", r.name, s.name, step.Cell, r.failures, adviceJammed)
 		r.liftAlarm, r.jammed = &notice, true
 	case r.Outcome.Failure == drive.NoShelf:
 		notice.Kind = "shelf_missing"
-		notice.Message = fmt.Sprintf("robot %s found no shelf %s on %v in %d attempts; find the shelf, and correct its position", r.name, s.name, step.Cell, r.failures)
+		notice.Message = c.sprintf("robot %s found no shelf %s on %v in %d attempts; find the shelf, and correct its position", r.name, s.name, step.Cell, r.failures)
 		c.setStuck(step.Shelf, notice.Message)
 	case s.defeated != nil && s.defeated != r:
-		notice.Message = fmt.Sprintf("robot %s is the second that could not lift shelf %s on %v; "+
+		notice.Message = c.sprintf("robot %s is the second that could not lift shelf %s on %v; "+
 			"check the shelf's load and the robots' lift_time, then correct the shelf's position to have it tried again", r.name, s.name, step.Cell)
 		c.setStuck(step.Shelf, notice.Message)
 	default:
 		// Either may be at fault. The robot is rested, and another one tries the shelf.
-		notice.Message = fmt.Sprintf("robot %s could not lift shelf %s on %v in %d attempts, and is out of service; %s, then put it in service again",
+		notice.Message = c.sprintf("robot %s could not lift shelf %s on %v in %d attempts, and is out of service; %s, then put it in service again",
 			r.name, s.name, step.Cell, r.failures, adviceLift)
 		r.liftAlarm, r.service, s.defeated = &notice, OutOfService, r
 	}

@@ -29,14 +29,12 @@ func (c *Coordinator) load(state *State) error {
 }
 
 func (c *Coordinator) loadShelves(state *State) error {
-	for i, saved := range state.Shelves {
+	for _, saved := range state.Shelves {
 		_, repeated := c.shelfByName[saved.Name]
-		if repeated || saved.Index != i || !c.floor.IsOpen(saved.Goal) || c.missions.Claimant(saved.Goal) != none {
+		if repeated || saved.Index < c.nextKeys.shelf || !c.floor.IsOpen(saved.Goal) || c.missions.Claimant(saved.Goal) != none {
 			return fmt.Errorf("shelf %q is out of order or listed twice, or its goal %v is a wall or another's", saved.Name, saved.Goal)
 		}
-		c.shelfByName[saved.Name] = ledger.ShelfID(i)
-		c.shelves = append(c.shelves, shelf{name: saved.Name, inspection: saved.Inspection})
-		c.missions.AddShelf(saved.Goal)
+		c.stock(saved)
 	}
 	return nil
 }
@@ -94,11 +92,17 @@ func (c *Coordinator) standingOf(saved RobotRecord) (ledger.Standing, error) {
 }
 
 func (c *Coordinator) loadRobots(state *State) error {
-	for i, saved := range state.Robots {
-		if c.robotByName[saved.Name] != nil || saved.Index != i || !saved.Service.known() || (len(saved.Clearance) == 0) != (saved.Service == Removed) {
+	for _, saved := range state.Robots {
+		if c.robotByName[saved.Name] != nil || saved.Index < c.nextKeys.robot || !saved.Service.known() || (len(saved.Clearance) == 0) != (saved.Service == Removed) {
 			return fmt.Errorf("robot %q is out of order or listed twice, or its service and clearance disagree", saved.Name)
 		}
-		if !c.floor.IsOpen(saved.Home) || c.missions.Lessee(saved.Home) != none {
+		if stop := saved.SentTo; stop != nil && (!c.floor.IsOpen(*stop) || c.missions.Lessee(*stop) != none) {
+			return fmt.Errorf("robot %q is sent to %v, which is not on the floor, or is another's", saved.Name, *stop)
+		}
+		if saved.Parks && !c.floor.HasParking() {
+			return fmt.Errorf("robot %q has no home, and the floor has no parking", saved.Name)
+		}
+		if !c.floor.IsOpen(saved.Home) || !saved.Parks && c.missions.Lessee(saved.Home) != none {
 			return fmt.Errorf("the home %v of robot %q is not on the floor, or is another's", saved.Home, saved.Name)
 		}
 		c.enrol(saved)
@@ -111,11 +115,17 @@ func (c *Coordinator) loadRobots(state *State) error {
 	return nil
 }
 
-// enrol takes in a robot that the ledger has, and whose home is free.
-func (c *Coordinator) enrol(saved RobotRecord) {
-	r := &robot{id: ledger.RobotID(saved.Index), name: saved.Name, service: saved.Service, mayHold: none}
-	c.missions.Lease(r.id, missions.Hold{Kind: missions.Home, Cell: saved.Home})
-	c.ledger.KeepBare(saved.Home)
+// enrol takes in a robot that the ledger has, and whose holds are free.
+func (c *Coordinator) enrol(saved RobotRecord) *robot {
+	r := &robot{id: ledger.RobotID(len(c.robots)), key: saved.Index, name: saved.Name, service: saved.Service, entry: saved.Home, mayHold: none}
+	if c.nextKeys.robot = saved.Index + 1; !saved.Parks {
+		c.missions.Lease(r.id, missions.Home, &saved.Home)
+		c.ledger.SetBare(saved.Home, true)
+	}
+	if stop := saved.SentTo; stop != nil {
+		c.missions.Lease(r.id, missions.Stop, stop)
+		c.ledger.SetBare(*stop, true)
+	}
 	if s, known := c.shelfByName[saved.MayHold]; known && saved.MayHold != "" && len(c.ledger.MayRest(s)) > 0 {
 		r.mayHold = s
 	}
@@ -127,31 +137,62 @@ func (c *Coordinator) enrol(saved RobotRecord) {
 	now := c.clock.elapsed
 	r.Link, r.soundAt, r.freeAt = link.New(&c.site, saved.Epoch, saved.First, r.cameFrom, now), now, now
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r
+	return r
 }
 
-func (c *Coordinator) loadJobs(state *State) error {
-	c.pastMoves = map[uint64][]Move{}
+func (c *Coordinator) loadJobs(state *State) (err error) {
+	c.pastRequests = map[uint64]JobRequest{}
 	for i, saved := range state.Jobs {
 		jobState := slices.Index(jobStates[:], saved.State)
-		if saved.ID > c.record.LastJob || i > 0 && saved.ID <= state.Jobs[i-1].ID || jobState < 0 {
+		if saved.ID > c.record.LastJob || i > 0 && saved.ID <= state.Jobs[i-1].ID || jobState < 0 || saved.After >= saved.ID {
 			return fmt.Errorf("job %d is out of order, or in an unknown state", saved.ID)
 		}
 		job := &missions.Job{
 			ID: saved.ID, Key: saved.Key, Priority: saved.Priority, State: missions.State(jobState), Delivered: saved.Delivered, Ended: saved.Ended,
+			Queues: saved.Queue, After: saved.After, Robot: saved.Robot,
 		}
-		for _, move := range saved.Moves {
-			s, known := c.shelfByName[move.Shelf]
-			if job.State == missions.Running && (!known || c.missions.JobOf(s) != nil) {
-				return fmt.Errorf("job %d moves shelf %q, which is unknown or in another running job", saved.ID, move.Shelf)
+		if job.Steps, err = c.loadSteps(saved); err != nil {
+			return err
+		}
+		for _, step := range job.Steps {
+			if step.Area != "" && job.State == missions.Running {
+				inside := c.floor.AreaNamed(step.Area).Contains(c.missions.Goal(step.Shelf))
+				c.missions.SetArea(step.Shelf, step.Area, state.Shelves[step.Shelf].Unchosen || !inside)
+				c.missions.Locate(step.Shelf, c.onGoal(step.Shelf))
 			}
-			if !known {
-				s, c.pastMoves[saved.ID] = none, saved.Moves
-			}
-			job.Steps = append(job.Steps, missions.Step{Kind: missions.Deliver, Shelf: s, To: move.To})
 		}
 		c.missions.Add(job)
 	}
 	return nil
+}
+
+func (c *Coordinator) loadSteps(saved JobRecord) (steps []missions.Step, err error) {
+	var names []string
+	for _, move := range saved.Moves {
+		names, steps = append(names, move.Shelf), append(steps, missions.Step{To: move.To})
+	}
+	for _, trip := range saved.Trips {
+		names, steps = append(names, trip.Shelf), append(steps, missions.Step{Area: trip.Area})
+	}
+	open, moved := saved.State == JobRunning || saved.State == JobQueued, map[string]bool{}
+	if open && saved.Robot != "" && c.robotByName[saved.Robot] == nil {
+		return nil, fmt.Errorf("job %d names robot %q, which is unknown", saved.ID, saved.Robot)
+	}
+	for i, name := range names {
+		s, known := c.shelfByName[name]
+		switch step := steps[i]; {
+		case open && (!known || moved[name] || saved.State == JobRunning && c.missions.JobOf(s) != nil):
+			return nil, fmt.Errorf("job %d moves shelf %q, which is unknown or in another running job", saved.ID, name)
+		case open && i >= len(saved.Moves) && c.floor.AreaNamed(step.Area) == nil:
+			return nil, fmt.Errorf("job %d sends shelf %q to area %q, which is unknown", saved.ID, name, step.Area)
+		case saved.State == JobQueued && step.Area == "" && (!c.floor.IsOpen(step.To) || c.missions.Lessee(step.To) != none):
+			return nil, fmt.Errorf("job %d sends shelf %q to %v, which is a wall or a robot's", saved.ID, name, step.To)
+		case !known:
+			s, c.pastRequests[saved.ID] = none, saved.JobRequest
+		}
+		steps[i].Shelf, moved[name] = s, true
+	}
+	return steps, nil
 }
 
 // loadAsides has jobs wait for what was moved aside for them. Where a State does not say for which, the newest job waits.
@@ -168,7 +209,7 @@ func (c *Coordinator) loadAsides(state *State) {
 			creditors = newest
 		}
 		for _, id := range creditors {
-			if job := c.missions.Job(id); job != nil && job.State == missions.Running && (!c.onGoal(s) || c.ledger.WillLift(s)) {
+			if job := c.missions.Job(id); job != nil && job.State == missions.Running && (!c.isInPlace(s) || c.ledger.WillLift(s)) {
 				c.missions.Owe(job, s)
 				c.unsaved.shelves.add(s)
 			}

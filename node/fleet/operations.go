@@ -34,7 +34,7 @@ func (c *Coordinator) Reopen(cells []warehouse.Cell) error { return c.setShut(ce
 
 func (c *Coordinator) setShut(cells []warehouse.Cell, shut bool) error {
 	if len(cells) == 0 {
-		return refuse(Invalid, "no cell is named")
+		return c.refuse(Invalid, "no cell is named")
 	}
 	if err := c.checkCells(cells); err != nil {
 		return err
@@ -54,7 +54,7 @@ func (c *Coordinator) setShut(cells []warehouse.Cell, shut bool) error {
 func (c *Coordinator) checkCells(cells []warehouse.Cell) error {
 	for _, cell := range cells {
 		if !c.floor.IsOpen(cell) {
-			return refuse(Invalid, "cell %v is a wall or off the floor", cell)
+			return c.refuse(Invalid, "cell %v is a wall or off the floor", cell)
 		}
 	}
 	return nil

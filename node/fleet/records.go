@@ -5,6 +5,7 @@ import (
 
 	"crest/node/internal/ledger"
 	"crest/node/internal/missions"
+	"crest/planner/warehouse"
 )
 
 // unsaved is what has changed since the last Output.
@@ -14,6 +15,8 @@ type unsaved struct {
 	shelves   idSet[ledger.ShelfID]
 	jobs      []*missions.Job
 	forgotten []uint64
+	// These are keys, not IDs.
+	forgottenRobots, forgottenShelves []int
 }
 
 // idSet is a set of small numbers.
@@ -31,12 +34,14 @@ func (s *idSet[ID]) add(id ID) {
 	}
 }
 
-// drain empties the set and returns a record of each member, in the order of their numbers.
-func drain[ID ~int, Record any](s *idSet[ID], record func(ID) Record) []Record {
+// drain empties the set and returns a record of each member that exists, in the order of their numbers.
+func drain[ID ~int, Record any](s *idSet[ID], exists func(ID) bool, record func(ID) Record) []Record {
 	var records []Record
 	slices.Sort(s.members)
 	for _, id := range s.members {
-		s.has[id], records = false, append(records, record(id))
+		if s.has[id] = false; exists(id) {
+			records = append(records, record(id))
+		}
 	}
 	s.members = s.members[:0]
 	return records
@@ -44,10 +49,14 @@ func drain[ID ~int, Record any](s *idSet[ID], record func(ID) Record) []Record {
 
 func (c *Coordinator) takeUnsaved() *State {
 	u := &c.unsaved
-	if !u.fleet && len(u.robots.members)+len(u.shelves.members)+len(u.jobs)+len(u.forgotten) == 0 {
+	if !u.fleet && len(u.robots.members)+len(u.shelves.members)+len(u.jobs)+len(u.forgotten)+len(u.forgottenRobots)+len(u.forgottenShelves) == 0 {
 		return nil
 	}
-	state := &State{Robots: drain(&u.robots, c.robotRecord), Shelves: drain(&u.shelves, c.shelfRecord), ForgottenJobs: u.forgotten}
+	state := &State{
+		Robots:        drain(&u.robots, func(r ledger.RobotID) bool { return !c.robots[r].deleted }, c.robotRecord),
+		Shelves:       drain(&u.shelves, c.isShelf, c.shelfRecord),
+		ForgottenJobs: u.forgotten, ForgottenRobots: u.forgottenRobots, ForgottenShelves: u.forgottenShelves,
+	}
 	if u.fleet {
 		state.Fleet = c.fleetRecord()
 	}
@@ -56,14 +65,14 @@ func (c *Coordinator) takeUnsaved() *State {
 			state.Jobs = overlay(state.Jobs, []JobRecord{c.jobRecord(job)}, func(r JobRecord) int { return int(r.ID) })
 		}
 	}
-	u.fleet, u.jobs, u.forgotten = false, nil, nil
+	u.fleet, u.jobs, u.forgotten, u.forgottenRobots, u.forgottenShelves = false, nil, nil, nil, nil
 	return state
 }
 
 // Snapshot returns a copy of the whole State, with what is not yet saved. It takes time in proportion to that.
 func (c *Coordinator) Snapshot() *State {
 	state := &State{Fleet: c.fleetRecord()}
-	for _, r := range c.robots {
+	for r := range c.roster() {
 		state.Robots = append(state.Robots, c.robotRecord(r.id))
 	}
 	for s := range c.shelfIDs() {
@@ -84,7 +93,8 @@ func (c *Coordinator) fleetRecord() *FleetRecord {
 func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
 	r := c.robots[id]
 	record := RobotRecord{
-		Index: int(id), Name: r.name, Home: c.missions.HoldOf(id).Cell, Service: r.service, Epoch: r.Epoch, First: r.First,
+		Index: r.key, Name: r.name, Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)),
+		Service: r.service, Epoch: r.Epoch, First: r.First,
 		Load: c.shelfName(c.ledger.Load(id)), MayHold: c.shelfName(r.mayHold), Reach: slices.Clone(c.ledger.Reach(id)),
 		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry,
 	}
@@ -98,6 +108,14 @@ func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
 	return record
 }
 
+func copyOf(cell *warehouse.Cell) *warehouse.Cell {
+	if cell == nil {
+		return nil
+	}
+	own := *cell
+	return &own
+}
+
 // shelfName is empty for none.
 func (c *Coordinator) shelfName(s ledger.ShelfID) string {
 	if s == none {
@@ -109,7 +127,7 @@ func (c *Coordinator) shelfName(s ledger.ShelfID) string {
 func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
 	s := &c.shelves[id]
 	record := ShelfRecord{
-		Index: int(id), Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Stuck: c.ledger.Stuck(id),
+		Index: s.key, Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Unchosen: c.isUnchosen(id), Stuck: c.ledger.Stuck(id),
 		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection,
 	}
 	if s.defeated != nil {
@@ -118,11 +136,10 @@ func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
 	return record
 }
 
-var jobStates = [...]JobState{missions.Running: JobRunning, missions.Done: JobDone, missions.Cancelled: JobCancelled}
+var jobStates = [...]JobState{missions.Running: JobRunning, missions.Done: JobDone, missions.Cancelled: JobCancelled, missions.Queued: JobQueued}
 
 func (c *Coordinator) jobRecord(job *missions.Job) JobRecord {
 	return JobRecord{
-		ID: job.ID, JobRequest: JobRequest{Key: job.Key, Priority: job.Priority, Moves: c.movesOf(job)},
-		State: jobStates[job.State], Delivered: job.Delivered, Ended: job.Ended,
+		ID: job.ID, JobRequest: c.requestOf(job), State: jobStates[job.State], Delivered: job.Delivered, Ended: job.Ended,
 	}
 }

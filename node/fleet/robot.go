@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"iter"
 	"time"
 
 	"crest/node/drive"
@@ -10,11 +11,18 @@ import (
 	"crest/planner/warehouse"
 )
 
-// robot is what the coordinator knows of one robot. Its route and its load are in the ledger, and its hold in the missions.
+// robot is what the coordinator knows of one robot. Its route and its load are in the ledger, and its holds in the missions.
 type robot struct {
 	id      ledger.RobotID
 	name    string
 	service Service
+	// key is the Index of its record. A deleted robot keeps its ID, stays Removed, and has no record.
+	key     int
+	deleted bool
+	// entry is where it comes back after it was removed, if it has no home.
+	entry warehouse.Cell
+	// arrived is true once it has been where it was last sent.
+	arrived bool
 	link.Link
 	health
 	briefing
@@ -31,6 +39,17 @@ type robot struct {
 	retryAt  time.Duration
 	// retry names the shelf of its last waypoint, if that was a failed action with attempts left.
 	retry string
+}
+
+// roster yields the robots that are not deleted.
+func (c *Coordinator) roster() iter.Seq[*robot] {
+	return func(yield func(*robot) bool) {
+		for _, r := range c.robots {
+			if !r.deleted && !yield(r) {
+				return
+			}
+		}
+	}
 }
 
 // duty is what the planner may ask of the robot.

@@ -7,29 +7,36 @@ import (
 	"slices"
 
 	"crest/node/internal/ledger"
+	"crest/node/internal/link"
+	"crest/node/internal/missions"
 	"crest/planner/warehouse"
 )
 
 func (s Service) known() bool { return s == InService || s == OutOfService || s == Removed }
 
 // SetService takes a robot out of service, removes it from the floor, or puts it back. A removed robot
-// comes back on its home. Putting a robot in service also ends the alarm of its lift, which it tries again.
+// comes back on its home or, with none, near where it started. One that was sent somewhere is called back.
+// Putting a robot in service also ends the alarm of its lift, which it tries again.
 func (c *Coordinator) SetService(name string, service Service) error {
 	r := c.robotByName[name]
 	switch {
 	case r == nil:
-		return refuse(NotFound, "there is no robot %q", name)
+		return c.refuse(NotFound, "there is no robot %q", name)
 	case !service.known():
-		return refuse(Invalid, "unknown service state %q: use in, out or removed", service)
+		return c.refuse(Invalid, "unknown service state %q: use in, out or removed", service)
 	case service == Removed && r.service != Removed:
 		if err := c.checkStanding(r); err != nil {
 			return err
 		}
 		c.remove(r)
 	case service != Removed && r.service == Removed:
-		home := c.missions.HoldOf(r.id).Cell
+		home := c.entryOf(r)
+		if c.homeOf(r) == nil {
+			// Another may be parked there for good.
+			home, _ = missions.Nearest(c.floor, home, c.floor.IsOpen, func(cell warehouse.Cell) bool { return c.ledger.Holder(cell) == none })
+		}
 		if other := c.ledger.Holder(home); other != none {
-			return refuse(Conflict, "robot %q is passing over the home %v of robot %q; try again in a moment", c.robots[other].name, home, name)
+			return c.refuse(Conflict, "robot %q is passing over the home %v of robot %q; try again in a moment", c.robots[other].name, home, name)
 		}
 		r.Epoch, r.First = 0, 0
 		c.relocate(r, home)
@@ -38,6 +45,7 @@ func (c *Coordinator) SetService(name string, service Service) error {
 		r.jammed, r.liftAlarm = false, nil
 	}
 	r.service = service
+	c.lease(r, missions.Stop, nil)
 	c.unsaved.robots.add(r.id)
 	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_service", Robot: name, Message: fmt.Sprintf("robot %s: service is now %q", name, service)})
 	return nil
@@ -49,9 +57,9 @@ func (c *Coordinator) checkStanding(r *robot) error {
 	case r.trouble != healthy || c.ledger.Cleared(r.id) == 0:
 		return nil
 	case r.seen:
-		return refuse(Conflict, "robot %q is moving; pause the fleet first", r.name)
+		return c.refuse(Conflict, "robot %q is moving; pause the fleet first", r.name)
 	}
-	return refuse(Conflict, "robot %q may be moving, as it has not reported since the restart; try again in %v", r.name, c.config.SilenceTimeout)
+	return c.refuse(Conflict, "robot %q may be moving, as it has not reported since the restart; try again in %v", r.name, c.config.SilenceTimeout)
 }
 
 // remove frees a robot's cells. A shelf that it held, or may have, must then be found by a person,
@@ -87,46 +95,72 @@ func (c *Coordinator) remove(r *robot) {
 // AddRobot adds a robot, which gets work once it has reported from its home.
 // It may take seconds on a large floor, unless ExamineRobot was used.
 func (c *Coordinator) AddRobot(name string, home warehouse.Cell) error {
-	if err := c.checkNewRobot(name, home); err != nil {
+	return c.AddRobotAt(name, home, &home)
+}
+
+// AddRobotAt adds a robot, which gets work once it has reported from a cell. With nil for a home it parks or,
+// on a floor with no parking, has that cell as its home. It is as slow as AddRobot, unless ExamineRobotAt was used.
+func (c *Coordinator) AddRobotAt(name string, at warehouse.Cell, home *warehouse.Cell) error {
+	arrival := c.arrivalOf(name, at, home)
+	if err := c.judgeHold(arrival); err != nil {
 		return err
 	}
-	if err := c.verdict(c.robotExam(name, home)); err != nil {
-		return err
-	}
-	id := c.ledger.AddRobot()
-	c.ledger.PutRobot(id, home)
-	c.enrol(RobotRecord{Index: int(id), Name: name, Home: home, Service: InService, Clearance: []Grant{{Cell: home}}})
-	c.unsaved.robots.add(id)
-	c.notices = append(c.notices, Notice{Severity: Info, Kind: "robot_added", Robot: name, Cell: &home, Message: fmt.Sprintf("robot %s added on %v", name, home)})
+	c.ledger.PutRobot(c.ledger.AddRobot(), at)
+	r := c.enrol(RobotRecord{
+		Index: c.nextKeys.robot, Name: name, Home: *cmp.Or(arrival.cell, &at), Parks: arrival.cell == nil, Service: InService, Clearance: []Grant{{Cell: at}},
+	})
+	c.layoutEdition++
+	c.unsaved.robots.add(r.id)
+	c.tell(Notice{Kind: "robot_added", Robot: name, Cell: &at}, "robot %s added on %v", name, at)
 	return nil
 }
 
+func (c *Coordinator) arrivalOf(name string, at warehouse.Cell, home *warehouse.Cell) holdChange {
+	if home == nil && !c.floor.HasParking() {
+		home = &at
+	}
+	return holdChange{name, &at, missions.Home, home}
+}
+
 // checkNewRobot refuses a name or a cell that is in use.
-func (c *Coordinator) checkNewRobot(name string, home warehouse.Cell) error {
-	if err := cmp.Or(checkName("a robot's name", name), c.checkCells([]warehouse.Cell{home})); err != nil {
+func (c *Coordinator) checkNewRobot(name string, at warehouse.Cell) error {
+	if err := cmp.Or(checkName("a robot's name", name), c.checkCells([]warehouse.Cell{at})); err != nil {
 		return err
 	}
 	if c.robotByName[name] != nil {
-		return refuse(Conflict, "there is already a robot %q", name)
+		return c.refuse(Conflict, "there is already a robot %q", name)
 	}
-	if other := c.ledger.Holder(home); other != none {
-		return refuse(Conflict, "robot %q is on cell %v, or cleared into it", c.robots[other].name, home)
+	if other := c.ledger.Holder(at); other != none {
+		return c.refuse(Conflict, "robot %q is on cell %v, or cleared into it", c.robots[other].name, at)
 	}
-	if owner := c.missions.Lessee(home); owner != none {
-		return refuse(Invalid, "cell %v is the home of robot %q", home, c.robots[owner].name)
+	return nil
+}
+
+// DeleteRobot forgets a robot that is removed. That frees its name and its home.
+func (c *Coordinator) DeleteRobot(name string) error {
+	r := c.robotByName[name]
+	switch {
+	case r == nil:
+		return c.refuse(NotFound, "there is no robot %q", name)
+	case r.service != Removed:
+		return c.refuse(Conflict, "robot %q may still be on the floor; take it off, and mark it as removed, first", name)
 	}
-	if s := max(c.ledger.ShelfOn(home), c.missions.Claimant(home)); s != none {
-		return refuse(Conflict, "cell %v is the place or the goal of shelf %q", home, c.shelves[s].name)
-	}
-	// A shelf in doubt is stuck or carried, and so is not on its goal.
-	doubted := ledger.ShelfID(none)
-	for s := range c.missions.Astray() {
-		if slices.Contains(c.ledger.MayRest(s), home) {
-			doubted = max(doubted, s)
+	for _, job := range c.missions.Jobs() {
+		if job.Robot == name && (job.State == missions.Running || job.State == missions.Queued) {
+			return c.refuse(Conflict, "job %d names robot %q; cancel that job first", job.ID, name)
 		}
 	}
-	if doubted != none {
-		return refuse(Conflict, "shelf %q may stand on cell %v; say where it stands first", c.shelves[doubted].name, home)
+	for s := range c.shelfIDs() {
+		if c.shelves[s].defeated == r {
+			c.shelves[s].defeated = nil
+			c.unsaved.shelves.add(s)
+		}
 	}
+	c.lease(r, missions.Home, nil)
+	r.Link = link.New(&c.site, 0, 0, r.entry, c.clock.elapsed)
+	r.deleted, r.inspection, c.unsaved.forgottenRobots = true, nil, append(c.unsaved.forgottenRobots, r.key)
+	delete(c.robotByName, name)
+	c.layoutEdition++
+	c.tell(Notice{Kind: "robot_deleted", Robot: name}, "robot %s deleted", name)
 	return nil
 }

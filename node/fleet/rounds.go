@@ -96,7 +96,7 @@ func (c *Coordinator) isRetimeDue(hadNews bool) bool {
 }
 
 // scale makes the rounds of a large fleet longer and rarer, since each re-times every route.
-func (c *Coordinator) scale() int { return 1 + len(c.robots)/robotsPerScale }
+func (c *Coordinator) scale() int { return 1 + len(c.robotByName)/robotsPerScale }
 
 func (c *Coordinator) roundPeriod() time.Duration {
 	return time.Duration(c.scale()) * c.site.Motion.Timing.Move / 2

@@ -10,6 +10,9 @@ import (
 // shelf is what the coordinator knows of one shelf. Its place is in the ledger, and its goal in the missions.
 type shelf struct {
 	name string
+	// key is the Index of its record. A deleted shelf keeps its ID, and has no record.
+	key     int
+	deleted bool
 	// blocked is the planner's reason why it cannot reach its goal.
 	blocked string
 	// newGoalIn is the first round that hears of its present goal.
@@ -20,16 +23,20 @@ type shelf struct {
 	inspection *Notice
 }
 
+// shelfIDs yields the shelves that are not deleted.
 func (c *Coordinator) shelfIDs() iter.Seq[ledger.ShelfID] {
 	return func(yield func(ledger.ShelfID) bool) {
-		for s := ledger.ShelfID(0); int(s) < len(c.shelves) && yield(s); {
+		for s := ledger.ShelfID(0); int(s) < len(c.shelves) && (c.shelves[s].deleted || yield(s)); {
 			s++
 		}
 	}
 }
 
-// onGoal is false for a stuck shelf even on its goal, as nobody has seen it there.
-func (c *Coordinator) onGoal(s ledger.ShelfID) bool {
+// onGoal is false while a shelf's goal is only where it waits for a cell of an area.
+func (c *Coordinator) onGoal(s ledger.ShelfID) bool { return c.isInPlace(s) && !c.isUnchosen(s) }
+
+// isInPlace is false for a stuck shelf even on its goal, as nobody has seen it there.
+func (c *Coordinator) isInPlace(s ledger.ShelfID) bool {
 	return c.ledger.Carrier(s) == none && c.ledger.Place(s) == c.missions.Goal(s) && c.ledger.Stuck(s) == ""
 }
 
@@ -48,7 +55,7 @@ func (c *Coordinator) shelfChanged(s ledger.ShelfID, left ...warehouse.Cell) {
 // repayIfBack frees the jobs for which shelves were moved aside, or were to be, if those are on their goals to stay.
 func (c *Coordinator) repayIfBack(shelves ...ledger.ShelfID) {
 	for _, s := range shelves {
-		if c.onGoal(s) && !c.ledger.WillLift(s) && c.missions.Repay(s) {
+		if c.isInPlace(s) && !c.ledger.WillLift(s) && c.missions.Repay(s) {
 			c.unsaved.shelves.add(s)
 		}
 	}

@@ -37,14 +37,14 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 	case found == healthy:
 		return ""
 	case found == strayed && r.seen:
-		return fmt.Sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v; "+
+		return c.sprintf("it has left its cleared cells, and is at (%.2f, %.2f) after %v; "+
 			"stop it, put it on the centre of a cell, and correct its position", r.At.X, r.At.Y, last)
 	case found == stopped:
 		return "it reports a " + advised(r.Status.Fault, "clear its way or release its emergency stop, and it goes on by itself")
 	case !r.seen && found != faulted:
 		return c.whyMissing(r)
 	case found == silent:
-		return fmt.Sprintf("it has sent no usable %s for %v, since %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, last, adviceLink, adviceRemove)
+		return c.sprintf("it has sent no usable %s for %v, since %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, last, adviceLink, adviceRemove)
 	case found == stalled:
 		return c.whyStalled(r)
 	case r.jammed:
@@ -65,15 +65,15 @@ func (c *Coordinator) whyStalled(r *robot) string {
 	last, next := c.lastCell(r), c.ledger.Route(r.id)[1]
 	switch {
 	case r.Status.Fault != "":
-		return fmt.Sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.Status.Fault, adviceFault))
+		return c.sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.Status.Fault, adviceFault))
 	case next.Action != ledger.Move:
-		return fmt.Sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
+		return c.sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
 			"check the lift, and raise stall_timeout if it is only slow", last, c.config.StallTimeout)
 	case r.Reached > r.First:
-		return fmt.Sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there, and arrival_tolerance allows %.2f; "+
+		return c.sprintf("it reports that it has reached %v, but its odometry is %.2f cells from there, and arrival_tolerance allows %.2f; "+
 			"check its localisation, or centre it on the cell", next.Cell, r.At.DistanceTo(next.Cell), c.config.ArrivalTolerance)
 	}
-	return fmt.Sprintf("it is cleared to go on from %v, but has made no progress for %v; "+
+	return c.sprintf("it is cleared to go on from %v, but has made no progress for %v; "+
 		"check that nothing blocks it, that its motors are on, and that it gets its trajectory", last, c.config.StallTimeout)
 }
 
@@ -94,7 +94,7 @@ func (c *Coordinator) whyMissing(r *robot) string {
 	case c.isBehind():
 		return c.whyMissingWhileBehind(r)
 	case r.At.DistanceTo(expected) > link.LaneWidth:
-		return fmt.Sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v; put it there, or correct its position",
+		return c.sprintf("it should be on cell %v, at (%.2f m, %.2f m), but is %.2f m away, on cell %v; put it there, or correct its position",
 			expected, x, y, r.At.DistanceTo(expected)*c.floor.Frame.Pitch, r.At.Cell())
 	default:
 		return adviceLower

@@ -53,7 +53,7 @@ const (
 func stormLength(scenario *warehouse.Scenario) time.Duration {
 	moves := 0
 	for _, s := range scenario.Shelves {
-		if s.Goal() != s.At {
+		if s.Goal() != s.At || s.Area != "" {
 			moves++
 		}
 	}

@@ -84,7 +84,7 @@ type shelf struct {
 	failures int
 }
 
-// NewFleet puts the robots on their homes and the shelves on their starts.
+// NewFleet puts the robots and the shelves on their starts.
 // Of config it uses Limits, the sizes, MapFrame, LiftAttempts, SilenceTimeout and, to draw the faults, Seed.
 func NewFleet(scenario *warehouse.Scenario, config fleet.Config, faults Faults) *Fleet {
 	return NewFleetOn(Ideal, scenario, config, faults)
@@ -107,17 +107,22 @@ func NewFleetOn(base Base, scenario *warehouse.Scenario, config fleet.Config, fa
 		f.AddRobot(r.Name, r.At)
 	}
 	for _, s := range scenario.Shelves {
-		added := &shelf{body: body{name: s.Name, index: len(f.shelves), half: f.sizes.ShelfSide() / 2, square: true, cos: 1}}
-		f.shelves, f.shelvesByName[s.Name] = append(f.shelves, added), added
-		f.upper.put(&added.body, float64(s.At.X), float64(s.At.Y))
+		f.AddShelf(s.Name, s.At)
 	}
 	return f
 }
 
 // Arrange puts everything where a saved state has it, so that a restored coordinator can carry on.
 func (f *Fleet) Arrange(state *fleet.State) {
+	for _, s := range f.shelves {
+		f.RemoveShelf(s.name)
+	}
+	f.shelves = nil
 	for _, record := range state.Shelves {
-		f.MoveShelf(record.Name, record.At)
+		f.AddShelf(record.Name, record.At)
+	}
+	for _, r := range f.robots {
+		f.RemoveRobot(r.name)
 	}
 	for _, record := range state.Robots {
 		at := record.Home
@@ -170,6 +175,26 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 		r.hardware.motors.Halt()
 		r.hardware.nextReading = f.now
 		f.place(r)
+	}
+}
+
+// AddShelf sets a new shelf on a cell. It ignores one that is on the floor.
+func (f *Fleet) AddShelf(name string, at warehouse.Cell) {
+	if f.shelvesByName[name] == nil {
+		added := &shelf{body: body{name: name, index: len(f.shelves), half: f.sizes.ShelfSide() / 2, square: true, cos: 1}}
+		f.shelves, f.shelvesByName[name] = append(f.shelves, added), added
+		f.MoveShelf(name, at)
+	}
+}
+
+// RemoveShelf takes a shelf off the floor, and off any robot that holds it.
+func (f *Fleet) RemoveShelf(name string) {
+	if s := f.shelvesByName[name]; s != nil {
+		if s.carrier != nil {
+			s.carrier.putDown()
+		}
+		f.upper.remove(&s.body)
+		delete(f.shelvesByName, name)
 	}
 }
 

@@ -148,10 +148,6 @@ func (x *trial) noticesOf(kind string) (found []fleet.Notice) {
 	return found
 }
 
-func (x *trial) isDelivered(shelf int) bool {
-	return x.world.shelves[shelf].restsOn(x.scenario.Shelves[shelf].Goal())
-}
-
 func (x *trial) allHome() bool {
 	for i, r := range x.scenario.Robots {
 		if x.world.robots[i].cell() != r.At {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -37,8 +38,9 @@ func (s *session) finish() error {
 		return err
 	}
 	for i, want := range s.scenario.Shelves {
-		if shelf := s.world.shelves[i]; !shelf.restsOn(want.Goal()) {
-			return &Violation{s.world.now, LostJob, fmt.Sprintf("the job has ended, but shelf %s is on %s and not at rest on %v", shelf.name, shelf.where(), want.Goal())}
+		if shelf := s.world.shelves[i]; !s.isDelivered(i) {
+			goal := cmp.Or(want.Area, want.Goal().String())
+			return &Violation{s.world.now, LostJob, fmt.Sprintf("the job has ended, but shelf %s is on %s and not at rest on %s", shelf.name, shelf.where(), goal)}
 		}
 	}
 	return nil
@@ -125,14 +127,23 @@ func (s *session) patience() time.Duration {
 // delivered counts the shelves that the scenario moves, and those of them that rest on their goals.
 func (s *session) delivered() (delivered, total int) {
 	for i := range s.scenario.Shelves {
-		if want := &s.scenario.Shelves[i]; want.To != nil && *want.To != want.At {
+		if want := &s.scenario.Shelves[i]; want.Goal() != want.At || want.Area != "" {
 			total++
-			if s.world.shelves[i].restsOn(*want.To) {
+			if s.isDelivered(i) {
 				delivered++
 			}
 		}
 	}
 	return delivered, total
+}
+
+// isDelivered reports whether one of the scenario's shelves rests where that sends it.
+func (s *session) isDelivered(index int) bool {
+	want, shelf := &s.scenario.Shelves[index], s.world.shelves[index]
+	if area := s.scenario.Floor.AreaNamed(want.Area); area != nil {
+		return area.Contains(shelf.cell()) && shelf.restsOn(shelf.cell())
+	}
+	return shelf.restsOn(want.Goal())
 }
 
 func (s *shelf) restsOn(c warehouse.Cell) bool {
@@ -159,7 +170,7 @@ func (s *session) describe() string {
 		}
 	}
 	for _, seen := range view.Shelves {
-		if seen.At != seen.Goal || seen.Robot != "" {
+		if seen.State != fleet.ShelfResting && seen.State != fleet.ShelfDelivered {
 			shelves = append(shelves, fmt.Sprintf("shelf %s is %s on %v, goal %v %s", seen.Name, seen.State, seen.At, seen.Goal, seen.Reason))
 		}
 	}

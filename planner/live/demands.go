@@ -43,13 +43,17 @@ func (p *Planner) want(changes map[int]Demand) {
 func (p *Planner) isLocal(shelf int, changes map[int]Demand) bool {
 	s, was, demand := p.schedule, p.conditions.Demands[shelf], changes[shelf]
 	switch {
-	case demand.Stuck != was.Stuck:
+	case demand.Stuck != was.Stuck || demand.Gone != was.Gone:
+		return false
+	case demand.HasRobot != was.HasRobot || demand.Robot != was.Robot:
 		return false
 	case demand.Goal == was.Goal:
 		return true
+	case demand.HasRobot:
+		return false
 	}
 	goal := s.Grid.Index(demand.Goal)
-	if p.blocked[shelf] != "" || p.forbidden[goal] || p.regions[goal] != p.regions[s.Shelves[shelf].At] ||
+	if p.blocked[shelf] != "" || p.forbidden[goal] || !s.Grid.MayPlace(goal) || p.regions[goal] != p.regions[s.Shelves[shelf].At] ||
 		!s.Settled(int32(shelf)) && p.recalls(shelf, demand) {
 		return false
 	}
@@ -66,7 +70,7 @@ func (p *Planner) isLocal(shelf int, changes map[int]Demand) bool {
 // moved aside does not: a stream of those would keep undoing the work for which it makes way.
 func (p *Planner) recalls(shelf int, demand Demand) bool {
 	s, was := p.schedule, p.conditions.Demands[shelf]
-	if p.direct == nil || demand.Goal == was.Goal {
+	if p.direct == nil || demand.Goal == was.Goal || demand.Gone {
 		return false
 	}
 	return !p.displaced[shelf] || demand.Job <= was.Job && !s.RestsOn(int32(shelf), s.Grid.Index(was.Goal))
@@ -76,6 +80,13 @@ func (p *Planner) recalls(shelf int, demand Demand) bool {
 func (p *Planner) setDemand(shelf int, demand Demand) {
 	was, rank := p.conditions.Demands[shelf], &p.schedule.Shelves[shelf].Rank
 	p.conditions.Demands[shelf] = demand
+	if p.claim(shelf, was, demand); demand.Gone {
+		delete(p.displaced, shelf)
+		return
+	}
+	if demand.Area != "" {
+		p.open[shelf] = true
+	}
 	moved := demand.Goal != was.Goal || p.direct == nil
 	if moved && p.displaced[shelf] && p.schedule.Settled(int32(shelf)) && !p.followsShelfPlan() {
 		delete(p.displaced, shelf)
@@ -94,5 +105,16 @@ func (p *Planner) setDemand(shelf int, demand Demand) {
 		*rank = schedule.Rank{Priority: demand.Priority, Age: p.changes}
 	default:
 		rank.Priority = demand.Priority
+	}
+}
+
+// claim keeps the index of the demanded goals. Shelves may exchange theirs one call at a time.
+func (p *Planner) claim(shelf int, was, now Demand) {
+	g := p.schedule.Grid
+	if p.demanded.Get(g.Index(was.Goal)) == int32(shelf) {
+		p.demanded.Set(g.Index(was.Goal), None)
+	}
+	if !now.Gone {
+		p.demanded.Set(g.Index(now.Goal), int32(shelf))
 	}
 }

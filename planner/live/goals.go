@@ -1,6 +1,7 @@
 package live
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -11,7 +12,7 @@ import (
 )
 
 // Blocked says why a shelf cannot reach its goal as things are. It is empty if it can.
-func (p *Planner) Blocked(shelf int) string { return p.blocked[shelf] }
+func (p *Planner) Blocked(shelf int) string { return cmp.Or(p.blocked[shelf], p.noCell[shelf]) }
 
 // takeBlocked returns, in order, the shelves for which Blocked may have changed since the last call.
 func (p *Planner) takeBlocked() []int {
@@ -26,64 +27,109 @@ func (p *Planner) setGoals() {
 	s := p.schedule
 	was := slices.Clone(p.blocked)
 	walls := p.robotWalls()
-	served := p.servedCells(walls)
-	for shelf := range s.Shelves {
-		at, demand := s.Shelves[shelf].At, p.conditions.Demands[shelf]
-		switch {
-		case demand.Stuck != "":
-			p.blocked[shelf] = demand.Stuck
-		case walls[at]:
-			p.blocked[shelf] = p.describeWall("its cell", at)
-		case !served[at]:
-			p.blocked[shelf] = "no working robot can reach it"
-		default:
-			p.blocked[shelf] = ""
-		}
-		s.Shelves[shelf].Fixed = p.blocked[shelf] != ""
-	}
+	p.fixShelves(walls)
 	forbidden := p.forbiddenCells(walls)
-	regions := s.Grid.Regions(func(c grid.Cell) bool { return !forbidden[c] })
-	p.forbidden, p.regions = forbidden, regions
+	p.forbidden, p.regions = forbidden, s.Grid.Regions(func(c grid.Cell) bool { return !forbidden[c] })
 	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
-	claimed := make([]bool, s.Grid.Size())
-	for shelf := range s.Shelves {
-		at, goal := s.Shelves[shelf].At, s.Grid.Index(p.conditions.Demands[shelf].Goal)
-		switch {
-		case at == goal || p.blocked[shelf] != "":
-		case forbidden[goal]:
-			p.blocked[shelf] = p.describeWall("its goal", goal)
-		case regions[at] != regions[goal]:
-			p.blocked[shelf] = "every way to its goal is shut by closed cells, stopped robots or stuck shelves"
-		default:
-			p.blocked[shelf] = p.hopeless[shelf]
+	claimed, leads := make([]bool, s.Grid.Size()), map[[2]int32]bool{}
+	for i, demand := range p.conditions.Demands {
+		shelf, goal := &s.Shelves[i], s.Grid.Index(demand.Goal)
+		if shelf.At != goal && !shelf.Fixed {
+			p.blocked[i] = cmp.Or(p.whyNoWay(shelf.At, goal, leads), p.whyRobotCannot(i), p.hopeless[i])
 		}
-		if s.Shelves[shelf].Goal = None; p.blocked[shelf] == "" {
-			s.Shelves[shelf].Goal, claimed[goal] = goal, true
+		if shelf.Goal, shelf.Robot = None, None; p.blocked[i] == "" && !demand.Gone {
+			shelf.Goal, claimed[goal] = goal, true
+			if demand.HasRobot && p.whyRobotCannot(i) == "" {
+				shelf.Robot = int32(demand.Robot)
+			}
 		}
-		if p.blocked[shelf] != was[shelf] {
-			p.reblocked[shelf] = true
+		if p.blocked[i] != was[i] {
+			p.reblocked[i] = true
+		}
+		if demand.Area != "" {
+			p.open[i] = true
 		}
 	}
 	p.settleBlocked(forbidden, claimed)
 }
 
-// settleBlocked finds a cell for each shelf that has no goal yet. Its region has one, as it holds all its shelves now.
-func (p *Planner) settleBlocked(forbidden, claimed []bool) {
-	s := p.schedule
-	for i := range s.Shelves {
-		if shelf := &s.Shelves[i]; shelf.Goal == None && !claimed[shelf.At] {
-			shelf.Goal, claimed[shelf.At] = shelf.At, true
+// fixShelves finds the shelves that no robot can lift.
+func (p *Planner) fixShelves(walls []bool) {
+	s, served := p.schedule, p.servedCells(walls)
+	for i, demand := range p.conditions.Demands {
+		shelf := &s.Shelves[i]
+		switch {
+		case demand.Gone:
+			shelf.At, p.blocked[i] = None, ""
+		case demand.Stuck != "":
+			p.blocked[i] = demand.Stuck
+		case walls[shelf.At]:
+			p.blocked[i] = p.describeWall("its cell", shelf.At)
+		case !served[shelf.At]:
+			p.blocked[i] = "no working robot can reach it"
+		default:
+			p.blocked[i] = ""
 		}
-	}
-	for i := range s.Shelves {
-		if shelf := &s.Shelves[i]; shelf.Goal == None {
-			shelf.Goal = nearest(s.Grid, shelf.At, func(c grid.Cell) bool { return !forbidden[c] }, func(c grid.Cell) bool { return !claimed[c] })
-			claimed[shelf.Goal] = true
-		}
+		shelf.Fixed = p.blocked[i] != "" || demand.Gone
 	}
 }
 
-// robotWalls marks the cells that no robot can count on entering: closed ones, and those where a route ends.
+// whyNoWay says what keeps a shelf from a goal, whatever others are moved, or is empty. leads remembers for pairs of
+// regions whether lanes lead from the one to the other.
+func (p *Planner) whyNoWay(at, goal grid.Cell, leads map[[2]int32]bool) string {
+	g, pair := p.schedule.Grid, [2]int32{p.regions[at], p.regions[goal]}
+	switch {
+	case p.forbidden[goal]:
+		return p.describeWall("its goal", goal)
+	case !g.MayPlace(goal):
+		return fmt.Sprintf("no shelf may be put down on its goal %s", p.floor.Describe(g.At(goal)))
+	case pair[0] == pair[1]:
+		return ""
+	case !g.HasLanes():
+		return "every way to its goal is shut by closed cells, stopped robots or stuck shelves"
+	}
+	if _, known := leads[pair]; !known {
+		leads[pair] = g.Nearest(at, func(c grid.Cell) bool { return !p.forbidden[c] }, func(c grid.Cell) bool { return c == goal }) != None
+	}
+	if leads[pair] {
+		return ""
+	}
+	return "every way to its goal is shut by one-way lanes, closed cells, stopped robots or stuck shelves"
+}
+
+// whyRobotCannot is empty unless a shelf's demand names a robot that gets no errands.
+func (p *Planner) whyRobotCannot(shelf int) string {
+	if demand := p.conditions.Demands[shelf]; demand.HasRobot && !p.schedule.Robots[demand.Robot].Available {
+		return "the robot that its job names is not at work"
+	}
+	return ""
+}
+
+// settleBlocked finds a cell for each shelf that has no goal yet.
+func (p *Planner) settleBlocked(forbidden, claimed []bool) {
+	s := p.schedule
+	for i := range s.Shelves {
+		shelf := &s.Shelves[i]
+		if shelf.Goal == None && shelf.At != None && !claimed[shelf.At] && (s.Grid.MayPlace(shelf.At) || shelf.Fixed || p.hopeless[i] != "") {
+			shelf.Goal, claimed[shelf.At] = shelf.At, true
+		}
+	}
+	passable, spare := func(c grid.Cell) bool { return !forbidden[c] }, func(c grid.Cell) bool { return !claimed[c] }
+	for i := range s.Shelves {
+		shelf := &s.Shelves[i]
+		if shelf.Goal != None || shelf.At == None {
+			continue
+		}
+		if shelf.Goal = s.Grid.Nearest(shelf.At, passable, func(c grid.Cell) bool { return spare(c) && s.Grid.MayPlace(c) }); shelf.Goal == None {
+			// Without the lanes and the rules there is one, as its part of the floor holds all its shelves now.
+			shelf.Goal = s.Grid.TwoWay().Nearest(shelf.At, passable, spare)
+		}
+		claimed[shelf.Goal] = true
+	}
+}
+
+// robotWalls marks the cells that no robot can count on entering: closed ones, and those where a route ends,
+// unless it ends on a spot, which the robot leaves when another needs it.
 // It also settles which robots get errands.
 func (p *Planner) robotWalls() []bool {
 	s := p.schedule
@@ -92,8 +138,8 @@ func (p *Planner) robotWalls() []bool {
 	for robot := range s.Robots {
 		r := &s.Robots[robot]
 		r.Available = p.canMove(robot) && p.conditions.Duties[robot] == Working && !r.Stranded() && !s.Closed[r.Home]
-		if len(r.Route) > 0 {
-			walls[p.lastCell(robot)] = true
+		if len(r.Route) > 0 && (!r.Parks || r.Stranded()) {
+			walls[r.Last()] = true
 		}
 	}
 	return walls
@@ -105,8 +151,11 @@ func (p *Planner) servedCells(walls []bool) []bool {
 	regions := s.Grid.Regions(func(c grid.Cell) bool { return !walls[c] })
 	reached := map[int32]bool{}
 	for _, r := range s.Robots {
-		for _, side := range s.Grid.Next[r.Home] {
-			if r.Available && side != None && regions[side] != None {
+		if !r.Available {
+			continue
+		}
+		for _, side := range append(s.Grid.Next[r.Home][:4:4], r.Home) {
+			if side != None && regions[side] != None && (side == r.Home || leadsFrom(s.Grid, regions, regions[side], r.Home)) {
 				reached[regions[side]] = true
 			}
 		}
@@ -116,6 +165,16 @@ func (p *Planner) servedCells(walls []bool) []bool {
 		served[cell] = reached[region]
 	}
 	return served
+}
+
+// leadsFrom reports whether a cell can be entered from a region.
+func leadsFrom(g *grid.Grid, regions []int32, region int32, c grid.Cell) bool {
+	for heading := range 4 {
+		if previous := g.Previous(c, heading); previous != None && regions[previous] == region {
+			return true
+		}
+	}
+	return false
 }
 
 // forbiddenCells marks the cells that no shelf can enter.
@@ -129,7 +188,7 @@ func (p *Planner) forbiddenCells(walls []bool) []bool {
 }
 
 func (p *Planner) describeWall(subject string, cell grid.Cell) string {
-	at := p.schedule.Grid.At(cell)
+	at := p.floor.Describe(p.schedule.Grid.At(cell))
 	for robot, r := range p.schedule.Robots {
 		for i, step := range r.Route {
 			if step.Cell == cell && (!p.canMove(robot) || i == len(r.Route)-1) {

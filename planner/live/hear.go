@@ -17,8 +17,10 @@ type Changes struct {
 	Robots []Account
 	// Resting has the shelf, or None, on each cell where that may have changed.
 	Resting map[warehouse.Cell]int
-	// Demands has the shelves whose demands may have changed, and the first time all of them.
+	// Demands has the shelves whose demands may have changed, and the first time all of them. New shelves come last.
 	Demands map[int]Demand
+	// Awaited says, for each cell of which that may have changed, whether it is kept for a later demand. No Choice takes it.
+	Awaited map[warehouse.Cell]bool
 	// Closed lists all closed cells.
 	Closed []warehouse.Cell
 }
@@ -26,6 +28,10 @@ type Changes struct {
 // Account is a robot as it stands now.
 type Account struct {
 	Robot
+	// Parks is true for a robot with no home, whose Home is not read.
+	Parks bool
+	// Stop, if set, is where its routes end in place of its home. No shelf enters that either.
+	Stop *warehouse.Cell
 	Duty Duty
 	// Passed are the steps that it has finished since the last Changes. The Shelf of a Move is not read.
 	Passed []Step
@@ -51,7 +57,9 @@ func (p *Planner) Hear(changes Changes) (mustRetime bool) {
 	for cell := range changes.Resting {
 		foreseen[s.Grid.Index(cell)] = s.Occupant[s.Grid.Index(cell)]
 	}
-	upset := p.admit(changes)
+	p.await(changes.Awaited)
+	upset := p.admitRobots(changes.Robots)
+	upset = p.admitShelves(changes.Demands) || upset
 	strays, tookBack := p.follow(changes)
 	touched := slices.Sorted(maps.Keys(foreseen))
 	for _, robot := range strays {
@@ -86,24 +94,41 @@ func (p *Planner) Hear(changes Changes) (mustRetime bool) {
 	return p.news.review != nil
 }
 
-// admit adds the new robots, off the floor as yet, and reports whether there are any or a home has changed.
-func (p *Planner) admit(changes Changes) (changed bool) {
+// admitRobots adds the new robots, off the floor as yet, and reports whether there are any or a hold has changed.
+func (p *Planner) admitRobots(accounts []Account) (changed bool) {
 	s := p.schedule
-	for robot, account := range changes.Robots {
-		home := s.Grid.Index(account.Home)
-		if robot == len(s.Robots) {
-			s.AddRobot(home, p.nominal, nil)
-			p.homes, p.due, p.triedAt, changed = append(p.homes, home), append(p.due, 0), append(p.triedAt, 0), true
+	for robot, account := range accounts {
+		h := hold{None, None}
+		if !account.Parks {
+			h.home = s.Grid.Index(account.Home)
 		}
-		if p.homes[robot] != home {
+		if account.Stop != nil {
+			h.stop = s.Grid.Index(*account.Stop)
+		}
+		if robot == len(s.Robots) {
+			s.AddRobot(h.cell(), p.nominal, nil)
+			p.holds, p.due, p.triedAt, changed = append(p.holds, h), append(p.due, 0), append(p.triedAt, 0), true
+		}
+		if p.holds[robot] != h {
 			// The old one is given up like a refuge, by the review.
-			p.homes[robot], changed = home, true
+			p.holds[robot], changed = h, true
 		}
 		if robot == len(p.conditions.Duties) {
 			p.conditions.Duties, changed = append(p.conditions.Duties, Immobile), true
 		}
 	}
 	return changed
+}
+
+// admitShelves adds the new shelves, on no cell as yet, and reports whether there are any.
+func (p *Planner) admitShelves(demands map[int]Demand) (added bool) {
+	for {
+		if _, isNew := demands[len(p.blocked)]; !isNew {
+			return added
+		}
+		p.schedule.AddShelf(None, None)
+		p.blocked, p.hopeless, p.senders, added = append(p.blocked, ""), append(p.hopeless, ""), append(p.senders, 0), true
+	}
 }
 
 // follow moves the robots along their routes. It returns those that have left them, and whether a step
@@ -176,7 +201,7 @@ func distinct(robots []int) []int {
 // newConditions returns the duties and the closed cells if they have changed or a review is due anyway, and otherwise nil.
 func (p *Planner) newConditions(changes Changes, due bool) *Conditions {
 	sameDuty := func(account Account, duty Duty) bool { return account.Duty == duty }
-	if !due && len(p.conditions.Demands) == len(p.schedule.Shelves) &&
+	if !due && p.direct != nil &&
 		slices.EqualFunc(changes.Robots, p.conditions.Duties, sameDuty) && slices.Equal(changes.Closed, p.conditions.Closed) {
 		return nil
 	}

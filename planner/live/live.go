@@ -80,8 +80,12 @@ type Planner struct {
 	schedule *schedule.Schedule
 	retimer  schedule.Retimer
 	due      []schedule.Time
-	// homes are the real ones. The schedule has a refuge in place of one that cannot be reached.
-	homes []grid.Cell
+	// holds are the real ones. The schedule has a refuge in place of one that cannot be reached.
+	holds []hold
+	// spotsFor marks the homes for which the schedule's spots were found.
+	spotsFor []bool
+	// demanded has the shelf whose demand has each cell as its goal, or None.
+	demanded grid.Paged[int32]
 
 	conditions Conditions
 	// blocked says why each shelf cannot go to its goal, and hopeless keeps what the solver found of that.
@@ -106,6 +110,7 @@ type Planner struct {
 
 	dispatch
 	repairs
+	choosing
 	news news
 }
 
@@ -119,6 +124,8 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), senders: make([]uint64, len(shelves)),
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, dispatch: dispatch{state: idle{}},
 	}
+	p.choosing = choosing{floor: floor, open: map[int]bool{}, noCell: map[int]string{}, awaited: map[grid.Cell]bool{}}
+	p.demanded = grid.NewPaged[int32](floor.Width()*floor.Height(), None)
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)
 	p.nominal = schedule.Timing{
@@ -126,7 +133,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		Lift: lift, Place: lift,
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
-	p.schedule, s.Greed, s.Landing = s, greed, true
+	p.schedule, s.Greed, s.Landing, s.Slow = s, greed, true, p.slowness(floor)
 	held, err := checkLayout(floor, robots, shelves)
 	if err != nil {
 		return nil, err
@@ -139,10 +146,28 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		}
 	}
 	for _, robot := range robots {
-		p.homes = append(p.homes, s.Grid.Index(robot.Home))
+		p.holds = append(p.holds, hold{s.Grid.Index(robot.Home), None})
 		s.AddRobot(s.Grid.Index(robot.Home), p.nominal, p.clearedRoute(robot.Clearance))
 	}
 	return p, nil
+}
+
+// slowness returns what a speed limit adds to a move on each cell, or nil if nothing does.
+func (p *Planner) slowness(floor *warehouse.Floor) (slow []schedule.Time) {
+	for _, area := range floor.Markings().Areas {
+		if area.SpeedLimit == 0 {
+			continue
+		}
+		if slow == nil {
+			slow = make([]schedule.Time, floor.Width()*floor.Height())
+		}
+		added := p.ticks(time.Duration(floor.Frame.Pitch/area.SpeedLimit*float64(time.Second))) - ticksPerMove
+		for cell := range area.Cells() {
+			at := &slow[cell.Y*floor.Width()+cell.X]
+			*at = max(*at, added)
+		}
+	}
+	return slow
 }
 
 // checkLayout refuses what would corrupt a schedule, and returns which shelves are held.

@@ -9,6 +9,8 @@ type Proposal struct {
 	// or kept off their goals. Each is given once, whether or not the proposal is taken.
 	Blocked []int
 	Asides  []Aside
+	// Choices are lists, each of which the caller should take whole or leave. Those that it leaves are made again.
+	Choices [][]Choice
 	// HasShelfPlan is true while a shelf plan is being made or followed. A refused proposal may then cost that plan.
 	HasShelfPlan bool
 }
@@ -26,7 +28,8 @@ type Tail struct {
 // Propose returns the routes that differ from those of the caller of Hear.
 func (p *Planner) Propose() Proposal {
 	s := p.schedule
-	proposal := Proposal{Blocked: p.takeBlocked(), Asides: p.takeAsides(), HasShelfPlan: p.followsShelfPlan()}
+	choices := p.choose()
+	proposal := Proposal{Choices: choices, Blocked: p.takeBlocked(), Asides: p.takeAsides(), HasShelfPlan: p.followsShelfPlan()}
 	for robot := range s.Robots {
 		r := &s.Robots[robot]
 		if r.Kept == schedule.Unchanged || len(r.Route) == 0 {

@@ -1,116 +1,66 @@
 package live
 
 import (
-	"cmp"
-	"context"
 	"slices"
 
 	"crest/planner/internal/grid"
-	"crest/planner/internal/shelfplan"
+	"crest/planner/internal/holds"
+	"crest/planner/internal/regroup"
 )
+
+// hold is where a robot's routes are to end: on its stop, or else on its home, or else on any spot. Either may be None.
+type hold struct{ home, stop grid.Cell }
+
+func (h hold) cell() grid.Cell {
+	if h.stop != None {
+		return h.stop
+	}
+	return h.home
+}
+
+// resetHolds gives up every refuge, and gives the schedule the real holds.
+func (p *Planner) resetHolds() {
+	s := p.schedule
+	clear(s.IsHome)
+	for _, h := range p.holds {
+		// A home stays one, so that no shelf is in the way when its robot comes back.
+		for _, cell := range []grid.Cell{h.home, h.stop} {
+			if cell != None {
+				s.IsHome[cell] = true
+			}
+		}
+	}
+	if s.Grid.Parking != nil && !slices.Equal(p.spotsFor, s.IsHome) {
+		s.Spots, p.spotsFor = holds.FindSpots(s.Grid, s.IsHome), slices.Clone(s.IsHome)
+		p.overhead += int64(s.Grid.Size())
+	}
+	for robot, h := range p.holds {
+		s.SetHome(robot, h.cell())
+	}
+}
 
 // regroup gives every robot that can move a way home. A robot that cannot get there is given a refuge:
 // a cell that serves as its home until the next review.
 func (p *Planner) regroup() {
 	s := p.schedule
-	for robot := range s.Robots {
-		p.rehome(robot, p.homes[robot])
-	}
-	if p.sendStrandedHome() {
+	fleet := regroup.Fleet{Schedule: s, CanMove: p.canMove, Seed: p.config.Seed}
+	if fleet.InTurn() {
 		return
 	}
-	regions := s.Grid.Regions(func(c grid.Cell) bool { return !s.Closed[c] })
-	for _, robot := range p.stranded() {
-		home := regions[p.homes[robot]]
-		if home == None || !p.touches(p.lastCell(robot), func(c grid.Cell) bool { return regions[c] == home }) {
+	for _, robot := range fleet.Stranded() {
+		r := &s.Robots[robot]
+		isHold := func(c grid.Cell) bool { return c == r.Home || r.Parks && s.IsSpot(c) }
+		if s.Grid.Nearest(r.Last(), func(c grid.Cell) bool { return !s.Closed[c] }, isHold) == None {
 			p.findRefuge(robot)
 		}
 	}
-	if p.sendStrandedHome() || p.moveTogether() {
+	if fleet.InTurn() || fleet.Together() {
 		return
 	}
-	for _, robot := range p.stranded() {
+	for _, robot := range fleet.Stranded() {
 		p.findRefuge(robot)
 		s.SendHome(robot)
 	}
-}
-
-func (p *Planner) rehome(robot int, home grid.Cell) {
-	s := p.schedule
-	// A real home stays one, so that no shelf is in the way when its robot can come back.
-	if old := s.Robots[robot].Home; old != p.homes[robot] {
-		s.IsHome[old] = false
-	}
-	s.Robots[robot].Home, s.IsHome[home] = home, true
-}
-
-func (p *Planner) lastCell(robot int) grid.Cell {
-	route := p.schedule.Robots[robot].Route
-	return route[len(route)-1].Cell
-}
-
-// touches reports whether a cell or one beside it passes a test.
-func (p *Planner) touches(cell grid.Cell, test func(grid.Cell) bool) bool {
-	return test(cell) || slices.ContainsFunc(p.schedule.Grid.Next[cell][:], func(c grid.Cell) bool { return c != None && test(c) })
-}
-
-// stranded lists the robots that can move, and whose routes end away from home.
-func (p *Planner) stranded() []int {
-	var robots []int
-	for robot := range p.schedule.Robots {
-		if p.canMove(robot) && p.schedule.Robots[robot].Stranded() {
-			robots = append(robots, robot)
-		}
-	}
-	return robots
-}
-
-// sendStrandedHome plans for one robot at a time while that helps, and reports whether all have a way.
-func (p *Planner) sendStrandedHome() bool {
-	for left := p.stranded(); len(left) > 0; {
-		before := len(left)
-		if left = slices.DeleteFunc(left, p.schedule.SendHome); len(left) == before {
-			return false
-		}
-	}
-	return true
-}
-
-// moveTogether brings home robots that are in each other's way. Empty robots that may not follow one
-// another are the same puzzle as stage one, so its solver serves.
-func (p *Planner) moveTogether() bool {
-	s := p.schedule
-	problem := shelfplan.Problem{Grid: s.Grid, Forbidden: slices.Clone(s.Closed)}
-	var movers []int
-	for robot, r := range s.Robots {
-		if p.canMove(robot) && !s.Closed[p.lastCell(robot)] && !s.Closed[r.Home] {
-			movers = append(movers, robot)
-			problem.Starts, problem.Goals = append(problem.Starts, p.lastCell(robot)), append(problem.Goals, r.Home)
-		} else if len(r.Route) > 0 {
-			// It stays there, though its cell need not be closed.
-			problem.Forbidden[p.lastCell(robot)] = true
-		}
-	}
-	ways, err := shelfplan.Solve(context.Background(), problem, shelfplan.Options{Seed: p.config.Seed, Effort: shelfplan.Quick})
-	if err != nil {
-		return false
-	}
-	type move struct {
-		step  int32
-		robot int
-		to    grid.Cell
-	}
-	var moves []move
-	for i, way := range ways {
-		for k := 1; k < len(way.Cells); k++ {
-			moves = append(moves, move{way.Steps[k], movers[i], way.Cells[k]})
-		}
-	}
-	slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(a.step, b.step) })
-	for _, next := range moves {
-		s.Extend(next.robot, next.to)
-	}
-	return p.sendStrandedHome()
 }
 
 // findRefuge makes the nearest harmless cell a robot's home. With none, the robot stays stranded.
@@ -119,21 +69,60 @@ func (p *Planner) findRefuge(robot int) {
 	taken, wanted := make([]bool, s.Grid.Size()), make([]bool, s.Grid.Size())
 	for other, r := range s.Robots {
 		if other != robot && len(r.Route) > 0 {
-			taken[p.lastCell(other)] = true
+			taken[r.Last()] = true
 		}
 	}
 	for _, demand := range p.conditions.Demands {
-		wanted[s.Grid.Index(demand.Goal)] = true
+		if !demand.Gone {
+			wanted[s.Grid.Index(demand.Goal)] = true
+		}
 	}
 	passable := func(c grid.Cell) bool { return !s.Closed[c] && !taken[c] }
-	spare := func(c grid.Cell) bool { return passable(c) && !s.IsHome[c] && s.Occupant[c] == None && !wanted[c] }
-	refuge := nearest(s.Grid, p.lastCell(robot), passable, func(c grid.Cell) bool {
-		return spare(c) && hasBypass(s.Grid, c, s.Carriable) && hasBypass(s.Grid, c, passable)
+	spare := func(c grid.Cell) bool {
+		return passable(c) && !s.IsHome[c] && s.Occupant[c] == None && !wanted[c] && s.Grid.MayStop(c)
+	}
+	r := &s.Robots[robot]
+	refuge := s.Grid.Nearest(r.Last(), passable, func(c grid.Cell) bool {
+		return spare(c) && s.Grid.HasBypass(c, s.Carriable) && s.Grid.HasBypass(c, passable)
 	})
 	if refuge == None {
-		refuge = nearest(s.Grid, p.lastCell(robot), passable, spare)
+		refuge = s.Grid.Nearest(r.Last(), passable, spare)
 	}
-	if refuge != None {
-		p.rehome(robot, refuge)
+	if refuge == None {
+		return
+	}
+	if !r.Parks && r.Home != p.holds[robot].cell() {
+		s.IsHome[r.Home] = false
+	}
+	s.SetHome(robot, refuge)
+	s.IsHome[refuge] = true
+}
+
+// carryOutOfTheWay has each robot that would put its shelf down where none may rest carry it to a cell where one may.
+func (p *Planner) carryOutOfTheWay() {
+	s := p.schedule
+	if s.Grid.NoPlace == nil {
+		return
+	}
+	var all, failed []int
+	for robot := range s.Robots {
+		if !p.canMove(robot) {
+			continue
+		}
+		if all = append(all, robot); s.Misplaces(robot) && !s.CarryClear(robot) {
+			failed = append(failed, robot)
+		}
+	}
+	if failed == nil || !slices.ContainsFunc(failed, s.HasWayClear) {
+		return
+	}
+	// The others' routes may be all that is in the way.
+	s.Withdraw(all, p.canMove)
+	p.regroup()
+	for progress := true; progress; {
+		progress = false
+		for _, robot := range all {
+			progress = s.Misplaces(robot) && s.CarryClear(robot) || progress
+		}
 	}
 }

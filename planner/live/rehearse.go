@@ -42,6 +42,7 @@ func (p *Planner) fork() *Planner {
 		conditions: Conditions{Duties: slices.Clone(p.conditions.Duties), Demands: slices.Clone(p.conditions.Demands)},
 		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), forbidden: p.forbidden, regions: p.regions,
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, senders: slices.Clone(p.senders), asides: slices.Clone(p.asides),
+		choosing: choosing{floor: p.floor, open: map[int]bool{}},
 	}
 	c.direct, c.state = p.direct.Fork(c.schedule), p.state.fork(c.schedule)
 	return c

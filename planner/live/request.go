@@ -78,7 +78,7 @@ func (p *Planner) request(r reshuffle, tried bool, limit schedule.Rank) {
 	a := &awaiting{reshuffle: r, brief: newBrief(s, limit), tried: tried}
 	a.request = &Request{problem: shelfplan.Problem{Grid: s.Grid, Forbidden: p.forbidden}, seed: p.config.Seed}
 	for i, shelf := range s.Shelves {
-		if !p.forbidden[shelf.At] {
+		if shelf.At != None && !p.forbidden[shelf.At] {
 			a.request.shelves = append(a.request.shelves, i)
 			a.request.problem.Starts = append(a.request.problem.Starts, shelf.At)
 			a.request.problem.Goals = append(a.request.problem.Goals, a.goals[i])

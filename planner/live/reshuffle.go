@@ -58,7 +58,9 @@ func newBrief(s *schedule.Schedule, limit schedule.Rank) brief {
 }
 
 // isFor reports whether a shelf is to end on another cell.
-func (b brief) isFor(shelf int) bool { return b.starts[shelf] != b.goals[shelf] }
+func (b brief) isFor(shelf int) bool {
+	return shelf < len(b.starts) && b.starts[shelf] != b.goals[shelf]
+}
 
 // isStale reports whether any shelf is no longer wanted where the plan was to take it.
 func (b brief) isStale(s *schedule.Schedule) bool {

@@ -30,6 +30,15 @@ type Demand struct {
 	Job uint64
 	// Stuck, if set, says why it must not be lifted.
 	Stuck string
+	// Area, if set, names an area on any cell of which the shelf may end. Goal is one of them, unless it is Unchosen.
+	// A Proposal then has a Choice when the shelf's turn is near, as it does if that Goal is cut off.
+	Area     string
+	Unchosen bool
+	// Robot is the only one that may carry it, if HasRobot is true.
+	Robot    int
+	HasRobot bool
+	// Gone is true once the shelf has left the floor for good. Nothing else then counts.
+	Gone bool
 }
 
 // Conditions are all that planning must respect besides the routes. Every cell must be on the floor.
@@ -43,9 +52,7 @@ type Conditions struct {
 // It drops the uncleared errands that they rule out, finds the ways home again, and sets aside
 // the shelves that cannot be delivered. No clearance changes.
 func (p *Planner) Review(conditions Conditions) {
-	if p.conditions.Demands == nil {
-		p.conditions.Demands = make([]Demand, len(conditions.Demands))
-	}
+	p.conditions.Demands = append(p.conditions.Demands, make([]Demand, len(conditions.Demands)-len(p.conditions.Demands))...)
 	p.conditions.Duties, p.conditions.Closed = slices.Clone(conditions.Duties), slices.Clone(conditions.Closed)
 	p.changes++
 	var recalled []int
@@ -56,8 +63,10 @@ func (p *Planner) Review(conditions Conditions) {
 		p.setDemand(shelf, demand)
 	}
 	p.closeCells()
+	p.resetHolds()
 	p.withdrawRuledOut(recalled)
 	p.regroup()
+	p.carryOutOfTheWay()
 	p.forgetHopeless()
 	p.setGoals()
 	if p.direct == nil {
@@ -88,7 +97,7 @@ func (p *Planner) canMove(robot int) bool {
 	return p.conditions.Duties[robot] != Immobile && len(p.schedule.Robots[robot].Route) > 0
 }
 
-// withdrawRuledOut reroutes the robots that would enter a closed cell, and withdraws those for which that is not enough.
+// withdrawRuledOut reroutes the robots that would enter a closed cell, or carry into a new home, and withdraws those for which that is not enough.
 func (p *Planner) withdrawRuledOut(recalled []int) {
 	s := p.schedule
 	var withdrawn []int
@@ -101,7 +110,7 @@ func (p *Planner) withdrawRuledOut(recalled []int) {
 		var crosses, unwanted bool
 		for _, step := range r.Route[r.Cleared+1:] {
 			if step.Kind == schedule.Drive || step.Kind == schedule.Carry {
-				crosses = crosses || s.Closed[step.Cell]
+				crosses = crosses || s.Closed[step.Cell] || step.Kind == schedule.Carry && s.IsHome[step.Cell]
 				unwanted = unwanted || !p.canMove(robot)
 			}
 			if step.Kind == schedule.Lift || step.Kind == schedule.Carry {

@@ -109,7 +109,7 @@ func (p *Planner) StartRetime(progress []Progress) {
 		}
 		p.due[robot] = p.ticks(measured.Delay)
 		if r.Cleared > 0 {
-			p.due[robot] += schedule.Time(float64(r.Duration(1)) * (1 - min(max(measured.Done, 0), 1)))
+			p.due[robot] += schedule.Time(float64(p.schedule.Duration(r, 1)) * (1 - min(max(measured.Done, 0), 1)))
 		}
 	}
 	p.retimer.Start(p.schedule, p.due)

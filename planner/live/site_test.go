@@ -151,7 +151,7 @@ func (x *site) randomMove(random *rand.Rand) moves {
 func (x *site) randomCell(random *rand.Rand) warehouse.Cell {
 	for g := x.schedule.Grid; ; {
 		cell := random.Int32N(int32(g.Size()))
-		if !g.Wall[cell] && !slices.Contains(x.homes, cell) && !slices.Contains(x.rests, g.At(cell)) &&
+		if !g.Wall[cell] && !slices.Contains(x.holds, hold{cell, None}) && !slices.Contains(x.rests, g.At(cell)) &&
 			!slices.ContainsFunc(x.demands, func(d Demand) bool { return d.Goal == g.At(cell) }) {
 			return g.At(cell)
 		}
@@ -262,7 +262,7 @@ func (x *site) advance(robot int, beat time.Duration) {
 	if r.Cleared == 0 {
 		return
 	}
-	whole := time.Duration(r.Duration(1)) * x.tick
+	whole := time.Duration(x.schedule.Duration(r, 1)) * x.tick
 	if x.left[robot] == 0 {
 		x.left[robot] = whole
 	}

@@ -17,6 +17,9 @@ func (l *Ledger) Check() error {
 	// 1. A shelf is on one robot, or rests alone on an open cell.
 	resting := map[warehouse.Cell]ShelfID{}
 	for s := range ShelfID(len(l.shelves)) {
+		if l.shelves[s].gone {
+			continue
+		}
 		at, carrier := l.Place(s), l.Carrier(s)
 		if _, taken := resting[at]; carrier == None && (taken || !l.floor.IsOpen(at)) {
 			fail("shelf %d is on %v, which is a wall or has another shelf", s, at)

@@ -1,18 +1,16 @@
 package ledger
 
-// Clear lets a robot start its first uncleared step if that is safe and its turn has come, and reports whether it did.
+// Clear lets a robot start its next Stride of steps if that is safe and its turn has come, and reports whether it did.
 func (l *Ledger) Clear(r RobotID) bool {
-	if !l.mayStart(r, l.robots[r].cleared+1) {
-		return false
-	}
-	l.robots[r].cleared++
-	return true
+	stride := l.mayStride(r, l.robots[r].cleared)
+	l.robots[r].cleared += stride
+	return stride > 0
 }
 
-// Clearable counts the steps, up to most, for which Clear would succeed now.
-func (l *Ledger) Clearable(r RobotID, most int) (count int) {
-	for count < most && l.mayStart(r, l.robots[r].cleared+count+1) {
-		count++
+// Clearable counts the steps that Clear would clear now, if it were called until they are enough.
+func (l *Ledger) Clearable(r RobotID, enough int) (count int) {
+	for stride := 1; count < enough && stride > 0; count += stride {
+		stride = l.mayStride(r, l.robots[r].cleared+count)
 	}
 	return count
 }

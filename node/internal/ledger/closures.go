@@ -78,8 +78,12 @@ func (l *Ledger) Stuck(s ShelfID) string { return l.shelves[s].stuck }
 // SetStuck forbids lifting a shelf, or with no reason allows it again.
 func (l *Ledger) SetStuck(s ShelfID, reason string) { l.shelves[s].stuck = reason }
 
-// KeepBare keeps loaded robots out of a cell.
-func (l *Ledger) KeepBare(cell warehouse.Cell) { l.bare[cell] = true }
+// SetBare keeps loaded robots out of a cell, or lets them in again.
+func (l *Ledger) SetBare(cell warehouse.Cell, bare bool) {
+	if l.bare[cell] = bare; !bare {
+		delete(l.bare, cell)
+	}
+}
 
 func count(reasons map[warehouse.Cell]int, cells []warehouse.Cell, change int) {
 	for _, cell := range cells {

@@ -63,6 +63,18 @@ func (l *Ledger) AddRobot() RobotID {
 	return RobotID(len(l.robots) - 1)
 }
 
+// AddShelf adds a shelf on a cell that has room for it.
+func (l *Ledger) AddShelf(at warehouse.Cell) ShelfID {
+	l.shelves, l.resting[at] = append(l.shelves, shelf{at: at, carrier: None}), ShelfID(len(l.shelves))
+	return l.resting[at]
+}
+
+// RemoveShelf takes a shelf that no robot Handles off the floor for good. No lift of it is cleared afterwards.
+func (l *Ledger) RemoveShelf(s ShelfID) {
+	delete(l.resting, l.shelves[s].at)
+	l.shelves[s].gone = true
+}
+
 // Clash is why a fact was refused: a robot or a shelf is in its way. The other of the two is None.
 type Clash struct {
 	Robot RobotID

@@ -59,6 +59,8 @@ type shelf struct {
 	stuck string
 	// lifts counts the unconfirmed steps that lift it.
 	lifts int
+	// gone is true once it has left the floor.
+	gone bool
 }
 
 // Ledger is the safety state of one floor.
@@ -119,10 +121,11 @@ func (l *Ledger) Holder(cell warehouse.Cell) RobotID {
 	return None
 }
 
-// WaitsFor returns the other robot that must leave the cell of a robot's first uncleared step, or None.
+// WaitsFor returns another robot that must leave a cell before a robot's next steps are cleared, or None.
 func (l *Ledger) WaitsFor(r RobotID) RobotID {
-	if robot := &l.robots[r]; robot.cleared+1 < len(robot.route) {
-		if ahead := l.queues[robot.route[robot.cleared+1].Cell][0]; ahead != r {
+	robot := &l.robots[r]
+	for i := robot.cleared + 1; i < len(robot.route) && i <= robot.cleared+l.Stride(r, robot.cleared); i++ {
+		if ahead := l.queues[robot.route[i].Cell][0]; ahead != r {
 			return ahead
 		}
 	}

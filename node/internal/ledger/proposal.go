@@ -106,13 +106,13 @@ func (l *Ledger) checkTail(tail Tail) error {
 	return nil
 }
 
-// follows reports whether a robot on a cell could take a step, were nothing in its way.
+// follows reports whether a robot on a cell could take a step, were nothing in its way. So no route goes against a lane.
 func (l *Ledger) follows(at warehouse.Cell, step Step) bool {
 	if step.Action != Move {
 		return step.Action <= Place && step.Cell == at && step.Shelf >= 0 && int(step.Shelf) < len(l.shelves)
 	}
 	dx, dy := step.Cell.X-at.X, step.Cell.Y-at.Y
-	return l.floor.IsOpen(step.Cell) && dx*dx+dy*dy == 1
+	return l.floor.IsOpen(step.Cell) && dx*dx+dy*dy == 1 && l.floor.Allows(at, step.Cell)
 }
 
 // checkOrder takes the new stays sorted by cell and place, and how much longer each queue gets.

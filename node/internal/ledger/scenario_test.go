@@ -113,7 +113,7 @@ func (s *script) run(words []string) string {
 	case "shut", "reopen":
 		s.SetShut(cellsNamed(words[1:]), words[0] == "shut")
 	case "bare":
-		s.KeepBare(cellsNamed(words[1:])[0])
+		s.SetBare(cellsNamed(words[1:])[0], true)
 	case "mayrest":
 		s.SetMayRest(shelfNamed(words[1]), cellsNamed(words[2:]))
 	case "stuck", "free":

@@ -5,34 +5,43 @@ import (
 	"crest/planner/warehouse"
 )
 
-// HoldKind says what a hold is for, and so how long its lease lasts.
+// HoldKind says what a hold is for. A hold is a cell where a robot may stand for ever without cutting anyone off,
+// and which no shelf enters. A robot with none waits wherever the planner parks it.
 type HoldKind uint8
 
-// Home is a hold that is leased for good, also while its robot is off the floor.
-const Home HoldKind = iota
+const (
+	// Home is leased for good, also while its robot is off the floor.
+	Home HoldKind = iota
+	// Stop is where a robot was sent. Its routes end there, and not at home.
+	Stop
+)
 
-// Hold is a place where a robot may stand for ever without cutting anyone off. Every route ends on one.
-type Hold struct {
-	Kind HoldKind
-	Cell warehouse.Cell
+type lease struct {
+	robot ledger.RobotID
+	kind  HoldKind
 }
 
-// Lease gives a hold to a robot in place of any that it had, and reports whether the hold was free.
-// A new robot must have the next ID.
-func (b *Board) Lease(r ledger.RobotID, hold Hold) bool {
-	if lessee := b.Lessee(hold.Cell); lessee != ledger.None && lessee != r {
-		return false
+// Lease gives a robot a hold in place of any that it had of that kind, or with nil takes that away.
+// The cell must be no other robot's.
+func (b *Board) Lease(r ledger.RobotID, kind HoldKind, cell *warehouse.Cell) {
+	if old := b.holds[lease{r, kind}]; old != nil {
+		delete(b.lessees, *old)
 	}
-	if int(r) == len(b.holds) {
-		b.holds = append(b.holds, hold)
+	if delete(b.holds, lease{r, kind}); cell != nil {
+		own := *cell
+		b.holds[lease{r, kind}] = &own
 	}
-	delete(b.lessees, b.holds[r].Cell)
-	b.holds[r], b.lessees[hold.Cell] = hold, r
-	return true
+	for _, kind := range []HoldKind{Home, Stop} {
+		if held := b.HoldOf(r, kind); held != nil {
+			b.lessees[*held] = r
+		}
+	}
 }
 
-// HoldOf returns the hold on which a robot's route must end.
-func (b *Board) HoldOf(r ledger.RobotID) Hold { return b.holds[r] }
+// HoldOf returns a robot's hold of a kind, or nil. The caller may keep the cell, and must not change it.
+func (b *Board) HoldOf(r ledger.RobotID, kind HoldKind) *warehouse.Cell {
+	return b.holds[lease{r, kind}]
+}
 
 // Lessee returns the robot that has the hold on a cell, or None.
 func (b *Board) Lessee(cell warehouse.Cell) ledger.RobotID {

@@ -9,7 +9,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-// State is how far a job has come. It leaves Running once, and for good.
+// State is how far a job has come. It may go from Queued to Running, and ends once and for good.
 type State uint8
 
 // The states of a job.
@@ -17,6 +17,7 @@ const (
 	Running State = iota
 	Done
 	Cancelled
+	Queued
 )
 
 // Kind is what a step asks for.
@@ -35,6 +36,8 @@ type Step struct {
 	Kind  Kind
 	Shelf ledger.ShelfID
 	To    warehouse.Cell
+	// Area, if set, takes the place of To in a Deliver.
+	Area string
 }
 
 // Job is done when its moves are all met at once, and it has nothing left to put back.
@@ -43,6 +46,10 @@ type Job struct {
 	Key      string
 	Priority int32
 	State    State
+	// Queues is true if it may wait its turn. After is the job that it follows, or 0, and Robot the one that it names.
+	Queues bool
+	After  uint64
+	Robot  string
 	// Steps begin with the Moves that were asked for.
 	Steps []Step
 	Moves int
@@ -52,6 +59,8 @@ type Job struct {
 
 	// undelivered counts the Moves that are not met.
 	undelivered int
+	// bringing has, while it is queued, the shelf that it sends to each cell.
+	bringing map[warehouse.Cell]ledger.ShelfID
 }
 
 // Add takes in a job whose steps are all Deliver. If it is running, its shelves must be in no other, and have their goals.
@@ -60,11 +69,25 @@ func (b *Board) Add(job *Job) {
 	if job.Key != "" {
 		b.byKey[job.Key] = job
 	}
-	if job.State != Running {
+	switch job.State {
+	case Running:
+		b.run(job)
+	case Queued:
+		b.enqueue(job)
+	default:
 		at, _ := slices.BinarySearchFunc(b.ended, job.Ended+1, func(other *Job, ended uint64) int { return cmp.Compare(other.Ended, ended) })
 		b.ended, b.lastEnded = slices.Insert(b.ended, at, job), max(b.lastEnded, job.Ended)
-		return
 	}
+}
+
+// Start runs a job that TakeDue has returned. Its shelves must have their goals.
+func (b *Board) Start(job *Job) {
+	b.dequeue(job)
+	job.State = Running
+	b.run(job)
+}
+
+func (b *Board) run(job *Job) {
 	for _, step := range job.Steps {
 		shelf := &b.shelves[step.Shelf]
 		shelf.job, shelf.counted, b.changed[step.Shelf] = job, !b.astray[step.Shelf], true
@@ -92,8 +115,8 @@ func (b *Board) Jobs() []*Job {
 	return slices.SortedFunc(maps.Values(b.jobs), func(x, y *Job) int { return cmp.Compare(x.ID, y.ID) })
 }
 
-// AnyRunning reports whether any job has yet to end.
-func (b *Board) AnyRunning() bool { return len(b.jobs) > len(b.ended) }
+// AnyRunning reports whether any job has started and not ended.
+func (b *Board) AnyRunning() bool { return len(b.jobs) > len(b.ended)+len(b.queued) }
 
 // CountDelivered counts the moves of a job that are met.
 func (j *Job) CountDelivered() int {
@@ -114,7 +137,7 @@ func (b *Board) MoveAside(s, sakeOf ledger.ShelfID) {
 func (b *Board) Owe(job *Job, s ledger.ShelfID) {
 	if shelf := &b.shelves[s]; !slices.Contains(shelf.creditors, job) {
 		shelf.creditors, b.changed[s] = append(shelf.creditors, job), true
-		job.Steps = append(job.Steps, Step{PutBack, s, shelf.goal})
+		job.Steps = append(job.Steps, Step{Kind: PutBack, Shelf: s, To: shelf.goal})
 		// Those that have nothing else left may now pass the shelf on.
 		for _, creditor := range shelf.creditors {
 			b.count(creditor, 0)
@@ -166,9 +189,13 @@ func (b *Board) Finish() (done []*Job) {
 	return done
 }
 
-// Cancel ends a running job, and returns the steps that it had. Its shelves keep their goals.
+// Cancel ends a job, and returns the steps that it had begun. Its shelves keep their goals.
 func (b *Board) Cancel(job *Job) []Step {
 	steps := job.Steps
+	if job.State == Queued {
+		b.dequeue(job)
+		steps = nil
+	}
 	b.end(job, Cancelled)
 	return steps
 }
@@ -176,13 +203,13 @@ func (b *Board) Cancel(job *Job) []Step {
 func (b *Board) end(job *Job, state State) {
 	for _, step := range job.Steps {
 		shelf := &b.shelves[step.Shelf]
-		if b.changed[step.Shelf] = true; step.Kind == Deliver {
+		if b.changed[step.Shelf] = true; shelf.job == job && step.Kind == Deliver {
 			shelf.job = nil
 		} else {
 			shelf.creditors = slices.DeleteFunc(shelf.creditors, func(other *Job) bool { return other == job })
 		}
 	}
-	b.lastEnded++
+	b.lastEnded, b.mayStart = b.lastEnded+1, true
 	job.Delivered = job.CountDelivered()
 	job.State, job.Ended, job.Steps = state, b.lastEnded, job.Steps[:job.Moves]
 	b.ended = append(b.ended, job)

@@ -25,7 +25,16 @@ type Board struct {
 	ripe, ended []*Job
 	lastEnded   uint64
 
-	holds   []Hold
+	// queued jobs are in the order of their IDs, as are those in the line of each cell.
+	queued []*Job
+	lines  map[warehouse.Cell][]*Job
+	// relined are the cells that have got or lost a line since TakeAwaited. mayStart is false while no turn can have come.
+	relined  map[warehouse.Cell]bool
+	mayStart bool
+	// bound counts the shelves that are sent to each area, and have no cell there yet.
+	bound map[string]int
+
+	holds   map[lease]*warehouse.Cell
 	lessees map[warehouse.Cell]ledger.RobotID
 }
 
@@ -36,13 +45,19 @@ type shelf struct {
 	counted bool
 	// creditors are the running jobs for which it is moved aside.
 	creditors []*Job
+	// line are the queued jobs that want it.
+	line []*Job
+	// area is where its job sends it, if that is no cell. While its cell there is unchosen, goal is where it waits.
+	area     string
+	unchosen bool
 }
 
 // New returns a board with no shelves.
 func New() *Board {
 	return &Board{
 		claims: map[warehouse.Cell]ledger.ShelfID{}, astray: map[ledger.ShelfID]bool{}, changed: map[ledger.ShelfID]bool{},
-		jobs: map[uint64]*Job{}, byKey: map[string]*Job{}, lessees: map[warehouse.Cell]ledger.RobotID{},
+		jobs: map[uint64]*Job{}, byKey: map[string]*Job{}, lines: map[warehouse.Cell][]*Job{}, relined: map[warehouse.Cell]bool{},
+		bound: map[string]int{}, holds: map[lease]*warehouse.Cell{}, lessees: map[warehouse.Cell]ledger.RobotID{},
 	}
 }
 
@@ -50,6 +65,14 @@ func New() *Board {
 func (b *Board) AddShelf(goal warehouse.Cell) {
 	b.claims[goal] = ledger.ShelfID(len(b.shelves))
 	b.shelves = append(b.shelves, shelf{goal: goal})
+}
+
+// RemoveShelf frees the goal of a shelf that is in no job, and the jobs that wait for it to be put back.
+func (b *Board) RemoveShelf(s ledger.ShelfID) {
+	b.Repay(s)
+	delete(b.claims, b.shelves[s].goal)
+	delete(b.astray, s)
+	b.mayStart = true
 }
 
 // Goal is where a shelf belongs.
@@ -72,7 +95,7 @@ func (b *Board) SetGoal(s ledger.ShelfID, goal warehouse.Cell) {
 	if shelf.goal != goal {
 		// It is no longer to go back.
 		b.Repay(s)
-		b.changed[s] = true
+		b.changed[s], b.mayStart = true, true
 	}
 	shelf.goal, b.claims[goal] = goal, s
 }
@@ -127,8 +150,8 @@ func (b *Board) waitingFor(s ledger.ShelfID) []*Job {
 	return append(slices.Clip(shelf.creditors), shelf.job)
 }
 
-// HasChanged reports whether TakeChanged has anything to give.
-func (b *Board) HasChanged() bool { return len(b.changed) > 0 }
+// HasChanged reports whether TakeChanged or TakeAwaited has anything to give.
+func (b *Board) HasChanged() bool { return len(b.changed)+len(b.relined) > 0 }
 
 // TakeChanged returns the set of shelves whose Demand may have changed since the last call.
 func (b *Board) TakeChanged() map[ledger.ShelfID]bool {

@@ -20,7 +20,7 @@ func newBoard() *Board {
 }
 
 func (b *Board) send(id uint64, priority int32, s ledger.ShelfID, to int) *Job {
-	job := &Job{ID: id, Priority: priority, Steps: []Step{{Deliver, s, at(to)}}}
+	job := &Job{ID: id, Priority: priority, Steps: []Step{{Kind: Deliver, Shelf: s, To: at(to)}}}
 	b.SetGoal(s, at(to))
 	b.Locate(s, false)
 	b.Add(job)
@@ -80,28 +80,31 @@ func TestAShelfThatLeavesItsGoalAgainHoldsItsJobUpAndIsCountedOnce(t *testing.T)
 	}
 }
 
-func TestAHoldIsLeasedToOneRobot(t *testing.T) {
-	b := New()
-	if !b.Lease(0, Hold{Home, at(1)}) || b.Lease(1, Hold{Home, at(1)}) || !b.Lease(0, Hold{Home, at(2)}) || !b.Lease(1, Hold{Home, at(1)}) {
-		t.Fatal("a lease was wrongly given or refused")
+func TestAHoldIsItsRobotsUntilBothKindsOfLeaseEnd(t *testing.T) {
+	b, first, second := New(), at(1), at(2)
+	b.Lease(0, Home, &first)
+	b.Lease(0, Stop, &first)
+	b.Lease(0, Home, &second)
+	if b.Lessee(first) != 0 || b.Lessee(second) != 0 || *b.HoldOf(0, Home) != second {
+		t.Error("a new home must leave the robot its stop")
 	}
-	if b.Lessee(at(1)) != 1 || b.Lessee(at(2)) != 0 || b.HoldOf(0).Cell != at(2) {
-		t.Errorf("leases: %v", b.lessees)
+	if b.Lease(0, Stop, nil); b.Lessee(first) != ledger.None || b.HoldOf(0, Stop) != nil {
+		t.Error("the stop was not given up")
 	}
 }
 
 func TestFreeWaysPassNoShelfAndNoHold(t *testing.T) {
 	b, corridor := newBoard(), warehouse.NewFloor(7, 1)
-	b.Lease(0, Hold{Home, at(5)})
+	b.Lease(0, Home, &warehouse.Cell{X: 5})
 	for _, c := range []struct {
 		steps []Step
 		want  bool
 	}{
-		{[]Step{{Deliver, 2, at(4)}}, true},
-		{[]Step{{Deliver, 2, at(4)}, {Deliver, 1, at(3)}}, true},
-		{[]Step{{Deliver, 2, at(3)}, {Deliver, 1, at(4)}}, false},
-		{[]Step{{Deliver, 1, at(3)}}, false},
-		{[]Step{{Deliver, 2, at(6)}}, false},
+		{[]Step{{Kind: Deliver, Shelf: 2, To: at(4)}}, true},
+		{[]Step{{Kind: Deliver, Shelf: 2, To: at(4)}, {Kind: Deliver, Shelf: 1, To: at(3)}}, true},
+		{[]Step{{Kind: Deliver, Shelf: 2, To: at(3)}, {Kind: Deliver, Shelf: 1, To: at(4)}}, false},
+		{[]Step{{Kind: Deliver, Shelf: 1, To: at(3)}}, false},
+		{[]Step{{Kind: Deliver, Shelf: 2, To: at(6)}}, false},
 	} {
 		if got := b.HaveFreeWays(corridor, c.steps); got != c.want {
 			t.Errorf("%v: got %v", c.steps, got)

@@ -1,6 +1,8 @@
 package missions
 
 import (
+	"slices"
+
 	"crest/node/internal/ledger"
 	"crest/planner/warehouse"
 )
@@ -10,6 +12,7 @@ const waysEffort = 4000
 
 // HaveFreeWays reports whether, with every shelf on its goal, the steps could be done one by one without moving
 // any other. If so, they are no harder than the goals were before. False proves nothing, as the search is short.
+// For a step to an area, a way to any of its cells will do.
 func (b *Board) HaveFreeWays(floor *warehouse.Floor, steps []Step) bool {
 	effort, taken := waysEffort, map[warehouse.Cell]bool{}
 	free := func(cell warehouse.Cell) bool {
@@ -19,18 +22,32 @@ func (b *Board) HaveFreeWays(floor *warehouse.Floor, steps []Step) bool {
 		return floor.IsOpen(cell) && b.Claimant(cell) == ledger.None && b.Lessee(cell) == ledger.None
 	}
 	for _, step := range steps {
-		if taken[b.Goal(step.Shelf)] = false; !connects(b.Goal(step.Shelf), step.To, free, &effort) {
+		left := func(cell warehouse.Cell) int { return Distance(cell, step.To) }
+		if area := floor.AreaNamed(step.Area); area != nil {
+			effort -= len(area.Rectangles)
+			near := slices.MinFunc(area.Rectangles, func(x, y warehouse.Rectangle) int {
+				return distanceTo(x, b.Goal(step.Shelf)) - distanceTo(y, b.Goal(step.Shelf))
+			})
+			left = func(cell warehouse.Cell) int { return distanceTo(near, cell) }
+		}
+		if taken[b.Goal(step.Shelf)] = false; !connects(floor, b.Goal(step.Shelf), left, free, &effort) {
 			return false
 		}
-		taken[step.To] = true
+		if step.Area == "" {
+			taken[step.To] = true
+		}
 	}
 	return true
 }
 
-// connects always goes on from the cell that is nearest to the target.
-func connects(from, to warehouse.Cell, free func(warehouse.Cell) bool, effort *int) bool {
-	seen, open := map[warehouse.Cell]bool{from: true}, map[int][]warehouse.Cell{Distance(from, to): {from}}
-	for nearest, waiting := Distance(from, to), 1; waiting > 0 && *effort > 0; waiting, *effort = waiting-1, *effort-1 {
+func distanceTo(r warehouse.Rectangle, c warehouse.Cell) int {
+	return max(r.Min.X-c.X, c.X-r.Max.X, 0) + max(r.Min.Y-c.Y, c.Y-r.Max.Y, 0)
+}
+
+// connects always goes on from the cell with the least distance left.
+func connects(floor *warehouse.Floor, from warehouse.Cell, left func(warehouse.Cell) int, free func(warehouse.Cell) bool, effort *int) bool {
+	seen, open := map[warehouse.Cell]bool{from: true}, map[int][]warehouse.Cell{left(from): {from}}
+	for nearest, waiting := left(from), 1; waiting > 0 && *effort > 0; waiting, *effort = waiting-1, *effort-1 {
 		for len(open[nearest]) == 0 {
 			nearest++
 		}
@@ -41,12 +58,29 @@ func connects(from, to warehouse.Cell, free func(warehouse.Cell) bool, effort *i
 		at := open[nearest][last]
 		open[nearest] = open[nearest][:last]
 		for _, next := range Beside(at) {
-			if left := Distance(next, to); !seen[next] && free(next) {
+			if left := left(next); !seen[next] && floor.Allows(at, next) && free(next) {
 				seen[next], open[left], nearest, waiting = true, append(open[left], next), min(nearest, left), waiting+1
 			}
 		}
 	}
 	return false
+}
+
+// Nearest returns the closest cell that is wanted, going from start along the lanes through passable cells.
+// With none it returns start.
+func Nearest(floor *warehouse.Floor, start warehouse.Cell, passable, wanted func(warehouse.Cell) bool) (cell warehouse.Cell, found bool) {
+	seen := map[warehouse.Cell]bool{start: true}
+	for queue := []warehouse.Cell{start}; len(queue) > 0; queue = queue[1:] {
+		if wanted(queue[0]) {
+			return queue[0], true
+		}
+		for _, next := range Beside(queue[0]) {
+			if !seen[next] && floor.Allows(queue[0], next) && passable(next) {
+				seen[next], queue = true, append(queue, next)
+			}
+		}
+	}
+	return start, false
 }
 
 // Beside returns the four cells that share a side with one.

@@ -27,6 +27,8 @@ type Brief struct {
 	// Demands has the shelves whose demands may have changed, and Closed all closed cells.
 	Demands map[int]live.Demand
 	Closed  []warehouse.Cell
+	// Awaited says, for each cell of which that may have changed, whether a queued job wants it.
+	Awaited map[warehouse.Cell]bool
 	// ShelfPlan is the answer to the latest Answer.Request, if that has come.
 	ShelfPlan *live.Answer
 
@@ -40,8 +42,9 @@ type Brief struct {
 
 // Robot is one robot as the ledger has it.
 type Robot struct {
-	Hold warehouse.Cell
-	Duty live.Duty
+	// Home is nil for a robot that parks. Stop, if set, is where its routes end instead.
+	Home, Stop *warehouse.Cell
+	Duty       live.Duty
 	// Clearance starts with step number First, after which it holds Load. It is empty off the floor.
 	Clearance []ledger.Step
 	First     uint64
@@ -61,6 +64,8 @@ type Answer struct {
 	Proposal ledger.Proposal
 	// Asides are the shelves that the proposal takes off their goals for the sake of others.
 	Asides []live.Aside
+	// Choices are cells for the shelves that are sent to areas. Each list is to be taken whole, or left.
+	Choices [][]live.Choice
 	// Retimed is true if times now count from this round's brief. Times has those of the routes that have new ones.
 	Retimed bool
 	Times   []Times

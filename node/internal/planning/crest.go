@@ -48,7 +48,7 @@ func (c *crest) Round(_ context.Context, brief *Brief) *Answer {
 func (c *crest) plan(brief *Brief, answer *Answer) (err error) {
 	changes := changesOf(brief)
 	if c.planner == nil {
-		if c.planner, err = c.start(changes); err != nil {
+		if c.planner, err = live.New(c.floor, nil, nil, c.config); err != nil {
 			return err
 		}
 	}
@@ -75,17 +75,6 @@ func (c *crest) plan(brief *Brief, answer *Answer) (err error) {
 	return nil
 }
 
-func (c *crest) start(changes live.Changes) (*live.Planner, error) {
-	robots, shelves := make([]live.Robot, len(changes.Robots)), make([]live.Shelf, len(changes.Demands))
-	for i, account := range changes.Robots {
-		robots[i] = account.Robot
-	}
-	for cell, shelf := range changes.Resting {
-		shelves[shelf].At = cell
-	}
-	return live.New(c.floor, robots, shelves, c.config)
-}
-
 func (c *crest) retime(brief *Brief) error {
 	defer c.stopwatch(PhaseRetime)()
 	progress := make([]live.Progress, len(brief.Robots))
@@ -102,7 +91,7 @@ func (c *crest) report(brief *Brief, answer *Answer) {
 		c.asides = nil
 	}
 	c.asides = append(c.asides, proposal.Asides...)
-	answer.Asides, answer.Proposal = c.asides, proposalOf(brief, proposal.Tails)
+	answer.Asides, answer.Choices, answer.Proposal = c.asides, proposal.Choices, proposalOf(brief, proposal.Tails)
 	answer.HasWork, answer.HasShelfPlan, answer.Request, answer.Statistics = p.HasWork(), proposal.HasShelfPlan, p.Request(), p.Statistics()
 	answer.Blocked = make(map[ledger.ShelfID]string, len(proposal.Blocked))
 	for _, shelf := range proposal.Blocked {

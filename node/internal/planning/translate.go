@@ -16,15 +16,18 @@ var (
 func changesOf(brief *Brief) live.Changes {
 	changes := live.Changes{
 		Taken: brief.Taken, Robots: make([]live.Account, len(brief.Robots)), Resting: make(map[warehouse.Cell]int, len(brief.Resting)),
-		Demands: brief.Demands, Closed: brief.Closed,
+		Demands: brief.Demands, Awaited: brief.Awaited, Closed: brief.Closed,
 	}
 	for cell, shelf := range brief.Resting {
 		changes.Resting[cell] = int(shelf)
 	}
 	for i, r := range brief.Robots {
 		account := live.Account{
-			Robot: live.Robot{Home: r.Hold, Clearance: stepsOf(r.Clearance, r.Load)}, Duty: r.Duty,
+			Robot: live.Robot{Clearance: stepsOf(r.Clearance, r.Load)}, Parks: r.Home == nil, Stop: r.Stop, Duty: r.Duty,
 			Passed: stepsOf(r.Passed, ledger.None), Replaced: r.Replaced, Fixed: r.Fixed,
+		}
+		if r.Home != nil {
+			account.Home = *r.Home
 		}
 		if len(r.Clearance) > 0 {
 			account.Clearance[0].Action, account.Clearance[0].Shelf = live.Move, int(r.Load)

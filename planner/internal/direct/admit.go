@@ -3,6 +3,8 @@ package direct
 import (
 	"math"
 	"slices"
+
+	"crest/planner/internal/schedule"
 )
 
 // slack is how many deliveries of later ranks may overtake a batch.
@@ -11,6 +13,19 @@ func (d *Direct) slack() int { return max(16, 2*len(d.all)) }
 // window is how many shelves the tours are filled up to. A wider one saves a few percent of empty trips, but
 // the order within it is so loose that a job's finish can no longer be forecast.
 func (d *Direct) window() int { return d.slack() * 3 / 8 }
+
+// RoomUpTo is how many more shelves the robots could soon take, after those that are pending up to a rank.
+func (d *Direct) RoomUpTo(rank schedule.Rank) int {
+	const spare = 2
+	room := len(d.all) + len(d.all)/2 + spare
+	for _, b := range d.queue.batches {
+		if room <= 0 || rank.Before(b.Rank) {
+			break
+		}
+		room -= len(b.shelves)
+	}
+	return room
+}
 
 // backlog reports whether any pending shelf is not in the tours.
 func (d *Direct) backlog() bool { return d.queue.pending > len(d.pickups.all) }

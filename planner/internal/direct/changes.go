@@ -45,6 +45,7 @@ func (d *Direct) Notice(shelf int32) {
 // Review takes note that anything may have changed: shelves, robots, homes and closed cells.
 func (d *Direct) Review() {
 	fixed := false
+	d.grow()
 	for shelf, was := range d.known {
 		fixed = fixed || was.Fixed != d.Shelves[shelf].Fixed
 		d.Notice(int32(shelf))
@@ -103,10 +104,13 @@ func (d *Direct) wake(shelf int32) {
 // refile takes a shelf out of the tours, and puts it where it now belongs in the queue, if anywhere.
 func (d *Direct) refile(shelf int32) {
 	was, now := d.known[shelf], d.Shelves[shelf]
-	if d.wanted.Get(was.Goal) == shelf {
+	if was.Goal != grid.None && d.wanted.Get(was.Goal) == shelf {
 		d.wanted.Set(was.Goal, grid.None)
 	}
-	d.wanted.Set(now.Goal, shelf)
+	if now.Goal != grid.None {
+		d.wanted.Set(now.Goal, shelf)
+	}
+	d.noteNamed(shelf)
 	d.leave(shelf)
 	d.known[shelf], d.status[shelf] = now, unseen
 	delete(d.preemptions, shelf)

@@ -28,6 +28,14 @@ func standingOf(r *schedule.Robot) standing {
 	}
 }
 
+// holdOf is a robot's home or, if it parks, the end of its route, which is no spot while it shelters.
+func holdOf(r *schedule.Robot) grid.Cell {
+	if r.Parks {
+		return r.Last()
+	}
+	return r.Home
+}
+
 // muster takes note if the robots that can work are not the same as in the last round.
 func (d *Direct) muster() {
 	same := d.standings != nil && len(d.standings) == len(d.Robots)
@@ -45,21 +53,21 @@ func (d *Direct) recrew() bool {
 	for robot := range d.Robots {
 		r := &d.Robots[robot]
 		if standings[robot] = standingOf(r); standings[robot] == parked {
-			shut[r.Route[len(r.Route)-1].Cell] = true
+			shut[r.Last()] = true
 		}
 	}
 	barred := slices.Clone(shut)
-	for robot := range d.Robots {
-		barred[d.Robots[robot].Home] = true
+	for c, isHome := range d.IsHome {
+		barred[c] = barred[c] || isHome
 	}
 	if slices.Equal(standings, d.standings) && slices.Equal(shut, d.shut) && slices.Equal(barred, d.barred) {
 		return false
 	}
 	d.standings, d.shut, d.barred, d.regions = standings, shut, barred, nil
-	if slices.Contains(d.shut, true) {
+	if slices.Contains(d.shut, true) || d.Grid.HasLanes() {
 		d.findRegions()
 	}
-	d.keepTours(func(robot int) bool { return standings[robot] == working && !shut[d.Robots[robot].Home] })
+	d.keepTours(func(robot int) bool { return standings[robot] == working && !shut[holdOf(&d.Robots[robot])] })
 	return true
 }
 
@@ -112,7 +120,7 @@ func (d *Direct) reaches(robot int, c grid.Cell) bool {
 		return true
 	}
 	r := &d.Robots[robot]
-	home := d.regions[r.Home]
+	home := d.regions[holdOf(r)]
 	if d.regions[c] != home && c != r.End() {
 		return false
 	}
@@ -138,6 +146,9 @@ const mostFailures = 3
 
 // give commits an errand to the preferred robot or, failing that, to the one that is there first.
 func (d *Direct) give(errand schedule.Errand, preferred int) bool {
+	if d.Shelves[errand.Shelf].Robot != grid.None {
+		return d.giveNamed(errand)
+	}
 	from := d.Shelves[errand.Shelf].At
 	var failed []int
 	for robot := preferred; len(failed) < mostFailures; robot = grid.None {

@@ -78,7 +78,7 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 	at := g.Shelves[blocker]
 	far := g.Grid.Manhattan(at.At, at.Goal)
 	return g.cheapestWay(at.At, shelf, func(grid.Cell) int32 { return 0 }, func(c grid.Cell) int32 {
-		if g.Occupant[c] != grid.None || g.trench.has(c) {
+		if g.Occupant[c] != grid.None || g.trench.has(c) || !g.Grid.MayPlace(c) {
 			return grid.None
 		}
 		// Going toward its goal is not wasted. The sum is never negative, as the search needs.

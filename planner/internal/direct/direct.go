@@ -57,6 +57,8 @@ type Direct struct {
 
 	// known is each shelf as the strategy last saw it.
 	known []schedule.Shelf
+	// named are the pending shelves that only one robot may take.
+	named map[int32]bool
 	// reach is the last rank that the tours have admitted. Its priority is the one that they serve.
 	reach schedule.Rank
 	// limit is the last rank that may be served, and failed the last of those that made a round Stuck.
@@ -89,23 +91,30 @@ type Direct struct {
 
 // New returns the strategy for a schedule. The first round does the setting up.
 func New(s *schedule.Schedule, seed uint64) *Direct {
-	count := len(s.Shelves)
 	d := &Direct{
 		digger: digger{ways: &ways{Schedule: s, wanted: grid.NewPaged[int32](s.Grid.Size(), grid.None)}},
-		tours:  tours{tasks: make([]task, count), random: rand.NewPCG(seed, 0)},
-		status: make([]status, count), waiters: make([][]int32, count), awaits: make([]int32, count),
-		fewest: math.MaxInt, effort: 1, queue: newQueue(count), known: slices.Clone(s.Shelves),
-		reach: schedule.FirstRank, limit: schedule.LastRank, preemptions: map[int32]int{}, dug: map[int32][]uint64{},
+		tours:  tours{random: rand.NewPCG(seed, 0), pickups: newIndex(s.Grid, 0)},
+		fewest: math.MaxInt, effort: 1, reach: schedule.FirstRank, limit: schedule.LastRank,
+		preemptions: map[int32]int{}, dug: map[int32][]uint64{}, named: map[int32]bool{},
 		restartsAt: map[int32]int{}, keeping: keeping{putBacks: map[int32]heir{}},
 	}
-	for shelf, at := range s.Shelves {
-		if d.wanted.Set(at.Goal, int32(shelf)); at.At != at.Goal {
-			d.queue.add(int32(shelf), at.Rank)
-		}
+	d.grow()
+	for shelf := range int32(len(s.Shelves)) {
+		d.refile(shelf)
 	}
-	d.pickups = newIndex(s.Grid, count)
 	return d
 }
+
+// grow makes room for the shelves that the schedule has gained. They are known as gone.
+func (d *Direct) grow() {
+	more := len(d.Shelves) - len(d.known)
+	d.known = append(d.known, slices.Repeat([]schedule.Shelf{{At: grid.None, Goal: grid.None, Robot: grid.None}}, more)...)
+	d.tasks, d.status, d.waiters, d.awaits = grown(d.tasks, more), grown(d.status, more), grown(d.waiters, more), grown(d.awaits, more)
+	d.queue.of, d.queue.slot = grown(d.queue.of, more), grown(d.queue.slot, more)
+	d.pickups.grow(more)
+}
+
+func grown[T any](list []T, more int) []T { return append(list, make([]T, more)...) }
 
 // Attempts counts the deliveries that were tried, and those that were committed.
 func (d *Direct) Attempts() schedule.Attempts { return d.attempts }
@@ -180,6 +189,9 @@ func (d *Direct) serve() schedule.Outcome {
 		}
 		d.failed, d.wantsRobot = overdue.Rank, false
 		return schedule.Stuck
+	}
+	if d.serveNamed() {
+		return schedule.Committed
 	}
 	for d.admit(d.window() - len(d.pickups.all)); ; d.admit(d.window()) {
 		if len(d.pickups.all) > 0 {

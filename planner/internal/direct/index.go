@@ -1,6 +1,10 @@
 package direct
 
-import "crest/planner/internal/grid"
+import (
+	"slices"
+
+	"crest/planner/internal/grid"
+)
 
 // index is a set of shelves that finds those near a cell. It coarsens as it empties.
 type index struct {
@@ -16,12 +20,15 @@ type index struct {
 }
 
 func newIndex(g *grid.Grid, shelves int) *index {
-	x := &index{grid: g, slot: make([]int32, shelves), cell: make([]grid.Cell, shelves)}
-	for shelf := range x.slot {
-		x.slot[shelf] = grid.None
-	}
+	x := &index{grid: g}
+	x.grow(shelves)
 	x.refile(0)
 	return x
+}
+
+// grow makes room for so many more shelves.
+func (x *index) grow(more int) {
+	x.slot, x.cell = append(x.slot, slices.Repeat([]int32{grid.None}, more)...), grown(x.cell, more)
 }
 
 // refile sizes the buckets so that each would hold one to four of so many shelves.

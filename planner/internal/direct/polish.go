@@ -82,7 +82,7 @@ func (p *polisher) addNeighbours(robot int, leg schedule.Leg) {
 	p.sightings = p.sightings[:0]
 	for _, step := range p.Robots[robot].Route[leg.First : leg.Last+1] {
 		if step.Depart > step.Arrive || p.random.IntN(sparsely) == 0 {
-			for _, next := range &p.Grid.Next[step.Cell] {
+			for _, next := range &p.Grid.Beside[step.Cell] {
 				if next != grid.None {
 					p.sightings = p.Neighbours(p.sightings, next, step.Arrive, min(step.Depart-step.Arrive, longestWait)+p.Gap)
 				}

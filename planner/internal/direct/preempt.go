@@ -79,7 +79,7 @@ func (d *Direct) cutForGoal(shelf int32, horizon schedule.Time) (cut schedule.Cu
 		return cut, false
 	}
 	// The shelf, and any that is parked on its goal, must also pass the cells beside that.
-	around := slices.DeleteFunc(append([]grid.Cell{at.Goal}, d.Grid.Next[at.Goal][:]...), func(c grid.Cell) bool { return c == grid.None })
+	around := slices.DeleteFunc(append([]grid.Cell{at.Goal}, d.Grid.Beside[at.Goal][:]...), func(c grid.Cell) bool { return c == grid.None })
 	if wider, ok := d.CutOff(0, around...); ok && d.outranks(shelf, wider) {
 		return wider, true
 	}

@@ -25,10 +25,6 @@ type queue struct {
 	pending int
 }
 
-func newQueue(shelves int) queue {
-	return queue{of: make([]*batch, shelves), slot: make([]int32, shelves)}
-}
-
 func (q *queue) find(rank schedule.Rank) (at int, found bool) {
 	return slices.BinarySearchFunc(q.batches, rank, func(b *batch, rank schedule.Rank) int { return b.Compare(rank) })
 }

@@ -6,10 +6,10 @@ import "crest/planner/internal/grid"
 // With fewer than two, a shelf on the cell cuts nothing.
 func (w *ways) arcs(c grid.Cell, by obstacles) (seeds [4]grid.Cell, count int) {
 	open := func(c grid.Cell) bool { return c != grid.None && w.passable(c, by) }
-	beside := &w.Grid.Next[c]
+	beside := &w.Grid.Beside[c]
 	for heading, side := range beside {
 		turned := (heading + 1) & 3
-		if open(side) && (!open(beside[turned]) || !open(w.Grid.Next[side][turned])) {
+		if open(side) && (!open(beside[turned]) || !open(w.Grid.Beside[side][turned])) {
 			seeds[count] = side
 			count++
 		}
@@ -81,7 +81,7 @@ func (w *ways) floodsFrom(c grid.Cell, by obstacles) floods {
 func (f *floods) spread(side int) {
 	cell := f.sides[side][f.done[side]]
 	f.done[side]++
-	for _, next := range &f.Grid.Next[cell] {
+	for _, next := range &f.Grid.Beside[cell] {
 		switch {
 		case next == grid.None || next == f.centre || !f.passable(next, f.by):
 		case !f.behind.has(next):

@@ -24,7 +24,7 @@ func (d *Direct) assign(robot int, errand schedule.Errand) bool {
 // evict sends home a robot that shelters on a cell.
 func (d *Direct) evict(c grid.Cell) {
 	for robot := range d.Robots {
-		if r := &d.Robots[robot]; d.Sheltering && r.Stranded() && r.Route[len(r.Route)-1].Cell == c {
+		if r := &d.Robots[robot]; d.Sheltering && r.Stranded() && r.Last() == c {
 			d.SendHome(robot)
 		}
 	}
@@ -44,7 +44,7 @@ func (d *Direct) gather() {
 func (d *Direct) dismiss(now float32) {
 	for i := range d.all {
 		t := &d.all[i]
-		if r := &d.Robots[t.robot]; len(t.shelves) == 0 && t.start < now && r.Stranded() && !d.roomy(r.Route[len(r.Route)-1].Cell) {
+		if r := &d.Robots[t.robot]; len(t.shelves) == 0 && t.start < now && r.Stranded() && !d.roomy(r.Last()) {
 			d.SendHome(t.robot)
 		}
 	}
@@ -52,8 +52,8 @@ func (d *Direct) dismiss(now float32) {
 
 // roomy reports whether the eight cells round one are all open floor.
 func (d *Direct) roomy(c grid.Cell) bool {
-	for heading, side := range d.Grid.Next[c] {
-		if side == grid.None || d.Grid.Next[side][(heading+1)&3] == grid.None {
+	for heading, side := range d.Grid.Beside[c] {
+		if side == grid.None || d.Grid.Beside[side][(heading+1)&3] == grid.None {
 			return false
 		}
 	}

@@ -88,7 +88,7 @@ func (d *Direct) classify(shelf int32) (status, int32) {
 		return ready, length
 	}
 	for _, cell := range d.pocket {
-		for _, next := range &d.Grid.Next[cell] {
+		for _, next := range &d.Grid.Beside[cell] {
 			if next != grid.None && d.Occupant[next] != grid.None && d.Occupant[next] != shelf {
 				d.await(shelf, d.Occupant[next])
 			}

@@ -90,6 +90,7 @@ func (w *ways) length(from, to grid.Cell, by obstacles) int32 {
 }
 
 // advance expands a cell. A move changes A*'s estimate by 0 or 2, so two stacks do for its queue.
+// Along lanes it may be more, and the way that is found may then not be the shortest.
 func (w *ways) advance(cell grid.Cell, field grid.Field, by obstacles) {
 	reached, nearing := mark{w.ahead.generation, w.ahead.get(cell) + 1}, field.Nearing(cell)
 	for heading, next := range &w.Grid.Next[cell] {
@@ -113,7 +114,7 @@ func (w *ways) advance(cell grid.Cell, field grid.Field, by obstacles) {
 
 // floodMeets spreads the flood from one cell, and reports whether it touched the search.
 func (w *ways) floodMeets(cell grid.Cell, by obstacles) bool {
-	for _, next := range &w.Grid.Next[cell] {
+	for _, next := range &w.Grid.Beside[cell] {
 		if next == grid.None || w.behind.has(next) {
 			continue
 		}

@@ -19,6 +19,13 @@ func (g *Grid) Previous(c Cell, heading int) Cell {
 	return None
 }
 
+// TwoWay returns the grid as if every lane went both ways. It is not for Distances.
+func (g *Grid) TwoWay() *Grid {
+	both := *g
+	both.Next, both.lanes = g.Beside, false
+	return &both
+}
+
 // mark applies the floor's rules to a grid whose moves all go both ways.
 func (g *Grid) mark(floor *warehouse.Floor) {
 	g.Beside = g.Next

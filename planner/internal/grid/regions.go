@@ -87,6 +87,9 @@ func (g *Grid) Nearest(start Cell, passable, wanted func(Cell) bool) Cell {
 // HasBypass reports whether all that passes c over passable cells could go round it, by ways that keep close to it.
 func (g *Grid) HasBypass(c Cell, passable func(Cell) bool) bool {
 	const reach = 8
+	if !g.lanes && g.isRinged(c, passable) {
+		return true
+	}
 	around := func(other Cell) bool { return other != c && passable(other) && g.Manhattan(c, other) <= reach }
 	for heading := range 4 {
 		from := g.Previous(c, heading)
@@ -103,4 +106,17 @@ func (g *Grid) HasBypass(c Cell, passable func(Cell) bool) bool {
 		}
 	}
 	return true
+}
+
+// isRinged reports whether the eight cells round one join all its passable sides.
+func (g *Grid) isRinged(c Cell, passable func(Cell) bool) bool {
+	open := func(c Cell) bool { return c != None && passable(c) }
+	arcs := 0
+	for heading, side := range g.Beside[c] {
+		turned := (heading + 1) & 3
+		if open(side) && (!open(g.Beside[c][turned]) || !open(g.Beside[side][turned]) || g.Beside[g.Beside[c][turned]][heading] == None) {
+			arcs++
+		}
+	}
+	return arcs <= 1
 }

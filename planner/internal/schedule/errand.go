@@ -19,20 +19,24 @@ type Errand struct {
 // There is always one if no robot is stranded, the homes do not cut the floor, and the shelf has a way between
 // the final cells of the others: the robot can wait at home until all are home (Theorem 1).
 func (s *Schedule) Assign(robot int, errand Errand) bool {
+	return s.MayTake(robot, errand.Shelf) && s.Grid.MayPlace(errand.To) && s.assign(robot, errand)
+}
+
+func (s *Schedule) assign(robot int, errand Errand) bool {
 	r := &s.Robots[robot]
 	from := s.Shelves[errand.Shelf].At
 	if occupant := s.Occupant[errand.To]; occupant != grid.None && occupant != errand.Shelf {
 		return false
 	}
 	keep := r.Work
-	for r.Route[keep].Depart < errand.NotBefore {
+	for r.Route[keep].Depart < errand.NotBefore || s.isBound(r, keep+1) {
 		keep++
 	}
 	if keep == r.Work && s.StillHolds(robot, errand.Shelf) {
 		keep--
 	}
 	trip := trip{Errand: errand, from: from, liftAt: Never, placeAt: Never, mayPutDown: true, goHome: true, serial: s.serial}
-	if !s.replan(robot, keep, trip) {
+	if !s.replanPast(robot, keep, trip) {
 		return false
 	}
 	s.serial++
@@ -42,7 +46,7 @@ func (s *Schedule) Assign(robot int, errand Errand) bool {
 
 // SendHome replaces a robot's dummy path with a new one, and reports whether there was a way.
 func (s *Schedule) SendHome(robot int) bool {
-	return s.replan(robot, s.Robots[robot].Work, trip{Errand: Errand{Shelf: grid.None}, goHome: true})
+	return s.replanPast(robot, s.Robots[robot].Work, trip{Errand: Errand{Shelf: grid.None}, goHome: true})
 }
 
 // replan replaces the steps after keep with a trip, or changes nothing.

@@ -16,7 +16,7 @@ type estimator struct {
 }
 
 func (q *search) prepareEstimates() {
-	if q.soonestHome = -Never; !q.park && !q.shelter {
+	if q.soonestHome = -Never; !q.park && !q.shelter && !q.Robots[q.robot].Parks {
 		home := q.Robots[q.robot].Home
 		q.toHome = q.Distances.To(home)
 		// The robot's own visit there, if it is the last, has no end as yet.
@@ -81,9 +81,18 @@ func (q *search) left(n *node) Time {
 		return q.travel(n, &q.toDestination)
 	case q.park || q.shelter:
 		return 0
+	case q.Robots[q.robot].Parks:
+		return q.toSpot(n.cell)
 	default:
 		return q.travel(n, &q.toHome)
 	}
+}
+
+func (q *search) toSpot(c grid.Cell) Time {
+	if q.Spots == nil {
+		return Never
+	}
+	return q.Spots.Distance[c] * q.timing.Move
 }
 
 // rank orders states by when their stage may end, then by the travel left. Greed is added after the bound

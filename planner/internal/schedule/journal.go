@@ -77,9 +77,14 @@ func (s *Schedule) replaceTail(robot, keep int, tail []Step, work int) {
 	}
 	kept := r.Route[keep]
 	s.visits.Get(kept.Cell)[s.lastVisit(robot, kept.Cell)].to = kept.Depart
-	for _, step := range r.Route[keep+1:] {
-		s.reserve(robot, step)
+	var from Time
+	for i := keep + 1; i < len(r.Route); i++ {
+		if i == keep+1 || !s.isBound(r, i) {
+			from = r.Route[i].Arrive
+		}
+		s.reserve(robot, r.Route[i], from)
 	}
+	s.noteSpot(r)
 }
 
 // departure derives when a step ends from when the next one arrives.

@@ -69,6 +69,7 @@ func (s *Schedule) Uproot(robot int) (acted []grid.Cell) {
 		}
 	}
 	r.Route, r.Work, r.Cleared, r.Kept, r.Available = nil, 0, 0, 0, false
+	s.noteSpot(r)
 	return acted
 }
 
@@ -89,6 +90,7 @@ func (s *Schedule) Plant(robot int, route []Step) {
 		s.visits.Set(route[i].Cell, slices.Insert(s.visits.Get(route[i].Cell), 0, added))
 		s.refreshResting(route[i].Cell, 0)
 	}
+	s.noteSpot(r)
 }
 
 // SetResting says which shelf, or None, is on a cell now.

@@ -32,6 +32,8 @@ type trip struct {
 	mayPutDown bool
 	// goHome asks for a dummy path, which park lets end on any cell that nobody needs later.
 	goHome, park bool
+	// avoid are cells on which the dummy path must not end.
+	avoid []grid.Cell
 	// due, if set, is the latest time for the place or, with no shelf, for the end.
 	due Time
 	// giveUpAt, if set, is the count of Expansions at which the search fails.
@@ -112,7 +114,7 @@ func (q *search) findDelivery(start node, loaded bool) int32 {
 		start.label = carrying
 	}
 	root := q.offer(start)
-	if root != grid.None && loaded && q.mayPutDown {
+	if root != grid.None && loaded && q.mayPutDown && q.Grid.MayPlace(start.cell) {
 		if placed, ok := q.act(root, approaching, q.timing.Place); ok {
 			q.offer(placed)
 		}
@@ -157,10 +159,12 @@ func (q *search) findHome(start node) int32 {
 }
 
 func (q *search) mayStay(c grid.Cell) bool {
-	if q.park || c == q.Robots[q.robot].Home {
+	switch r := &q.Robots[q.robot]; {
+	case !q.Grid.MayStop(c) || slices.Contains(q.avoid, c):
+		return false
+	case q.park || c == r.Home || r.Parks && q.IsSpot(c):
 		return true
-	}
-	if !q.shelter {
+	case !q.shelter:
 		return false
 	}
 	shelf := q.Occupant[c]
@@ -175,7 +179,7 @@ func (q *search) mayStay(c grid.Cell) bool {
 // act returns the state after a lift or a place on the spot, if the safe interval is long enough.
 func (q *search) act(at int32, next label, duration Time) (node, bool) {
 	n := q.all[at]
-	n.parent, n.label, n.waypoint, n.ready, n.tried = at, next, 0, n.ready+duration, 0
+	n.parent, n.label, n.waypoint, n.ready, n.tried, n.passage = at, next, 0, n.ready+duration, 0, 0
 	return n, n.ready <= q.latestDeparture(n.cell, int(n.interval))
 }
 
@@ -212,8 +216,12 @@ func (q *search) pop(open *frontier) (int32, rank) {
 // steps turns the nodes that lead to end into steps, and counts those up to the last place.
 func (q *search) steps(end int32) (tail []Step, work int) {
 	tail, dummy := q.tail[:0], 0
-	for n := q.all[end]; n.parent != grid.None; n = q.all[n.parent] {
-		before := q.all[n.parent]
+	for n, before := q.all[end], (node{}); n.parent != grid.None; n = before {
+		before = q.all[n.parent]
+		if within := q.passages[before.passage]; within.goesOn && n.label == before.label {
+			// A wait that was found within a passage is made before it.
+			before.ready = n.ready - q.passages[n.passage].lead + within.lead
+		}
 		step := Step{Cell: n.cell, Shelf: q.Shelf, Arrive: n.ready, Kind: Carry, Heading: n.heading}
 		switch {
 		case n.label == before.label && n.label != carrying:

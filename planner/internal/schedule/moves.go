@@ -20,7 +20,7 @@ func (q *search) expand(at int32, limit rank) {
 				continue
 			}
 		}
-		child.ready = n.ready + q.timing.turn(n.heading, child.heading) + q.timing.Move
+		child.ready = n.ready + q.timing.turn(n.heading, child.heading) + q.timing.Move + q.slowness(n.cell, next)
 		left := q.left(&child)
 		if best := q.rank(&child, left); best > limit && q.Via == nil {
 			postponed = min(postponed, best)
@@ -57,12 +57,16 @@ func (q *search) move(n, next *node, left Time) {
 	child, loaded := *next, n.label == carrying
 	here, visits := q.visits.Get(n.cell), q.visits.Get(child.cell)
 	latest := min(q.closes(here, int(n.interval))+q.timing.Move, Never-1)
+	var lead Time
+	if q.Grid.NoStop != nil {
+		lead, latest = q.enterPassage(n, &child, latest)
+	}
 	interval := recentIntervalAfter(visits, next.ready)
 	if loaded && q.Via != nil {
 		interval = max(interval, q.viaOpens[child.waypoint])
 	}
 	for ; interval <= len(visits); interval++ {
-		child.ready, child.interval = max(next.ready, q.opens(visits, interval)), int32(interval)
+		child.ready, child.interval = max(next.ready, q.opens(visits, interval)+lead), int32(interval)
 		if child.ready > latest {
 			return
 		}

@@ -16,7 +16,9 @@ type node struct {
 	ready    Time
 	parent   int32
 	// sibling is the previous node with the same cell and label.
-	sibling    int32
+	sibling int32
+	// passage indexes nodes.passages.
+	passage    int32
 	label      label
 	heading    grid.Heading
 	superseded bool
@@ -29,6 +31,7 @@ const expanded = 1 << 4
 // nodes finds a search's states by cell. Generation stamps spare it a pass over the floor for each search.
 type nodes struct {
 	all        []node
+	passages   []passage
 	latest     grid.Paged[stamped]
 	cells      int
 	generation uint32
@@ -45,7 +48,7 @@ func (t *nodes) reset(cells int) {
 	if t.generation++; t.cells == 0 || t.generation == 0 {
 		t.latest, t.generation = grid.NewPaged(cells*int(labelCount), stamped{}), 1
 	}
-	t.all, t.cells = t.all[:0], cells
+	t.all, t.passages, t.cells = t.all[:0], append(t.passages[:0], outside), cells
 }
 
 // oversized reports whether a rare long search has left much more memory than the many since have needed.
@@ -72,10 +75,11 @@ func (t *nodes) add(n *node, timing *Timing) int32 {
 		if (known.heading^n.heading)&1 != 0 {
 			turn = max(turn, timing.Reverse-turn)
 		}
-		if known.ready+turn <= n.ready {
+		old, fresh := &t.passages[known.passage], &t.passages[n.passage]
+		if known.ready+turn <= n.ready && old.isNoWorse(fresh) {
 			return grid.None
 		}
-		known.superseded = n.ready+turn <= known.ready
+		known.superseded = n.ready+turn <= known.ready && fresh.isNoWorse(old)
 	}
 	n.sibling, n.superseded = slot.node, false
 	slot.node = int32(len(t.all))

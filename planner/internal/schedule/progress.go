@@ -47,9 +47,9 @@ func (s *Schedule) Confirm(robot int) {
 }
 
 // Duration is how long a step after the first takes if nothing is in the way.
-func (r *Robot) Duration(step int) Time {
+func (s *Schedule) Duration(r *Robot, step int) Time {
 	if kind := r.Route[step].Kind; kind.isAction() {
 		return r.Timing.action(kind)
 	}
-	return r.Timing.turn(r.Route[step-1].Heading, r.Route[step].Heading) + r.Timing.Move
+	return s.moveTime(&r.Timing, &r.Route[step-1], &r.Route[step])
 }

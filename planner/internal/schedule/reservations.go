@@ -64,9 +64,9 @@ func (s *Schedule) restingIn(c grid.Cell, interval int) int32 {
 	return s.visits.Get(c)[interval-1].rests
 }
 
-func (s *Schedule) reserve(robot int, step Step) {
+func (s *Schedule) reserve(robot int, step Step, from Time) {
 	at := intervalAfter(s.visits.Get(step.Cell), step.Arrive)
-	added := visit{from: step.Arrive, to: step.Depart, robot: int32(robot), rests: grid.None, kind: step.Kind}
+	added := visit{from: from, to: step.Depart, robot: int32(robot), rests: grid.None, kind: step.Kind}
 	if step.Kind == Place {
 		added.rests = step.Shelf
 	}

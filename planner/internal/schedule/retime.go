@@ -60,7 +60,7 @@ func (t *Retimer) Start(s *Schedule, due []Time) {
 		}
 		first.Arrive = due[robot] - r.Timing.action(first.Kind)
 		if r.Cleared > 0 {
-			first.Arrive -= r.Duration(1)
+			first.Arrive -= s.Duration(r, 1)
 		}
 		s.visits.Get(first.Cell)[0].from = -Never
 		t.ready, t.awaits[robot] = append(t.ready, robot), grid.None
@@ -102,32 +102,32 @@ func (t *Retimer) Confirm(s *Schedule, robot int) {
 // advance times a robot's steps until one must wait for a visit that has no time yet.
 func (t *Retimer) advance(s *Schedule, robot int) error {
 	r := &s.Robots[robot]
+	var from Time
 	for i := t.timed[robot] + 1; i < len(r.Route); i++ {
 		before, step := &r.Route[i-1], &r.Route[i]
 		step.Arrive = r.Finish(i - 1)
 		at := int(t.turn.Get(step.Cell)) + 1
 		if step.Cell != before.Cell {
-			if at--; s.visits.Get(step.Cell)[at].robot != int32(robot) {
-				t.awaits[robot] = step.Cell
+			opens, known := t.opening(s, robot, i)
+			if !known {
 				return nil
 			}
-			step.Arrive += r.Duration(i)
-			if at > 0 && s.visits.Get(step.Cell)[at-1].robot != int32(robot) {
-				wait := max(s.earliestArrival(step.Cell, at)-step.Arrive, 0)
-				step.Arrive += wait
-				if i <= r.Work || r.Work == r.Cleared {
-					t.Waits[robot] += wait
-				}
+			at, step.Arrive = at-1, step.Arrive+s.Duration(r, i)
+			wait := max(opens-step.Arrive, 0)
+			if step.Arrive += wait; i <= r.Work || r.Work == r.Cleared {
+				t.Waits[robot] += wait
 			}
 		}
 		if err := s.checkStep(robot, i, at); err != nil {
 			return err
 		}
-		s.visits.Get(step.Cell)[at].from = step.Arrive
 		if i <= r.Cleared {
 			// A cleared cell is held from now, however late its robot may come.
-			s.visits.Get(step.Cell)[at].from = -Never
+			from = -Never
+		} else if !s.isBound(r, i) {
+			from = step.Arrive
 		}
+		s.visits.Get(step.Cell)[at].from = from
 		if i%fetchAhead == 1 {
 			t.fetch(s, r.Route[i+1:min(i+1+fetchAhead, len(r.Route))])
 		}
@@ -136,6 +136,25 @@ func (t *Retimer) advance(s *Schedule, robot int) error {
 		t.timed[robot], t.effort = i, t.effort-1
 	}
 	return nil
+}
+
+// opening returns when the cell of a move is free, with those of the passage that it starts. If that is not yet
+// known, the robot awaits its turn.
+func (t *Retimer) opening(s *Schedule, robot, move int) (opens Time, known bool) {
+	r := &s.Robots[robot]
+	opens = -Never
+	for i := move; i == move || s.isBound(r, i) && !s.isBound(r, move); i++ {
+		cell := r.Route[i].Cell
+		at, visits := int(t.turn.Get(cell)), s.visits.Get(cell)
+		if visits[at].robot != int32(robot) {
+			t.awaits[robot] = cell
+			return 0, false
+		}
+		if at > 0 && visits[at-1].robot != int32(robot) {
+			opens = max(opens, s.opens(visits, at))
+		}
+	}
+	return opens, true
 }
 
 const fetchAhead = 16

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/holds"
 	"crest/planner/warehouse"
 )
 
@@ -57,7 +58,9 @@ func (s Step) Holds() int32 {
 
 // Robot is a robot and its route.
 type Robot struct {
+	// Home is, for a robot that Parks, the spot on which its route ends, or None.
 	Home   grid.Cell
+	Parks  bool
 	Timing Timing
 	// Route ends unloaded and at Home, unless the robot is Stranded. It is empty for a robot off the floor.
 	Route []Step
@@ -74,6 +77,9 @@ type Robot struct {
 // End is the cell on which the robot's committed work ends.
 func (r *Robot) End() grid.Cell { return r.Route[r.Work].Cell }
 
+// Last is the cell on which the robot's route ends.
+func (r *Robot) Last() grid.Cell { return r.Route[len(r.Route)-1].Cell }
+
 // Avail is the paper's avail(a): when the robot's committed work ends.
 func (r *Robot) Avail() Time { return r.Finish(r.Work) }
 
@@ -83,12 +89,15 @@ func (r *Robot) Finish(step int) Time {
 }
 
 // Stranded reports whether the route ends away from home. Such a robot blocks its last cell for ever.
-func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Route[len(r.Route)-1].Cell != r.Home }
+func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Last() != r.Home }
 
 // Shelf is a shelf as it will be when all committed work is done.
 type Shelf struct {
+	// At and Goal are None for a shelf that is gone.
 	At, Goal grid.Cell
 	Rank
+	// Robot is the only one that may take it, or None.
+	Robot int32
 	// Fixed shelves must not be lifted. Their Goal is At.
 	Fixed bool
 }
@@ -102,6 +111,10 @@ type Schedule struct {
 	// Occupant is the shelf that rests on each cell when all committed work is done, or None.
 	Occupant []int32
 	IsHome   []bool
+	// Spots is nil on a floor with no parking.
+	Spots *holds.Spots
+	// Slow, unless it is nil, has what a speed limit adds to a move into or out of each cell.
+	Slow []Time
 	// Closed cells may be left but not entered. Distances ignores them.
 	Closed []bool
 	// Gap is the least time from one robot's departure from a cell to the next one's arrival.
@@ -132,7 +145,8 @@ func New(g *grid.Grid, gap Time) *Schedule {
 	}
 }
 
-// FromScenario returns the offline schedule of a well-formed scenario, with every robot at home at step 0.
+// FromScenario returns the offline schedule of a well-formed scenario, with every robot on its start at step 0.
+// One that has no Home parks or, on a floor with no parking, is at home. Any that is not at home is Stranded.
 func FromScenario(scenario *warehouse.Scenario, rules warehouse.Rules, liftSteps int) *Schedule {
 	return OnGrid(grid.New(scenario.Floor), scenario, rules, liftSteps)
 }
@@ -149,31 +163,42 @@ func OnGrid(g *grid.Grid, scenario *warehouse.Scenario, rules warehouse.Rules, l
 	}
 	timing := Timing{Move: 1, Lift: Time(liftSteps), Place: Time(liftSteps)}
 	for _, robot := range scenario.Robots {
-		home := s.Grid.Index(robot.At)
-		s.AddRobot(home, timing, []Step{{Cell: home, Shelf: grid.None, Depart: Never}})
+		at, home := g.Index(robot.At), grid.Cell(grid.None)
+		if robot.Home != nil {
+			home = g.Index(*robot.Home)
+		} else if g.Parking == nil {
+			home = at
+		}
+		s.AddRobot(home, timing, []Step{{Cell: at, Shelf: grid.None, Depart: Never}})
+	}
+	s.Spots = holds.FindSpots(g, s.IsHome)
+	for robot := range s.Robots {
+		s.noteSpot(&s.Robots[robot])
 	}
 	return s
 }
 
-// AddShelf adds a shelf that rests on a cell, or that a robot holds if at is None. Shelves come before robots.
+// AddShelf adds a shelf that rests on a cell, or on none as yet. It comes before a robot that holds it.
 func (s *Schedule) AddShelf(at, goal grid.Cell) {
 	if at != grid.None {
 		s.Occupant[at] = int32(len(s.Shelves))
 		s.resting.Set(at, s.Occupant[at])
 	}
-	s.Shelves = append(s.Shelves, Shelf{At: at, Goal: goal})
+	s.Shelves = append(s.Shelves, Shelf{At: at, Goal: goal, Robot: grid.None})
 }
 
 // AddRobot adds an available robot whose route is all cleared, and shares no cell with another's.
-// If the route ends loaded, the robot puts the shelf down there.
+// If the route ends loaded, the robot puts the shelf down there. With None for a home, it parks.
 func (s *Schedule) AddRobot(home grid.Cell, timing Timing, route []Step) {
 	robot, last := len(s.Robots), max(len(route)-1, 0)
-	s.IsHome[home] = true
-	s.Robots = append(s.Robots, Robot{Home: home, Timing: timing, Work: last, Cleared: last, Available: len(route) > 0})
+	if home != grid.None {
+		s.IsHome[home] = true
+	}
+	s.Robots = append(s.Robots, Robot{Home: home, Parks: home == grid.None, Timing: timing, Work: last, Cleared: last, Available: len(route) > 0})
 	if len(route) > 0 {
 		s.Robots[robot].Route = route
 		for _, step := range route {
-			s.reserve(robot, step)
+			s.reserve(robot, step, step.Arrive)
 		}
 		s.stop(robot)
 		for _, step := range s.Robots[robot].Route {
@@ -187,6 +212,11 @@ func (s *Schedule) AddRobot(home grid.Cell, timing Timing, route []Step) {
 // Carriable reports whether a loaded robot may enter an open cell on which no shelf rests.
 func (s *Schedule) Carriable(c grid.Cell) bool { return !s.IsHome[c] && !s.Closed[c] }
 
+// MayTake reports whether a robot is allowed to carry a shelf.
+func (s *Schedule) MayTake(robot int, shelf int32) bool {
+	return s.Shelves[shelf].Robot == grid.None || int(s.Shelves[shelf].Robot) == robot
+}
+
 // Pending counts the shelves that committed work leaves off their goals.
 func (s *Schedule) Pending() int {
 	count := 0
@@ -196,6 +226,19 @@ func (s *Schedule) Pending() int {
 		}
 	}
 	return count
+}
+
+// moveTime is how long a move takes after a step, with the turn before it.
+func (s *Schedule) moveTime(t *Timing, before, move *Step) Time {
+	return t.turn(before.Heading, move.Heading) + t.Move + s.slowness(before.Cell, move.Cell)
+}
+
+// slowness is counted like a turn, as time on the cell that is left.
+func (s *Schedule) slowness(from, to grid.Cell) Time {
+	if s.Slow == nil {
+		return 0
+	}
+	return max(s.Slow[from], s.Slow[to])
 }
 
 func (t Timing) action(kind Kind) Time {

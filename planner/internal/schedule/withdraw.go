@@ -69,11 +69,36 @@ func (s *Schedule) stop(robot int) {
 	s.splice(robot, r.Cleared, tail, r.Cleared+len(tail))
 }
 
-// Extend adds one move to the end of a robot's route, after every visit to that cell. No route may end there.
-func (s *Schedule) Extend(robot int, to grid.Cell) {
+// Misplaces reports whether a robot's work ends with an uncleared place on a cell where no shelf may be put down.
+func (s *Schedule) Misplaces(robot int) bool {
 	r := &s.Robots[robot]
-	last := len(r.Route) - 1
-	heading := s.Grid.Toward(r.Route[last].Cell, to)
-	arrive := max(r.Finish(last)+r.Timing.turn(r.Route[last].Heading, heading)+r.Timing.Move, s.earliestArrival(to, len(s.visits.Get(to))))
-	s.splice(robot, last, []Step{{Cell: to, Shelf: grid.None, Arrive: arrive, Heading: heading}}, r.Work)
+	return r.Work > r.Cleared && r.Route[r.Work].Kind == Place && !s.Grid.MayPlace(r.End())
+}
+
+// CarryClear has a robot that Misplaces its shelf take it on to a cell nearby, and reports whether there was a way.
+func (s *Schedule) CarryClear(robot int) bool {
+	const tries = 6
+	r := &s.Robots[robot]
+	shelf, failed := r.Route[r.Work].Shelf, []grid.Cell{}
+	for len(failed) < tries && s.StillHolds(robot, shelf) {
+		to := s.nearestClear(r.End(), failed)
+		if to == grid.None {
+			break
+		}
+		if s.assign(robot, Errand{Shelf: shelf, To: to}) {
+			return true
+		}
+		failed = append(failed, to)
+	}
+	return false
+}
+
+// HasWayClear reports whether CarryClear could succeed if no other robot moved.
+func (s *Schedule) HasWayClear(robot int) bool {
+	return !s.Robots[robot].Stranded() && s.nearestClear(s.Robots[robot].End(), nil) != grid.None
+}
+
+func (s *Schedule) nearestClear(from grid.Cell, except []grid.Cell) grid.Cell {
+	free := func(c grid.Cell) bool { return s.Carriable(c) && s.Occupant[c] == grid.None }
+	return s.Grid.Nearest(from, free, func(c grid.Cell) bool { return s.Grid.MayPlace(c) && !slices.Contains(except, c) })
 }

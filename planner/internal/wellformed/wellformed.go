@@ -4,6 +4,7 @@ package wellformed
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"crest/planner/warehouse"
@@ -13,8 +14,11 @@ import (
 const listedFaults = 20
 
 type checker struct {
+	// Scenario is a copy, whose robots get their homes.
 	*warehouse.Scenario
+	// homes are those that the robots were given.
 	homes  map[warehouse.Cell]warehouse.Robot
+	areas  []*warehouse.Area
 	faults []error
 	count  int
 }
@@ -24,7 +28,7 @@ func Check(scenario *warehouse.Scenario) error {
 	if scenario == nil || scenario.Floor == nil || scenario.Floor.Width()*scenario.Floor.Height() == 0 {
 		return &warehouse.InputError{Reason: "the scenario has no floor"}
 	}
-	c := &checker{Scenario: scenario, homes: map[warehouse.Cell]warehouse.Robot{}}
+	c := newChecker(scenario)
 	c.checkRobots()
 	c.checkShelves()
 	// Connections mean little while something stands where it cannot.
@@ -37,6 +41,12 @@ func Check(scenario *warehouse.Scenario) error {
 	return errors.Join(c.faults...)
 }
 
+func newChecker(scenario *warehouse.Scenario) *checker {
+	own := *scenario
+	own.Robots = slices.Clone(own.Robots)
+	return &checker{Scenario: &own, homes: map[warehouse.Cell]warehouse.Robot{}}
+}
+
 func (c *checker) fault(source, format string, args ...any) {
 	if c.count++; c.count <= listedFaults {
 		c.faults = append(c.faults, &warehouse.InputError{Source: source, Reason: fmt.Sprintf(format, args...)})
@@ -44,14 +54,31 @@ func (c *checker) fault(source, format string, args ...any) {
 }
 
 func (c *checker) checkRobots() {
-	names := map[string]string{}
+	names, starts := map[string]string{}, map[warehouse.Cell]warehouse.Robot{}
 	for _, robot := range c.Robots {
 		c.checkName(names, "robot", robot.Name, robot.Source, robot.At)
-		if obstacle := c.obstacle(robot.At); obstacle != "" {
-			c.fault(robot.Source, "robot %q starts on %v, %s", robot.Name, robot.At, obstacle)
+		if other, taken := starts[robot.At]; taken {
+			c.fault(robot.Source, "robot %q starts on %s, the same cell as robot %q%s", robot.Name, c.Floor.Describe(robot.At), other.Name, cite(other.Source))
+		} else if !c.Floor.IsOpen(robot.At) {
+			c.fault(robot.Source, "robot %q starts on %v, %s", robot.Name, robot.At, c.obstacle(robot.At))
 		} else {
-			c.homes[robot.At] = robot
+			starts[robot.At] = robot
 		}
+		if robot.Home != nil {
+			c.checkHome(robot, *robot.Home)
+		}
+	}
+}
+
+func (c *checker) checkHome(robot warehouse.Robot, home warehouse.Cell) {
+	obstacle := c.obstacle(home)
+	if obstacle == "" && !c.Floor.MayStop(home) {
+		obstacle = "where no robot may stop"
+	}
+	if obstacle == "" {
+		c.homes[home] = robot
+	} else {
+		c.fault(robot.Source, "the home of robot %q is %s, %s", robot.Name, c.Floor.Describe(home), obstacle)
 	}
 }
 
@@ -63,16 +90,17 @@ func (c *checker) checkShelves() {
 		shelf := &c.Shelves[i]
 		c.checkName(names, "shelf", shelf.Name, shelf.Source, shelf.At)
 		if obstacle := c.obstacle(shelf.At); obstacle != "" {
-			c.fault(shelf.Source, "shelf %q starts on %v, %s", shelf.Name, shelf.At, obstacle)
+			c.fault(shelf.Source, "shelf %q starts on %s, %s", shelf.Name, c.Floor.Describe(shelf.At), obstacle)
 		} else if other := starts[shelf.At]; other != nil {
-			c.fault(shelf.Source, "shelf %q starts on %v, the same cell as shelf %q%s", shelf.Name, shelf.At, other.Name, cite(other.Source))
+			c.fault(shelf.Source, "shelf %q starts on %s, the same cell as shelf %q%s", shelf.Name, c.Floor.Describe(shelf.At), other.Name, cite(other.Source))
 		} else {
 			starts[shelf.At] = shelf
 		}
-		if moves(*shelf) || starts[shelf.At] == shelf {
+		if shelf.Area == "" && (moves(*shelf) || starts[shelf.At] == shelf) {
 			c.checkGoal(shelf, goals)
 		}
 	}
+	c.checkAreas(goals)
 }
 
 func (c *checker) checkGoal(shelf *warehouse.Shelf, goals map[warehouse.Cell]*warehouse.Shelf) {
@@ -80,7 +108,9 @@ func (c *checker) checkGoal(shelf *warehouse.Shelf, goals map[warehouse.Cell]*wa
 	other := goals[goal]
 	switch obstacle := c.obstacle(goal); {
 	case obstacle != "":
-		c.fault(shelf.Source, "the goal of shelf %q is %v, %s", shelf.Name, goal, obstacle)
+		c.fault(shelf.Source, "the goal of shelf %q is %s, %s", shelf.Name, c.Floor.Describe(goal), obstacle)
+	case !c.Floor.MayPlace(goal):
+		c.fault(shelf.Source, "shelf %q must end on %s, where no shelf may be put down", shelf.Name, c.Floor.Describe(goal))
 	case other == nil:
 		goals[goal] = shelf
 	default:
@@ -88,7 +118,31 @@ func (c *checker) checkGoal(shelf *warehouse.Shelf, goals map[warehouse.Cell]*wa
 		if shelf.To == nil || other.To == nil {
 			hint = "; a shelf with no goal must end where it starts"
 		}
-		c.fault(shelf.Source, "shelf %q has the same goal, %v, as shelf %q%s%s", shelf.Name, goal, other.Name, cite(other.Source), hint)
+		c.fault(shelf.Source, "shelf %q has the same goal, %s, as shelf %q%s%s", shelf.Name, c.Floor.Describe(goal), other.Name, cite(other.Source), hint)
+	}
+}
+
+// checkAreas counts each area's room by itself, so areas that overlap may still be too small together.
+func (c *checker) checkAreas(goals map[warehouse.Cell]*warehouse.Shelf) {
+	room, sent := map[*warehouse.Area]int{}, map[*warehouse.Area]int{}
+	for _, area := range c.goalAreas() {
+		counted := map[warehouse.Cell]bool{}
+		for cell := range area.Cells() {
+			if c.Floor.MayPlace(cell) && goals[cell] == nil && c.obstacle(cell) == "" {
+				counted[cell] = true
+			}
+		}
+		room[area] = len(counted)
+	}
+	for _, shelf := range c.Shelves {
+		area := c.Floor.AreaNamed(shelf.Area)
+		switch sent[area]++; {
+		case shelf.Area == "":
+		case area == nil || shelf.To != nil:
+			c.fault(shelf.Source, "shelf %q is sent to area %q, which does not exist or is not its only goal", shelf.Name, shelf.Area)
+		case sent[area] == room[area]+1:
+			c.fault(shelf.Source, "area %q has room for %d more, so there is none for shelf %q", area.Name, room[area], shelf.Name)
+		}
 	}
 }
 
@@ -117,7 +171,7 @@ func (c *checker) obstacle(cell warehouse.Cell) string {
 	return ""
 }
 
-func moves(shelf warehouse.Shelf) bool { return shelf.Goal() != shelf.At }
+func moves(shelf warehouse.Shelf) bool { return shelf.Goal() != shelf.At || shelf.Area != "" }
 
 func cite(source string) string {
 	if source == "" {

@@ -9,7 +9,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-// draw reads rows divided by "/". A digit is a robot, a small letter a shelf, and its capital its goal.
+// draw reads rows divided by "/". A digit is a robot on its home, a small letter a shelf, and its capital its goal.
 func draw(picture string) *warehouse.Scenario {
 	rows := strings.Split(picture, "/")
 	s := &warehouse.Scenario{Floor: warehouse.NewFloor(len(rows[0]), len(rows))}
@@ -17,7 +17,7 @@ func draw(picture string) *warehouse.Scenario {
 		cell, name := warehouse.Cell{X: i % len(rows[0]), Y: i / len(rows[0])}, string(symbol)
 		s.Floor.SetWall(cell, symbol == '@')
 		if symbol >= '0' && symbol <= '9' {
-			s.Robots = append(s.Robots, warehouse.Robot{Name: name, At: cell, Source: "robot:" + name})
+			s.Robots = append(s.Robots, warehouse.Robot{Name: name, At: cell, Home: &cell, Source: "robot:" + name})
 		} else if symbol >= 'a' && symbol <= 'z' {
 			shelf := warehouse.Shelf{Name: name, At: cell, Source: "shelf:" + name}
 			if goal := strings.Index(strings.Join(rows, ""), strings.ToUpper(name)); goal >= 0 {
@@ -40,6 +40,7 @@ func wantFault(t *testing.T, s *warehouse.Scenario, want string) {
 func TestWellFormedScenariosPass(t *testing.T) {
 	for name, picture := range map[string]string{
 		"plain":                           "1a.A/2.b.",
+		"a robot in each hall":            "1aA@2bB",
 		"a sealed pocket":                 "1a.A@..",
 		"a shelf that stays in a pocket":  "1a.A@b.",
 		"an unused corner behind homes":   ".1../2a.A",
@@ -63,7 +64,6 @@ func TestBrokenConnectionsAreExplained(t *testing.T) {
 		"1@aA":        `shelf:a: the robots cannot reach shelf "a" on [2, 0]: walls cut it off`,
 		"aA1bB":       `shelf:b: the robots cannot reach shelf "b" on [3, 0]: homes cut the floor`,
 		"12aA":        `robot:1: robot "1" cannot reach the rest of the floor from [0, 0]: homes cut the floor; move the home of robot "2"`,
-		"1aA@2.":      `robot:2: robot "2" cannot reach the rest of the floor from [4, 0]: walls cut it off`,
 		"a.1.A/..2..": "homes cut the floor",
 	} {
 		wantFault(t, draw(picture), want)
@@ -74,21 +74,21 @@ func TestMisplacedThingsAreExplained(t *testing.T) {
 	type scenario = *warehouse.Scenario
 	wall, outside := warehouse.Cell{X: 4}, warehouse.Cell{X: -1}
 	for want, spoil := range map[string]func(scenario){
-		`robot:2: robot "2" starts on [0, 0], the same cell as the home of robot "1" (robot:1)`: func(s scenario) { s.Robots[1].At = s.Robots[0].At },
-		`robot:1: robot "1" starts on [4, 0], which is a wall`:                                  func(s scenario) { s.Robots[0].At = wall },
-		`robot:1: robot "1" starts on [-1, 0], which is outside the floor`:                      func(s scenario) { s.Robots[0].At = outside },
-		`shelf:b: shelf "b" starts on [1, 0], the same cell as shelf "a" (shelf:a)`:             func(s scenario) { s.Shelves[1].At = s.Shelves[0].At },
-		`shelf:b: shelf "b" starts on [0, 0], the same cell as the home of robot "1"`:           func(s scenario) { s.Shelves[1].At = s.Robots[0].At },
-		`shelf:b: shelf "b" starts on [4, 0], which is a wall`:                                  func(s scenario) { s.Shelves[1].At = wall },
-		`shelf:a: the goal of shelf "a" is [4, 0], which is a wall`:                             func(s scenario) { s.Shelves[0].To = &wall },
-		`shelf:a: the goal of shelf "a" is [-1, 0], which is outside the floor`:                 func(s scenario) { s.Shelves[0].To = &outside },
-		`shelf:a: the goal of shelf "a" is [0, 1], the same cell as the home of robot "2"`:      func(s scenario) { s.Shelves[0].To = &s.Robots[1].At },
-		`shelf:b: shelf "b" has the same goal, [3, 0], as shelf "a" (shelf:a)`:                  func(s scenario) { s.Shelves[1].To = s.Shelves[0].To },
-		`a shelf with no goal must end where it starts`:                                         func(s scenario) { s.Shelves[0].To = &s.Shelves[1].At },
-		`robot:2: duplicate name: there is already a robot "1" (robot:1)`:                       func(s scenario) { s.Robots[1].Name = "1" },
-		`shelf:b: duplicate name: there is already a shelf "a" (shelf:a)`:                       func(s scenario) { s.Shelves[1].Name = "a" },
-		`shelf:a: the shelf on [1, 0] has no name`:                                              func(s scenario) { s.Shelves[0].Name = " " },
-		`the scenario has no floor`:                                                             func(s scenario) { s.Floor = nil },
+		`robot:2: robot "2" starts on [0, 0], the same cell as robot "1" (robot:1)`:        func(s scenario) { s.Robots[1].At = s.Robots[0].At },
+		`robot:1: robot "1" starts on [4, 0], which is a wall`:                             func(s scenario) { s.Robots[0].At = wall },
+		`robot:1: robot "1" starts on [-1, 0], which is outside the floor`:                 func(s scenario) { s.Robots[0].At = outside },
+		`shelf:b: shelf "b" starts on [1, 0], the same cell as shelf "a" (shelf:a)`:        func(s scenario) { s.Shelves[1].At = s.Shelves[0].At },
+		`shelf:b: shelf "b" starts on [0, 0], the same cell as the home of robot "1"`:      func(s scenario) { s.Shelves[1].At = s.Robots[0].At },
+		`shelf:b: shelf "b" starts on [4, 0], which is a wall`:                             func(s scenario) { s.Shelves[1].At = wall },
+		`shelf:a: the goal of shelf "a" is [4, 0], which is a wall`:                        func(s scenario) { s.Shelves[0].To = &wall },
+		`shelf:a: the goal of shelf "a" is [-1, 0], which is outside the floor`:            func(s scenario) { s.Shelves[0].To = &outside },
+		`shelf:a: the goal of shelf "a" is [0, 1], the same cell as the home of robot "2"`: func(s scenario) { s.Shelves[0].To = &s.Robots[1].At },
+		`shelf:b: shelf "b" has the same goal, [3, 0], as shelf "a" (shelf:a)`:             func(s scenario) { s.Shelves[1].To = s.Shelves[0].To },
+		`a shelf with no goal must end where it starts`:                                    func(s scenario) { s.Shelves[0].To = &s.Shelves[1].At },
+		`robot:2: duplicate name: there is already a robot "1" (robot:1)`:                  func(s scenario) { s.Robots[1].Name = "1" },
+		`shelf:b: duplicate name: there is already a shelf "a" (shelf:a)`:                  func(s scenario) { s.Shelves[1].Name = "a" },
+		`shelf:a: the shelf on [1, 0] has no name`:                                         func(s scenario) { s.Shelves[0].Name = " " },
+		`the scenario has no floor`:                                                        func(s scenario) { s.Floor = nil },
 	} {
 		s := draw("1a.A@/2.b..")
 		spoil(s)

@@ -1,0 +1,135 @@
+package live
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"crest/planner/internal/grid"
+	"crest/planner/internal/slots"
+	"crest/planner/warehouse"
+)
+
+// Choice proposes a cell of its area as a shelf's goal.
+type Choice struct {
+	Shelf int
+	Cell  warehouse.Cell
+}
+
+// choosing is what the Planner keeps about the shelves that are sent to areas.
+type choosing struct {
+	floor *warehouse.Floor
+	// open are the shelves that may need a cell.
+	open map[int]bool
+	// noCell says why none was found for a shelf, when the count of changes was failedAt.
+	noCell   map[int]string
+	failedAt uint64
+	awaited  map[grid.Cell]bool
+}
+
+func (p *Planner) await(cells map[warehouse.Cell]bool) {
+	for cell, awaited := range cells {
+		if c := p.schedule.Grid.Index(cell); awaited {
+			p.awaited[c] = true
+		} else {
+			delete(p.awaited, c)
+			p.failedAt = 0
+		}
+	}
+}
+
+// needsCell reports whether a shelf has no cell of its area yet, or one that it cannot reach.
+func (p *Planner) needsCell(shelf int) bool {
+	demand, at := p.conditions.Demands[shelf], p.schedule.Shelves[shelf]
+	cutOff := p.blocked[shelf] != "" && p.hopeless[shelf] == "" && p.whyRobotCannot(shelf) == ""
+	return demand.Area != "" && !at.Fixed && (demand.Unchosen || cutOff)
+}
+
+// choose finds cells for the shelves whose turn is near. Until then other jobs may use and free any of them.
+// The choices of one list only hold together.
+func (p *Planner) choose() (lists [][]Choice) {
+	s := p.schedule
+	for shelf := range p.open {
+		if !p.needsCell(shelf) {
+			delete(p.open, shelf)
+			p.setNoCell(shelf, "")
+		}
+	}
+	if len(p.open) == 0 {
+		return nil
+	}
+	p.overhead += int64(len(p.open))
+	shelves := slices.SortedFunc(maps.Keys(p.open), func(a, b int) int { return cmp.Or(s.Shelves[a].Compare(s.Shelves[b].Rank), a-b) })
+	chooser, unchanged, full := slots.New(s.Grid, slotFloor{p}), p.failedAt == p.changes, map[shortage]bool{}
+	for _, shelf := range shelves {
+		if len(lists) >= p.direct.RoomUpTo(s.Shelves[shelf].Rank) {
+			break
+		}
+		if chooser.HasChosen(int32(shelf)) || unchanged && p.noCell[shelf] != "" {
+			continue
+		}
+		if list := p.chooseFor(shelf, chooser, full); list != nil {
+			lists = append(lists, list)
+		}
+	}
+	p.failedAt, p.overhead = p.changes, p.overhead+int64(chooser.Visited/stepsInUnit)
+	return lists
+}
+
+// shortage is an area that has no cell for the shelves of a region.
+type shortage struct {
+	area   *warehouse.Area
+	region int32
+}
+
+func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage]bool) (list []Choice) {
+	demand := p.conditions.Demands[shelf]
+	want := shortage{p.floor.AreaNamed(demand.Area), p.regions[p.schedule.Shelves[shelf].At]}
+	if want.area != nil && !full[want] {
+		for _, choice := range chooser.Choose(int32(shelf), want.area) {
+			list = append(list, Choice{int(choice.Shelf), p.schedule.Grid.At(choice.Cell)})
+			p.setNoCell(int(choice.Shelf), "")
+		}
+	}
+	if full[want] = list == nil; list == nil {
+		p.setNoCell(shelf, fmt.Sprintf("area %q has no free cell that it can reach", demand.Area))
+	}
+	return list
+}
+
+func (p *Planner) setNoCell(shelf int, reason string) {
+	if p.noCell[shelf] == reason {
+		return
+	}
+	if p.noCell[shelf], p.reblocked[shelf] = reason, true; reason == "" {
+		delete(p.noCell, shelf)
+	}
+}
+
+// slotFloor is the floor as it will be when all committed work is done, with the goals that were demanded.
+type slotFloor struct{ *Planner }
+
+func (f slotFloor) Forbids(c grid.Cell) bool    { return f.forbidden[c] }
+func (f slotFloor) IsOccupied(c grid.Cell) bool { return f.schedule.Occupant[c] != None }
+
+func (f slotFloor) IsAwaited(c grid.Cell) bool { return f.awaited[c] }
+
+// Claimant goes by the demands, as the schedule gives a blocked shelf another goal.
+func (f slotFloor) Claimant(c grid.Cell) int32 {
+	if shelf := f.demanded.Get(c); shelf != None {
+		return shelf
+	}
+	return f.direct.Wanted(c)
+}
+
+func (f slotFloor) Ends(shelf int32) (at, goal grid.Cell) {
+	return f.schedule.Shelves[shelf].At, f.schedule.Grid.Index(f.conditions.Demands[shelf].Goal)
+}
+
+func (f slotFloor) Leaves(shelf int32) *warehouse.Area {
+	if demand := f.conditions.Demands[shelf]; demand.Unchosen && f.blocked[shelf] == "" {
+		return f.floor.AreaNamed(demand.Area)
+	}
+	return nil
+}
