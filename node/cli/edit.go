@@ -92,6 +92,9 @@ func sourcesIn(path, encoding string) func(key string, item int) string {
 // checkOrigin compares a scenario with the digest that the first release kept beside its store.
 // That release let a person delete the digest to have the scenario taken as it is.
 func checkOrigin(storePath string, scenario *warehouse.Scenario) error {
+	if !(sites.Contents{Site: scenario}).IsPlain() {
+		return usageError("the scenario has names, lanes, areas or homes, which it cannot have had when the store %s began; %s; or, %s", storePath, uneditedHint, freshHint)
+	}
 	recorded, err := os.ReadFile(storePath + ".origin")
 	switch {
 	case errors.Is(err, fs.ErrNotExist):

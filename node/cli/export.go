@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"crest/node/internal/service"
 	"crest/node/internal/sites"
 	"crest/node/store"
 )
@@ -26,8 +27,9 @@ func newExportCommand() *cobra.Command {
 	cmd := onNode(&cobra.Command{
 		Use:   "export",
 		Short: "Print the site as it stands, from a store or a running node",
-		Long: `Export gives the floor, each robot on its home, and each shelf on its cell, with a goal if a move is pending.
-A shelf that is being carried is on its robot's cell. A table has the shelves alone.
+		Long: `Export gives the floor with its names and rules, the robots, and each shelf on its cell, with a goal if a move is pending.
+A robot is on its home or, on a floor with parking, where it now is. A shelf that is being carried is on its robot's cell.
+Queued jobs are left out. A table has the shelves alone.
 
 With --store it reads that file, which a node may be using. Otherwise it asks a running node.`,
 		Example: `  crest export --store fleet.db -o now.json
@@ -47,6 +49,10 @@ With --store it reads that file, which a node may be using. Otherwise it asks a 
 		}
 		if contents.Site == nil {
 			return usageError("the store %s holds only digests of its scenario; start the node once with the unedited file, and export it then", storePath)
+		}
+		_, omitted := contents.Loadable()
+		for _, what := range omitted {
+			cmd.PrintErrln("crest: warning: the export leaves out", service.Printable(what))
 		}
 		return write(cmd, contents.Export)
 	}

@@ -122,13 +122,11 @@ func (s *nodeStore) announce(log *slog.Logger) {
 		log.Info("starting from the scenario, with the new store " + s.path)
 		return
 	}
-	running := 0
+	jobs := map[fleet.JobState]int{}
 	for _, job := range s.saved.Jobs {
-		if job.State == fleet.JobRunning {
-			running++
-		}
+		jobs[job.State]++
 	}
-	log.Info("resuming from the store "+s.path+"; --fresh would start from the scenario", "running_jobs", running)
+	log.Info("resuming from the store "+s.path+"; --fresh would start from the scenario", "running_jobs", jobs[fleet.JobRunning], "queued_jobs", jobs[fleet.JobQueued])
 }
 
 // awaitsWord reports whether a node waits for a person's word on a new or restored store. Its own alarm explains that.

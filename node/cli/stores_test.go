@@ -149,7 +149,7 @@ func TestAStoreOfAReleasedBinaryTakesAnEditAndExportsWhole(t *testing.T) {
 			check(t, os.WriteFile("fleet.db", readFile(t, released+"/"+moment+".store"), 0o600))
 			check(t, os.WriteFile("fleet.db.origin", readFile(t, released+"/site.origin"), 0o600))
 			wall, shelf := []string{`["......."`, `["...@..."`}, []string{"  - {name: s4", "  - {name: new, at: [2, 4]}\n  - {name: s4"}
-			for _, edit := range [][]string{wall, shelf} {
+			for _, edit := range [][]string{wall, shelf, {"shelves:", "lanes: [{from: [0, 0], to: [1, 0]}]\nshelves:"}} {
 				unedit()
 				editSite(t, edit...)
 				wantRefusal(t, s, "start the node once with the unedited file")

@@ -122,7 +122,7 @@ func Create(path string, contents sites.Contents) error {
 }
 
 func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
-	for _, name := range [][]byte{recordsBucket, siteBucket} {
+	for _, name := range [][]byte{recordsBucket, siteBucket, inventoryBucket} {
 		if err := tx.DeleteBucket(name); err != nil && !errors.Is(err, bolterrors.ErrBucketNotFound) {
 			return err
 		}
@@ -143,5 +143,5 @@ func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
 	if err := errors.Join(w.err, writeHeader(tx, h)); err != nil || state == nil {
 		return err
 	}
-	return writeChanges(tx.Bucket(recordsBucket), state)
+	return writeChanges(tx, state)
 }

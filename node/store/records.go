@@ -16,7 +16,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-// All records but the site are in one bucket, so that a save touches few pages. A key is a kind and a big-endian number.
+// All records but the site and the inventory are in one bucket, so that a save touches few pages. A key is a kind and a big-endian number.
 // A value is the CRC-32 of the key and the JSON, then the JSON.
 var recordsBucket = []byte("crest")
 
@@ -27,12 +27,13 @@ type records interface {
 }
 
 const (
-	kindFleet  = 'f'
-	kindHeader = 'h'
-	kindJob    = 'j'
-	kindSite   = 'p'
-	kindRobot  = 'r'
-	kindShelf  = 's'
+	kindFleet     = 'f'
+	kindHeader    = 'h'
+	kindInventory = 'i'
+	kindJob       = 'j'
+	kindSite      = 'p'
+	kindRobot     = 'r'
+	kindShelf     = 's'
 	// kindTally is the sum of the checksums of the state's records. It shows one that is missing or outdated.
 	kindTally = 'q'
 )
@@ -131,7 +132,11 @@ func (h header) checkFloor(floor *warehouse.Floor) error {
 	return nil
 }
 
-func writeChanges(bucket *bbolt.Bucket, changes *fleet.State) error {
+func writeChanges(tx *bbolt.Tx, changes *fleet.State) error {
+	if err := writeInventory(tx, changes); err != nil {
+		return err
+	}
+	bucket := tx.Bucket(recordsBucket)
 	w := writer{bucket: bucket}
 	if err := get(bucket, kindTally, &w.tally); err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"hash/crc32"
+	"maps"
 	"slices"
 
 	"crest/node/fleet"
@@ -76,6 +77,8 @@ func carve(file []byte, remains *sites.Remains) (h header, err error) {
 			if record.current {
 				h = found
 			}
+		case record.key[0] == kindInventory:
+			addInventory(remains, record)
 		case record.current:
 			addRecord(&remains.Current, record)
 		default:
@@ -129,6 +132,18 @@ func carveRecords(file []byte, inUse []bool) (all []carved) {
 		at += len(text) - 1
 	}
 	return all
+}
+
+// addInventory takes the one that is in use, or else all that any names.
+func addInventory(remains *sites.Remains, record carved) {
+	var list inventory
+	if remains.Listed || json.Unmarshal(record.text, &list) != nil {
+		return
+	}
+	if remains.Listed = record.current; record.current {
+		remains.ShelfNames = nil
+	}
+	remains.ShelfNames = append(remains.ShelfNames, slices.Sorted(maps.Values(list.Shelves))...)
 }
 
 // addRecord passes over a record that is no part of the state.

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -9,15 +10,23 @@ import (
 	"strings"
 	"testing"
 
+	"go.etcd.io/bbolt"
+
 	"crest/node/fleet"
 	"crest/node/internal/sites"
 )
 
 // workedStore has outdated records in its free pages, also of shelves that an edit has deleted.
+// Its last five shelves were deleted at run time, and others added in their places.
 func workedStore(t *testing.T) (file []byte, contents sites.Contents) {
 	s, random := storeOf(t, hall(t, 340)), rand.New(rand.NewPCG(2, 2))
 	contents = hall(t, 300)
 	must(t, s.Replace(contents))
+	for i := 295; i < 300; i++ {
+		added := &contents.State.Shelves[i]
+		added.Index, added.Name = i+5, fmt.Sprint("added", i)
+		must(t, s.Save(&fleet.State{Shelves: []fleet.ShelfRecord{*added}, ForgottenShelves: []int{i}}))
+	}
 	for range 60 {
 		a, b := &contents.State.Shelves[10+random.IntN(290)], &contents.State.Shelves[10+random.IntN(290)]
 		a.At, a.Goal, b.At, b.Goal = b.At, b.Goal, a.At, a.Goal
@@ -26,6 +35,14 @@ func workedStore(t *testing.T) (file []byte, contents sites.Contents) {
 	// The loss of the last save is reported as such, and not by shelf.
 	must(t, s.Save(&fleet.State{Fleet: contents.State.Fleet}))
 	return fileOf(t, s.path), contents
+}
+
+func namesOf(state *fleet.State) (names []string) {
+	for _, shelf := range state.Shelves {
+		names = append(names, shelf.Name)
+	}
+	slices.Sort(names)
+	return names
 }
 
 func TestASalvagedShelfIsRightOrStuck(t *testing.T) {
@@ -44,7 +61,7 @@ func TestASalvagedShelfIsRightOrStuck(t *testing.T) {
 		case 2:
 			file[at+random.IntN(64)] ^= 1 << random.IntN(8)
 		case 3:
-			file, mostLost = file[:at+random.IntN(pageSize)], 300
+			file, mostLost = file[:at+random.IntN(pageSize)], 345
 		}
 		must(t, os.WriteFile(path, file, 0o600))
 		remains, err := Salvage(path, want.Site)
@@ -53,8 +70,11 @@ func TestASalvagedShelfIsRightOrStuck(t *testing.T) {
 		}
 		must(t, err)
 		got, lost, err := sites.Salvage(remains)
-		if err != nil || got.State.Fleet.Behind == "" || len(got.State.Shelves) != 300 || len(got.State.Robots) != 20 || !bytes.Equal(file, fileOf(t, path)) {
+		if err != nil || got.State.Fleet.Behind == "" || len(got.State.Robots) != 20 || !bytes.Equal(file, fileOf(t, path)) {
 			t.Fatalf("trial %d: %v; lost %q", trial, err, lost)
+		}
+		if names := namesOf(got.State); !slices.Equal(names, namesOf(want.State)) && (trial%4 != 3 || !strings.Contains(fmt.Sprint(lost), "the list of shelves is lost")) {
+			t.Fatalf("trial %d: it has the shelves %s; lost %q", trial, names, lost)
 		}
 		stuck := 0
 		for _, shelf := range got.State.Shelves {
@@ -81,5 +101,17 @@ func TestRecordsAreSalvagedWithNoIndexAtAll(t *testing.T) {
 	got, _, err := sites.Salvage(remains)
 	if must(t, err); len(got.State.Jobs) != 10 || slices.ContainsFunc(got.State.Shelves, func(s fleet.ShelfRecord) bool { return s.Stuck == "" }) {
 		t.Errorf("got %+v", got.State)
+	}
+}
+
+func TestAStoreFromBeforeInventoriesGetsAWholeOne(t *testing.T) {
+	s := storeOf(t, hall(t, 12))
+	must(t, s.db.Update(func(tx *bbolt.Tx) error { return tx.DeleteBucket(inventoryBucket) }))
+	must(t, s.Save(&fleet.State{Shelves: []fleet.ShelfRecord{{Index: 12, Name: "added"}}, ForgottenShelves: []int{11}}))
+	state, err := s.Load()
+	must(t, err)
+	var remains sites.Remains
+	if _, err := carve(fileOf(t, s.path), &remains); err != nil || !remains.Listed || !slices.Equal(remains.ShelfNames, namesOf(state)) {
+		t.Errorf("got %q, %v", remains.ShelfNames, err)
 	}
 }

@@ -108,9 +108,7 @@ func (s *Store) Save(changes *fleet.State) error {
 	if changes == nil {
 		return nil
 	}
-	return s.failure("write", s.db.Update(func(tx *bbolt.Tx) error {
-		return writeChanges(tx.Bucket(recordsBucket), changes)
-	}))
+	return s.failure("write", s.db.Update(func(tx *bbolt.Tx) error { return writeChanges(tx, changes) }))
 }
 
 // Close releases the file.

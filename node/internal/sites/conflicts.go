@@ -2,15 +2,11 @@ package sites
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
+	"crest/node/drive"
 	"crest/node/fleet"
-	"crest/node/internal/missions"
-	"crest/node/internal/rosname"
-	"crest/planner"
-	"crest/planner/live"
 	"crest/planner/warehouse"
 )
 
@@ -22,10 +18,14 @@ const (
 	driven use = iota
 	carried
 	left
+	sent
 	home
 	rests
 	mayRest
+	// A shelf is to be put on each of these: its goal, where it is cleared to be placed, and a queued job's goal for it.
 	goal
+	placed
+	awaited
 )
 
 // wordings take a name and finish "the cell is ...".
@@ -37,17 +37,23 @@ var wordings = [...]string{
 	rests:   "where shelf %q stands",
 	mayRest: "where shelf %q may stand",
 	goal:    "the goal of shelf %q",
+	sent:    "where robot %q is sent",
+	placed:  "where a robot is cleared to put shelf %q",
+	awaited: "where a queued job takes shelf %q",
 }
 
 // clashes lists, for each use, those of another robot or shelf that cannot share its cell. Each pair is there once.
 var clashes = [...][]use{
 	driven:  {driven, carried, left},
-	carried: {home, rests},
+	carried: {sent, home, rests},
 	left:    {home, rests, goal},
-	home:    {home, rests, mayRest, goal},
+	sent:    {home, rests, mayRest, goal},
+	home:    {home, rests, mayRest, goal, awaited},
 	rests:   {rests, mayRest},
 	mayRest: {},
 	goal:    {goal},
+	placed:  {},
+	awaited: {},
 }
 
 type claim struct {
@@ -75,7 +81,15 @@ func (e *editor) claims() (all []claim) {
 		}
 	}
 	for _, r := range e.state.Robots {
-		add(e.robotSources, r.Name, home, r.Home)
+		if !r.Parks {
+			add(e.robotSources, r.Name, home, r.Home)
+		}
+		if r.SentTo != nil {
+			add(nil, r.Name, sent, *r.SentTo)
+		}
+		if last := len(r.Clearance) - 1; last > 0 && r.Clearance[last].Action == drive.Place {
+			add(nil, r.Load, placed, r.Clearance[last].Cell)
+		}
 		if r.Reach = nil; r.Load == "" {
 			add(e.robotSources, r.Name, driven, cellsOf(&r)...)
 		} else {
@@ -86,18 +100,30 @@ func (e *editor) claims() (all []claim) {
 		r.Reach = nil
 		add(nil, r.Name, left, cellsOf(&r)...)
 	}
+	e.claimForShelves(add)
+	return all
+}
+
+func (e *editor) claimForShelves(add func(sources map[string]string, name string, use use, cells ...warehouse.Cell)) {
 	handlers := handlersOf(e.state)
 	for _, s := range e.state.Shelves {
 		if handlers[s.Name].Load != s.Name {
 			add(e.shelfSources, s.Name, rests, s.At)
 		}
-		add(nil, s.Name, mayRest, s.MayRest...)
-		add(e.shelfSources, s.Name, goal, s.Goal)
+		if add(nil, s.Name, mayRest, s.MayRest...); !s.Unchosen {
+			add(e.shelfSources, s.Name, goal, s.Goal)
+		}
 	}
-	return all
+	for _, job := range e.state.Jobs {
+		for _, move := range job.Moves {
+			if job.State == fleet.JobQueued {
+				add(nil, move.Shelf, awaited, move.To)
+			}
+		}
+	}
 }
 
-// checkCells finds what the edit puts in a wall, or in another's way. It says each thing once for a cell.
+// checkCells finds what the edit puts in a wall, against a rule, or in another's way. It says each thing once for a cell.
 func (e *editor) checkCells() {
 	type subject struct {
 		cell        warehouse.Cell
@@ -116,104 +142,29 @@ func (e *editor) checkCells() {
 			tell(subject{c.cell, c.name, ""}, e.source("grid", wholeKey), "%v is off the floor, but is %v", c.cell, c)
 		} else if !floor.IsOpen(c.cell) {
 			tell(subject{c.cell, c.name, ""}, e.source("grid", c.cell.Y), "%v is a wall, but is %v", c.cell, c)
+		} else if source, fault := e.checkRules(c); fault != "" {
+			tell(subject{c.cell, c.name, ""}, source, "%s %s, but is %v", floor.Describe(c.cell), fault, c)
 		}
 		for _, other := range earlier[c.cell] {
 			if c.clashesWith(other) {
-				tell(subject{c.cell, other.name, c.name}, cmp.Or(c.source, other.source), "%v would be both %v, and %v", c.cell, other, c)
+				tell(subject{c.cell, other.name, c.name}, cmp.Or(c.source, other.source), "%s would be both %v, and %v", floor.Describe(c.cell), other, c)
 			}
 		}
 		earlier[c.cell] = append(earlier[c.cell], c)
 	}
 }
 
-// checkWhole holds the result to all that a new site is held to. A fault that the store had before bars no edit.
-func (e *editor) checkWhole(stored Contents) {
-	before, after := stored.Standing(), Contents{e.site, e.state}.Standing()
-	robots, shelves := byName(e.site.Robots, robotName), byName(e.site.Shelves, shelfName)
-	for i, r := range after.Robots {
-		if entry := robots[r.Name]; entry != nil {
-			after.Robots[i].Source = entry.Source
-		}
+// checkRules finds a claim that a new rule forbids, or a new claim that an old one does.
+func (e *editor) checkRules(c claim) (source, fault string) {
+	floor, was := e.site.Floor, e.stored.Site.Floor
+	before := warehouse.Cell{X: c.cell.X - e.shifted.X, Y: c.cell.Y - e.shifted.Y}
+	switch {
+	case (c.use == home || c.use == sent) && !floor.MayStop(c.cell) && (c.edited || was.MayStop(before)):
+		what, source := e.ruleOn(c.cell, true)
+		return cmp.Or(source, c.source), "belongs to " + what + ", where no robot may stop"
+	case c.use >= goal && !floor.MayPlace(c.cell) && (c.edited || was.MayPlace(before)):
+		what, source := e.ruleOn(c.cell, false)
+		return cmp.Or(source, c.source), "belongs to " + what + ", where no shelf may be put down"
 	}
-	for i, s := range after.Shelves {
-		if entry := shelves[s.Name]; entry != nil {
-			after.Shelves[i].Source = entry.Source
-		}
-	}
-	if err := rosname.Check(after.Robots); err != nil && rosname.Check(e.site.Robots) == nil {
-		e.conflictsOf(err, "robots")
-	}
-	if err := planner.Check(after); err != nil && planner.Check(before) == nil {
-		e.conflictsOf(err, "grid")
-	} else if s := impossible(after); s != nil && impossible(before) == nil {
-		e.conflict(cmp.Or(s.Source, e.source("grid", wholeKey)),
-			"shelf %q would have no way from %v to %v past the walls, the homes and the other shelves", s.Name, s.At, s.Goal())
-	}
-	e.checkWaysHome()
-	if _, err := fleet.Restore(e.site.Floor, e.state, e.Fleet); err != nil {
-		e.conflictsOf(err, "pitch")
-	}
-}
-
-// conflictsOf takes each fault in err. One that has no place gets that of a key.
-func (e *editor) conflictsOf(err error, key string) {
-	var input *warehouse.InputError
-	if joined, isList := err.(interface{ Unwrap() []error }); isList {
-		for _, err := range joined.Unwrap() {
-			e.conflictsOf(err, key)
-		}
-	} else if errors.As(err, &input) {
-		e.conflict(cmp.Or(input.Source, e.source(key, wholeKey)), "with everything where the store has it, %s", input.Reason)
-	} else {
-		e.conflict(e.source(key, wholeKey), "%v", err)
-	}
-}
-
-// impossible returns a shelf that could never reach its goal, or nil.
-func impossible(site *warehouse.Scenario) *warehouse.Shelf {
-	var homes, starts, goals []warehouse.Cell
-	for _, r := range site.Robots {
-		homes = append(homes, r.At)
-	}
-	for _, s := range site.Shelves {
-		starts, goals = append(starts, s.At), append(goals, s.Goal())
-	}
-	if s := live.Impossible(site.Floor, homes, starts, goals); s != live.None {
-		return &site.Shelves[s]
-	}
-	return nil
-}
-
-// checkWaysHome finds robots that new walls shut in, which the site alone does not show as it has them on their homes.
-func (e *editor) checkWaysHome() {
-	was, now := roomsOf(e.old.Floor), roomsOf(e.site.Floor)
-	for _, r := range e.state.Robots {
-		if len(r.Clearance) == 0 || e.state.Fleet.Behind != "" {
-			continue
-		}
-		source, edited := e.robotSources[r.Name]
-		if at := r.Clearance[0].Cell; now(at) != now(r.Home) && (edited || was(at) == was(r.Home)) {
-			e.conflict(cmp.Or(source, e.source("grid", at.Y)), "robot %q is on %v, and would have no way to its home %v", r.Name, at, r.Home)
-		}
-	}
-}
-
-// roomsOf numbers the connected parts of a floor from 1. A wall is in room 0.
-func roomsOf(floor *warehouse.Floor) func(warehouse.Cell) int {
-	rooms := make([]int, floor.Width()*floor.Height())
-	for start := range rooms {
-		for todo := []warehouse.Cell{{X: start % floor.Width(), Y: start / floor.Width()}}; len(todo) > 0; todo = todo[1:] {
-			if c := todo[0]; floor.IsOpen(c) && rooms[c.Y*floor.Width()+c.X] == 0 {
-				rooms[c.Y*floor.Width()+c.X] = start + 1
-				beside := missions.Beside(c)
-				todo = append(todo, beside[:]...)
-			}
-		}
-	}
-	return func(c warehouse.Cell) int {
-		if !floor.Contains(c) {
-			return 0
-		}
-		return rooms[c.Y*floor.Width()+c.X]
-	}
+	return "", ""
 }

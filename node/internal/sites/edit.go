@@ -44,10 +44,13 @@ func (e *Edit) Err() error {
 type editor struct {
 	Edit
 	Options
+	stored Contents
+	// old is the stored site with its walls and entries renumbered by shifted, as the state is. Only stored has its markings.
 	old, site *warehouse.Scenario
+	shifted   warehouse.Cell
 	state     *fleet.State
-	// moves make up the new job.
-	moves []fleet.Move
+	// job has the file's new moves.
+	job fleet.JobRequest
 	// dropped are the robots that have left the file, and are not known to have left the floor.
 	dropped []fleet.RobotRecord
 	// robotSources and shelfSources have the places of the entries that changed.
@@ -68,20 +71,24 @@ func Apply(stored Contents, site *warehouse.Scenario, options Options) Edit {
 		return Edit{Conflicts: []*warehouse.InputError{{Reason: err.Error()}}}
 	}
 	e := &editor{
-		Options: options, old: stored.Site, site: site, state: clone(stored.State),
+		Options: options, stored: stored, old: stored.Site, site: site, state: clone(stored.State),
 		robotSources: map[string]string{}, shelfSources: map[string]string{},
 	}
 	// A new key of a site gets a step here. The checks come last, as one change may make room for another.
-	for _, step := range []func(){e.editFrame, e.editWalls, e.editRobots, e.editShelves, e.addJob, e.checkCells} {
-		step()
+	// Each later stage needs a state that the earlier ones have found no fault with.
+	for _, stage := range [][]func(){
+		{e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.addJob, e.checkCells, e.checkClearances},
+		{e.tidy, e.chooseHomes},
+		{e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkLoads},
+	} {
+		for _, step := range stage {
+			step()
+		}
+		if len(e.Conflicts) > 0 {
+			return e.Edit
+		}
 	}
-	if len(e.Conflicts) == 0 {
-		e.tidy()
-		e.checkWhole(stored)
-	}
-	if len(e.Conflicts) == 0 {
-		e.Contents, e.Differs = Contents{site, e.state}, true
-	}
+	e.Contents, e.Differs = Contents{site, e.state}, true
 	return e.Edit
 }
 
@@ -126,7 +133,8 @@ func (e *editor) source(key string, item int) string {
 
 // tidy drops what the state still says of cells and robots that are gone.
 func (e *editor) tidy() {
-	isWall := func(cell warehouse.Cell) bool { return !e.site.Floor.IsOpen(cell) }
+	floor := e.site.Floor
+	isWall := func(cell warehouse.Cell) bool { return !floor.IsOpen(cell) }
 	record := e.state.Fleet
 	for _, r := range e.dropped {
 		record.Closed = append(record.Closed, cellsOf(&r)...)
@@ -134,7 +142,9 @@ func (e *editor) tidy() {
 	record.Closed = slices.DeleteFunc(record.Closed, isWall)
 	for i := range e.state.Robots {
 		r := &e.state.Robots[i]
-		r.Reach = slices.DeleteFunc(r.Reach, isWall)
+		if r.Reach = slices.DeleteFunc(r.Reach, isWall); r.Parks && (isWall(r.Home) || !floor.MayStop(r.Home)) {
+			r.Home = newCellSet(floor, floor.MayStop).take(r.Home)
+		}
 	}
 	handlers, robots := handlersOf(e.state), byName(e.state.Robots, robotRecordName)
 	for i := range e.state.Shelves {

@@ -73,9 +73,14 @@ func midShift(t *testing.T) Contents {
 // applyText applies pairs of old and new text to firstFile.
 func applyText(t *testing.T, stored Contents, accept bool, pairs ...string) Edit {
 	t.Helper()
+	return applyTo(t, stored, firstFile, accept, pairs...)
+}
+
+func applyTo(t *testing.T, stored Contents, file string, accept bool, pairs ...string) Edit {
+	t.Helper()
 	before := clone(stored.State)
 	source := func(key string, item int) string { return fmt.Sprint(key, ":", item) }
-	edit := Apply(stored, read(t, strings.NewReplacer(pairs...).Replace(firstFile)), Options{fleet.DefaultConfig(), accept, source})
+	edit := Apply(stored, read(t, strings.NewReplacer(pairs...).Replace(file)), Options{fleet.DefaultConfig(), accept, source})
 	if !reflect.DeepEqual(before, stored.State) || (edit.Err() != nil) != (edit.State == nil) {
 		t.Fatalf("the given state was changed, or a conflict left a result: %+v", edit)
 	}
@@ -159,17 +164,19 @@ func TestEveryConflictIsListedWithItsPlace(t *testing.T) {
 		"another origin":            {[]string{"grid:", "origin: [0, 0, 0.1]\ngrid:"}, []string{"the origin was [0, 0, 0] and is [0, 0, 0.1]"}},
 		"a row that moves the rest": {grid(".......", ".......", ".......", ".......", "......."), []string{"origin: [0, -1, 0] would keep"}},
 	} {
-		t.Run(name, func(t *testing.T) {
-			edit := applyText(t, midShift(t), false, c.edit...)
-			if len(edit.Conflicts) != len(c.want) {
-				t.Fatalf("got %v, want %q", edit.Err(), c.want)
-			}
-			for i, want := range c.want {
-				if got := edit.Conflicts[i].Error(); !strings.Contains(got, want) {
-					t.Errorf("got %s, want %s", got, want)
-				}
-			}
-		})
+		t.Run(name, func(t *testing.T) { wantConflicts(t, applyText(t, midShift(t), false, c.edit...), c.want) })
+	}
+}
+
+func wantConflicts(t *testing.T, edit Edit, all []string) {
+	t.Helper()
+	if len(edit.Conflicts) != len(all) {
+		t.Fatalf("got %v, want %q", edit.Err(), all)
+	}
+	for i, want := range all {
+		if got := edit.Conflicts[i].Error(); !strings.Contains(got, want) {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }
 

@@ -36,7 +36,8 @@ func (c Contents) Export(format string) ([]byte, error) {
 			"there is no format %.20q; use one of %s", format, strings.Join(slices.Sorted(maps.Keys(formats)), ", "))}
 	}
 	var file bytes.Buffer
-	err := chosen.write(&file, c.Standing())
+	site, _ := c.Loadable()
+	err := chosen.write(&file, site)
 	return file.Bytes(), err
 }
 

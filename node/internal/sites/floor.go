@@ -19,7 +19,7 @@ func (e *editor) editFrame() {
 	shift, onGrid := shiftOf(was, now)
 	switch {
 	case onGrid && shift == warehouse.Cell{}:
-	case onGrid && e.homesMovedBy(shift):
+	case onGrid && e.robotsMovedBy(shift):
 		e.shift(shift)
 		e.change("every cell is renumbered by %v, and keeps its place on the map", shift)
 	case !e.AcceptFrame:
@@ -54,8 +54,8 @@ func plus(cell, shift warehouse.Cell) warehouse.Cell {
 	return warehouse.Cell{X: cell.X + shift.X, Y: cell.Y + shift.Y}
 }
 
-// homesMovedBy tells a floor that has grown at the top or the left from one that lies elsewhere: most homes are renumbered with it.
-func (e *editor) homesMovedBy(shift warehouse.Cell) bool {
+// robotsMovedBy tells a floor that has grown at the top or the left from one that lies elsewhere: most robots are renumbered with it.
+func (e *editor) robotsMovedBy(shift warehouse.Cell) bool {
 	votes, before := 0, byName(e.old.Robots, robotName)
 	for _, r := range e.site.Robots {
 		if was := before[r.Name]; was != nil && plus(was.At, shift) == r.At {
@@ -85,19 +85,22 @@ func (e *editor) describeFrame() (source, cause string) {
 
 // shift renumbers every cell of the state, and of the old site's robots and shelves.
 func (e *editor) shift(by warehouse.Cell) {
-	move := func(cell *warehouse.Cell) { *cell = plus(*cell, by) }
-	eachCell(e.state, move)
+	moved := func(cell *warehouse.Cell) *warehouse.Cell {
+		if cell == nil {
+			return nil
+		}
+		return &warehouse.Cell{X: cell.X + by.X, Y: cell.Y + by.Y}
+	}
+	eachCell(e.state, func(cell *warehouse.Cell) { *cell = plus(*cell, by) })
 	old := *e.old
 	old.Robots, old.Shelves = slices.Clone(old.Robots), slices.Clone(old.Shelves)
 	for i := range old.Robots {
-		move(&old.Robots[i].At)
+		r := &old.Robots[i]
+		r.At, r.Home = plus(r.At, by), moved(r.Home)
 	}
 	for i := range old.Shelves {
 		s := &old.Shelves[i]
-		if move(&s.At); s.To != nil {
-			to := plus(*s.To, by)
-			s.To = &to
-		}
+		s.At, s.To = plus(s.At, by), moved(s.To)
 	}
 	old.Floor = warehouse.NewFloor(e.site.Floor.Width(), e.site.Floor.Height())
 	for y := range old.Floor.Height() {
@@ -105,7 +108,7 @@ func (e *editor) shift(by warehouse.Cell) {
 			old.Floor.SetWall(warehouse.Cell{X: x, Y: y}, !e.old.Floor.IsOpen(warehouse.Cell{X: x - by.X, Y: y - by.Y}))
 		}
 	}
-	e.old = &old
+	e.old, e.shifted = &old, by
 }
 
 // eachCell visits every cell that a state names.

@@ -16,6 +16,9 @@ type Remains struct {
 	// Current are the records that are known to be in use, in the order of their keys.
 	// Older are all others: those of earlier saves, and those of which that is not known.
 	Current, Older fleet.State
+	// ShelfNames are those of the shelves that the store has, if Listed is true, and otherwise of some that it once had.
+	ShelfNames []string
+	Listed     bool
 	// Whole is true if Current is all of one save.
 	Whole bool
 	// Damage says what is wrong with the file.
@@ -37,6 +40,7 @@ func Salvage(remains Remains) (contents Contents, lost []string, err error) {
 		s.recoverRobots()
 		s.recoverShelves()
 		s.recoverJobs()
+		s.cancelOrphans()
 	}
 	markBehind(s.state, "salvaged from a damaged one")
 	s.untangleRobots()
@@ -62,39 +66,68 @@ func (s *salvager) recoverFleet() {
 
 // recoverRobots takes every older robot, as one too many only has to be marked as removed.
 func (s *salvager) recoverRobots() {
+	const ifDeleted = "; if it had been deleted, mark it as removed and delete it again"
 	known := map[string]bool{}
 	for _, r := range s.state.Robots {
 		known[r.Name] = true
 	}
-	for _, r := range s.Older.Robots {
+	for _, r := range clone(&s.Older).Robots {
 		if !known[r.Name] {
+			r.Parks, r.SentTo = r.Parks && s.Site.Floor.HasParking(), nil
 			known[r.Name], s.state.Robots = true, append(s.state.Robots, r)
-			s.lose("robot %s: its home, service and alarms are from a record that may be outdated", r.Name)
+			s.lose("robot %s: its home, service and alarms are from a record that may be outdated"+ifDeleted, r.Name)
 		}
 	}
+	homes := homesOf(s.Site)
 	for _, r := range s.Site.Robots {
 		if !known[r.Name] {
-			s.state.Robots = append(s.state.Robots, newRobot(r.Name, r.At))
-			s.lose("robot %s: its record is lost; it is in service, with the home that the site's file gave it", r.Name)
+			s.state.Robots = append(s.state.Robots, newRobot(r.Name, r.At, homes[r.Name]))
+			s.lose("robot %s: its record is lost; it is in service, as the site's file has it"+ifDeleted, r.Name)
 		}
 	}
 	s.lose("a robot that was added while the node ran may be missing")
 }
 
-// recoverShelves goes by the site, as an older record may be of a shelf that was deleted.
+// recoverShelves makes a stuck shelf of each that has no record in use, unless it is known to have been deleted.
 func (s *salvager) recoverShelves() {
-	current, older := byName(s.Current.Shelves, shelfRecordName), byName(s.Older.Shelves, shelfRecordName)
-	for _, shelf := range s.Site.Shelves {
-		if current[shelf.Name] != nil {
+	known, older, entries := map[string]bool{"": true}, byName(s.Older.Shelves, shelfRecordName), byName(s.Site.Shelves, shelfName)
+	for _, shelf := range s.Current.Shelves {
+		known[shelf.Name] = true
+	}
+	for _, name := range s.shelfNames() {
+		if known[name] {
 			continue
 		}
-		record, origin := fleet.ShelfRecord{Name: shelf.Name, At: shelf.At, Goal: shelf.At}, "the site's file"
-		if old := older[shelf.Name]; old != nil {
-			record.At, record.Goal, record.Inspection, origin = old.At, old.Goal, old.Inspection, "an older record"
+		record, hint := fleet.ShelfRecord{Name: name}, "it was added while the node ran"
+		if old := older[name]; old != nil {
+			record.At, record.Inspection, hint = old.At, old.Inspection, fmt.Sprintf("an older record has it on %v", old.At)
+		} else if entry := entries[name]; entry != nil {
+			record.At, hint = entry.At, fmt.Sprintf("the site's file has it on %v", entry.At)
 		}
-		record.Stuck = fmt.Sprintf("the record of shelf %s is lost, and %s has it on %v; say where the shelf stands", shelf.Name, origin, record.At)
-		s.state.Shelves = append(s.state.Shelves, record)
+		record.Stuck = fmt.Sprintf("the record of shelf %s is lost, and %s; say where the shelf stands", name, hint)
+		if !s.Listed {
+			record.Stuck += ", or delete it if it is gone"
+		}
+		known[name], s.state.Shelves = true, append(s.state.Shelves, record)
 	}
+	if !s.Listed {
+		s.lose("the list of shelves is lost: one that was added while the node ran may be missing, and one that was deleted may be back, as stuck")
+	}
+}
+
+// shelfNames lists, with repeats, the shelves that the store has or may have.
+func (s *salvager) shelfNames() []string {
+	if s.Listed {
+		return s.ShelfNames
+	}
+	names := slices.Concat(
+		convert(s.Site.Shelves, func(shelf warehouse.Shelf) string { return shelf.Name }),
+		convert(s.Older.Shelves, func(shelf fleet.ShelfRecord) string { return shelf.Name }),
+		convert(s.Current.Robots, func(r fleet.RobotRecord) string { return handledBy(&r) }), s.ShelfNames)
+	for _, job := range openJobs(&s.Current) {
+		names = append(names, shelvesOf(job)...)
+	}
+	return names
 }
 
 // recoverJobs keeps older jobs for their keys, but runs none of them: it may have been done or cancelled since.
@@ -103,12 +136,12 @@ func (s *salvager) recoverJobs() {
 	for _, job := range s.state.Jobs {
 		known[job.ID], keys[job.Key] = true, true
 	}
-	for _, wasRunning := range []bool{false, true} {
+	for _, wasOpen := range []bool{false, true} {
 		for _, job := range s.Older.Jobs {
-			if known[job.ID] || job.Key != "" && keys[job.Key] || wasRunning != (job.State == fleet.JobRunning) {
+			if known[job.ID] || job.Key != "" && keys[job.Key] || wasOpen != isOpen(&job) {
 				continue
 			}
-			if wasRunning {
+			if wasOpen {
 				job.State = fleet.JobCancelled
 				s.lose("job %d: whether it has ended is not known, and it now counts as cancelled", job.ID)
 			}
@@ -116,87 +149,26 @@ func (s *salvager) recoverJobs() {
 		}
 	}
 	slices.SortFunc(s.state.Jobs, func(a, b fleet.JobRecord) int { return cmp.Compare(a.ID, b.ID) })
-	shelves := byName(s.state.Shelves, shelfRecordName)
-	for _, job := range s.state.Jobs {
-		s.state.Fleet.LastJob = max(s.state.Fleet.LastJob, job.ID)
-		for _, move := range job.Moves {
-			if shelf := shelves[move.Shelf]; shelf != nil && job.State == fleet.JobRunning {
-				shelf.Goal = move.To
-			}
-		}
-	}
 	s.lose("jobs may be missing; compare crest job list with what was sent")
 }
 
-// cellSet hands out each open cell once.
-type cellSet struct {
-	floor *warehouse.Floor
-	taken map[warehouse.Cell]bool
-	// next is where the search for a free cell goes on.
-	next int
-}
-
-func (s *salvager) cellsBut(taken ...warehouse.Cell) *cellSet {
-	set := &cellSet{floor: s.Site.Floor, taken: map[warehouse.Cell]bool{}}
-	for _, cell := range taken {
-		set.taken[cell] = true
-	}
-	return set
-}
-
-// take returns the first of the wishes that is free, or else any free cell.
-func (c *cellSet) take(wishes ...warehouse.Cell) warehouse.Cell {
-	free := func(cell warehouse.Cell) bool { return c.floor.IsOpen(cell) && !c.taken[cell] }
-	cell := wishes[max(slices.IndexFunc(wishes, free), 0)]
-	for ; !free(cell) && c.next < c.floor.Width()*c.floor.Height(); c.next++ {
-		cell = warehouse.Cell{X: c.next % c.floor.Width(), Y: c.next / c.floor.Width()}
-	}
-	c.taken[cell] = true
-	return cell
-}
-
-// untangleRobots parts robots that records of different ages put on one cell. The current ones come first, and so keep theirs.
-func (s *salvager) untangleRobots() {
-	homes, places, entries := s.cellsBut(), s.cellsBut(), byName(s.Site.Robots, robotName)
-	for i := range s.state.Robots {
-		r := &s.state.Robots[i]
-		wishes := []warehouse.Cell{r.Home}
-		if entry := entries[r.Name]; entry != nil && i >= len(s.Current.Robots) {
-			// Only the file changes a home.
-			wishes = []warehouse.Cell{entry.At, r.Home}
+// cancelOrphans ends the jobs that need something which is lost. A job follows only an earlier one.
+func (s *salvager) cancelOrphans() {
+	robots, live := byName(s.state.Robots, robotRecordName), map[uint64]bool{0: true}
+	for i := range s.state.Jobs {
+		job, cause := &s.state.Jobs[i], ""
+		switch {
+		case job.State == fleet.JobQueued && !live[job.After]:
+			cause = fmt.Sprintf("it follows job %d, which is lost or cancelled", job.After)
+		case isOpen(job) && job.Robot != "" && robots[job.Robot] == nil:
+			cause = fmt.Sprintf("its robot %s is lost", job.Robot)
+		case isOpen(job) && slices.ContainsFunc(job.Trips, func(t fleet.Trip) bool { return s.Site.Floor.AreaNamed(t.Area) == nil }):
+			cause = "it names an area that the site has not"
 		}
-		if r.Home = homes.take(wishes...); r.Home != wishes[0] {
-			s.lose("robot %s: its home %v is not free, and is now %v", r.Name, wishes[0], r.Home)
+		if cause != "" {
+			job.State = fleet.JobCancelled
+			s.lose("job %d: %s, so it now counts as cancelled", job.ID, cause)
 		}
-		if len(r.Clearance) > 0 {
-			r.Clearance[0].Cell = places.take(r.Clearance[0].Cell, r.Home)
-		}
-	}
-}
-
-// untangleShelves does the same for shelves. The goals of running jobs come first.
-func (s *salvager) untangleShelves() {
-	var homes, promised []warehouse.Cell
-	for _, r := range s.state.Robots {
-		homes = append(homes, r.Home)
-	}
-	inJob := map[string]bool{}
-	for _, job := range s.state.Jobs {
-		for _, move := range job.Moves {
-			if job.State == fleet.JobRunning {
-				inJob[move.Shelf], promised = true, append(promised, move.To)
-			}
-		}
-	}
-	places, goals := s.cellsBut(homes...), s.cellsBut(append(promised, homes...)...)
-	for i := range s.state.Shelves {
-		shelf := &s.state.Shelves[i]
-		if at := places.take(shelf.At); at != shelf.At {
-			shelf.Stuck = fmt.Sprintf("shelf %s was last recorded on %v, which is not free; say where the shelf stands", shelf.Name, shelf.At)
-			shelf.At = at
-		}
-		if !inJob[shelf.Name] {
-			shelf.Goal = goals.take(shelf.Goal, shelf.At)
-		}
+		live[job.ID], s.state.Fleet.LastJob = job.State != fleet.JobCancelled, max(s.state.Fleet.LastJob, job.ID)
 	}
 }

@@ -1,6 +1,8 @@
 package sites
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"crest/node/fleet"
@@ -11,17 +13,16 @@ import (
 type shelfEditor struct {
 	*editor
 	handlers handlers
-	// jobs has the running job of each shelf that is in one.
+	tasks    map[string]task
+	// jobs has a running or queued job of each shelf that is in one.
 	jobs map[string]uint64
 }
 
 func (e *editor) editShelves() {
-	s := shelfEditor{e, handlersOf(e.state), map[string]uint64{}}
-	for _, job := range e.state.Jobs {
-		for _, move := range job.Moves {
-			if job.State == fleet.JobRunning {
-				s.jobs[move.Shelf] = job.ID
-			}
+	s := shelfEditor{e, handlersOf(e.state), tasksOf(e.state), map[string]uint64{}}
+	for _, job := range slices.Backward(openJobs(e.state)) {
+		for _, name := range shelvesOf(job) {
+			s.jobs[name] = job.ID
 		}
 	}
 	before, after := byName(e.old.Shelves, shelfName), byName(e.site.Shelves, shelfName)
@@ -33,10 +34,10 @@ func (e *editor) editShelves() {
 	for i := range e.site.Shelves {
 		now := &e.site.Shelves[i]
 		switch was, record := before[now.Name], records[now.Name]; {
-		case was != nil && was.At == now.At && was.Goal() == now.Goal():
+		case was != nil && was.At == now.At && was.Goal() == now.Goal() && was.Area == now.Area:
 			continue
 		case record == nil:
-			e.change("shelf %s is added on %v", now.Name, now.At)
+			e.change("shelf %s is added on %s", now.Name, e.site.Floor.Describe(now.At))
 			added = append(added, fleet.ShelfRecord{Name: now.Name, At: now.At, Goal: now.At})
 			s.send(&added[len(added)-1], now)
 		default:
@@ -68,17 +69,41 @@ func (s shelfEditor) alter(record *fleet.ShelfRecord, was, now *warehouse.Shelf)
 	if put && !s.put(record, was, now) {
 		return
 	}
-	job := s.jobs[now.Name]
-	switch newGoal := was == nil || was.To == nil || was.Goal() != now.Goal(); {
-	case now.To == nil && job != 0 && was != nil && was.To != nil && *was.To == record.Goal && now.At != record.Goal:
-		s.conflict(now.Source, "shelf %q has lost its to, but job %d still takes it to %v; cancel that job", now.Name, job, record.Goal)
-	case now.To == nil, !newGoal && (!put || job != 0):
+	task := s.tasks[now.Name]
+	switch newGoal := was == nil || wishOf(was) != wishOf(now); {
+	case !hasTo(now) && task.job != 0 && was != nil && hasTo(was) && agrees(was, record, task) && (record.Unchosen || now.At != record.Goal):
+		s.conflict(now.Source, "shelf %q has lost its to, but job %d still takes it to %v; cancel that job", now.Name, task.job, task)
+	case !hasTo(now), !newGoal && (!put || task.job != 0):
 		// No move is asked for that was not before.
-	case job != 0 && *now.To != record.Goal:
-		s.conflict(now.Source, "shelf %q is to go to %v, but job %d takes it to %v; let that job end, or cancel it", now.Name, *now.To, job, record.Goal)
-	default:
+	case task.job == 0:
 		s.send(record, now)
+	case !agrees(now, record, task):
+		s.conflict(now.Source, "shelf %q is to go to %v, but job %d takes it to %v; let that job end, or cancel it", now.Name, wishOf(now), task.job, task)
 	}
+}
+
+func hasTo(entry *warehouse.Shelf) bool { return entry.To != nil || entry.Area != "" }
+
+// wishOf is an entry's to, as a task of no job. Without one it is a cell that no floor has.
+func wishOf(entry *warehouse.Shelf) task {
+	return task{to: *cmp.Or(entry.To, &warehouse.Cell{X: math.MinInt}), area: entry.Area}
+}
+
+// agrees reports whether a running job does what an entry's to asks.
+func agrees(entry *warehouse.Shelf, record *fleet.ShelfRecord, running task) bool {
+	if entry.Area != "" {
+		return entry.Area == running.area
+	}
+	return !record.Unchosen && *entry.To == record.Goal
+}
+
+// endsOn reports whether an entry lets its shelf end on a cell.
+func (s shelfEditor) endsOn(entry *warehouse.Shelf, cell warehouse.Cell) bool {
+	if entry.Area == "" {
+		return entry.Goal() == cell
+	}
+	area := cmp.Or(s.site.Floor.AreaNamed(entry.Area), &warehouse.Area{})
+	return area.Contains(cell)
 }
 
 // put takes the file's word that a shelf stands elsewhere, unless the store may know better.
@@ -88,32 +113,32 @@ func (s shelfEditor) put(record *fleet.ShelfRecord, was, now *warehouse.Shelf) b
 		return false
 	}
 	// A file that still sends it to where it has arrived is an export from before it did.
-	expected := was != nil && (record.At == was.At || record.At == was.Goal() && record.At != now.Goal())
+	expected := was != nil && (record.At == was.At || s.endsOn(was, record.At) && !s.endsOn(now, record.At))
 	if !expected && record.Stuck == "" && s.state.Fleet.Behind == "" {
 		s.conflict(now.Source, "shelf %q is put on %v, but the fleet has meanwhile moved it to %v; "+
 			"write that cell, and if the shelf is not there, correct it once the node runs", now.Name, now.At, record.At)
 		return false
 	}
-	s.change("shelf %s stands on %v, and stood on %v", now.Name, now.At, record.At)
+	s.change("shelf %s stands on %s, and stood on %s", now.Name, s.site.Floor.Describe(now.At), s.site.Floor.Describe(record.At))
 	record.At, record.Stuck, record.MayRest, record.Defeated = now.At, "", nil, ""
-	if s.jobs[now.Name] == 0 && (now.To == nil || *now.To != record.Goal || record.AsideFor == nil) {
+	if record.Unchosen || s.tasks[now.Name].job == 0 && (now.To == nil || *now.To != record.Goal || record.AsideFor == nil) {
 		record.Goal, record.AsideFor = now.At, nil
 	}
 	return true
 }
 
-// send adds a shelf's move to the new job, unless it is bound for that cell anyway.
+// send adds a shelf's move to the new job, unless it is bound for such a cell anyway.
 func (s shelfEditor) send(record *fleet.ShelfRecord, now *warehouse.Shelf) {
-	if goal := now.Goal(); goal != record.Goal {
-		record.Goal, record.AsideFor = goal, nil
-		s.moves = append(s.moves, fleet.Move{Shelf: now.Name, To: goal})
-		s.change("shelf %s goes to %v, in job %d", now.Name, goal, s.state.Fleet.LastJob+1)
-	}
-}
-
-func (e *editor) addJob() {
-	if len(e.moves) > 0 {
-		e.state.Fleet.LastJob++
-		e.state.Jobs = append(e.state.Jobs, fleet.JobRecord{ID: e.state.Fleet.LastJob, State: fleet.JobRunning, JobRequest: fleet.JobRequest{Moves: e.moves}})
+	job := s.state.Fleet.LastJob + 1
+	switch {
+	case s.endsOn(now, record.Goal) && (now.Area == "" || s.site.Floor.MayPlace(record.Goal)):
+	case now.Area != "":
+		record.Goal, record.Unchosen, record.AsideFor = record.At, true, nil
+		s.job.Trips = append(s.job.Trips, fleet.Trip{Shelf: now.Name, Area: now.Area})
+		s.change("shelf %s goes to area %s, in job %d", now.Name, now.Area, job)
+	default:
+		record.Goal, record.AsideFor = now.Goal(), nil
+		s.job.Moves = append(s.job.Moves, fleet.Move{Shelf: now.Name, To: now.Goal()})
+		s.change("shelf %s goes to %s, in job %d", now.Name, s.site.Floor.Describe(now.Goal()), job)
 	}
 }

@@ -8,25 +8,55 @@ import (
 	"crest/planner/warehouse"
 )
 
-// Standing returns the site as it stands: each robot with its home, and each shelf on its cell, with a goal if it is off that.
+// Standing returns the site as it stands. Each shelf is on its cell, with a cell or an area to go to if a move is pending.
+// Each robot is on its home or, on a floor with parking, where it now is.
 func (c Contents) Standing() *warehouse.Scenario {
 	if c.State == nil {
 		return c.Site
 	}
-	site := *c.Site
-	site.Robots, site.Shelves = nil, nil
-	for _, r := range c.State.Robots {
-		site.Robots = append(site.Robots, warehouse.Robot{Name: r.Name, At: r.Home})
+	return &warehouse.Scenario{Floor: c.Site.Floor, Robots: c.standingRobots(), Shelves: c.standingShelves()}
+}
+
+func (c Contents) standingRobots() []warehouse.Robot {
+	floor := c.Site.Floor
+	robots := convert(c.State.Robots, func(r fleet.RobotRecord) warehouse.Robot { return warehouse.Robot{Name: r.Name, At: r.Home} })
+	if !floor.HasParking() {
+		return robots
 	}
-	handlers := handlersOf(c.State)
-	for _, s := range c.State.Shelves {
+	starts := newCellSet(floor, floor.IsOpen)
+	// Another may be standing where a removed robot comes back.
+	for _, removed := range []bool{false, true} {
+		for i, r := range c.State.Robots {
+			if removed != (len(r.Clearance) == 0) {
+				continue
+			}
+			if robots[i].At = starts.take(placeOf(&r)); !r.Parks {
+				robots[i].Home = &r.Home
+			}
+		}
+	}
+	return robots
+}
+
+// placeOf is a robot's last confirmed cell, or the one on which it comes back.
+func placeOf(r *fleet.RobotRecord) warehouse.Cell {
+	if len(r.Clearance) == 0 {
+		return r.Home
+	}
+	return r.Clearance[0].Cell
+}
+
+func (c Contents) standingShelves() []warehouse.Shelf {
+	handlers, tasks := handlersOf(c.State), tasksOf(c.State)
+	return convert(c.State.Shelves, func(s fleet.ShelfRecord) warehouse.Shelf {
 		shelf := warehouse.Shelf{Name: s.Name, At: handlers.cellOf(&s)}
-		if shelf.At != s.Goal {
+		if s.Unchosen {
+			shelf.Area = tasks[s.Name].area
+		} else if shelf.At != s.Goal {
 			shelf.To = &s.Goal
 		}
-		site.Shelves = append(site.Shelves, shelf)
-	}
-	return &site
+		return shelf
+	})
 }
 
 // handlers has, for each shelf that is or may be on a lift, the robot.

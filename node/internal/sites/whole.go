@@ -1,0 +1,91 @@
+package sites
+
+import (
+	"cmp"
+	"errors"
+
+	"crest/node/fleet"
+	"crest/node/internal/rosname"
+	"crest/planner"
+	"crest/planner/live"
+	"crest/planner/warehouse"
+)
+
+// standing is the edited site as it stands, with the places of the file's entries.
+func (e *editor) standing() *warehouse.Scenario {
+	site := Contents{e.site, e.state}.Standing()
+	robots, shelves := byName(e.site.Robots, robotName), byName(e.site.Shelves, shelfName)
+	for i, r := range site.Robots {
+		if entry := robots[r.Name]; entry != nil {
+			site.Robots[i].Source = entry.Source
+		}
+	}
+	for i, s := range site.Shelves {
+		if entry := shelves[s.Name]; entry != nil {
+			site.Shelves[i].Source = entry.Source
+		}
+	}
+	return site
+}
+
+// checkWhole holds the result to all that a new site is held to. A fault that the store had before bars no edit.
+func (e *editor) checkWhole() {
+	before, after := pinned(e.stored.Standing(), e.stored.State), pinned(e.standing(), e.state)
+	if err := rosname.Check(after.Robots); err != nil && rosname.Check(e.site.Robots) == nil {
+		e.conflictsOf(err, "robots")
+	}
+	if planner.Check(before) != nil {
+		// An area that is overbooked, say, must not hide what else is wrong.
+		mend(before, nil)
+		mend(after, nil)
+	}
+	if err := planner.Check(after); err != nil && planner.Check(before) == nil {
+		e.conflictsOf(err, "grid")
+	} else if i := impossible(e.site.Floor, e.state); i != live.None && impossible(before.Floor, e.stored.State) == live.None {
+		s := after.Shelves[i]
+		e.conflict(cmp.Or(s.Source, e.source("grid", wholeKey)), "shelf %q would have no way from %s to %s past the walls, the homes and the other shelves",
+			s.Name, after.Floor.Describe(s.At), after.Floor.Describe(e.state.Shelves[i].Goal))
+	}
+}
+
+// pinned gives the robots of a site as it stands their homes, so that no other is chosen for one that cannot stay.
+func pinned(site *warehouse.Scenario, state *fleet.State) *warehouse.Scenario {
+	for i, r := range state.Robots {
+		if !r.Parks {
+			site.Robots[i].Home = &r.Home
+		}
+	}
+	return site
+}
+
+func (e *editor) checkLoads() {
+	if _, err := fleet.Restore(e.site.Floor, e.state, e.Fleet); err != nil {
+		e.conflictsOf(err, "pitch")
+	}
+}
+
+// conflictsOf takes each fault in err. One that has no place gets that of a key.
+func (e *editor) conflictsOf(err error, key string) {
+	for _, fault := range faultsIn(err) {
+		if input := (*warehouse.InputError)(nil); errors.As(fault, &input) {
+			e.conflict(cmp.Or(input.Source, e.source(key, wholeKey)), "with everything where the store has it, %s", input.Reason)
+		} else {
+			e.conflict(e.source(key, wholeKey), "%v", fault)
+		}
+	}
+}
+
+// impossible returns the number of a shelf that could never reach its goal, or live.None.
+func impossible(floor *warehouse.Floor, state *fleet.State) int {
+	var homes, starts, goals []warehouse.Cell
+	for _, r := range state.Robots {
+		if !r.Parks {
+			homes = append(homes, r.Home)
+		}
+	}
+	handlers := handlersOf(state)
+	for _, s := range state.Shelves {
+		starts, goals = append(starts, handlers.cellOf(&s)), append(goals, s.Goal)
+	}
+	return live.Impossible(floor, homes, starts, goals)
+}
