@@ -2,7 +2,6 @@ package sim
 
 import (
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -22,8 +21,6 @@ type keeper struct {
 	random *rand.Rand
 	// file is the site as it was last loaded.
 	file *warehouse.Scenario
-	// names counts the robots and shelves that were thought of.
-	names int
 }
 
 // annex is how many columns the true floor has beyond those of the first file.
@@ -39,18 +36,6 @@ func newKeeper(t *testing.T, seed uint64) *keeper {
 	k.scenario = &warehouse.Scenario{Floor: file.Floor, Robots: file.Robots}
 	k.until(func() bool { return k.coordinator != nil && k.saved() != nil && k.saved().Fleet.Assembled })
 	return k
-}
-
-// widened returns a copy that shares nothing that an edit changes, with more open columns on the right.
-func widened(site *warehouse.Scenario, columns int) *warehouse.Scenario {
-	floor := warehouse.NewFloor(site.Floor.Width()+columns, site.Floor.Height())
-	floor.Frame = site.Floor.Frame
-	for y, row := range site.Floor.Rows() {
-		for x, symbol := range row {
-			floor.SetWall(cell(x, y), symbol == '@')
-		}
-	}
-	return &warehouse.Scenario{Floor: floor, Robots: slices.Clone(site.Robots), Shelves: slices.Clone(site.Shelves)}
 }
 
 func (k *keeper) saved() *fleet.State { return k.journal.(*memory).state }
@@ -85,49 +70,60 @@ func (k *keeper) startNode() {
 
 func (k *keeper) awaitNode() { k.until(func() bool { return k.coordinator != nil }) }
 
-func (k *keeper) anyCell(floor *warehouse.Floor) warehouse.Cell {
-	return cell(k.random.IntN(floor.Width()), k.random.IntN(floor.Height()))
-}
-
 func (k *keeper) submit() {
 	k.awaitNode()
-	shelves := k.coordinator.View().Shelves
-	move := fleet.Move{Shelf: shelves[k.random.IntN(len(shelves))].Name, To: k.anyCell(k.file.Floor)}
-	id, _, err := k.coordinator.Submit(fleet.JobRequest{Key: fmt.Sprint("key-", k.world.now), Moves: []fleet.Move{move}})
-	k.command(err, "submit %d %v", id, move)
+	view, areas, request := k.coordinator.View(), k.file.Floor.Markings().Areas, fleet.JobRequest{Key: fmt.Sprint("key-", k.world.now)}
+	if len(view.Shelves) == 0 {
+		return
+	}
+	if shelf := view.Shelves[k.random.IntN(len(view.Shelves))].Name; len(areas) > 0 && k.random.IntN(3) == 0 {
+		request.Trips = []fleet.Trip{{Shelf: shelf, Area: areas[k.random.IntN(len(areas))].Name}}
+	} else {
+		request.Moves = []fleet.Move{{Shelf: shelf, To: randomCell(k.random, k.file.Floor)}}
+	}
+	if request.Queue = k.random.IntN(3) == 0; k.random.IntN(8) == 0 {
+		request.Robot = view.Robots[k.random.IntN(len(view.Robots))].Name
+	}
+	id, _, err := k.coordinator.Submit(request)
+	k.command(err, "submit %d %+v", id, request)
 }
 
-// draft returns a well-formed file with a few changes, which are made with no regard to where things are by now.
-func (k *keeper) draft() *warehouse.Scenario {
-	for {
-		grows := k.file.Floor.Width() < k.world.floor.Width() && k.random.IntN(8) == 0
-		site := widened(k.file, map[bool]int{true: 1}[grows])
-		for range 1 + k.random.IntN(2) {
-			k.names++
-			at, r, s := k.anyCell(site.Floor), k.random.IntN(len(site.Robots)), k.random.IntN(len(site.Shelves))
-			switch draw := k.random.IntN(10); {
-			case draw <= 1:
-				site.Floor.SetWall(at, site.Floor.IsOpen(at))
-			case draw == 2:
-				site.Robots = append(site.Robots, warehouse.Robot{Name: fmt.Sprint("new-robot-", k.names), At: at})
-			case draw == 3 && len(site.Robots) > 1:
-				site.Robots = slices.Delete(site.Robots, r, r+1)
-			case draw == 4:
-				site.Robots[r].At = at
-			case draw == 5:
-				to := k.anyCell(site.Floor)
-				site.Shelves = append(site.Shelves, warehouse.Shelf{Name: fmt.Sprint("new-shelf-", k.names), At: at, To: &to})
-			case draw == 6 && len(site.Shelves) > 1:
-				site.Shelves = slices.Delete(site.Shelves, s, s+1)
-			case draw == 7:
-				site.Shelves[s].At = at
-			default:
-				site.Shelves[s].To = &at
+// meddle changes at run time what the file does not hear of.
+func (k *keeper) meddle() {
+	k.awaitNode()
+	view, at := k.coordinator.View(), randomCell(k.random, k.file.Floor)
+	robot, shelf := view.Robots[k.random.IntN(len(view.Robots))].Name, fmt.Sprint("added-", k.world.now)
+	switch k.random.IntN(12) {
+	case 0:
+		if k.command(k.coordinator.AddShelf(shelf, at), "add %s on %v", shelf, at) {
+			k.world.AddShelf(shelf, at)
+		}
+	case 1:
+		if len(view.Shelves) > 1 {
+			if shelf = view.Shelves[k.random.IntN(len(view.Shelves))].Name; k.command(k.coordinator.DeleteShelf(shelf), "delete %s", shelf) {
+				k.world.RemoveShelf(shelf)
 			}
 		}
-		if planner.Check(site) == nil {
-			return site
-		}
+	case 2:
+		k.command(k.coordinator.SetHome(robot, &at), "give %s the home %v", robot, at)
+	case 3:
+		k.command(k.coordinator.SetHome(robot, nil), "let %s park", robot)
+	case 4:
+		k.command(k.coordinator.SendRobot(robot, at), "send %s to %v", robot, at)
+	}
+}
+
+// checkExport fails unless the site as it stands would load, and would change nothing in place of the file.
+func (k *keeper) checkExport() {
+	stored := k.stored()
+	site, _ := stored.Loadable()
+	if err := planner.Check(site); err != nil {
+		k.t.Fatalf("an export would not load: %v", err)
+	}
+	if !reflect.DeepEqual(site, stored.Standing()) {
+		k.tell("an export leaves out a move")
+	} else if edit := sites.Apply(stored, site, sites.Options{Fleet: k.options.Config}); edit.Err() != nil || len(edit.Changes) > 0 {
+		k.t.Fatalf("an export would change %q; conflicts: %v", edit.Changes, edit.Err())
 	}
 }
 
@@ -135,7 +131,7 @@ func (k *keeper) draft() *warehouse.Scenario {
 func (k *keeper) edit() {
 	k.stopNode()
 	defer k.startNode()
-	before, site, options := k.stored(), k.draft(), sites.Options{Fleet: k.options.Config}
+	before, site, options := k.stored(), draft(k.random, k.file, k.world.floor.Width()), sites.Options{Fleet: k.options.Config}
 	edit := sites.Apply(before, site, options)
 	if !reflect.DeepEqual(before.State, k.stored().State) {
 		k.t.Fatal("the edit changed the state that it was given")
@@ -144,11 +140,7 @@ func (k *keeper) edit() {
 	if edit.Err() != nil {
 		return
 	}
-	if slices.ContainsFunc(before.State.Fleet.Closed, func(c warehouse.Cell) bool { return buildsOn(site, c) }) {
-		// Nobody can put a thing where a robot stands.
-		k.carryOffRobotsBut(before.Standing().Robots)
-	}
-	k.rebuild(before.Standing(), site)
+	rebuild(k.t, k.world, before, site)
 	if k.random.IntN(2) == 0 {
 		// It was killed before the edit was written.
 		k.pass(between(k.random, 0, 3))
@@ -165,61 +157,14 @@ func (k *keeper) edit() {
 	}
 }
 
-// rebuild makes the floor agree with the file, but leaves the robots that have left the file where they are.
-func (k *keeper) rebuild(standing, site *warehouse.Scenario) {
-	w := k.world
-	for y, row := range site.Floor.Rows() {
-		for x, symbol := range row {
-			w.floor.SetWall(cell(x, y), symbol == '@')
-		}
-	}
-	for _, r := range site.Robots {
-		w.AddRobot(r.Name, r.At)
-	}
-	was, stands := shelfCells(k.file), shelfCells(standing)
-	for _, s := range site.Shelves {
-		if w.shelvesByName[s.Name] == nil {
-			added := &shelf{body: body{name: s.Name, index: len(w.shelves), half: w.sizes.ShelfSide() / 2, square: true, cos: 1}}
-			w.shelves, w.shelvesByName[s.Name] = append(w.shelves, added), added
-			w.MoveShelf(s.Name, s.At)
-		} else if s.At != was[s.Name] && s.At != stands[s.Name] {
-			w.MoveShelf(s.Name, s.At)
-		}
-		delete(was, s.Name)
-	}
-	for _, name := range slices.Sorted(maps.Keys(was)) {
-		if w.shelvesByName[name].carrier != nil {
-			k.t.Fatalf("shelf %s was deleted from a robot's lift", name)
-		}
-		w.upper.remove(&w.shelvesByName[name].body)
-		delete(w.shelvesByName, name)
-	}
-}
-
-func shelfCells(site *warehouse.Scenario) map[string]warehouse.Cell {
-	cells := map[string]warehouse.Cell{}
-	for _, s := range site.Shelves {
-		cells[s.Name] = s.At
-	}
-	return cells
-}
-
-func buildsOn(site *warehouse.Scenario, c warehouse.Cell) bool {
-	return !site.Floor.IsOpen(c) || slices.ContainsFunc(site.Robots, func(r warehouse.Robot) bool { return r.At == c })
-}
-
-func (k *keeper) carryOffRobotsBut(kept []warehouse.Robot) {
-	for _, r := range k.world.robots {
-		if !slices.ContainsFunc(kept, func(other warehouse.Robot) bool { return other.Name == r.name }) {
-			k.world.RemoveRobot(r.name)
-		}
-	}
-}
-
 // fetchDeletedRobots takes them off the floor, and reopens the cells that were closed for them.
 func (k *keeper) fetchDeletedRobots() {
 	k.awaitNode()
-	k.carryOffRobotsBut(k.file.Robots)
+	for _, r := range k.world.robots {
+		if !slices.ContainsFunc(k.saved().Robots, func(kept fleet.RobotRecord) bool { return kept.Name == r.name }) {
+			k.world.RemoveRobot(r.name)
+		}
+	}
 	if closed := k.saved().Fleet.Closed; len(closed) > 0 {
 		k.command(k.coordinator.Reopen(closed), "reopen %v", closed)
 	}
@@ -229,10 +174,12 @@ func (k *keeper) fetchDeletedRobots() {
 func (k *keeper) finishWork() {
 	k.world.calmAt, k.killAt = min(k.world.calmAt, k.world.now), notKilled
 	k.pass(settleTime)
-	k.until(func() bool {
-		unfinished := func(job fleet.JobRecord) bool { return job.State == fleet.JobRunning }
-		return k.coordinator.Settled() && k.coordinator.View().Totals.Pending == 0 && !slices.ContainsFunc(k.saved().Jobs, unfinished)
-	})
+	for _, seen := range k.coordinator.View().Robots {
+		if seen.SentTo != nil {
+			k.command(k.coordinator.SetService(seen.Name, fleet.InService), "call %s back", seen.Name)
+		}
+	}
+	k.until(func() bool { return k.coordinator.Settled() && k.cancelHopelessJob() })
 	view := k.coordinator.View()
 	for _, seen := range view.Shelves {
 		if s := k.world.shelvesByName[seen.Name]; !s.restsOn(seen.Goal) {
@@ -244,24 +191,46 @@ func (k *keeper) finishWork() {
 	}
 }
 
+// cancelHopelessJob cancels a job that waits for a cell which no other will free. It reports whether all work is done.
+func (k *keeper) cancelHopelessJob() (done bool) {
+	view := k.coordinator.View()
+	open := slices.DeleteFunc(slices.Clone(k.saved().Jobs), func(job fleet.JobRecord) bool { return job.State == fleet.JobDone || job.State == fleet.JobCancelled })
+	for _, job := range open {
+		if seen, _ := k.coordinator.Job(job.ID); seen.State == fleet.JobBlocked && (job.State == fleet.JobQueued || len(job.Trips) > 0) {
+			k.command(k.coordinator.Cancel(job.ID), "cancel %d, as %v", job.ID, seen.Blocked)
+			break
+		}
+	}
+	return len(open) == 0 && view.Totals.Pending == 0
+}
+
+// allAtRest reports whether every robot is truly on its home, or on parking.
+func (k *keeper) allAtRest() bool {
+	return !slices.ContainsFunc(k.saved().Robots, func(r fleet.RobotRecord) bool {
+		at := k.world.robotsByName[r.Name].cell()
+		return r.Parks && !k.file.Floor.IsParking(at) || !r.Parks && at != r.Home
+	})
+}
+
+func (k *keeper) editOften(times int) {
+	for range times {
+		k.pass(between(k.random, 0, 15))
+		k.submit()
+		k.meddle()
+		k.edit()
+		k.checkExport()
+		if k.random.IntN(4) == 0 {
+			k.fetchDeletedRobots()
+		}
+	}
+	k.fetchDeletedRobots()
+}
+
 func TestRestartsWithAnEditedFile(t *testing.T) {
 	forSeeds(t, 24, func(t *testing.T, seed uint64) {
 		k := newKeeper(t, seed)
-		for range 20 {
-			k.pass(between(k.random, 0, 15))
-			k.submit()
-			k.edit()
-			if err := planner.Check(k.stored().Standing()); err != nil {
-				t.Fatalf("an export would not load: %v", err)
-			}
-			if k.random.IntN(4) == 0 {
-				k.fetchDeletedRobots()
-			}
-		}
-		k.fetchDeletedRobots()
+		k.editOften(20)
 		k.finishWork()
-		k.until(func() bool {
-			return !slices.ContainsFunc(k.file.Robots, func(r warehouse.Robot) bool { return k.world.robotsByName[r.Name].cell() != r.At })
-		})
+		k.until(k.allAtRest)
 	})
 }

@@ -9,7 +9,6 @@ import (
 	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/internal/sites"
-	"crest/planner"
 )
 
 // restoreAnOldBackup lets the fleet work on after a backup, and then puts that in place of its store.
@@ -17,7 +16,7 @@ func (k *keeper) restoreAnOldBackup() {
 	k.pass(between(k.random, 0, 30))
 	k.submit()
 	live := sites.Contents{Site: k.file, State: k.coordinator.Snapshot()}
-	must(k.t, planner.Check(live.Standing()))
+	k.checkExport()
 	backup, err := live.Backup(time.Unix(0, 0))
 	must(k.t, err)
 	for range k.random.IntN(4) {
@@ -42,13 +41,13 @@ func (k *keeper) correctShelves() (agree bool) {
 	agree = true
 	for _, seen := range k.coordinator.View().Shelves {
 		at := k.world.shelvesByName[seen.Name].cell()
-		if at == seen.At && k.saved().Shelves[k.world.shelvesByName[seen.Name].index].Stuck == "" {
+		if at == seen.At && !slices.ContainsFunc(k.saved().Shelves, func(s fleet.ShelfRecord) bool { return s.Name == seen.Name && s.Stuck != "" }) {
 			continue
 		}
 		if !k.command(k.coordinator.CorrectShelf(seen.Name, at), "find %s on %v", seen.Name, at) {
 			// Shelves that have changed places need a spare cell.
 			agree = false
-			k.command(k.coordinator.CorrectShelf(seen.Name, k.anyCell(k.file.Floor)), "set %s aside", seen.Name)
+			k.command(k.coordinator.CorrectShelf(seen.Name, randomCell(k.random, k.file.Floor)), "set %s aside", seen.Name)
 		}
 	}
 	return agree
@@ -86,7 +85,8 @@ func (k *keeper) fetchRunaways() {
 	k.correctShelves()
 	for _, seen := range k.coordinator.View().Robots {
 		if seen.State == fleet.RobotRemoved && k.command(k.coordinator.SetService(seen.Name, fleet.InService), "bring %s back", seen.Name) {
-			k.world.AddRobot(seen.Name, seen.Home)
+			i := slices.IndexFunc(k.saved().Robots, func(r fleet.RobotRecord) bool { return r.Name == seen.Name })
+			k.world.AddRobot(seen.Name, k.saved().Robots[i].Clearance[0].Cell)
 		}
 	}
 }
@@ -94,6 +94,7 @@ func (k *keeper) fetchRunaways() {
 func TestARestoredStoreMovesNothingUntilItIsConfirmed(t *testing.T) {
 	forSeeds(t, 24, func(t *testing.T, seed uint64) {
 		k := newKeeper(t, seed)
+		k.editOften(int(seed % 5 * 2))
 		k.restoreAnOldBackup()
 		if seed%2 == 0 {
 			k.stopNode()
