@@ -47,7 +47,7 @@ var clashes = [...][]use{
 	driven:  {driven, carried, left},
 	carried: {sent, home, rests},
 	left:    {home, rests, goal},
-	sent:    {home, rests, mayRest, goal},
+	sent:    {home, rests, mayRest, goal, awaited},
 	home:    {home, rests, mayRest, goal, awaited},
 	rests:   {rests, mayRest},
 	mayRest: {},

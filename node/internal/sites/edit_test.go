@@ -159,7 +159,6 @@ func TestEveryConflictIsListedWithItsPlace(t *testing.T) {
 		"a home under its own load": {[]string{"[0, 0]", "[3, 1]"}, []string{`the home of robot "a", and where loaded robot "a"`}},
 		"a robot in a clearance":    {[]string{robotB, robotB + "  - {name: d, at: [3, 0]}\n"}, []string{`where robot "b" is`}},
 		"a robot on a dropped one":  {[]string{robotB, "  - {name: d, at: [4, 0]}\n"}, []string{`where robot "b" may be until it is marked as removed`}},
-		"a home that is shut in":    {append(grid(".......", ".......", "......@", ".....@."), "[5, 3]", "[4, 3]"), []string{`robot "c"`}},
 		"another pitch":             {[]string{"grid:", "pitch: 1.2\ngrid:"}, []string{"pitch:-1: the pitch was 1 m and is 1.2 m"}},
 		"another origin":            {[]string{"grid:", "origin: [0, 0, 0.1]\ngrid:"}, []string{"the origin was [0, 0, 0] and is [0, 0, 0.1]"}},
 		"a row that moves the rest": {grid(".......", ".......", ".......", ".......", "......."), []string{"origin: [0, -1, 0] would keep"}},

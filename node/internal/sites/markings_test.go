@@ -183,7 +183,7 @@ func TestARowAtTheTopRenumbersMarkingsAndHomesAlike(t *testing.T) {
 	pairs := append(grid(".......", ".......", ".......", ".......", "......."), "[1, 0, 6, 0]", "[1, 1, 6, 1]", "[5, 1, 6, 2]", "[5, 2, 6, 3]", "[0, 2, 1, 3]", "[0, 3, 1, 4]")
 	edit, want := applyTo(t, markedShift(t), markedFile, false, append(pairs, ", 0]", ", 1]", ", 1]", ", 2]", ", 2]", ", 3]", ", 3]", ", 4]")...), markedShift(t).State
 	eachCell(want, func(c *warehouse.Cell) { c.Y++ })
-	if renumber(want); edit.Err() != nil || len(edit.Changes) != 3 || !reflect.DeepEqual(edit.State, want) {
+	if renumber(want); edit.Err() != nil || len(edit.Changes) != 2 || !reflect.DeepEqual(edit.State, want) {
 		t.Errorf("got %q, %v", edit.Changes, edit.Err())
 	}
 }

@@ -55,8 +55,9 @@ func (r robotEditor) alter(record *fleet.RobotRecord, was, now *warehouse.Robot)
 		record.Clearance, record.Reach, r.robotSources[now.Name] = []fleet.Grant{{Cell: now.At}}, nil, now.Source
 		r.change("robot %s starts on %s", now.Name, r.site.Floor.Describe(now.At))
 	}
-	if moved && record.Parks && record.Service == fleet.Removed {
+	if moved && record.Parks && record.Service == fleet.Removed && record.Home != now.At {
 		record.Home = now.At
+		r.change("robot %s comes back on %s", now.Name, r.site.Floor.Describe(now.At))
 	}
 	switch home := r.homes[now.Name]; {
 	case now.Home != nil && newHome, now.Home == nil && sameCell(home, &now.At):

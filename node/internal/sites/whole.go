@@ -34,6 +34,8 @@ func (e *editor) checkWhole() {
 	if err := rosname.Check(after.Robots); err != nil && rosname.Check(e.site.Robots) == nil {
 		e.conflictsOf(err, "robots")
 	}
+	addStops(before, e.stored.State)
+	addStops(after, e.state)
 	if planner.Check(before) != nil {
 		// An area that is overbooked, say, must not hide what else is wrong.
 		mend(before, nil)
@@ -58,6 +60,17 @@ func pinned(site *warehouse.Scenario, state *fleet.State) *warehouse.Scenario {
 	return site
 }
 
+// addStops has each cell to which a robot was sent count as one more home.
+func addStops(site *warehouse.Scenario, state *fleet.State) {
+	starts := newCellSet(site.Floor, site.Floor.IsOpen)
+	starts.add(convert(site.Robots, func(r warehouse.Robot) warehouse.Cell { return r.At })...)
+	for _, r := range state.Robots {
+		if r.SentTo != nil && (r.Parks || *r.SentTo != r.Home) {
+			site.Robots = append(site.Robots, warehouse.Robot{Name: r.Name + ", where it is sent", At: starts.take(*r.SentTo), Home: r.SentTo})
+		}
+	}
+}
+
 func (e *editor) checkLoads() {
 	if _, err := fleet.Restore(e.site.Floor, e.state, e.Fleet); err != nil {
 		e.conflictsOf(err, "pitch")
@@ -79,9 +92,7 @@ func (e *editor) conflictsOf(err error, key string) {
 func impossible(floor *warehouse.Floor, state *fleet.State) int {
 	var homes, starts, goals []warehouse.Cell
 	for _, r := range state.Robots {
-		if !r.Parks {
-			homes = append(homes, r.Home)
-		}
+		homes = append(homes, holdsOf(&r)...)
 	}
 	handlers := handlersOf(state)
 	for _, s := range state.Shelves {
