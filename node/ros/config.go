@@ -128,7 +128,7 @@ func defaultTopics() map[string]string {
 	topics := map[string]string{"tf": "/tf", "tf_static": "/tf_static"}
 	for _, topic := range []string{
 		"odom", "lift_status", "trajectory", "path", "cmd_vel", "lift", "turntable_vel", "joint_states", "shelf_present",
-		"shelf_offset", "safety_stop",
+		"shelf_offset", "safety_stop", "limited_trajectory",
 	} {
 		topics[topic] = "{robot}/" + topic
 	}

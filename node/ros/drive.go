@@ -32,6 +32,7 @@ const (
 // unit connects one follower to its base.
 type unit struct {
 	inputs
+	inlet    *trajectoryInlet
 	out      outputs
 	status   *rcl.Publisher[msg.LiftStatus]
 	name     string
@@ -89,7 +90,7 @@ func (u *unit) connect(find finder) error {
 	e := &endpoints{node: u.node, robot: u.name}
 	u.out = newOutputs(e, &u.bodyFrame)
 	u.status = advertise[msg.LiftStatus](e, "lift_status", reliable)
-	subscribe(e, "trajectory", latched, u.onTrajectory)
+	u.inlet = newTrajectoryInlet(e, u.receive)
 	u.inputs.connect(e, find)
 	digest := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", os.Getenv("ROS_DOMAIN_ID"), path.Dir(u.node.rcl.Name()), u.name))
 	u.unheard = memo.Open(fmt.Sprintf("drive-%x.alarm", digest[:8]), func(err error) {
@@ -99,16 +100,11 @@ func (u *unit) connect(find finder) error {
 	return e.err
 }
 
-func (u *unit) onTrajectory(m *msg.Trajectory, _ rcl.Delivery) {
-	var err error
-	if m.Header.FrameID == u.mapFrame {
-		err = u.follower.Receive(m.Get())
-	} else {
-		err = fmt.Errorf("it is in frame %q, but map_frame is %q; give both nodes the same map_frame", m.Header.FrameID, u.mapFrame)
+func (u *unit) receive(frame string, t drive.Trajectory) error {
+	if frame != u.mapFrame {
+		return fmt.Errorf("it is in frame %q, but map_frame is %q; give both nodes the same map_frame", frame, u.mapFrame)
 	}
-	if err != nil {
-		u.node.complain(fmt.Sprintf("robot %q ignores a trajectory", u.name), err)
-	}
+	return u.follower.Receive(t)
 }
 
 func (u *unit) step(dt time.Duration) {
@@ -145,8 +141,10 @@ func (u *unit) step(dt time.Duration) {
 // warn logs each warning once, though it may come and go.
 func (u *unit) warn() {
 	warnings := u.follower.Warnings()
-	if u.badOffset != "" {
-		warnings = append(warnings, u.badOffset)
+	for _, warning := range []string{u.inlet.warning(), u.badOffset} {
+		if warning != "" {
+			warnings = append(warnings, warning)
+		}
 	}
 	for _, warning := range warnings {
 		if !slices.Contains(u.logged, warning) {

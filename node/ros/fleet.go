@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/link"
 	"crest/node/internal/service"
 	"crest/node/ros/internal/display"
 	"crest/node/ros/internal/msg"
@@ -35,7 +36,7 @@ type bridge struct {
 	outletsMutex sync.RWMutex
 	outlets      map[string]*outlet
 	// trajectory is reused by publish.
-	trajectory msg.Trajectory
+	trajectory msg.LimitedTrajectory
 
 	markers *rcl.Publisher[msg.MarkerArray]
 	jobs    *rcl.Publisher[msg.JobList]
@@ -44,7 +45,7 @@ type bridge struct {
 
 // outlet is what the fleet node publishes for one robot.
 type outlet struct {
-	trajectory *rcl.Publisher[msg.Trajectory]
+	trajectory trajectoryOutlet
 	path       *rcl.Publisher[msg.Path]
 }
 
@@ -110,7 +111,7 @@ func (b *bridge) attach(robot string) error {
 		return nil
 	}
 	e := &endpoints{node: b.Node, robot: robot}
-	out := &outlet{advertise[msg.Trajectory](e, "trajectory", latched), advertise[msg.Path](e, "path", commanding)}
+	out := &outlet{newTrajectoryOutlet(e, link.HasSpeedLimits(b.service.Floor())), advertise[msg.Path](e, "path", commanding)}
 	// The coordinator counts a fix in another frame than the map's, and says why the robot is missing.
 	locate := b.locator.of(robot)(func(fix sense.Fix) {
 		odometry := fleet.Odometry{Frame: b.mapFrame, Stamp: fix.Stamp, Pose: fix.Pose}
@@ -151,8 +152,7 @@ func (b *bridge) publish(dispatches []fleet.Dispatch) {
 	defer b.outletsMutex.RUnlock()
 	for _, dispatch := range dispatches {
 		if out := b.outlets[dispatch.Robot]; out != nil {
-			b.trajectory.Set(header, dispatch.Trajectory)
-			send(b.Node, out.trajectory, &b.trajectory)
+			out.trajectory.send(b.Node, header, dispatch.Trajectory, &b.trajectory)
 		}
 	}
 	// No clearance waits for a drawing.

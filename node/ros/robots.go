@@ -54,7 +54,10 @@ func (n *Node) Simulate(ctx context.Context, scenario *warehouse.Scenario, confi
 			odometry: advertise[msg.Odometry](e, "odom", reliable), status: advertise[msg.LiftStatus](e, "lift_status", reliable),
 			pose: msg.Odometry{ChildFrameID: rosname.Namespace(robot.Name) + "/base_link"},
 		}
-		subscribe(e, "trajectory", latched, func(m *msg.Trajectory, _ rcl.Delivery) { floor.Receive(robot.Name, m.Get()) })
+		newTrajectoryInlet(e, func(_ string, t drive.Trajectory) error {
+			floor.Receive(robot.Name, t)
+			return nil
+		})
 		if e.err != nil || ctx.Err() != nil {
 			return e.err
 		}
