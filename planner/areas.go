@@ -20,7 +20,7 @@ func settled(g *grid.Grid, scenario *warehouse.Scenario) (*warehouse.Scenario, e
 	chooser, shelves := slots.New(g, floor), slices.Clone(scenario.Shelves)
 	for i, shelf := range scenario.Shelves {
 		area := floor.Leaves(int32(i))
-		if shelves[i].Area = ""; area == nil || chooser.HasChosen(int32(i)) {
+		if shelves[i].Area = ""; area == nil || chooser.HasChosen(int32(i)) || floor.Claimant(g.Index(shelf.At)) == int32(i) {
 			continue
 		}
 		choices := chooser.Choose(int32(i), area)
@@ -39,14 +39,22 @@ func settled(g *grid.Grid, scenario *warehouse.Scenario) (*warehouse.Scenario, e
 // slotFloor is a scenario before any shelf has moved. A shelf that is to leave for an area claims no cell.
 type slotFloor struct {
 	*warehouse.Scenario
-	grid     *grid.Grid
-	homes    []bool
-	occupied map[grid.Cell]bool
-	claims   map[grid.Cell]int32
+	grid *grid.Grid
+	// forbidden marks the homes, and the cells from which the lanes lead back to no shelf that has an area.
+	forbidden []bool
+	occupied  map[grid.Cell]bool
+	claims    map[grid.Cell]int32
 }
 
 func newSlotFloor(g *grid.Grid, scenario *warehouse.Scenario) *slotFloor {
 	f := &slotFloor{scenario, g, wellformed.Homes(g, scenario), map[grid.Cell]bool{}, map[grid.Cell]int32{}}
+	regions, used := g.Regions(func(c grid.Cell) bool { return !f.forbidden[c] }), map[int32]bool{}
+	for _, shelf := range scenario.Shelves {
+		used[regions[g.Index(shelf.At)]] = used[regions[g.Index(shelf.At)]] || shelf.Area != ""
+	}
+	for c, region := range regions {
+		f.forbidden[c] = !used[region]
+	}
 	for _, hasArea := range []bool{false, true} {
 		for i, shelf := range scenario.Shelves {
 			goal := g.Index(shelf.Goal())
@@ -60,7 +68,7 @@ func newSlotFloor(g *grid.Grid, scenario *warehouse.Scenario) *slotFloor {
 	return f
 }
 
-func (f *slotFloor) Forbids(c grid.Cell) bool    { return f.homes[c] }
+func (f *slotFloor) Forbids(c grid.Cell) bool    { return f.forbidden[c] }
 func (f *slotFloor) IsOccupied(c grid.Cell) bool { return f.occupied[c] }
 func (f *slotFloor) IsAwaited(grid.Cell) bool    { return false }
 
@@ -76,8 +84,5 @@ func (f *slotFloor) Ends(shelf int32) (at, goal grid.Cell) {
 }
 
 func (f *slotFloor) Leaves(shelf int32) *warehouse.Area {
-	if _, goal := f.Ends(shelf); f.Claimant(goal) == shelf {
-		return nil
-	}
 	return f.Floor.AreaNamed(f.Shelves[shelf].Area)
 }

@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -90,7 +91,7 @@ func newTrial(t *testing.T, scenario *warehouse.Scenario, options Options) *tria
 	saved := s.journal.(*memory)
 	s.send = func(robot string, sent drive.Trajectory) {
 		if s.journal == saved {
-			record := saved.state.Robots[s.world.robotsByName[robot].index]
+			record := saved.state.Robots[slices.IndexFunc(saved.state.Robots, func(r fleet.RobotRecord) bool { return r.Name == robot })]
 			if record.Epoch != sent.Epoch || record.First+uint64(max(len(record.Clearance), 1))-1 < sent.Cleared {
 				t.Fatalf("robot %s was cleared to %d in epoch %d, but what is saved is %+v", robot, sent.Cleared, sent.Epoch, record)
 			}

@@ -128,7 +128,8 @@ func (f slotFloor) Ends(shelf int32) (at, goal grid.Cell) {
 }
 
 func (f slotFloor) Leaves(shelf int32) *warehouse.Area {
-	if demand := f.conditions.Demands[shelf]; demand.Unchosen && f.blocked[shelf] == "" {
+	// No robot has yet been given a shelf that is off its goal.
+	if demand, at := f.conditions.Demands[shelf], f.schedule.Shelves[shelf]; (demand.Unchosen || at.At != at.Goal) && f.blocked[shelf] == "" {
 		return f.floor.AreaNamed(demand.Area)
 	}
 	return nil

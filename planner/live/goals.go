@@ -27,8 +27,9 @@ func (p *Planner) setGoals() {
 	s := p.schedule
 	was := slices.Clone(p.blocked)
 	walls := p.robotWalls()
-	p.fixShelves(walls)
-	forbidden := p.forbiddenCells(walls)
+	served := p.servedCells(walls)
+	p.fixShelves(walls, served)
+	forbidden := p.forbiddenCells(walls, served)
 	p.forbidden, p.regions = forbidden, s.Grid.Regions(func(c grid.Cell) bool { return !forbidden[c] })
 	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
 	claimed, leads := make([]bool, s.Grid.Size()), map[[2]int32]bool{}
@@ -54,8 +55,8 @@ func (p *Planner) setGoals() {
 }
 
 // fixShelves finds the shelves that no robot can lift.
-func (p *Planner) fixShelves(walls []bool) {
-	s, served := p.schedule, p.servedCells(walls)
+func (p *Planner) fixShelves(walls, served []bool) {
+	s := p.schedule
 	for i, demand := range p.conditions.Demands {
 		shelf := &s.Shelves[i]
 		switch {
@@ -145,7 +146,7 @@ func (p *Planner) robotWalls() []bool {
 	return walls
 }
 
-// servedCells marks the cells that an available robot can reach from its home.
+// servedCells marks the cells that an available robot can reach from its home, and come back from.
 func (p *Planner) servedCells(walls []bool) []bool {
 	s := p.schedule
 	regions := s.Grid.Regions(func(c grid.Cell) bool { return !walls[c] })
@@ -178,11 +179,11 @@ func leadsFrom(g *grid.Grid, regions []int32, region int32, c grid.Cell) bool {
 }
 
 // forbiddenCells marks the cells that no shelf can enter.
-func (p *Planner) forbiddenCells(walls []bool) []bool {
+func (p *Planner) forbiddenCells(walls, served []bool) []bool {
 	s := p.schedule
 	forbidden := make([]bool, len(walls))
 	for cell, shelf := range s.Occupant {
-		forbidden[cell] = walls[cell] || s.IsHome[cell] || shelf != None && s.Shelves[shelf].Fixed
+		forbidden[cell] = walls[cell] || s.IsHome[cell] || shelf != None && s.Shelves[shelf].Fixed || s.Grid.HasLanes() && !served[cell]
 	}
 	return forbidden
 }
@@ -198,6 +199,9 @@ func (p *Planner) describeWall(subject string, cell grid.Cell) string {
 	}
 	if p.schedule.Closed[cell] {
 		return fmt.Sprintf("%s %v is closed", subject, at)
+	}
+	if p.schedule.Occupant[cell] == None {
+		return fmt.Sprintf("no working robot has a way to %s %v and back, for the one-way lanes and what is closed", subject, at)
 	}
 	return fmt.Sprintf("%s %v is taken by a shelf that cannot be moved", subject, at)
 }

@@ -32,7 +32,7 @@ type Floor interface {
 	Claimant(grid.Cell) int32
 	// Ends returns where a shelf is, and its goal.
 	Ends(shelf int32) (at, goal grid.Cell)
-	// Leaves returns the area for which a shelf will give up its goal, or nil.
+	// Leaves returns the area on another cell of which a shelf could just as well end, or nil.
 	Leaves(shelf int32) *warehouse.Area
 }
 
@@ -62,7 +62,8 @@ func New(g *grid.Grid, floor Floor) *Chooser {
 func (c *Chooser) HasChosen(shelf int32) bool { return c.chosen[shelf] }
 
 // Choose returns a cell of an area for a shelf, or nil if there is none in its reach. If that is the goal of a shelf
-// which is to leave it, the choice for that one follows, and so on. So two full areas can exchange their shelves.
+// that Leaves, the choice for that one follows, and so on. So two full areas can exchange their shelves, and a large
+// area does not use up a small one within it.
 func (c *Chooser) Choose(shelf int32, area *warehouse.Area) []Choice {
 	_, goal := c.floor.Ends(shelf)
 	owner := c.claimant(goal)
@@ -86,7 +87,7 @@ func (c *Chooser) chain(shelf int32, area *warehouse.Area, tried map[*warehouse.
 	}
 	yields := func(cell grid.Cell) bool {
 		other := c.claimant(cell)
-		return other != grid.None && !c.chosen[other] && c.floor.Leaves(other) != nil && !tried[c.floor.Leaves(other)]
+		return other != grid.None && c.floor.Leaves(other) != nil && !tried[c.floor.Leaves(other)]
 	}
 	for cell := c.cheapest(shelf, area, yields); cell != grid.None; cell = c.cheapest(shelf, area, yields) {
 		other := c.claimant(cell)

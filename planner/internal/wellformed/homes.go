@@ -1,6 +1,7 @@
 package wellformed
 
 import (
+	"cmp"
 	"slices"
 
 	"crest/planner/internal/grid"
@@ -33,6 +34,13 @@ func (c *checker) chooseHomes(g *grid.Grid) *parts {
 	taken, used := Homes(g, c.Scenario), make([]bool, g.Size())
 	for _, shelf := range c.Shelves {
 		used[g.Index(shelf.At)], used[g.Index(shelf.Goal())] = true, true
+	}
+	for _, area := range c.goalAreas() {
+		if c.isTight(area) {
+			for cell := range area.Cells() {
+				used[g.Index(cell)] = true
+			}
+		}
 	}
 	onStart := map[grid.Cell]int{}
 	for i := range c.Robots {
@@ -114,6 +122,30 @@ func (c *checker) chooseHome(robot *warehouse.Robot, floor *holds.Floor, used []
 	}
 	c.fault(robot.Source, "robot %q cannot have its home where it starts, on %s, and no other cell is free and out of the way; "+
 		"give it a home, or the site an area for parking", robot.Name, c.Floor.Describe(robot.At))
+}
+
+// isTight reports whether an area would be too small if the robots that start in it had their homes there.
+func (c *checker) isTight(area *warehouse.Area) bool {
+	needed, goals := 0, map[warehouse.Cell]bool{}
+	for _, shelf := range c.Shelves {
+		if goals[shelf.Goal()] = goals[shelf.Goal()] || shelf.Area == ""; shelf.Area == area.Name {
+			needed++
+		}
+	}
+	for _, robot := range c.Robots {
+		goals[*cmp.Or(robot.Home, &robot.At)] = true
+	}
+	return c.roomIn(area, func(cell warehouse.Cell) bool { return goals[cell] }) < needed
+}
+
+func (c *checker) roomIn(area *warehouse.Area, taken func(warehouse.Cell) bool) int {
+	free := map[warehouse.Cell]bool{}
+	for cell := range area.Cells() {
+		if c.Floor.IsOpen(cell) && c.Floor.MayPlace(cell) && !taken(cell) {
+			free[cell] = true
+		}
+	}
+	return len(free)
 }
 
 // goalAreas lists the areas to which shelves are sent.

@@ -126,13 +126,7 @@ func (c *checker) checkGoal(shelf *warehouse.Shelf, goals map[warehouse.Cell]*wa
 func (c *checker) checkAreas(goals map[warehouse.Cell]*warehouse.Shelf) {
 	room, sent := map[*warehouse.Area]int{}, map[*warehouse.Area]int{}
 	for _, area := range c.goalAreas() {
-		counted := map[warehouse.Cell]bool{}
-		for cell := range area.Cells() {
-			if c.Floor.MayPlace(cell) && goals[cell] == nil && c.obstacle(cell) == "" {
-				counted[cell] = true
-			}
-		}
-		room[area] = len(counted)
+		room[area] = c.roomIn(area, func(cell warehouse.Cell) bool { return goals[cell] != nil || c.obstacle(cell) != "" })
 	}
 	for _, shelf := range c.Shelves {
 		area := c.Floor.AreaNamed(shelf.Area)
