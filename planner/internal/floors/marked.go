@@ -8,7 +8,7 @@ import (
 )
 
 // Marked returns a floor with so many walls, straight lanes and small no-place areas, all at random.
-// They may overlap, and may cut the floor.
+// The second area is also one of no stopping. They may overlap, and may cut the floor.
 func Marked(width, height, walls, lanes, areas int, random *rand.Rand) *warehouse.Floor {
 	floor := warehouse.NewFloor(width, height)
 	anywhere := func() warehouse.Cell { return warehouse.Cell{X: random.IntN(width), Y: random.IntN(height)} }
@@ -23,6 +23,7 @@ func Marked(width, height, walls, lanes, areas int, random *rand.Rand) *warehous
 		case len(m.Areas) < areas:
 			to = warehouse.Cell{X: min(from.X+random.IntN(2), width-1), Y: min(from.Y+random.IntN(3), height-1)}
 			area := warehouse.Area{Name: fmt.Sprint("area", len(m.Areas)), Rectangles: []warehouse.Rectangle{{Min: from, Max: to}}, NoPlace: true}
+			area.NoStop = len(m.Areas) == 1
 			more.Areas = append(more.Areas, area)
 		case from.X == to.X != (from.Y == to.Y):
 			more.Lanes = append(more.Lanes, warehouse.Lane{From: from, To: to})

@@ -124,7 +124,7 @@ func (c *CREST) price(robot int, costs []int32) {
 			ready = c.arrival(robot)
 		}
 		costs[i] = max(ready, shelf.opens-timing.Move) + shelf.handicap
-		if distance >= grid.Unreachable {
+		if distance >= grid.Unreachable || !c.MayTake(robot, c.shelves[i]) {
 			costs[i] = forbidden
 		}
 	}

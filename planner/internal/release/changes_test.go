@@ -60,3 +60,24 @@ func TestTheTripToAShelfIsPricedAlongTheLanes(t *testing.T) {
 		t.Fatalf("outcome %d, and the robot downstream has %d steps of work; want Done and none", outcome, s.Robots[0].Work)
 	}
 }
+
+// Assign would refuse the others too, but only after a search by STR and another matching for each.
+func TestOnlyTheNamedRobotIsMatchedOrKept(t *testing.T) {
+	in := drawInstance([]warehouse.Cell{{X: 0, Y: 2}, {X: 13, Y: 6}}, drawn{1, 2, "EEEEE"}, drawn{4, 1, "SS"})
+	s := schedule.FromScenario(in.Scenario, warehouse.PaperRules, 2)
+	c := NewCREST(s, in.plan, Options{})
+	if !c.start(0, 0) {
+		t.Fatal("the first errand had no way")
+	}
+	s.Shelves[0].Robot, s.Shelves[1].Robot = 1, 1
+	work := s.Robots[0].Work
+	if outcome := rounds(t, c, schedule.Never); outcome != schedule.Done || s.Robots[0].Work != work || len(c.refused[0]) > 0 {
+		t.Errorf("outcome %d; the other robot got %d more steps, and was refused %v", outcome, s.Robots[0].Work-work, c.refused[0])
+	}
+
+	s = schedule.FromScenario(in.Scenario, warehouse.PaperRules, 2)
+	s.Shelves[0].Robot, s.Shelves[1].Robot = 1, 1
+	if d := NewDecomp(s, in.plan); rounds(t, d, schedule.Never) != schedule.Done || d.refusals > 0 {
+		t.Errorf("the baseline left %d shelves, after %d refusals", s.Pending(), d.refusals)
+	}
+}

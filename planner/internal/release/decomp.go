@@ -77,7 +77,7 @@ func (d *Decomp) price(robot int, costs []int32) {
 		step++
 	}
 	for i, shelf := range d.shelves {
-		if costs[i] = d.Distances.To(d.Shelves[shelf].At).From(r.Route[step].Cell); costs[i] >= grid.Unreachable {
+		if costs[i] = d.Distances.To(d.Shelves[shelf].At).From(r.Route[step].Cell); costs[i] >= grid.Unreachable || !d.MayTake(robot, shelf) {
 			costs[i] = forbidden
 		}
 	}

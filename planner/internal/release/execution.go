@@ -41,7 +41,8 @@ func (e *execution) held(robot int) int32 {
 		return grid.None
 	}
 	r := &e.Robots[robot]
-	if end := &r.Route[r.Work]; end.Kind == schedule.Place && e.graph.Left(end.Shelf) > 0 && e.StillHolds(robot, end.Shelf) {
+	if end := &r.Route[r.Work]; end.Kind == schedule.Place && e.graph.Left(end.Shelf) > 0 &&
+		e.MayTake(robot, end.Shelf) && e.StillHolds(robot, end.Shelf) {
 		return end.Shelf
 	}
 	return grid.None

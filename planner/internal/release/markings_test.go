@@ -23,13 +23,13 @@ func markedInstance(t *testing.T, seed uint64) instance {
 		p, robots := shelfplan.Problem{Grid: g, Forbidden: make([]bool, g.Size())}, 1+random.IntN(3)
 		var homes []warehouse.Cell
 		for _, cell := range random.Perm(g.Size()) {
-			if c := grid.Cell(cell); !g.Wall[c] && len(homes) < robots {
+			if c := grid.Cell(cell); !g.Wall[c] && g.MayStop(c) && len(homes) < robots {
 				homes, p.Forbidden[c] = append(homes, g.At(c)), true
 			} else if !g.Wall[c] {
 				p.Starts = append(p.Starts, c)
 			}
 		}
-		if slices.ContainsFunc(append(homes, warehouse.Cell{X: -1}), func(home warehouse.Cell) bool {
+		if len(homes) == 0 || len(p.Starts) < 4 || slices.ContainsFunc(append(homes, warehouse.Cell{X: -1}), func(home warehouse.Cell) bool {
 			return slices.Max(g.Regions(func(c grid.Cell) bool { return !p.Forbidden[c] || g.At(c) == home })) > 0
 		}) {
 			continue
