@@ -37,11 +37,18 @@ func Feasible(problem Problem) error {
 	if FeasibleNearby(problem, held.Get) {
 		return nil
 	}
-	return problem.pinned().checkRelaxed()
+	stuck := problem.pinned().checkRelaxed()
+	if stuck == nil {
+		return nil
+	}
+	if problem.Grid.NoPlace != nil && problem.checkRelaxed() == nil {
+		stuck.Reason += ", because a shelf that stands on a no-place cell could not be put back there"
+	}
+	return stuck
 }
 
 // checkRelaxed decides the problem as if lanes went both ways and shelves could rest anywhere.
-func (p Problem) checkRelaxed() error {
+func (p Problem) checkRelaxed() *StuckError {
 	puzzle := p.puzzle()
 	if shelf, obstacle := pebble.Check(puzzle); obstacle != pebble.Clear {
 		return &StuckError{shelf, obstacles[obstacle]}
@@ -68,7 +75,7 @@ func (p Problem) checkRelaxed() error {
 }
 
 // checkWays looks for a shelf that the lanes keep from its goal. One flood serves all that start in one region.
-func (p *Problem) checkWays(shelves []int, regions []int32) error {
+func (p *Problem) checkWays(shelves []int, regions []int32) *StuckError {
 	slices.SortStableFunc(shelves, func(a, b int) int { return cmp.Compare(regions[p.Starts[a]], regions[p.Starts[b]]) })
 	reachedFrom := slices.Repeat([]int32{grid.None}, p.Grid.Size())
 	for _, shelf := range shelves {

@@ -215,7 +215,7 @@ func TestMarkingsThatAllowNoPlanAreNamed(t *testing.T) {
 		{"..a", "a..", ">..", "no way to its goal along the lanes"},
 		{"a.b @.@", "b.a @.@", "... .^.", "as the lanes run"},
 		{"a..", "..a", "..x", "no shelf may be put down"},
-		{"ab. @.@", ".ba @.@", ".x. ...", "no way to its goal"},
+		{"ab. @.@", ".ba @.@", ".x. ...", "could not be put back"},
 		{"a.b @.@", "b.a @.@", "... .x.", "no order of carries"},
 	} {
 		var stuck *StuckError
