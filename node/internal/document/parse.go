@@ -86,7 +86,9 @@ type jsonParser struct {
 
 // ParseJSON reads decoded JSON of a format that has its own limit on the number of values.
 func ParseJSON(file string, text []byte, limit int) (Node, error) {
-	if !json.Valid(text) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return Node{}, Place{File: file}.Errorf("the file is empty")
+	} else if !json.Valid(text) {
 		return Node{}, JSONError(file, text, json.Unmarshal(text, new(struct{})))
 	}
 	return parseJSON(file, text, limit)

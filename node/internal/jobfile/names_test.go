@@ -58,6 +58,7 @@ func TestJobsNameTheirGoalsAndTheirTurn(t *testing.T) {
 
 		"shelf,to,Queue,Robot\ns,A-03-12,TRUE,\nt,store,,007":     both + `,"queue":true,"robot":"007"`,
 		"shelf,to,after\ns,A-03-12,7\nt,store,7.0":                both + `,"after":7`,
+		"shelf,to,after\ns,A-03-12,７\nt,store,7.00E+00":           both + `,"after":7`,
 		"shelf,to,after\ns,A-03-12,night":                         move + `,"after_key":"night"`,
 		"shelf,to,after key\ns,A-03-12,7":                         move + `,"after_key":"7"`,
 		`{"after": 7, ` + move + `}`:                              move + `,"after":7`,

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/width"
+
 	"crest/node/fleet"
 	"crest/node/internal/document"
 	"crest/node/internal/table"
@@ -92,10 +94,14 @@ var (
 
 // readPredecessor takes a number for an ID, and text for a key.
 func readPredecessor(node document.Node) (p predecessor, err error) {
-	text := strings.TrimSpace(node.Text)
+	text := width.Fold.String(strings.TrimSpace(node.Text))
 	if node.Kind == document.Scalar && (node.IsString || !otherNumber.MatchString(text)) {
 		p.key, err = node.Name()
 		return p, err
+	}
+	// A spreadsheet writes 7.00E+00. A key is more likely to be 1e3.
+	if id, err := node.Int(); err == nil && strings.Contains(text, "E+") {
+		text = strconv.Itoa(id)
 	}
 	if match := jobID.FindStringSubmatch(text); match != nil {
 		if p.id, err = strconv.ParseUint(match[1], 10, 64); err == nil {

@@ -126,6 +126,7 @@ func TestAnyOtherLayoutIsRefusedByItsNodeOrEdge(t *testing.T) {
 		{onAB, `"rotationAtStartNodeAllowed": "CW"`, `f:8: edge "AB" has a limit on turning`},
 		{`"startCharging"`, `"openDoor", "requirementType": "REQUIRED"`, `f:6: node "E" has a required action`},
 		{`"1.0.0"`, `"2.0.0"`, `f:1: LIF "2.0.0" is not supported`},
+		{hall, "\n", "f: the file is empty"},
 		{`"layouts"`, `"origins"`, "f:1: there is no list of layouts"},
 		{`"edges"`, `"ways"`, "f:1: the layout has no edge"},
 		{"\n]}]}", "\n]}", "f:19: not valid JSON"},
