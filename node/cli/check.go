@@ -1,11 +1,16 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
+	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"crest/node/internal/document"
 	"crest/node/internal/settings"
+	"crest/planner"
 	"crest/planner/warehouse"
 )
 
@@ -15,6 +20,7 @@ func newCheckCommand() *cobra.Command {
 		Use:   "check SCENARIO",
 		Short: "Explain what is wrong with a scenario",
 		Long: `Check reads a scenario and the files that it names, and lists its faults with file and line.
+It names the cells that lanes cut off, which a robot could not reach or could not leave.
 
 It does not plan. Shelves that can never get past each other, as in a corridor, are found by crest plan.
 
@@ -22,8 +28,12 @@ With --store it also shows what a restart on that store would apply, or what is 
 		Example: "  crest check site.yaml\n  crest check site.yaml --store fleet.db",
 		Args:    arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			scenario, err := readScenario(cmd, args[0])
+			scenario, err := reader(cmd).Scenario(args[0])
 			if err != nil {
+				return err
+			}
+			// These cells come first, as they are often the cause of a fault.
+			if err := errors.Join(printCutOff(cmd.OutOrStdout(), scenario.Floor), checkScenario(cmd, scenario)); err != nil {
 				return err
 			}
 			if node.Store.Path != "" {
@@ -41,14 +51,60 @@ With --store it also shows what a restart on that store would apply, or what is 
 	return cmd
 }
 
+// listedCells is enough to find a wrong lane by.
+const listedCells = 200
+
+func printCutOff(w io.Writer, floor *warehouse.Floor) error {
+	cells := planner.CutOff(floor)
+	if len(cells) == 0 {
+		return nil
+	}
+	var names []string
+	for _, cell := range cells[:min(len(cells), listedCells)] {
+		names = append(names, floor.Describe(cell))
+	}
+	if len(cells) > listedCells {
+		names = append(names, fmt.Sprintf("and %d more", len(cells)-listedCells))
+	}
+	_, err := fmt.Fprintf(w, "the lanes cut off %s: %s\n", document.Count(len(cells), "cell"), strings.Join(names, ", "))
+	return err
+}
+
 func describeScenario(scenario *warehouse.Scenario) string {
-	moved := 0
+	floor, moved := scenario.Floor, 0
 	for _, shelf := range scenario.Shelves {
-		if shelf.Goal() != shelf.At {
+		area := floor.AreaNamed(shelf.Area)
+		if shelf.Goal() != shelf.At || area != nil && (!area.Contains(shelf.At) || !floor.MayPlace(shelf.At)) {
 			moved++
 		}
 	}
-	floor := scenario.Floor
-	return fmt.Sprintf("floor %d x %d with cells of %g m, robots %d, shelves %d, to move %d",
-		floor.Width(), floor.Height(), floor.Frame.Pitch, len(scenario.Robots), len(scenario.Shelves), moved)
+	return fmt.Sprintf("floor %d x %d with cells of %g m, robots %d, shelves %d, to move %d%s",
+		floor.Width(), floor.Height(), floor.Frame.Pitch, len(scenario.Robots), len(scenario.Shelves), moved, describeMarkings(floor.Markings()))
+}
+
+// describeMarkings counts each kind that the floor has.
+func describeMarkings(m warehouse.Markings) (text string) {
+	add := func(what string, count int) {
+		if count > 0 {
+			text += fmt.Sprintf(", %s %d", what, count)
+		}
+	}
+	areas := func(has func(warehouse.Area) bool) (count int) {
+		for _, area := range m.Areas {
+			if has(area) {
+				count++
+			}
+		}
+		return count
+	}
+	add("locations", len(m.Locations))
+	add("areas", len(m.Areas))
+	add("for parking", areas(func(a warehouse.Area) bool { return a.Parking }))
+	add("no-stop", areas(func(a warehouse.Area) bool { return a.NoStop }))
+	add("no-place", areas(func(a warehouse.Area) bool { return a.NoPlace }))
+	add("speed limits", areas(func(a warehouse.Area) bool { return a.SpeedLimit > 0 }))
+	add("lanes", len(m.Lanes))
+	add("stations", len(m.Stations))
+	add("chargers", len(m.Chargers))
+	return text
 }

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"fmt"
 	"io"
 
 	"github.com/spf13/cobra"
@@ -31,10 +32,31 @@ func readScenario(cmd *cobra.Command, path string) (*warehouse.Scenario, error) 
 	if err != nil {
 		return nil, err
 	}
-	if err := planner.Check(scenario); err != nil {
+	if err := checkScenario(cmd, scenario); err != nil {
 		return nil, err
 	}
 	return scenario, nil
+}
+
+// checkScenario also warns of each robot whose home is not its start, although the file gives no other.
+func checkScenario(cmd *cobra.Command, scenario *warehouse.Scenario) error {
+	if err := planner.Check(scenario); err != nil {
+		return err
+	}
+	warn, floor, chosen := reader(cmd).Warn, scenario.Floor, 0
+	for i, robot := range planner.WithHomes(scenario).Robots {
+		if scenario.Robots[i].Home != nil || robot.Home == nil || *robot.Home == robot.At {
+			continue
+		}
+		if chosen++; chosen <= document.Listed {
+			warn(fmt.Sprintf("%s: robot %q starts on %s, which cannot be its home, so %s is chosen; give it a home to choose another",
+				robot.Source, robot.Name, floor.Describe(robot.At), floor.Describe(*robot.Home)))
+		}
+	}
+	if chosen > document.Listed {
+		warn(fmt.Sprintf("a home is chosen for %s", document.Count(chosen-document.Listed, "more robot")))
+	}
+	return nil
 }
 
 // readJob reads a job file, or standard input for "-".

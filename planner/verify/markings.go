@@ -12,7 +12,7 @@ func isGoal(floor *warehouse.Floor, shelf warehouse.Shelf, cell warehouse.Cell) 
 		return cell == shelf.Goal()
 	}
 	area := floor.AreaNamed(shelf.Area)
-	return area != nil && area.Contains(cell)
+	return area != nil && area.Contains(cell) && floor.MayPlace(cell)
 }
 
 func checkStops(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
@@ -37,16 +37,9 @@ func checkStops(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
 }
 
 func checkPlaces(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
-	// A shelf with no goal must go back to its start, whatever the rule of that cell.
-	returnsTo := map[warehouse.Cell]string{}
-	for _, shelf := range scenario.Shelves {
-		if shelf.Area == "" {
-			returnsTo[shelf.Goal()] = shelf.Name
-		}
-	}
 	for _, robot := range plan.Robots {
 		for _, carry := range robot.Carries {
-			if cell := cellAt(robot, carry.Place); !scenario.Floor.MayPlace(cell) && returnsTo[cell] != carry.Shelf {
+			if !scenario.Floor.MayPlace(cellAt(robot, carry.Place)) {
 				fault := robotFault(NoPlace, robot, carry.Place, "places shelf %q where none may be put down", carry.Shelf)
 				fault.Shelves = []string{carry.Shelf}
 				return fault

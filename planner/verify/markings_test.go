@@ -20,12 +20,12 @@ func area(name string, first, last warehouse.Cell) warehouse.Area {
 // markedScenario is scenario with a lane up the second column's lower half, and rules:
 //
 //	a s . b    No robot may stop on the cells of s and b.
-//	. D t .    No shelf may be put down on the door D, or on the cell of t.
+//	. D t .    No shelf may be put down on the door D.
 //	y y . @    Shelf s must go to the yard y.
 func markedScenario(t *testing.T) *warehouse.Scenario {
 	s := scenario()
 	s.Shelves[0].To, s.Shelves[0].Area = nil, "yard"
-	door, aisle, corner := area("doorway", cell(1, 1), cell(2, 1)), area("aisle", cell(1, 0), cell(1, 0)), area("corner", cell(3, 0), cell(3, 0))
+	door, aisle, corner := area("doorway", cell(1, 1), cell(1, 1)), area("aisle", cell(1, 0), cell(1, 0)), area("corner", cell(3, 0), cell(3, 0))
 	door.NoPlace, aisle.NoStop, corner.NoStop = true, true, true
 	if err := s.Floor.Mark(warehouse.Markings{
 		Locations: []warehouse.Location{{Name: "D", At: cell(1, 1)}},
@@ -55,12 +55,19 @@ func TestEachMarkingRefusesItsBadPlan(t *testing.T) {
 	}
 }
 
+func TestAShelfMustLeaveTheNoPlaceCellsOfItsArea(t *testing.T) {
+	s := markedScenario(t)
+	s.Shelves[0].Area = "aisle"
+	_, err := verify.Plan(s, plan("", 0, robot("a", "00"), robot("b", "30")))
+	if want := `undelivered at step 0 on cell [1, 0]: shelf "s" ends here, but its goal is area "aisle"`; fmt.Sprint(err) != want {
+		t.Errorf("got %v, want %s", err, want)
+	}
+}
+
 func TestPlansThatKeepTheMarkingsAreValid(t *testing.T) {
 	for name, good := range map[string]*warehouse.Plan{
 		"a lift where none may stop, and a robot that stays there": plan("", 1, robot("a", "00 10 10 11 01 02", carry("s", 1, 5)), robot("b", "30 30")),
 		"another cell of the area, and a move along the lane":      plan("", 0, robot("a", "00 10 11 01 02 12 11", carry("s", 1, 5)), robot("b", "30")),
-		"a shelf that returns to where none may be put down": plan("", 0,
-			robot("a", "00 10 11 01 02", carry("s", 1, 4)), robot("b", "30 30 31 21 31 21", carry("t", 3, 5))),
 	} {
 		if m, err := verify.Plan(markedScenario(t), good); err != nil || m.Moved != 1 {
 			t.Errorf("%s: got %+v, %v", name, m, err)

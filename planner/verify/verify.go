@@ -29,7 +29,7 @@ const (
 	ShelfHeld      Rule = "shelf held"      // A shelf is lifted only after its last place has ended.
 	ShelfAbsent    Rule = "shelf absent"    // A robot lifts a shelf only from under it.
 	ShelfCollision Rule = "shelf collision" // No two shelves are on one cell.
-	NoPlace        Rule = "no place"        // A shelf is not put down where none may be, unless that is its goal.
+	NoPlace        Rule = "no place"        // A shelf is not put down where none may be.
 	Undelivered    Rule = "undelivered"     // Every shelf ends on its goal, or in its area.
 )
 
