@@ -92,6 +92,25 @@ func TestAnEditIsShownAndThenAppliedOnce(t *testing.T) {
 	wantOutcome(t, "export --format csv", statusDone, "s,4,1,,\nu,1,2,,\n")
 }
 
+func TestParkingLanesAndAreasComeByAnEditAndLeaveByAnExport(t *testing.T) {
+	s := enterStoredSite(t)
+	stop := serveSite(t, s)
+	succeed(t, "job watch 1")
+	retry(t, "status --json", `"state":"idle"`)
+	stop()
+	editSite(t, "shelves:", "areas: {bay: [[0, 0, 1, 0]], dock: [[5, 0, 5, 0]]}\nparking: [bay]\nlanes: [{from: [0, 2], to: [5, 2]}]\nshelves:",
+		"{name: t, at: [2, 2]}", "{name: t, at: [2, 2], to: dock}")
+	wantOutcome(t, "check site.yaml --store fleet.db", statusDone, "change: new areas: bay, dock\nchange: new lanes: from [0, 2] to [5, 2]\n"+
+		"change: robot a parks, and had its home on [0, 0]\nchange: shelf t goes to area dock, in job 2\n")
+
+	defer serveSite(t, s)()
+	wantOutcome(t, "job watch 2", statusDone, "job 2: done, 1 of 1")
+	retry(t, "status --json", `"state":"idle"`)
+	wantExportsLive(t)
+	wantOutcome(t, "check now.json --store fleet.db", statusDone, "change: none")
+	wantOutcome(t, "export", statusDone, `{"name": "t", "at": [5, 0]}`)
+}
+
 func TestConflictsNameTheirLinesAndApplyNothing(t *testing.T) {
 	s := enterStoredSite(t)
 	stop := serveSite(t, s)

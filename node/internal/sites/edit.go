@@ -79,7 +79,7 @@ func Apply(stored Contents, site *warehouse.Scenario, options Options) Edit {
 	for _, stage := range [][]func(){
 		{e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.addJob, e.checkCells, e.checkClearances},
 		{e.tidy, e.chooseHomes},
-		{e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkLoads},
+		{e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkQueuedWays, e.checkLoads},
 	} {
 		for _, step := range stage {
 			step()

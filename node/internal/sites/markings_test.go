@@ -122,7 +122,9 @@ func TestConflictsWithMarkingsAreListedWithTheirPlaces(t *testing.T) {
 		"what a queued job names":   {[]string{"  - {name: b, at: [6, 0]}\n", "", shelfStill, ""}, []string{`robot "b" is gone from the file, but job 2 names it`, `shelf "still" is gone from the file, but job 2`}},
 		"a shelf of a trip":         {[]string{"  - {name: late, at: [2, 3], to: dock}\n", ""}, []string{"but job 1 moves it"}},
 		"a trip's to":               {[]string{"[2, 3], to: dock", "[2, 3]"}, []string{`has lost its to, but job 1 still takes it to area "dock"`}},
-		"too little parking":        {[]string{"[1, 0, 6, 0]", "[4, 0, 5, 0]", "  - {name: gone, at: [3, 0]}\n", ""}, []string{"parking"}},
+		"lanes into a queued goal": {[]string{"lanes:\n", "lanes:\n  - {from: [2, 1], to: [2, 2]}\n  - {from: [2, 3], to: [2, 2]}\n" +
+			"  - {from: [1, 2], to: [2, 2]}\n  - {from: [3, 2], to: [2, 2]}\n"}, []string{`lanes:-1: shelf "still" would have no way to [2, 2], where job 2`}},
+		"too little parking": {[]string{"[1, 0, 6, 0]", "[4, 0, 5, 0]", "  - {name: gone, at: [3, 0]}\n", ""}, []string{`robot "c" has no home, and the parking in its reach has room for 2`}},
 	} {
 		t.Run(name, func(t *testing.T) { wantConflicts(t, applyTo(t, markedShift(t), markedFile, false, c.edit...), c.want) })
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"crest/node/fleet"
+	"crest/planner/live"
 	"crest/planner/warehouse"
 )
 
@@ -43,13 +44,60 @@ func (e *editor) checkWaysHome() {
 		source, edited := e.robotSources[r.Name]
 		if lack := now.lack(&r); lack != "" && (edited || was.lack(before[r.Name]) == "") {
 			at := r.Clearance[len(r.Clearance)-1].Cell
-			place := e.source("grid", at.Y)
-			if len(e.site.Floor.Markings().Lanes) > 0 {
-				place = e.source("lanes", wholeKey)
-			}
-			e.conflict(cmp.Or(source, place), "robot %q is on %s, and would have no way to %s", r.Name, e.site.Floor.Describe(at), lack)
+			e.conflict(cmp.Or(source, e.barrierSource(at.Y)), "robot %q is on %s, and would have no way to %s", r.Name, e.site.Floor.Describe(at), lack)
 		}
 	}
+}
+
+// checkQueuedWays finds the moves of queued jobs that the edit cuts off. The site as it stands has none of them.
+func (e *editor) checkQueuedWays() {
+	was := wayless(e.stored)
+	for _, move := range wayless(Contents{e.site, e.state}) {
+		if !slices.ContainsFunc(was, func(old queuedMove) bool { return old.job == move.job && old.shelf == move.shelf }) {
+			e.conflict(e.barrierSource(wholeKey), "shelf %q would have no way to %v, where job %d is to take it; let that job end, or cancel it", move.shelf, move.task, move.job)
+		}
+	}
+}
+
+// barrierSource is the likeliest place of what cuts a way near a row.
+func (e *editor) barrierSource(row int) string {
+	if len(e.site.Floor.Markings().Lanes) > 0 {
+		return e.source("lanes", wholeKey)
+	}
+	return e.source("grid", row)
+}
+
+type queuedMove struct {
+	task
+	shelf string
+}
+
+// wayless lists the queued moves that have no way, or none back for the robot, from where running jobs leave their shelves.
+func wayless(c Contents) (moves []queuedMove) {
+	queued := slices.DeleteFunc(openJobs(c.State), func(job *fleet.JobRecord) bool { return job.State != fleet.JobQueued })
+	if len(queued) == 0 {
+		return nil
+	}
+	var homes []warehouse.Cell
+	for _, r := range c.State.Robots {
+		if !r.Parks {
+			homes = append(homes, r.Home)
+		}
+	}
+	ways, shelves := live.NewReach(c.Site.Floor, homes), byName(c.State.Shelves, shelfRecordName)
+	for _, job := range queued {
+		for _, move := range job.Moves {
+			if from := shelves[move.Shelf].Goal; !ways.Leads(from, move.To, "") || !ways.Leads(move.To, from, "") {
+				moves = append(moves, queuedMove{task{job: job.ID, to: move.To}, move.Shelf})
+			}
+		}
+		for _, trip := range job.Trips {
+			if !ways.Leads(shelves[trip.Shelf].Goal, warehouse.Cell{}, trip.Area) {
+				moves = append(moves, queuedMove{task{job: job.ID, area: trip.Area}, trip.Shelf})
+			}
+		}
+	}
+	return moves
 }
 
 // ways tells which cells lead to which. A few searches serve a fleet, as most homes lead to one another.
