@@ -18,10 +18,7 @@ crest status lists them. Put each shelf on the centre of its cell first.`,
 		if all == (robot != "" || shelf != "") {
 			return usageError("give --shelf or --robot, or else --all")
 		}
-		if err := node.ClearInspections(node.cmd.Context(), robot, shelf); err != nil {
-			return err
-		}
-		return node.print(map[string]bool{"cleared": true}, "cleared")
+		return node.report("cleared", node.ClearInspections(node.cmd.Context(), robot, shelf))
 	})
 	cmd.Flags().StringVar(&shelf, "shelf", "", "clear the alarm of this shelf")
 	cmd.Flags().StringVar(&robot, "robot", "", "clear the alarms that this robot raised")

@@ -108,14 +108,21 @@ func contentLines(prefix string, content openapi3.Content) (lines []string) {
 	return lines
 }
 
-func schemaLines(prefix string, schema *openapi3.SchemaRef) []string {
+func schemaLines(prefix string, schema *openapi3.SchemaRef) (lines []string) {
 	if schema == nil {
 		return nil
 	}
 	if schema.Ref != "" {
 		return []string{prefix + " " + filepath.Base(schema.Ref)}
 	}
-	lines := append([]string{fmt.Sprint(prefix, " ", schema.Value.Type.Slice())}, schemaLines(prefix+" of", schema.Value.Items)...)
+	// A request may come to take more. An answer that did would break its readers.
+	if strings.Contains(prefix, " takes ") || strings.HasPrefix(prefix, "schema JobRequest") {
+		for _, choice := range schema.Value.OneOf {
+			lines = append(lines, schemaLines(prefix, choice)...)
+		}
+	}
+	lines = append(lines, fmt.Sprint(prefix, " ", schema.Value.Type.Slice()))
+	lines = append(lines, schemaLines(prefix+" of", schema.Value.Items)...)
 	for _, value := range schema.Value.Enum {
 		lines = append(lines, fmt.Sprint(prefix, " may be ", value))
 	}

@@ -5,10 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"strings"
+	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"crest/node/internal/client"
+	"crest/node/internal/service"
 	"crest/node/internal/settings"
 )
 
@@ -50,4 +53,57 @@ func (r *remote) print(result any, text string) error {
 	}
 	_, err := fmt.Fprintln(r.cmd.OutOrStdout(), text)
 	return err
+}
+
+// report prints a command's outcome in one word, unless it failed.
+func (r *remote) report(outcome string, err error) error {
+	if err != nil {
+		return err
+	}
+	return r.print(map[string]bool{outcome: true}, outcome)
+}
+
+// printTable is print for rows of text, of which the first has the headings.
+func (r *remote) printTable(result any, rows [][]string) error {
+	var text strings.Builder
+	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
+	for _, row := range rows {
+		for i, field := range row {
+			row[i] = cmp.Or(service.Printable(field), "-")
+		}
+		if _, err := fmt.Fprintln(table, strings.Join(row, "\t")); err != nil {
+			return err
+		}
+	}
+	if err := table.Flush(); err != nil {
+		return err
+	}
+	return r.print(result, strings.TrimSuffix(text.String(), "\n"))
+}
+
+// group is a command that only holds others.
+func group(use, short, example string, members ...*cobra.Command) *cobra.Command {
+	var names []string
+	for _, member := range members {
+		names = append(names, member.Name())
+	}
+	last := len(names) - 1
+	cmd := &cobra.Command{
+		Use: use, Short: short, Example: example, Args: arguments(),
+		RunE: func(*cobra.Command, []string) error {
+			return usageError("say %s or %s", strings.Join(names[:last], ", "), names[last])
+		},
+	}
+	cmd.AddCommand(members...)
+	return cmd
+}
+
+// named is arguments for a command on one robot or shelf. An empty name would make the path that of another operation.
+func named(names ...string) cobra.PositionalArgs {
+	return cobra.MatchAll(arguments(names...), func(_ *cobra.Command, args []string) error {
+		if args[0] == "" {
+			return usageError("%s is empty", names[0])
+		}
+		return nil
+	})
 }

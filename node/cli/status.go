@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -73,11 +74,7 @@ func describeState(state client.State) string {
 	if len(state.Closed) > 0 {
 		lines = append(lines, fmt.Sprintf("closed:  %d cells", len(state.Closed)))
 	}
-	for _, job := range state.Jobs {
-		if !hasEnded(job) {
-			lines = append(lines, describeJob(job))
-		}
-	}
+	lines = append(lines, describeOpenJobs(state.Jobs)...)
 	var missing, alarms, uninspected []string
 	told := map[string]bool{}
 	for _, robot := range state.Robots {
@@ -97,6 +94,25 @@ func describeState(state client.State) string {
 	return strings.Join(lines, "\n") + listSome("missing: ", missing) + listSome("alarm:   ", alarms) + listSome("inspect: ", uninspected)
 }
 
+// describeOpenJobs names only the first of those that are queued, as there may be thousands.
+func describeOpenJobs(jobs []fleet.JobView) (lines []string) {
+	queued := 0
+	for _, job := range jobs {
+		if job.State == fleet.JobQueued {
+			if queued++; queued > listedProblems {
+				continue
+			}
+		}
+		if !hasEnded(job) {
+			lines = append(lines, describeJob(job))
+		}
+	}
+	if queued > listedProblems {
+		lines = append(lines, fmt.Sprintf("and %d more queued; see crest job list", queued-listedProblems))
+	}
+	return lines
+}
+
 func describeActivity(view fleet.View) string {
 	switch {
 	case awaitsWord(&view):
@@ -107,7 +123,7 @@ func describeActivity(view fleet.View) string {
 		return "waiting for robots"
 	case view.Totals.Pending > view.Totals.Blocked:
 		return "running"
-	case view.Totals.Blocked > 0:
+	case view.Totals.Blocked > 0 || slices.ContainsFunc(view.Jobs, func(job fleet.JobView) bool { return job.State == fleet.JobBlocked }):
 		return "blocked"
 	}
 	return "idle"

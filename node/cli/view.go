@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/web"
+	"crest/planner"
 	"crest/planner/warehouse"
 )
 
@@ -34,7 +35,7 @@ The plan is not verified: a replay is a good way to look at the fault that crest
 			if err != nil {
 				return err
 			}
-			return writeOutput(cmd, output, args, func(w io.Writer) error { return writeReplay(cmd, w, scenario, args[1]) })
+			return writeOutput(cmd, output, args, func(w io.Writer) error { return writeReplay(cmd, w, planner.WithHomes(scenario), args[1]) })
 		},
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "`file` to write (default: standard output)")

@@ -9,6 +9,7 @@ import (
 
 	"crest/node/gazebo"
 	"crest/node/internal/gazebofit"
+	"crest/planner"
 )
 
 func newWorldCommand() *cobra.Command {
@@ -41,7 +42,7 @@ func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Releas
 	if err != nil {
 		return err
 	}
-	world, err := gazebo.World(scenario, release)
+	world, err := gazebo.World(planner.WithHomes(scenario), release)
 	if err != nil {
 		return err
 	}

@@ -68,7 +68,11 @@ func layOut(scenario *warehouse.Scenario, names dialect) scene {
 		s.Walls = append(s.Walls, onGround(floor, edge, borderHeight))
 	}
 	for _, robot := range scenario.Robots {
-		s.Homes = append(s.Homes, mark(floor, robot.At))
+		if robot.Home != nil {
+			s.Homes = append(s.Homes, mark(floor, *robot.Home))
+		} else if !floor.HasParking() {
+			s.Homes = append(s.Homes, mark(floor, robot.At))
+		}
 		s.Units = append(s.Units, unit{
 			Model: unitModel(robot.Name), Namespace: rosname.Namespace(robot.Name), Pose: inMap(floor, robot.At), name: robot.Name,
 		})
@@ -78,7 +82,7 @@ func layOut(scenario *warehouse.Scenario, names dialect) scene {
 		if moves {
 			s.Goals = append(s.Goals, mark(floor, each.Goal()))
 		}
-		s.Shelves = append(s.Shelves, shelf{Model: shelfModel(each.Name), Pose: inMap(floor, each.At), Moves: moves})
+		s.Shelves = append(s.Shelves, shelf{Model: shelfModel(each.Name), Pose: inMap(floor, each.At), Moves: moves || each.Area != ""})
 	}
 	return s
 }

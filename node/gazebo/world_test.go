@@ -240,3 +240,16 @@ func TestWorldsAreValidSDF(t *testing.T) {
 		t.Errorf("a joint to a missing link gave %v", err)
 	}
 }
+
+func TestOnlyAHomeIsPaintedAndEachRobotStartsWhereItStands(t *testing.T) {
+	scenario, home := site(t), warehouse.Cell{X: 6}
+	lot := warehouse.Area{Name: "lot", Rectangles: []warehouse.Rectangle{{Max: warehouse.Cell{X: 3}}}, Parking: true}
+	if err := scenario.Floor.Mark(warehouse.Markings{Areas: []warehouse.Area{lot}}); err != nil {
+		t.Fatal(err)
+	}
+	scenario.Robots[1].Home = &home
+	s := layOut(scenario, dialect{})
+	if !slices.Equal(s.Homes, []pose{mark(scenario.Floor, home)}) || s.Units[1].Pose != inMap(scenario.Floor, scenario.Robots[1].At) {
+		t.Errorf("homes %v, units %v", s.Homes, s.Units)
+	}
+}

@@ -100,7 +100,7 @@ func robotsInTrouble(view *fleet.View, emit emitter) {
 }
 
 func jobsByState(view *fleet.View, emit emitter) {
-	counts := map[fleet.JobState]int{fleet.JobRunning: 0, fleet.JobBlocked: 0, fleet.JobDone: 0, fleet.JobCancelled: 0}
+	counts := map[fleet.JobState]int{fleet.JobQueued: 0, fleet.JobRunning: 0, fleet.JobBlocked: 0, fleet.JobDone: 0, fleet.JobCancelled: 0}
 	for _, job := range view.Jobs {
 		counts[job.State]++
 	}

@@ -47,6 +47,7 @@ type bridge struct {
 type outlet struct {
 	trajectory trajectoryOutlet
 	path       *rcl.Publisher[msg.Path]
+	endpoints  *endpoints
 }
 
 // Coordinate serves a fleet until ctx ends. run runs the service, with the given way to send trajectories.
@@ -105,13 +106,13 @@ func (b *bridge) connect(ctx context.Context, robots []warehouse.Robot) (err err
 	return errors.Join(floor.Publish(display.Grid(b.header(b.mapFrame), b.service.Floor())), b.offerServices(ctx))
 }
 
-// attach makes a robot's topics, once. It alone writes outlets, and is never called on two goroutines at a time.
+// attach makes a robot's topics, once. It and detach alone write outlets, and are never called on two goroutines at a time.
 func (b *bridge) attach(robot string) error {
 	if _, tried := b.outlets[robot]; tried {
 		return nil
 	}
 	e := &endpoints{node: b.Node, robot: robot}
-	out := &outlet{newTrajectoryOutlet(e, link.HasSpeedLimits(b.service.Floor())), advertise[msg.Path](e, "path", commanding)}
+	out := &outlet{newTrajectoryOutlet(e, link.HasSpeedLimits(b.service.Floor())), advertise[msg.Path](e, "path", commanding), e}
 	// The coordinator counts a fix in another frame than the map's, and says why the robot is missing.
 	locate := b.locator.of(robot)(func(fix sense.Fix) {
 		odometry := fleet.Odometry{Frame: b.mapFrame, Stamp: fix.Stamp, Pose: fix.Pose}
@@ -129,12 +130,23 @@ func (b *bridge) attach(robot string) error {
 		b.count(delivery)
 	})
 	if e.err != nil {
-		out = nil
+		out, e.err = nil, errors.Join(e.err, e.close())
 	}
 	b.outletsMutex.Lock()
 	defer b.outletsMutex.Unlock()
 	b.outlets[robot] = out
 	return e.err
+}
+
+// detach frees a deleted robot's topics, so that the next robot to have them finds no old trajectory there.
+func (b *bridge) detach(robot string) {
+	b.outletsMutex.Lock()
+	out := b.outlets[robot]
+	delete(b.outlets, robot)
+	b.outletsMutex.Unlock()
+	if out != nil {
+		b.complain("ROS", out.endpoints.close())
+	}
 }
 
 func (b *bridge) count(delivery rcl.Delivery) {

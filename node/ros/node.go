@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"path"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -197,6 +198,16 @@ type endpoints struct {
 	node  *Node
 	robot string
 	err   error
+	// ends undo what was made and claimed.
+	ends []func() error
+}
+
+// close frees the robot's topics. Nothing may use its publishers meanwhile or afterwards.
+func (e *endpoints) close() (err error) {
+	for _, end := range slices.Backward(e.ends) {
+		err = errors.Join(err, end())
+	}
+	return err
 }
 
 // claim refuses a topic that another robot has, because the two would obey each other's commands.
@@ -217,18 +228,29 @@ func (e *endpoints) claim(topic string) (name string, ok bool) {
 		return "", false
 	}
 	e.node.owners[full] = e.robot
+	e.ends = append(e.ends, func() error {
+		e.node.mutex.Lock()
+		defer e.node.mutex.Unlock()
+		delete(e.node.owners, full)
+		return nil
+	})
 	return name, true
 }
 
 func advertise[T rcl.Message](e *endpoints, topic string, qos rcl.QoS) (publisher *rcl.Publisher[T]) {
 	if name, ok := e.claim(topic); ok {
-		publisher, e.err = rcl.NewPublisher[T](e.node.rcl, name, qos)
+		if publisher, e.err = rcl.NewPublisher[T](e.node.rcl, name, qos); e.err == nil {
+			e.ends = append(e.ends, publisher.Close)
+		}
 	}
 	return publisher
 }
 
 func subscribe[T rcl.Message](e *endpoints, topic string, qos rcl.QoS, handle func(*T, rcl.Delivery)) {
 	if name, ok := e.claim(topic); ok {
-		e.err = rcl.Subscribe(e.node.rcl, name, qos, handle)
+		var end func() error
+		if end, e.err = rcl.Listen(e.node.rcl, name, qos, handle); e.err == nil {
+			e.ends = append(e.ends, end)
+		}
 	}
 }

@@ -18,6 +18,7 @@ import (
 func (b *bridge) offerServices(ctx context.Context) error {
 	s := b.service
 	return errors.Join(
+		b.offerPlaces(ctx),
 		rcl.Serve(b.rcl, "~/submit_job", func(r *msg.SubmitJob) msg.SubmitJobResponse { return b.submit(ctx, r) }),
 		rcl.Serve(b.rcl, "~/get_job", func(r *msg.GetJob) msg.JobResponse { return jobResponse(s.Job(ctx, r.ID)) }),
 		rcl.Serve(b.rcl, "~/cancel_job", func(r *msg.CancelJob) msg.JobResponse { return jobResponse(s.Cancel(ctx, r.ID)) }),
@@ -109,7 +110,7 @@ func (b *bridge) addRobot(ctx context.Context, r *msg.AddRobot) error {
 	if err != nil {
 		return err
 	}
-	return b.service.AddRobot(ctx, r.Name, home)
+	return b.service.AddRobot(ctx, r.Name, home, &home)
 }
 
 func (b *bridge) export(ctx context.Context, format string) ([]byte, error) {

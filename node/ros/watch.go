@@ -20,6 +20,7 @@ func (b *bridge) watch(ctx context.Context) {
 	defer frame.Stop()
 	lastEvent, more := b.relayNotices(0)
 	var jobs []msg.Job
+	named := 0
 	for {
 		diagnose, draw := false, false
 		select {
@@ -39,13 +40,14 @@ func (b *bridge) watch(ctx context.Context) {
 		if err != nil {
 			return
 		}
-		b.attachNewcomers(view)
+		b.followRoster(view)
 		if now := msg.JobsOf(view); !reflect.DeepEqual(now, jobs) {
 			jobs = now
 			send(b.Node, b.jobs, &msg.JobList{Header: b.header(""), Jobs: jobs})
 		}
 		if draw {
-			send(b.Node, b.markers, display.Markers(b.header(b.mapFrame), b.service.Floor(), view))
+			send(b.Node, b.markers, display.Markers(b.header(b.mapFrame), b.service.Floor(), view, named))
+			named = max(named, len(view.Robots))
 		}
 		if diagnose {
 			b.diagnose(func() []msg.DiagnosticStatus { return display.Diagnostics(view) })
@@ -56,6 +58,10 @@ func (b *bridge) watch(ctx context.Context) {
 func (b *bridge) relayNotices(after uint64) (last uint64, more <-chan struct{}) {
 	events, more := b.service.Events(after)
 	for _, event := range events {
+		// A robot that is added anew at once is missing from no view.
+		if event.Kind == "robot_deleted" {
+			b.detach(event.Robot)
+		}
 		notice := msg.NoticeOf(b.header(b.mapFrame), b.service.Floor(), event.Notice)
 		send(b.Node, b.notices, &notice)
 		after = event.ID
@@ -63,8 +69,17 @@ func (b *bridge) relayNotices(after uint64) (last uint64, more <-chan struct{}) 
 	return after, more
 }
 
-// attachNewcomers connects the robots that were added over ROS or HTTP.
-func (b *bridge) attachNewcomers(view *fleet.View) {
+// followRoster gives topics to the robots of a view, and takes them from all others, such as those that only the scenario still has.
+func (b *bridge) followRoster(view *fleet.View) {
+	present := make(map[string]bool, len(view.Robots))
+	for i := range view.Robots {
+		present[view.Robots[i].Name] = true
+	}
+	for robot := range b.outlets {
+		if !present[robot] {
+			b.detach(robot)
+		}
+	}
 	for i := range view.Robots {
 		if err := b.attach(view.Robots[i].Name); err != nil {
 			b.Log.Error("a new robot has no topics", "error", err)

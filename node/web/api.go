@@ -63,10 +63,15 @@ func (a *api) routes() []route {
 		{http.MethodGet, "/robots", a.fromView(listRobots)},
 		{http.MethodPost, "/robots", a.command(a.addRobot)},
 		{http.MethodGet, "/robots/{name}", a.fromView(getRobot)},
+		{http.MethodDelete, "/robots/{name}", a.onName(a.fleet.DeleteRobot)},
+		{http.MethodPut, "/robots/{name}/home", a.command(a.setHome)},
+		{http.MethodPut, "/robots/{name}/destination", a.command(a.sendRobot)},
 		{http.MethodPut, "/robots/{name}/service", a.command(a.setService)},
 		{http.MethodPut, "/robots/{name}/position", a.onPosition(a.fleet.CorrectRobot)},
 		{http.MethodGet, "/shelves", a.fromView(listShelves)},
+		{http.MethodPost, "/shelves", a.command(a.addShelf)},
 		{http.MethodGet, "/shelves/{name}", a.fromView(getShelf)},
+		{http.MethodDelete, "/shelves/{name}", a.onName(a.fleet.DeleteShelf)},
 		{http.MethodPut, "/shelves/{name}/position", a.onPosition(a.fleet.CorrectShelf)},
 	}
 }
@@ -76,14 +81,15 @@ func (a *api) handler() http.Handler {
 	methods := map[string][]string{}
 	for _, route := range a.routes() {
 		mux.Handle(route.method+" "+apiRoot+route.path, route.handler)
+		if strings.Contains(route.path, "{name}") {
+			mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%2F", 1), namedSlash(route.handler))
+		}
 		methods[route.path] = append(methods[route.path], route.method)
 	}
 	for path, allowed := range methods {
 		mux.Handle(apiRoot+path, wrongMethod(strings.Join(allowed, ", ")))
 	}
-	mux.HandleFunc("/api/", func(w http.ResponseWriter, _ *http.Request) {
-		writeError(w, &problem{http.StatusNotFound, "not_found", "there is no such operation; see " + apiRoot + "/openapi.yaml"})
-	})
+	mux.HandleFunc("/api/", noOperation)
 	mux.Handle("GET /metrics", a.fleet.Metrics().Handler())
 	mux.Handle("GET /healthz", probe(a.fleet.Alive))
 	mux.Handle("GET /readyz", probe(a.fleet.Ready))
@@ -91,6 +97,22 @@ func (a *api) handler() http.Handler {
 	mux.Handle("GET /assets/{file}", http.FileServerFS(embedded))
 	mux.Handle("GET /{$}", serveEmbedded("assets/index.html", "text/html; charset=utf-8"))
 	return mux
+}
+
+func noOperation(w http.ResponseWriter, _ *http.Request) {
+	writeError(w, &problem{http.StatusNotFound, "not_found", "there is no such operation; see " + apiRoot + "/openapi.yaml"})
+}
+
+// namedSlash serves the name "/". A ServeMux takes it for the slash that ends a path, and matches it with no wildcard.
+func namedSlash(next http.Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		if !strings.Contains(r.URL.Path, "//") {
+			noOperation(w, r)
+			return
+		}
+		r.SetPathValue("name", "/")
+		next.ServeHTTP(w, r)
+	}
 }
 
 func wrongMethod(allowed string) http.HandlerFunc {

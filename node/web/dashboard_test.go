@@ -220,8 +220,7 @@ func TestAReplayPlaysFromAFileAlone(t *testing.T) {
 	}
 	b.do(chromedp.SendKeys(chromedp.CSS("#time"), kb.Home))
 	b.await("#figures", "Delivered0of 2")
-	x, y := b.locate("crest/replay.js", 2, 3)
-	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x, y))
+	b.hover("crest/replay.js", 2, 3)
 	b.await("#pointer", "shelf "+oddName)
 	b.wantNoMarkupFromNames()
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/place"
 	"crest/node/internal/service"
 	"crest/planner/warehouse"
 )
@@ -24,14 +25,17 @@ const (
 // frame is what has changed since the last frame of a stream; the first has everything.
 // The format is private to the dashboard, which is always served by the same binary.
 type frame struct {
-	Site  string     `json:"site,omitempty"`
-	Floor *floorBody `json:"floor,omitempty"`
+	Site  string       `json:"site,omitempty"`
+	Floor *place.Floor `json:"floor,omitempty"`
 	// Clock is the robots' time in seconds.
 	Clock   float64      `json:"clock"`
 	Ready   bool         `json:"ready"`
 	Paused  bool         `json:"paused"`
 	Totals  fleet.Totals `json:"totals"`
 	Latency latencyBody  `json:"latency"`
+	// These indexes of the last frame are deleted first. All other indexes count what is then left.
+	GoneRobots  []int `json:"gone_robots,omitempty"`
+	GoneShelves []int `json:"gone_shelves,omitempty"`
 	// Poses has four numbers for each robot that moved: its index, and its x, y and yaw in hundredths.
 	Poses   []int           `json:"poses,omitempty"`
 	Robots  []robotChange   `json:"robots,omitempty"`
@@ -52,6 +56,10 @@ type robotChange struct {
 	Home     warehouse.Cell   `json:"home"`
 	Load     string           `json:"load,omitempty"`
 	WaitsFor string           `json:"waits_for,omitempty"`
+	// Home means nothing if it Parks, nor SentTo unless it is Sent. Pointers would not compare.
+	Parks  bool           `json:"parks,omitempty"`
+	Sent   bool           `json:"sent,omitempty"`
+	SentTo warehouse.Cell `json:"sent_to"`
 }
 
 type shelfChange struct {
@@ -80,7 +88,7 @@ func (a *api) sendFrames(r *http.Request, send sender) error {
 		next := difference(shown, view)
 		next.Clock, next.Latency = a.fleet.Now().Seconds(), a.latency()
 		if shown == nil {
-			next.Site, next.Floor = a.config.Site, describeFloor(a.fleet.Floor())
+			next.Site, next.Floor = a.config.Site, place.Describe(a.fleet.Floor())
 		}
 		if len(events) > 0 {
 			next.Events, lastEvent = events[max(0, len(events)-eventsInFrame):], events[len(events)-1].ID
@@ -101,39 +109,62 @@ func (a *api) sendFrames(r *http.Request, send sender) error {
 	}
 }
 
-// difference relies on robots and shelves keeping their places in a view. before may be nil.
+// difference is small while robots and shelves keep their order in a view. before may be nil.
 func difference(before, after *fleet.View) frame {
 	if before == nil {
 		before = &fleet.View{}
 	}
 	f := frame{Ready: after.Ready, Paused: after.Paused, Totals: after.Totals}
-	for i := range after.Robots {
-		isNew := i >= len(before.Robots)
-		if change := describeRobot(after, i); isNew || change != describeRobot(before, i) {
+	f.GoneRobots = pair(before.Robots, after.Robots, func(r *fleet.RobotView) string { return r.Name }, func(i int, old, now *fleet.RobotView) {
+		if change := describeRobot(i, now); old == nil || change != describeRobot(i, old) {
 			f.Robots = append(f.Robots, change)
 		}
-		if pose := describePose(after, i); isNew || pose != describePose(before, i) {
+		if pose := describePose(i, now); old == nil || pose != describePose(i, old) {
 			f.Poses = append(f.Poses, pose[:]...)
 		}
-	}
-	for i, shelf := range after.Shelves {
-		if i >= len(before.Shelves) || shelf != before.Shelves[i] {
-			f.Shelves = append(f.Shelves, shelfChange{i, shelf})
+	})
+	f.GoneShelves = pair(before.Shelves, after.Shelves, func(s *fleet.ShelfView) string { return s.Name }, func(i int, old, now *fleet.ShelfView) {
+		if old == nil || *old != *now {
+			f.Shelves = append(f.Shelves, shelfChange{i, *now})
 		}
-	}
+	})
 	f.Jobs = ifChanged(summariseJobs(before.Jobs), summariseJobs(after.Jobs))
 	f.Closed = ifChanged(before.Closed, after.Closed)
 	f.Alarms = ifChanged(before.Alarms, after.Alarms)
 	return f
 }
 
-func describeRobot(view *fleet.View, index int) robotChange {
-	robot := &view.Robots[index]
-	return robotChange{index, robot.Name, robot.State, robot.Detail, robot.Home, robot.Load, robot.WaitsFor}
+// pair calls compare for each item of after, with what it was before or nil. It returns the indexes of before that are left over.
+func pair[T any](before, after []T, name func(*T) string, compare func(index int, old, now *T)) (gone []int) {
+	next := 0
+	for i := range before {
+		if next < len(after) && name(&before[i]) == name(&after[next]) {
+			compare(next, &before[i], &after[next])
+			next++
+		} else {
+			gone = append(gone, i)
+		}
+	}
+	for ; next < len(after); next++ {
+		compare(next, nil, &after[next])
+	}
+	return gone
 }
 
-func describePose(view *fleet.View, index int) [4]int {
-	robot := &view.Robots[index]
+func describeRobot(index int, robot *fleet.RobotView) robotChange {
+	change := robotChange{
+		Index: index, Name: robot.Name, State: robot.State, Detail: robot.Detail, Load: robot.Load, WaitsFor: robot.WaitsFor, Parks: robot.Parks,
+	}
+	if !robot.Parks {
+		change.Home = robot.Home
+	}
+	if robot.SentTo != nil {
+		change.Sent, change.SentTo = true, *robot.SentTo
+	}
+	return change
+}
+
+func describePose(index int, robot *fleet.RobotView) [4]int {
 	hundredths := func(value float64) int { return int(math.Round(value * 100)) }
 	return [4]int{index, hundredths(robot.X), hundredths(robot.Y), hundredths(robot.Yaw)}
 }

@@ -42,6 +42,20 @@ func TestAFrameHoldsOnlyWhatChanged(t *testing.T) {
 	}
 }
 
+func TestADeletionSendsNothingElseAgain(t *testing.T) {
+	before, after := largeView(), largeView()
+	after.Robots = append(slices.Delete(after.Robots, 2, 4), before.Robots[2])
+	after.Shelves = slices.Delete(after.Shelves, 5, 6)
+	after.Shelves[7].State = fleet.ShelfCarried
+	f := difference(before, after)
+	if !slices.Equal(f.GoneRobots, []int{2, 3}) || len(f.Robots) != 1 || f.Robots[0].Index != 998 || len(f.Poses) != 4 {
+		t.Errorf("gone %v, robots %+v", f.GoneRobots, f.Robots)
+	}
+	if !slices.Equal(f.GoneShelves, []int{5}) || len(f.Shelves) != 1 || f.Shelves[0].Index != 7 || f.Shelves[0].Name != "s8" {
+		t.Errorf("gone %v, shelves %+v", f.GoneShelves, f.Shelves)
+	}
+}
+
 func TestAFrameKeepsEveryUnfinishedJob(t *testing.T) {
 	jobs := []fleet.JobView{{ID: 1, State: fleet.JobBlocked, Blocked: make([]fleet.BlockedMove, 500)}}
 	for id := range uint64(50) {

@@ -5,9 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"mime"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
 
 	"crest/node/fleet"
@@ -37,6 +39,7 @@ func (a *api) submitJob(r *http.Request) (any, error) {
 	if err := applyJobParameters(&request, r.URL.RawQuery); err != nil {
 		return nil, err
 	}
+	file.SentAs(request)
 	var repeated bool
 	answer.JobView, repeated, err = a.fleet.Submit(r.Context(), request)
 	if refusal := (*fleet.Refusal)(nil); errors.As(err, &refusal) {
@@ -78,25 +81,54 @@ type servedSite struct {
 func (s servedSite) Floor() (*warehouse.Floor, error) { return s.fleet.Floor(), nil }
 func (s servedSite) View() (*fleet.View, error)       { return s.fleet.View(s.ctx) }
 
-// applyJobParameters lets the query replace the file's key and priority.
+// applyJobParameters lets the query replace what the file says of the whole job.
 func applyJobParameters(request *fleet.JobRequest, rawQuery string) error {
 	// A key that was silently dropped would make a repeat harmful.
 	query, err := url.ParseQuery(rawQuery)
 	if err != nil {
 		return invalid("the query is not usable: %v", err)
 	}
-	for name := range query {
-		if name != "filename" && name != "key" && name != "priority" {
-			return invalid("unknown parameter %.40q; use key, priority or filename", name)
+	if query.Has("after") && query.Has("after_key") {
+		return invalid("give after or after_key, not both")
+	}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		if err := applyJobParameter(request, name, query.Get(name)); err != nil {
+			return err
 		}
 	}
-	request.Key = cmp.Or(query.Get("key"), request.Key)
-	if query.Has("priority") {
-		priority, err := strconv.ParseInt(query.Get("priority"), 10, 32)
+	return nil
+}
+
+func applyJobParameter(request *fleet.JobRequest, name, value string) (err error) {
+	switch name {
+	case "filename":
+	case "key":
+		request.Key = cmp.Or(value, request.Key)
+	case "priority":
+		priority, err := strconv.ParseInt(value, 10, 32)
 		if err != nil {
-			return invalid("priority should be a whole number of 32 bits, not %.40q", query.Get("priority"))
+			return invalid("priority should be a whole number of 32 bits, not %.40q", value)
 		}
 		request.Priority = int32(priority)
+	case "queue":
+		if request.Queue, err = strconv.ParseBool(value); err != nil {
+			return invalid("queue should be true or false, not %.40q", value)
+		}
+	case "after":
+		if request.After, err = strconv.ParseUint(value, 10, 64); err != nil || request.After == 0 {
+			return invalid("after should be a job's ID, not %.40q; give a key as after_key", value)
+		}
+		request.AfterKey = ""
+	case "after_key":
+		if request.After, request.AfterKey = 0, value; value == "" {
+			return invalid("after_key should be a job's key, and not empty")
+		}
+	case "robot":
+		if request.Robot = value; value == "" {
+			return invalid("robot should be a robot's name, and not empty")
+		}
+	default:
+		return invalid("unknown parameter %.40q; use key, priority, queue, after, after_key, robot or filename", name)
 	}
 	return nil
 }

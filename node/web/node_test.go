@@ -82,7 +82,12 @@ func startFleet(t *testing.T) *testNode {
 
 func startFleetFrom(t *testing.T, state *fleet.State) *testNode {
 	t.Helper()
-	scenario, config := testScenario(t), fleet.DefaultConfig()
+	return startFleetOn(t, testScenario(t), state)
+}
+
+func startFleetOn(t *testing.T, scenario *warehouse.Scenario, state *fleet.State) *testNode {
+	t.Helper()
+	config := fleet.DefaultConfig()
 	n := &testNode{t: t, robots: realtime.New(sim.NewFleet(scenario, config, sim.NoFaults)), client: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
 	n.disk.first = state
 	var err error

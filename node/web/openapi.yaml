@@ -16,7 +16,7 @@ paths:
   /jobs:
     get:
       operationId: listJobs
-      summary: List the running jobs and the latest that ended, by ID
+      summary: List the queued and running jobs and the latest that ended, by ID
       responses:
         "200":
           description: The jobs.
@@ -34,6 +34,10 @@ paths:
       parameters:
         - {name: key, in: query, description: Replaces the key in the body., schema: {type: string}}
         - {name: priority, in: query, description: Replaces the priority in the body., schema: {type: integer, format: int32}}
+        - {name: queue, in: query, description: Replaces queue in the body., schema: {type: boolean}}
+        - {name: after, in: query, description: "Replaces after in the body, with a job's ID.", schema: {type: integer, format: int64, minimum: 1}}
+        - {name: after_key, in: query, description: "Replaces after in the body, with a job's key.", schema: {type: string, minLength: 1}}
+        - {name: robot, in: query, description: Replaces the robot in the body., schema: {type: string, minLength: 1}}
         - {name: filename, in: query, description: "Names the body in errors, and its extension tells the format.", schema: {type: string}}
       requestBody:
         required: true
@@ -198,17 +202,21 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     post:
       operationId: addRobot
-      summary: Add a robot, which gets work once it has reported from its home
+      summary: Add a robot, which gets work once it has reported from where it stands
+      description: |
+        It needs `at`, `home` or both. With no `at` it stands on its home. With no `home` it parks,
+        or on a floor with no parking its home is `at`.
       requestBody:
         required: true
         content:
           application/json:
             schema:
               type: object
-              required: [name, home]
+              required: [name]
               properties:
                 name: {type: string, minLength: 1}
-                home: {$ref: "#/components/schemas/Cell"}
+                at: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+                home: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
@@ -224,6 +232,48 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Robot"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteRobot
+      summary: Forget a removed robot, which frees its name and its home
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /robots/{name}/home:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: setHome
+      summary: Give a robot another home, or with null let it park
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [home]
+              properties:
+                home: {nullable: true, oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /robots/{name}/destination:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: sendRobot
+      summary: Send a robot to a cell, out of service, until its service is set again
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [to]
+              properties:
+                to: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
   /robots/{name}/service:
     parameters:
@@ -242,7 +292,7 @@ paths:
                 service:
                   type: string
                   enum: [in, out, removed]
-                  description: With out it puts its shelf down and goes home. With removed its cells are given to others.
+                  description: With out it puts its shelf down and goes home or parks. With removed its cells are given to others.
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
@@ -272,6 +322,22 @@ paths:
                 properties:
                   shelves: {type: array, items: {$ref: "#/components/schemas/Shelf"}}
         default: {$ref: "#/components/responses/Problem"}
+    post:
+      operationId: addShelf
+      summary: Say that a person has put a new shelf on a cell
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [name, at]
+              properties:
+                name: {type: string, minLength: 1}
+                at: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
   /shelves/{name}:
     parameters:
       - $ref: "#/components/parameters/Name"
@@ -284,6 +350,12 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Shelf"}
+        default: {$ref: "#/components/responses/Problem"}
+    delete:
+      operationId: deleteShelf
+      summary: Say that a person has taken a shelf off the floor
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
   /shelves/{name}/position:
     parameters:
@@ -299,7 +371,7 @@ paths:
   /floor:
     get:
       operationId: getFloor
-      summary: Get the floor, which never changes while the node runs
+      summary: Get the floor and its markings, which never change while the node runs
       responses:
         "200":
           description: The floor.
@@ -324,7 +396,7 @@ paths:
       summary: Follow notices and jobs as server-sent events
       description: |
         An event named `notice` has a Notice as its data, and that Notice's ID as its own. An event named `job` has a Job:
-        one for each job when the stream opens, and then one whenever a job's state or counts have changed.
+        one for each job when the stream opens, and then one whenever a job's state, its counts or what it waits for have changed.
       parameters:
         - {name: Last-Event-ID, in: header, description: Start with the remembered notices after this one., schema: {type: integer, format: int64}}
         - {name: after, in: query, description: "The same, for a client that cannot set the header. 0 gives all.", schema: {type: integer, format: int64}}
@@ -364,7 +436,11 @@ components:
             type: object
             required: [cells]
             properties:
-              cells: {type: array, minItems: 1, items: {$ref: "#/components/schemas/Cell"}}
+              cells:
+                type: array
+                description: An area stands for all of its open cells.
+                minItems: 1
+                items: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
     Position:
       required: true
       content:
@@ -373,7 +449,7 @@ components:
             type: object
             required: [at]
             properties:
-              at: {$ref: "#/components/schemas/Cell"}
+              at: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
 
   responses:
     Saved:
@@ -406,12 +482,22 @@ components:
       minItems: 2
       maxItems: 2
       example: [4, 7]
+    PlaceName:
+      description: The name of a location, a station or a charger. Only a move, a closure and a reopening also take an area.
+      type: string
+      minLength: 1
+      example: A-03-12
     JobRequest:
       type: object
       required: [moves]
       properties:
         key: {type: string, description: The same key with the same moves returns the first job. Up to 256 bytes.}
         priority: {type: integer, format: int32, default: 0, description: Higher goes first.}
+        queue: {type: boolean, default: false, description: "Wait for a shelf or a cell that another job is using, in place of being refused."}
+        after:
+          description: The ID or the key of a job that must be done first. It implies queue. If that job is cancelled, so is this one.
+          oneOf: [{type: integer, format: int64}, {type: string}]
+        robot: {type: string, description: The only robot that carries the job's shelves.}
         moves:
           type: array
           minItems: 1
@@ -420,7 +506,7 @@ components:
             required: [shelf, to]
             properties:
               shelf: {type: string}
-              to: {$ref: "#/components/schemas/Cell"}
+              to: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
     Job:
       type: object
       required: [id, priority, state, total, delivered, remaining_seconds]
@@ -430,8 +516,8 @@ components:
         priority: {type: integer, format: int32}
         state:
           type: string
-          enum: [running, blocked, done, cancelled]
-          description: A job is blocked while all that is left of it is. It goes on by itself when the cause is gone.
+          enum: [queued, running, blocked, done, cancelled]
+          description: A queued job waits its turn. A job is blocked while all that is left of it is. It goes on by itself when the cause is gone.
         total: {type: integer, description: Its number of moves.}
         delivered: {type: integer}
         remaining_seconds: {type: number, description: "An estimate in the robots' time, and 0 unless the job is running."}
@@ -443,6 +529,9 @@ components:
             properties:
               shelf: {type: string}
               reason: {type: string}
+        waits_for: {type: array, items: {type: integer, format: int64}, description: The jobs whose turn comes before that of a queued one.}
+        after: {type: integer, format: int64, description: The job that it follows.}
+        robot: {type: string, description: The only robot that carries its shelves.}
         warnings: {type: array, items: {type: string}, description: "Only in the answer to a submission: what was assumed about its body, and what in it was skipped or out of date."}
     Robot:
       type: object
@@ -457,6 +546,11 @@ components:
         "y": {type: number, description: A fractional row.}
         yaw: {type: number, description: "Radians, anticlockwise from the direction of rising columns."}
         home: {$ref: "#/components/schemas/Cell"}
+        parks: {type: boolean, description: "It has no home of its own. Then `home` is the cell on which its route ends."}
+        sent_to: {$ref: "#/components/schemas/Cell"}
+        location: {type: string, description: The name of the cell that it is on.}
+        home_location: {type: string, description: "The name of `home`."}
+        sent_to_location: {type: string, description: "The name of `sent_to`, the cell to which it was sent out of service."}
         load: {type: string, description: The shelf that it holds.}
         waits_for: {type: string, description: The robot that must first leave the next cell of its route.}
         route: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: It starts on the last confirmed cell.}
@@ -472,12 +566,15 @@ components:
           description: A shelf on its goal is delivered while its job runs, and resting afterwards.
         at: {$ref: "#/components/schemas/Cell"}
         goal: {$ref: "#/components/schemas/Cell"}
+        location: {type: string, description: "The name of `at`."}
+        goal_location: {type: string, description: "The name of `goal`."}
+        area: {type: string, description: "The area to which its job sends it. `goal` lies there only once the cell is chosen."}
         job: {type: integer, format: int64}
         robot: {type: string, description: "The robot that holds it. Then `at` is where it last rested."}
         reason: {type: string, description: Why it is blocked.}
     Floor:
       type: object
-      required: [width, height, rows, frame]
+      required: [width, height, rows, frame, locations, areas, lanes, stations, chargers]
       properties:
         width: {type: integer}
         height: {type: integer}
@@ -491,6 +588,46 @@ components:
             x: {type: number}
             "y": {type: number}
             yaw: {type: number}
+        locations: {type: array, items: {$ref: "#/components/schemas/Location"}}
+        areas: {type: array, items: {$ref: "#/components/schemas/Area"}}
+        lanes:
+          type: array
+          items:
+            description: A straight run of cells, along which nothing moves the other way.
+            type: object
+            required: [from, to]
+            properties:
+              from: {$ref: "#/components/schemas/Cell"}
+              to: {$ref: "#/components/schemas/Cell"}
+        stations:
+          type: array
+          items:
+            type: object
+            required: [name, at]
+            properties:
+              name: {type: string}
+              at: {$ref: "#/components/schemas/Cell"}
+              queue: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: The nearest cell comes first.}
+        chargers: {type: array, items: {$ref: "#/components/schemas/Location"}}
+    Location:
+      type: object
+      required: [name, at]
+      properties:
+        name: {type: string}
+        at: {$ref: "#/components/schemas/Cell"}
+    Area:
+      type: object
+      required: [name, rectangles]
+      properties:
+        name: {type: string}
+        rectangles:
+          type: array
+          description: Each is [x0, y0, x1, y1], ends included.
+          items: {type: array, items: {type: integer}, minItems: 4, maxItems: 4}
+        parking: {type: boolean, description: Robots with no home may wait here.}
+        no_place: {type: boolean, description: No shelf is put down here.}
+        no_stop: {type: boolean, description: "No robot waits here, and no shelf is put down."}
+        speed_limit: {type: number, description: In metres a second.}
     Notice:
       type: object
       required: [severity, kind, message]
@@ -504,6 +641,7 @@ components:
         shelf: {type: string}
         job: {type: integer, format: int64}
         cell: {$ref: "#/components/schemas/Cell"}
+        location: {type: string, description: "The name of `cell`."}
     Latency:
       description: Of up to 500 of the latest samples.
       type: object

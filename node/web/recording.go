@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 
+	"crest/node/internal/place"
 	"crest/planner/warehouse"
 )
 
@@ -21,7 +22,7 @@ const (
 
 // recording is what timeline.js plays.
 type recording struct {
-	Floor *floorBody `json:"floor"`
+	Floor *place.Floor `json:"floor"`
 	// Unit is "step" or "second".
 	Unit     string          `json:"unit"`
 	Duration float64         `json:"duration"`
@@ -30,12 +31,17 @@ type recording struct {
 	Carries  []recordedCarry `json:"carries"`
 
 	robotIndex, shelfIndex map[string]int
+	// begun is true after a trace's first line. A stranger on that line shows that the scenario is the wrong one.
+	begun bool
 }
 
 type recordedRobot struct {
-	Name  string         `json:"name"`
-	Home  warehouse.Cell `json:"home"`
-	Track *track         `json:"track"`
+	Name string `json:"name"`
+	// Home is nil for a robot that parks, or that the scenario lacks.
+	Home *warehouse.Cell `json:"home,omitempty"`
+	// Since is when it came onto the floor.
+	Since float64 `json:"since"`
+	Track *track  `json:"track"`
 	// holding is 1 + the index of its unfinished carry, or 0.
 	holding int
 }
@@ -44,6 +50,10 @@ type recordedShelf struct {
 	Name string         `json:"name"`
 	At   warehouse.Cell `json:"at"`
 	Goal warehouse.Cell `json:"goal"`
+	// Area is where it must end. Goal is then the last cell there on which it was put down, or else At.
+	Area string `json:"area,omitempty"`
+	// Added is true if the scenario lacks it. It is shown from its first lift on.
+	Added bool `json:"added,omitempty"`
 }
 
 // recordedCarry has no To if the recording ends with the shelf in the air.
@@ -57,19 +67,32 @@ type recordedCarry struct {
 
 func newRecording(scenario *warehouse.Scenario, unit string) *recording {
 	r := &recording{
-		Floor: describeFloor(scenario.Floor), Unit: unit,
+		Floor: place.Describe(scenario.Floor), Unit: unit,
 		Robots: []recordedRobot{}, Shelves: []recordedShelf{}, Carries: []recordedCarry{},
 		robotIndex: map[string]int{}, shelfIndex: map[string]int{},
 	}
 	for i, robot := range scenario.Robots {
 		r.robotIndex[robot.Name] = i
-		r.Robots = append(r.Robots, recordedRobot{Name: robot.Name, Home: robot.At, Track: newTrack(robot.At)})
+		if robot.Home == nil && !scenario.Floor.HasParking() {
+			robot.Home = &robot.At
+		}
+		r.Robots = append(r.Robots, recordedRobot{Name: robot.Name, Home: robot.Home, Track: newTrack(robot.At)})
 	}
 	for i, shelf := range scenario.Shelves {
 		r.shelfIndex[shelf.Name] = i
-		r.Shelves = append(r.Shelves, recordedShelf{shelf.Name, shelf.At, shelf.Goal()})
+		r.Shelves = append(r.Shelves, recordedShelf{Name: shelf.Name, At: shelf.At, Goal: shelf.Goal(), Area: shelf.Area})
 	}
 	return r
+}
+
+// chooseGoals gives each shelf that is bound for an area the cell that was chosen for it.
+func (r *recording) chooseGoals(floor *warehouse.Floor) {
+	for _, carry := range r.Carries {
+		shelf := &r.Shelves[carry.Shelf]
+		if area := floor.AreaNamed(shelf.Area); area != nil && carry.To != nil && area.Contains(*carry.To) {
+			shelf.Goal = *carry.To
+		}
+	}
 }
 
 func lookUp(index map[string]int, kind, name string) (int, error) {
@@ -87,6 +110,7 @@ func recordPlan(scenario *warehouse.Scenario, plan *warehouse.Plan) (*recording,
 			return nil, &warehouse.InputError{Reason: "cannot replay the plan: " + err.Error()}
 		}
 	}
+	r.chooseGoals(scenario.Floor)
 	return r, nil
 }
 
@@ -129,7 +153,7 @@ func recordTrace(scenario *warehouse.Scenario, name string, trace io.Reader) (*r
 	r := newRecording(scenario, "second")
 	scanner := bufio.NewScanner(trace)
 	scanner.Buffer(nil, longestTraceLine)
-	number, empty := 1, true
+	number := 1
 	fault := func(err error) error {
 		return &warehouse.InputError{Source: fmt.Sprintf("%s:%d", name, number), Reason: err.Error()}
 	}
@@ -141,14 +165,15 @@ func recordTrace(scenario *warehouse.Scenario, name string, trace io.Reader) (*r
 		if err := r.addTraceLine(text); err != nil {
 			return nil, fault(err)
 		}
-		empty = false
+		r.begun = true
 	}
 	if err := scanner.Err(); err != nil {
 		return nil, fault(err)
 	}
-	if empty {
+	if !r.begun {
 		return nil, fault(errors.New("the trace is empty"))
 	}
+	r.chooseGoals(scenario.Floor)
 	return r, nil
 }
 
@@ -166,6 +191,10 @@ func (r *recording) addTraceLine(text []byte) error {
 	}
 	r.Duration = now
 	for _, seen := range line.Robots {
+		at := warehouse.Cell{X: int(math.Round(seen.X)), Y: int(math.Round(seen.Y))}
+		if r.begun {
+			r.admit(seen.Name, seen.Shelf, at)
+		}
 		index, err := lookUp(r.robotIndex, "robot", seen.Name)
 		if err != nil {
 			return err
@@ -173,11 +202,23 @@ func (r *recording) addTraceLine(text []byte) error {
 		// A robot that was left out of lines stood still until the one before this.
 		r.Robots[index].Track.standUntil(before)
 		r.Robots[index].Track.add(sample{now, seen.X, seen.Y})
-		if err := r.setLoad(index, seen.Shelf, warehouse.Cell{X: int(math.Round(seen.X)), Y: int(math.Round(seen.Y))}); err != nil {
+		if err := r.setLoad(index, seen.Shelf, at); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// admit adds a robot, and the shelf that it holds, if they are new on the floor.
+func (r *recording) admit(robot, shelf string, at warehouse.Cell) {
+	if _, known := r.robotIndex[robot]; !known && robot != "" {
+		r.robotIndex[robot] = len(r.Robots)
+		r.Robots = append(r.Robots, recordedRobot{Name: robot, Since: r.Duration, Track: newTrack(at)})
+	}
+	if _, known := r.shelfIndex[shelf]; !known && shelf != "" {
+		r.shelfIndex[shelf] = len(r.Shelves)
+		r.Shelves = append(r.Shelves, recordedShelf{Name: shelf, At: at, Goal: at, Added: true})
+	}
 }
 
 // setLoad ends and starts carries, at the recording's present end, so that the robot holds the named shelf or none.

@@ -6,22 +6,11 @@ import (
 	"slices"
 
 	"crest/node/fleet"
+	"crest/node/internal/place"
 	"crest/node/metrics"
-	"crest/planner/warehouse"
 )
 
-type floorBody struct {
-	Width  int             `json:"width"`
-	Height int             `json:"height"`
-	Rows   []string        `json:"rows"`
-	Frame  warehouse.Frame `json:"frame"`
-}
-
-func describeFloor(floor *warehouse.Floor) *floorBody {
-	return &floorBody{floor.Width(), floor.Height(), floor.Rows(), floor.Frame}
-}
-
-func (a *api) getFloor(*http.Request) (any, error) { return describeFloor(a.fleet.Floor()), nil }
+func (a *api) getFloor(*http.Request) (any, error) { return place.Describe(a.fleet.Floor()), nil }
 
 type latencyBody struct {
 	Planning  metrics.Latency `json:"planning"`

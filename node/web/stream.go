@@ -118,12 +118,13 @@ func (a *api) resumePoint(r *http.Request) (uint64, error) {
 type jobProgress struct {
 	state              fleet.JobState
 	delivered, blocked int
+	waitsFor           string
 }
 
 func appendChangedJobs(out []byte, jobs []fleet.JobView, before map[uint64]jobProgress) ([]byte, map[uint64]jobProgress) {
 	now := make(map[uint64]jobProgress, len(jobs))
 	for _, job := range jobs {
-		now[job.ID] = jobProgress{job.State, job.Delivered, len(job.Blocked)}
+		now[job.ID] = jobProgress{job.State, job.Delivered, len(job.Blocked), fmt.Sprint(job.WaitsFor)}
 		if now[job.ID] != before[job.ID] {
 			out = appendEvent(out, "job", job)
 		}

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/place"
 	"crest/node/internal/service"
 	"crest/node/metrics"
 	"crest/planner/warehouse"
@@ -77,26 +78,47 @@ func (c *Client) State(ctx context.Context) (state State, err error) {
 	return state, err
 }
 
-// Floor returns the site's floor.
+// Floor returns the site's floor, with its markings.
 func (c *Client) Floor(ctx context.Context) (*warehouse.Floor, error) {
-	var answer struct {
-		Rows  []string        `json:"rows"`
-		Frame warehouse.Frame `json:"frame"`
-	}
+	var answer place.Floor
 	if _, err := c.do(ctx, http.MethodGet, "/floor", nil, &answer); err != nil {
 		return nil, err
 	}
-	floor, err := warehouse.ParseFloor(answer.Rows...)
-	if err == nil {
-		floor.Frame = answer.Frame
-	}
-	return floor, err
+	return answer.Build()
 }
 
 // Submit adds a job. repeated is true if its key had already been used for the same moves.
 func (c *Client) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
-	status, err := c.do(ctx, http.MethodPost, "/jobs", request, &job)
+	status, err := c.do(ctx, http.MethodPost, "/jobs", jobFile(request), &job)
 	return job, status == http.StatusOK, err
+}
+
+// jobFile leaves out what is not set, which a node of an earlier release would refuse.
+func jobFile(request fleet.JobRequest) any {
+	type move struct {
+		Shelf string      `json:"shelf"`
+		To    place.Place `json:"to"`
+	}
+	file := struct {
+		Key      string `json:"key,omitempty"`
+		Priority int32  `json:"priority,omitempty"`
+		Queue    bool   `json:"queue,omitempty"`
+		After    any    `json:"after,omitempty"`
+		Robot    string `json:"robot,omitempty"`
+		Moves    []move `json:"moves"`
+	}{Key: request.Key, Priority: request.Priority, Queue: request.Queue, Robot: request.Robot}
+	if request.After != 0 {
+		file.After = request.After
+	} else if request.AfterKey != "" {
+		file.After = request.AfterKey
+	}
+	for _, m := range request.Moves {
+		file.Moves = append(file.Moves, move{m.Shelf, place.Place{At: m.To}})
+	}
+	for _, trip := range request.Trips {
+		file.Moves = append(file.Moves, move{trip.Shelf, place.Place{Name: trip.Area}})
+	}
+	return file
 }
 
 // Jobs lists the jobs that the node remembers.
@@ -120,47 +142,36 @@ func (c *Client) Cancel(ctx context.Context, id uint64) (job fleet.JobView, err 
 	return job, err
 }
 
-// Pause brings the robots to a stop.
-func (c *Client) Pause(ctx context.Context) error {
-	_, err := c.do(ctx, http.MethodPost, "/pause", nil, nil)
-	return err
-}
-
-// Resume undoes Pause.
-func (c *Client) Resume(ctx context.Context) error {
-	_, err := c.do(ctx, http.MethodPost, "/resume", nil, nil)
-	return err
-}
-
-// ClearInspections ends the contact alarms of a shelf, of a robot, or with neither name all of them.
-func (c *Client) ClearInspections(ctx context.Context, robot, shelf string) error {
-	body := map[string]any{"robot": robot, "shelf": shelf, "all": robot == "" && shelf == ""}
-	_, err := c.do(ctx, http.MethodPost, "/inspections/clear", body, nil)
-	return err
-}
-
 // Close drops the connections that are kept open.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
 
-// do sends body, if it is not nil, and decodes the answer. If answer is nil there must be none.
-func (c *Client) do(ctx context.Context, method, path string, body, answer any) (status int, err error) {
+// send sends body, if it is not nil.
+func (c *Client) send(ctx context.Context, via *http.Client, method, path string, body any) (response *http.Response, err error) {
 	var sent []byte
 	if body != nil {
 		if sent, err = json.Marshal(body); err != nil {
-			return 0, err
+			return nil, err
 		}
 	}
 	request, err := http.NewRequestWithContext(ctx, method, c.base+"/api/v1"+path, bytes.NewReader(sent))
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
 	request.Header.Set("Content-Type", "application/json")
 	if c.token != "" {
 		request.Header.Set("Authorization", "Bearer "+c.token)
 	}
-	response, err := c.http.Do(request)
+	if response, err = via.Do(request); err != nil {
+		return nil, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, errors.Unwrap(err))
+	}
+	return response, nil
+}
+
+// do makes a request and decodes the answer. If answer is nil there must be none.
+func (c *Client) do(ctx context.Context, method, path string, body, answer any) (status int, err error) {
+	response, err := c.send(ctx, c.http, method, path, body)
 	if err != nil {
-		return 0, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, errors.Unwrap(err))
+		return 0, err
 	}
 	defer func() { _ = response.Body.Close() }()
 	received, err := io.ReadAll(io.LimitReader(response.Body, largestAnswer))

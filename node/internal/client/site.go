@@ -6,8 +6,6 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-
-	"crest/planner/warehouse"
 )
 
 // download is an answer that is a file.
@@ -31,12 +29,5 @@ func (c *Client) Backup(ctx context.Context) (document json.RawMessage, err erro
 
 // ConfirmStore says that the shelves stand where a restored store has them.
 func (c *Client) ConfirmStore(ctx context.Context) error {
-	_, err := c.do(ctx, http.MethodPost, "/store/confirm", nil, nil)
-	return err
-}
-
-// CorrectShelf says where a shelf stands.
-func (c *Client) CorrectShelf(ctx context.Context, name string, at warehouse.Cell) error {
-	_, err := c.do(ctx, http.MethodPut, "/shelves/"+url.PathEscape(name)+"/position", map[string]any{"at": at}, nil)
-	return err
+	return c.command(ctx, http.MethodPost, "/store/confirm", nil)
 }

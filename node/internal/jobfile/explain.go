@@ -160,3 +160,8 @@ func (s survey) cellMisfit(m move) string {
 	}
 	return goal("the place of shelf %q, which no job moves", other.Name)
 }
+
+// SentAs tells Explain of a request that waits its turn where the file does not, or the reverse.
+func (j *Job) SentAs(request fleet.JobRequest) {
+	j.options.queue.value = request.Queue || request.After != 0 || request.AfterKey != ""
+}

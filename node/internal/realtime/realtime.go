@@ -82,6 +82,14 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 	f.later(func() { f.robots.MoveRobot(name, to) })
 }
 
+// AddShelf sets a new shelf on a cell.
+func (f *Fleet) AddShelf(name string, at warehouse.Cell) {
+	f.later(func() { f.robots.AddShelf(name, at) })
+}
+
+// RemoveShelf takes a shelf off the floor.
+func (f *Fleet) RemoveShelf(name string) { f.later(func() { f.robots.RemoveShelf(name) }) }
+
 // MoveShelf sets a shelf on a cell.
 func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
 	f.later(func() { f.robots.MoveShelf(name, to) })

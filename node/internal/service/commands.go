@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"crest/node/fleet"
-	"crest/node/internal/rosname"
 	"crest/planner/warehouse"
 )
 
@@ -53,40 +52,6 @@ func (s *Service) CloseCells(ctx context.Context, cells []warehouse.Cell) error 
 // ReopenCells undoes CloseCells.
 func (s *Service) ReopenCells(ctx context.Context, cells []warehouse.Cell) error {
 	return s.command(ctx, func(c *fleet.Coordinator) error { return c.Reopen(cells) })
-}
-
-// SetService takes a robot out of service, puts it back, or records that it is off the floor.
-func (s *Service) SetService(ctx context.Context, robot string, service fleet.Service) error {
-	return s.command(ctx, func(c *fleet.Coordinator) error {
-		if err := c.SetService(robot, service); err != nil {
-			return err
-		}
-		if service == fleet.Removed {
-			s.hands.RemoveRobot(robot)
-		} else {
-			returned, _ := c.Robot(robot)
-			s.hands.AddRobot(robot, returned.Home)
-		}
-		return nil
-	})
-}
-
-// AddRobot adds a robot that will report from its home.
-func (s *Service) AddRobot(ctx context.Context, name string, home warehouse.Cell) error {
-	examine := func(c *fleet.Coordinator) *fleet.Solve { return c.ExamineRobot(name, home) }
-	return s.examined(ctx, examine, func(c *fleet.Coordinator) error {
-		// A name that would get another robot's topics is refused here, and a repeated one by the coordinator.
-		for _, other := range c.View().Robots {
-			if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: name}}); err != nil && other.Name != name {
-				return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
-			}
-		}
-		err := c.AddRobot(name, home)
-		if err == nil {
-			s.hands.AddRobot(name, home)
-		}
-		return err
-	})
 }
 
 // CorrectRobot says where a person has put a robot.

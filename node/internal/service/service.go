@@ -35,6 +35,8 @@ type Hands interface {
 	AddRobot(name string, at warehouse.Cell)
 	RemoveRobot(name string)
 	MoveRobot(name string, to warehouse.Cell)
+	AddShelf(name string, at warehouse.Cell)
+	RemoveShelf(name string)
 	MoveShelf(name string, to warehouse.Cell)
 }
 
@@ -44,6 +46,8 @@ type noHands struct{}
 func (noHands) AddRobot(string, warehouse.Cell)  {}
 func (noHands) RemoveRobot(string)               {}
 func (noHands) MoveRobot(string, warehouse.Cell) {}
+func (noHands) AddShelf(string, warehouse.Cell)  {}
+func (noHands) RemoveShelf(string)               {}
 func (noHands) MoveShelf(string, warehouse.Cell) {}
 
 // Config is what a service is made of. Only Scenario and Fleet are required.

@@ -174,7 +174,7 @@ func TestOperationsReachTheSimulatedFloor(t *testing.T) {
 			return !slices.ContainsFunc(v.Robots, func(robot fleet.RobotView) bool { return robot.State != fleet.RobotIdle })
 		})
 		r.must(r.SetService(ctx, "a", fleet.Removed))
-		r.must(r.AddRobot(ctx, "c", cell(7, 0)))
+		r.must(r.AddRobot(ctx, "c", cell(7, 0), nil))
 		r.must(r.CorrectRobot(ctx, "b", cell(5, 3)))
 		r.must(r.CorrectShelf(ctx, "u", cell(2, 3)))
 		r.must(r.SetService(ctx, "a", fleet.InService))
@@ -190,7 +190,7 @@ func TestOperationsReachTheSimulatedFloor(t *testing.T) {
 func TestARobotThatWouldShareANamespaceIsRefused(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := startRig(t, &disk{}, newRobots(t))
-		err := r.AddRobot(t.Context(), "a-", cell(7, 0))
+		err := r.AddRobot(t.Context(), "a-", cell(7, 0), nil)
 		if refusal := (*fleet.Refusal)(nil); !errors.As(err, &refusal) || refusal.Cause != fleet.Conflict || !strings.Contains(refusal.Reason, "ROS namespace") {
 			t.Errorf("got %v, want a conflict over the namespace", err)
 		}

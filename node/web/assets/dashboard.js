@@ -20,7 +20,7 @@ const STALE_AFTER_MS = 2500;
 // Text that changes faster than this cannot be read.
 const PANEL_REFRESH_MS = 400;
 
-export const view = new FloorView(Object.keys(GLYPHS).filter((name) => GLYPHS[name].label));
+export const view = new FloorView(Object.keys(GLYPHS).filter((name) => GLYPHS[name].label && !GLYPHS[name].marking));
 const selection = new Selection(view, showPanels);
 const tools = new Tools(view, selection);
 const latency = new LatencyPanel();
@@ -32,7 +32,7 @@ function onFrame(frame) {
   const wasPaused = model.paused;
   if (model.apply(frame, now)) view.redrawGround();
   if (frame.floor) view.setScene(model);
-  if (frame.poses || frame.robots) view.redraw();
+  if (frame.poses || frame.robots || frame.gone_robots) view.redraw();
   trouble = "";
   selection.refreshRoute(now);
   if (model.paused !== wasPaused) showPanels();
@@ -65,7 +65,7 @@ view.marks = () => tools.mark(selection.marks());
 byId("pause").onclick = ({ target }) => command("POST", target.textContent.toLowerCase());
 byId("find").onkeydown = ({ key, target }) => {
   const name = target.value.trim();
-  if (key === "Enter" && name && view.scene && !selection.find(name)) tell(`No robot or shelf is named ${name}.`, "error");
+  if (key === "Enter" && name && view.scene && !selection.find(name)) tell(`No robot, shelf or location is named ${name}.`, "error");
 };
 attachUpload();
 takeTokenFromAddress();

@@ -1,9 +1,9 @@
 // The floor on screen, for both the dashboard and the replay.
 //
-// A scene is { floor, robots, shelves, closed }, with robots and shelves as the API gives them.
+// A scene is { floor, markings, robots, shelves, closed, layout }, with robots and shelves as the API gives them.
+// layout changes whenever a home does, or a robot or a shelf comes or goes.
 import { Camera } from "./camera.js";
 import { byId, element } from "./dom.js";
-import { cellText } from "./format.js";
 import { ZOOM_STEP, attachGestures } from "./gestures.js";
 import { GLYPHS, glyphImage } from "./glyphs.js";
 import { Ground } from "./ground.js";
@@ -23,8 +23,9 @@ export class FloorView {
   #groundIsStale = true;
   #frameIsDue = false;
 
-  // legend lists the glyphs to explain.
+  // legend lists the glyphs to explain, besides those of the floor's markings.
   constructor(legend) {
+    this.legend = legend;
     this.surface = byId("floor");
     const canvases = [element("canvas"), element("canvas")];
     this.surface.append(...canvases);
@@ -37,7 +38,7 @@ export class FloorView {
     byId("fit").onclick = () => this.moveCamera((camera) => camera.fit());
     watchTheme(byId("theme"), (palette) => {
       this.palette = palette;
-      byId("legend").replaceChildren(...legend.map((name) => legendEntry(name, palette)));
+      this.#showLegend();
       this.redrawGround();
     });
   }
@@ -47,6 +48,7 @@ export class FloorView {
     this.scene = scene;
     this.camera.floor = scene.floor;
     if (resized) this.camera.fit();
+    this.#showLegend();
     this.redrawGround();
   }
 
@@ -87,14 +89,21 @@ export class FloorView {
       const distance = Math.hypot(each.x - point[0], each.y - point[1]);
       if (distance < nearest && each.state !== "removed") [robot, nearest] = [each, distance];
     }
-    const shelf = this.scene.shelves.find((each) => !each.robot && sameCell(each.at, cell));
+    const shelf = this.scene.shelves.find((each) => !each.robot && each.state !== "absent" && sameCell(each.at, cell));
     return { cell, open: symbol === ".", robot, shelf };
   }
 
   onHover(point) {
     const found = point && this.pick(point);
-    const parts = found ? [cellText(found.cell), found.robot && `robot ${found.robot.name}`, found.shelf && `shelf ${found.shelf.name}`] : [];
+    const { cell, open, robot, shelf } = found ?? {};
+    const notes = open ? this.scene.markings.notes(cell) : [];
+    const parts = found ? [this.scene.markings.describe(cell), robot && `robot ${robot.name}`, shelf && `shelf ${shelf.name}`, ...notes] : [];
     byId("pointer").textContent = parts.filter(Boolean).join(" · ");
+  }
+
+  #showLegend() {
+    const names = [...this.legend, ...(this.scene?.markings.legend ?? [])];
+    byId("legend").replaceChildren(...names.map((name) => legendEntry(name, this.palette)));
   }
 
   #drawFrame(time) {

@@ -45,8 +45,59 @@ function body(context, palette, colour) {
   fill(context, colour);
 }
 
+// The small sign on each cell of an area with a rule.
+function sign(label, colour, trace) {
+  const draw = (context, palette) => {
+    trace(context);
+    stroke(context, palette[colour], 0.055);
+  };
+  return { label, plain: colour, marking: true, draw };
+}
+
+// A marking is in the legend only of a floor that has it.
+const MARKINGS = {
+  lane: { ...sign("One way", "lane", (context) => lines(context, [-0.08, -0.16, 0.09, 0, -0.08, 0.16])), turns: true },
+  "no-stop": sign("No stopping", "no-stop", (context) => {
+    lines(context, [-0.13, -0.13, 0.13, 0.13], [-0.13, 0.13, 0.13, -0.13]);
+    context.moveTo(0.19, 0);
+    context.arc(0, 0, 0.19, 0, 2 * Math.PI);
+  }),
+  "no-place": sign("No shelves", "no-place", (context) => {
+    lines(context, [-0.16, 0.16, 0.16, -0.16]);
+    context.rect(-0.16, -0.16, 0.32, 0.32);
+  }),
+  slow: sign("Speed limit", "slow", (context) => lines(context, [0, 0.17, -0.18, -0.14, 0.18, -0.14, 0, 0.17])),
+  parking: sign("Parking", "parking", (context) => {
+    lines(context, [-0.1, 0.17, -0.1, -0.17]);
+    context.arc(0.02, -0.07, 0.1, -Math.PI / 2, Math.PI / 2);
+    context.lineTo(-0.1, 0.03);
+  }),
+  station: {
+    label: "Station",
+    plain: "bay",
+    marking: true,
+    draw(context, palette) {
+      square(context, 0.45, 0.06);
+      stroke(context, palette.bay, 0.09);
+      lines(context, [0, -0.24, 0.24, 0, 0, 0.24, -0.24, 0]);
+      fill(context, palette.bay);
+    },
+  },
+  queue: { ...sign("Queue", "bay", (context) => lines(context, [0, -0.13, 0.13, 0, 0, 0.13, -0.13, 0, 0, -0.13])), hollow: true },
+  charger: {
+    label: "Charger",
+    plain: "bay",
+    marking: true,
+    draw(context, palette) {
+      lines(context, [0.1, -0.4, -0.25, 0.07, -0.02, 0.07, -0.1, 0.4, 0.25, -0.07, 0.02, -0.07]);
+      fill(context, palette.bay);
+    },
+  },
+};
+
 // plain is the colour of a square that stands in for the glyph where a cell is only a few pixels wide.
 export const GLYPHS = {
+  ...MARKINGS,
   resting: { label: "At rest", plain: "resting", draw: (context, palette) => shelf(context, palette.resting) },
   pending: {
     label: "To move",

@@ -24,7 +24,7 @@ export class Ground {
 
   draw(scene, palette) {
     const { size, left, top } = this.camera;
-    const setting = [scene, scene.closed, scene.robots.length, palette, size, left, top];
+    const setting = [scene, scene.closed, scene.layout, palette, size, left, top];
     const changed = this.#changedCells(scene.shelves);
     if (changed.length > MOST_PATCHED || setting.some((value, index) => value !== this.#setting[index])) this.#paint(scene, palette, () => true);
     else if (changed.length > 0) this.#patch(scene, palette, changed);
@@ -34,6 +34,7 @@ export class Ground {
   // A shelf's cells are replaced when it changes, and never edited, so comparing their identity is enough.
   #changedCells(shelves) {
     const cells = [];
+    this.#shelves.length = shelves.length;
     shelves.forEach(({ state, at, goal, robot }, index) => {
       const drawn = this.#shelves[index];
       if (drawn?.state === state && drawn.at === at && drawn.goal === goal && drawn.robot === robot) return;
@@ -65,14 +66,17 @@ export class Ground {
 
   #paint(scene, palette, wanted) {
     const { context, camera, stamper } = this;
-    const stamp = (glyph, cell) => wanted(cell[0], cell[1]) && stamper.stamp(glyph, cell[0], cell[1]);
+    const stamp = (glyph, [x, y], yaw) => wanted(Math.floor(x), Math.floor(y)) && stamper.stamp(glyph, x, y, yaw);
     context.clearRect(0, 0, camera.width, camera.height);
-    this.#paintFloor(scene.floor, palette);
+    this.#paintFloor(scene, palette);
     stamper.begin(palette);
+    scene.markings.stamp(stamp, camera);
     for (const cell of scene.closed) stamp("closed", cell);
-    for (const { home } of scene.robots) stamp("home", home);
-    for (const { state, goal } of scene.shelves) {
-      if (AWAITING_DELIVERY.has(state)) stamp("goal", goal);
+    for (const { home, parks } of scene.robots) {
+      if (home && !parks) stamp("home", home);
+    }
+    for (const shelf of scene.shelves) {
+      if (AWAITING_DELIVERY.has(shelf.state) && scene.markings.hasGoal(shelf)) stamp("goal", shelf.goal);
     }
     // One glyph at a time, because changing colour is what costs.
     for (const glyph of SHELF_GLYPHS) {
@@ -82,13 +86,14 @@ export class Ground {
     }
   }
 
-  #paintFloor(floor, palette) {
+  #paintFloor({ floor, markings }, palette) {
     const { context } = this;
     const { left, top, size } = this.camera;
     const area = [left, top, floor.width * size, floor.height * size];
     context.fillStyle = palette.floor;
     context.fillRect(...area);
     if (size >= 10) this.#paintGrid(floor, palette);
+    markings.paintAreas(context, this.camera, palette);
     if (this.walls?.floor !== floor || this.walls.palette !== palette) {
       this.walls = { floor, palette, image: wallImage(floor, palette) };
     }

@@ -7,7 +7,9 @@ import { secondsLeft } from "./summary.js";
 
 const SHOWN_ENDED = 3;
 const SHOWN_BLOCKED = 3;
+const SHOWN_QUEUED = 20;
 const STATES = {
+  queued: ["muted", "◷ Queued"],
   running: ["good", "▶ Running"],
   paused: ["warning", "❚❚ Paused"],
   blocked: ["error", "▲ Blocked"],
@@ -39,10 +41,13 @@ async function cancel(job) {
 
 export function showJobs(model, selection) {
   const unfinished = model.unfinishedJobs.sort((a, b) => b.priority - a.priority || a.id - b.id);
+  const queued = unfinished.filter((job) => job.state === "queued");
+  const shown = [...unfinished.filter((job) => job.state !== "queued"), ...queued.slice(0, SHOWN_QUEUED)];
   const ended = model.jobs.filter((job) => job.state === "done" || job.state === "cancelled").sort((a, b) => b.id - a.id);
   show(
     byId("job-list"),
-    unfinished.map((job) => jobEntry(job, job.priority !== 0 && `priority ${job.priority}`, progress(model, job, selection), model.paused)),
+    shown.map((job) => jobEntry(job, job.priority !== 0 && `priority ${job.priority}`, progress(model, job, selection), model.paused)),
+    queued.length > SHOWN_QUEUED && element("li", { class: "muted" }, `and ${count(queued.length - SHOWN_QUEUED)} more queued`),
     ended.slice(0, SHOWN_ENDED).map((job) => jobEntry(job, `${count(job.delivered)} of ${count(job.total)}`)),
     model.jobs.length === 0 && element("li", { class: "muted" }, "No jobs yet."),
   );
@@ -68,6 +73,8 @@ function progress(model, job, selection) {
   return [
     element("progress", { max: job.total, value: job.delivered, "aria-label": `Job ${job.id}` }),
     element("div", { class: "row" }, element("span", { class: "grow" }, `${count(job.delivered)} of ${count(job.total)}`), element("span", { class: "muted" }, finish)),
+    job.waits_for && element("p", { class: "muted clip" }, `Waits for job ${job.waits_for.join(", ")}`),
+    job.robot && element("p", { class: "muted clip" }, "Only by ", selection.link("robot", job.robot)),
     blocked.slice(0, SHOWN_BLOCKED).map((move) => element("p", { class: "error" }, selection.link("shelf", move.shelf), `: ${move.reason}`)),
     job.blocked_count > SHOWN_BLOCKED && element("p", { class: "error" }, `and ${count(job.blocked_count - SHOWN_BLOCKED)} more blocked`),
   ];

@@ -1,4 +1,5 @@
 // The fleet as the frames describe it. It is also the scene that FloorView draws.
+import { Markings } from "./markings.js";
 
 const KEPT_EVENTS = 60;
 const POSE_FIELDS = 4;
@@ -14,30 +15,36 @@ export class Model {
   jobs = [];
   alarms = [];
   events = [];
+  layout = 0;
   robotsByName = new Map();
   shelvesByName = new Map();
   #clocks = [];
   #glideMs = 100;
 
   constructor({ site, floor }) {
-    Object.assign(this, { site, floor });
+    Object.assign(this, { site, floor, markings: new Markings(floor) });
   }
 
   // Returns true if something that stands still has changed.
   apply(frame, now) {
-    const known = this.robots.length;
+    const { layout } = this;
+    if (frame.gone_robots || frame.gone_shelves) this.layout++;
+    forget(this.robots, this.robotsByName, frame.gone_robots);
+    forget(this.shelves, this.shelvesByName, frame.gone_shelves);
     for (const change of frame.robots ?? []) {
-      if (this.robots[change.index]?.state !== change.state) change.since = now;
-      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for"]);
+      const known = this.robots[change.index];
+      if (known?.state !== change.state) change.since = now;
+      if (String(known?.home) !== String(change.home) || known?.parks !== change.parks) this.layout++;
+      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent"]);
     }
-    for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason"]);
+    for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area"]);
     this.#startGlides(frame.poses ?? [], now);
     const { ready, paused, totals, latency } = frame;
     Object.assign(this, { ready, paused, totals, latency, received: now });
     for (const list of ["jobs", "closed", "alarms"]) this[list] = frame[list] ?? this[list];
     if (frame.events) this.events = [...frame.events.reverse(), ...this.events].slice(0, KEPT_EVENTS);
     this.#clocks = [...this.#clocks.filter((each) => now - each.ours < RATE_WINDOW_MS && each.theirs <= frame.clock), { ours: now, theirs: frame.clock }];
-    return Boolean(frame.shelves || frame.closed) || this.robots.length !== known;
+    return Boolean(frame.shelves || frame.closed) || this.layout !== layout;
   }
 
   // Seconds of the robots' time to each of ours: 1 on a real floor, and more in a fast simulation.
@@ -48,7 +55,7 @@ export class Model {
   }
 
   get unfinishedJobs() {
-    return this.jobs.filter((job) => job.state === "running" || job.state === "blocked");
+    return this.jobs.filter((job) => job.state !== "done" && job.state !== "cancelled");
   }
 
   // Moves each robot towards its latest pose. Returns true until all have arrived.
@@ -80,6 +87,11 @@ export class Model {
       else Object.assign(robot, to, { glide: null });
     }
   }
+}
+
+// The indexes rise.
+function forget(list, byName, indexes = []) {
+  for (const index of indexes.toReversed()) byName.delete(list.splice(index, 1)[0].name);
 }
 
 // A change leaves out the optional fields that have become empty.

@@ -51,7 +51,7 @@ view.marks = () => {
   if (!shelf) return {};
   const holder = timeline.robots.find(({ name }) => name === shelf.robot);
   const at = holder ? [holder.x, holder.y] : shelf.at;
-  return { rings: [{ at, label: shelf.name, style: "route" }], links: sameCell(at, shelf.goal) ? [] : [{ from: at, to: shelf.goal, style: "accent" }] };
+  return { rings: [{ at, label: shelf.name, style: "route" }], links: sameCell(at, shelf.goal) || !timeline.markings.hasGoal(shelf) ? [] : [{ from: at, to: shelf.goal, style: "accent" }] };
 };
 
 view.onClick = (point) => {

@@ -8,7 +8,7 @@ const ROUTE_REFRESH_MS = 200;
 const LONGEST_WAIT_CHAIN = 8;
 
 export class Selection {
-  // { kind: "robot" or "shelf", name }, { kind: "cell", cell }, or null.
+  // { kind: "robot" or "shelf", name }, { kind: "cell", cell } with a name if it was found by one, or null.
   chosen = null;
   route = null;
   #routeIsDue = 0;
@@ -45,8 +45,12 @@ export class Selection {
 
   // Returns false if nothing has that name.
   find(text) {
-    const { robots, shelves } = this.view.scene;
-    const all = [...robots.map(({ name }) => ({ kind: "robot", name })), ...shelves.map(({ name }) => ({ kind: "shelf", name }))];
+    const { robots, shelves, markings } = this.view.scene;
+    const all = [
+      ...robots.map(({ name }) => ({ kind: "robot", name })),
+      ...shelves.map(({ name }) => ({ kind: "shelf", name })),
+      ...markings.named.map(({ name, at }) => ({ kind: "cell", name, cell: at })),
+    ];
     const found = all.find(({ name }) => name === text) ?? all.find(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
     if (found) this.reveal(found);
     return Boolean(found);
@@ -85,8 +89,9 @@ export class Selection {
     if (!at) return { rings: [], links: [] };
     const marks = { ...this.route, rings: [{ at, label: this.chosen.name, style: "route" }], links: [] };
     const shelf = this.shelf ?? this.view.scene.shelvesByName.get(this.robot?.load);
-    if (shelf && !sameCell(at, shelf.goal)) marks.rings.push({ at: shelf.goal, label: "goal", style: "accent" });
-    if (this.shelf && !sameCell(at, shelf.goal)) marks.links.push({ from: at, to: shelf.goal, style: "accent" });
+    const bound = shelf && this.view.scene.markings.hasGoal(shelf) && !sameCell(at, shelf.goal);
+    if (bound) marks.rings.push({ at: shelf.goal, label: "goal", style: "accent" });
+    if (bound && this.shelf) marks.links.push({ from: at, to: shelf.goal, style: "accent" });
     let from = at;
     for (const { x, y } of this.waitChain) {
       marks.rings.push({ at: [x, y], style: "warning" });

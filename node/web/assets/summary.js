@@ -18,7 +18,8 @@ function status(model) {
   if (!model.ready) return ["warning", "◌", `Waiting for ${missing ? plural(missing, "robot") : "the robots"}`];
   if (alarms) return ["error", "▲", alarms];
   if (model.jobs.some((job) => job.state === "running")) return ["good", "▶", "Running"];
-  return model.unfinishedJobs.length ? ["error", "▲", "Blocked"] : ["muted", "●", "Idle"];
+  if (model.jobs.some((job) => job.state === "blocked")) return ["error", "▲", "Blocked"];
+  return model.unfinishedJobs.length ? ["muted", "◷", "Queued"] : ["muted", "●", "Idle"];
 }
 
 // How long a job will take on our clock, or null if that cannot be said.

@@ -2,6 +2,7 @@
 //
 // A robot's track is a flat list of time, x, y; between two entries it moves in a straight line.
 import { sameCell } from "./floorview.js";
+import { Markings } from "./markings.js";
 
 const FIELDS = 3;
 // A shorter move is a wobble, and says nothing about the heading.
@@ -25,6 +26,7 @@ export class Timeline {
 
   constructor({ floor, robots, shelves, carries }) {
     this.floor = floor;
+    this.markings = new Markings(floor);
     this.robots = robots.map((robot) => ({ ...robot, carries: [] }));
     this.shelves = shelves.map((shelf) => ({ ...shelf, start: shelf.at }));
     // Lifts and places in order of time. The scene shows the first `applied` of them.
@@ -32,7 +34,7 @@ export class Timeline {
       .flatMap((carry) => [{ time: carry.lift, carry, lifted: true }, ...(carry.to ? [{ time: carry.place, carry, lifted: false }] : [])])
       .sort((a, b) => a.time - b.time);
     for (const carry of carries) this.robots[carry.robot].carries.push(carry);
-    this.toMove = this.shelves.filter((shelf) => !sameCell(shelf.start, shelf.goal)).length;
+    this.toMove = this.shelves.filter((shelf) => !this.#arrived(shelf, shelf.start)).length;
     this.#rewind();
   }
 
@@ -57,23 +59,31 @@ export class Timeline {
   #rewind() {
     Object.assign(this, { applied: 0, lifts: 0, delivered: 0 });
     for (const robot of this.robots) robot.load = undefined;
-    for (const shelf of this.shelves) rest(shelf, shelf.start);
+    for (const shelf of this.shelves) {
+      this.#rest(shelf, shelf.start);
+      if (shelf.added) shelf.state = "absent";
+    }
   }
 
   #apply({ carry, lifted }) {
     const [robot, shelf] = [this.robots[carry.robot], this.shelves[carry.shelf]];
     if (shelf.state === "delivered") this.delivered--;
     if (lifted) Object.assign(shelf, { state: "carried", robot: robot.name });
-    else rest(shelf, carry.to);
+    else this.#rest(shelf, carry.to);
     if (shelf.state === "delivered") this.delivered++;
     if (lifted) this.lifts++;
     robot.load = lifted ? shelf.name : undefined;
   }
-}
 
-function rest(shelf, at) {
-  const home = sameCell(shelf.start, shelf.goal) ? "resting" : "delivered";
-  Object.assign(shelf, { at, robot: undefined, state: sameCell(at, shelf.goal) ? home : "pending" });
+  // A shelf that the scenario lacks has no goal to miss.
+  #arrived(shelf, at) {
+    return shelf.added || (shelf.area ? this.markings.areaHas(shelf.area, at) : sameCell(at, shelf.goal));
+  }
+
+  #rest(shelf, at) {
+    const home = this.#arrived(shelf, shelf.start) ? "resting" : "delivered";
+    Object.assign(shelf, { at, robot: undefined, state: this.#arrived(shelf, at) ? home : "pending" });
+  }
 }
 
 function place(robot, time) {
@@ -84,7 +94,7 @@ function place(robot, time) {
   robot.x = track[from + 1] + (track[to + 1] - track[from + 1]) * share;
   robot.y = track[from + 2] + (track[to + 2] - track[from + 2]) * share;
   robot.yaw = heading(track, to);
-  robot.state = to > from ? "driving" : "idle";
+  robot.state = time < robot.since ? "removed" : to > from ? "driving" : "idle";
 }
 
 // The direction of the last move that ends at or before the given entry.

@@ -48,6 +48,7 @@ class MoveTool {
     return [
       element("b", {}, `New job with ${plural(this.moves.length, "move")}`),
       element("label", { class: "row muted" }, "Priority", element("input", { id: "priority", type: "number", value: 0, step: 1 })),
+      element("label", { class: "row muted" }, element("input", { id: "queue", type: "checkbox" }), "Wait for other jobs"),
       button("Submit job", () => this.#submit(), "primary"),
       button("Discard", this.finish, ""),
     ];
@@ -55,7 +56,7 @@ class MoveTool {
 
   async #submit() {
     const moves = this.moves.map(({ shelf, to }) => ({ shelf: shelf.name, to }));
-    if (await submitJob({ key: this.key, priority: Number(byId("priority").value), moves })) this.finish();
+    if (await submitJob({ key: this.key, priority: Number(byId("priority").value), queue: byId("queue").checked, moves })) this.finish();
   }
 }
 

@@ -31,7 +31,7 @@ func TestMarkersLieOnTheirCellsOfATurnedFloor(t *testing.T) {
 		Shelves: []fleet.ShelfView{{Name: "s", Robot: "a", Goal: goal}},
 	}
 	want := map[string]warehouse.Cell{"shelves": under, "robots": under, "names": under, "clearances": under, "goals": goal}
-	for _, marker := range Markers(msg.Header{}, floor, view).Markers {
+	for _, marker := range Markers(msg.Header{}, floor, view, 1).Markers {
 		if (marker.Action == msg.MarkerDelete) != (marker.NS == "closed") {
 			t.Errorf("%s has action %d", marker.NS, marker.Action)
 		}
@@ -49,6 +49,22 @@ func TestMarkersLieOnTheirCellsOfATurnedFloor(t *testing.T) {
 	}
 	if len(want) > 0 {
 		t.Errorf("not drawn: %v", want)
+	}
+}
+
+func TestTheNameOfADeletedRobotIsTakenAway(t *testing.T) {
+	shown := map[int32]string{}
+	for _, robots := range [][]fleet.RobotView{{{Name: "a"}, {Name: "b"}}, {{Name: "b"}}} {
+		for _, marker := range Markers(msg.Header{}, turnedFloor(), &fleet.View{Robots: robots}, len(shown)).Markers {
+			if marker.NS == "names" {
+				if shown[marker.ID] = marker.Text; marker.Action == msg.MarkerDelete {
+					delete(shown, marker.ID)
+				}
+			}
+		}
+	}
+	if len(shown) != 1 || shown[0] != "b" {
+		t.Errorf("RViz shows %v", shown)
 	}
 }
 

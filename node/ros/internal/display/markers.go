@@ -84,8 +84,8 @@ func (l *layer) addCells(color msg.Color, cells ...warehouse.Cell) {
 	}
 }
 
-// Markers draws a view. A layer with nothing in it is deleted.
-func Markers(header msg.Header, floor *warehouse.Floor, view *fleet.View) *msg.MarkerArray {
+// Markers draws a view. A layer with nothing in it is deleted. named is the most robots that an earlier drawing had.
+func Markers(header msg.Header, floor *warehouse.Floor, view *fleet.View, named int) *msg.MarkerArray {
 	shelves := newLayer(header, floor, "shelves", msg.MarkerCubeList, 0.7, 0.4, 0.55)
 	goals := newLayer(header, floor, "goals", msg.MarkerCubeList, 0.3, 0.01, 0.03)
 	closed := newLayer(header, floor, "closed", msg.MarkerCubeList, 1, 0.01, 0.02)
@@ -106,6 +106,9 @@ func Markers(header msg.Header, floor *warehouse.Floor, view *fleet.View) *msg.M
 		headings.add(robot.X, robot.Y, black)
 		headings.add(robot.X+0.45*math.Cos(robot.Yaw), robot.Y-0.45*math.Sin(robot.Yaw), black)
 		clearances.addCells(sky, robot.Route[:min(robot.Cleared, len(robot.Route))]...)
+	}
+	for id := len(names); id < named; id++ {
+		names = append(names, msg.Marker{Header: header, NS: "names", ID: int32(id), Action: msg.MarkerDelete})
 	}
 	for _, shelf := range view.Shelves {
 		if carrier := carriers[shelf.Robot]; carrier != nil {

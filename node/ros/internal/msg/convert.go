@@ -78,7 +78,7 @@ func (m *SetService) Wanted() (fleet.Service, error) {
 	return services[m.Service-1], nil
 }
 
-// JobOf converts a job. The zero JobView gives the zero Job.
+// JobOf converts a job. The zero JobView gives the zero Job. A queued job is running: it needs no person, as a blocked one may.
 func JobOf(job fleet.JobView) Job {
 	states := []fleet.JobState{fleet.JobRunning, fleet.JobBlocked, fleet.JobDone, fleet.JobCancelled}
 	m := Job{

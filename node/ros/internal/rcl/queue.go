@@ -49,13 +49,6 @@ func (q *queue) add(source *C.crest_source, start func() error, take func()) err
 	return nil
 }
 
-// remove ignores a source from now on, since it may have been listed already. Nothing may run the queue meanwhile.
-func (q *queue) remove(source *C.crest_source) {
-	q.mutex.Lock()
-	defer q.mutex.Unlock()
-	q.takers[source.id] = func() {}
-}
-
 // run takes news until ctx ends. After each batch it calls tick, which says how long it may wait for the next.
 func (q *queue) run(ctx context.Context, tick func() time.Duration) {
 	defer context.AfterFunc(ctx, func() { _, _ = q.chime.Write([]byte{0}) })()

@@ -4,9 +4,11 @@ package rcl
 
 import (
 	"context"
+	"errors"
 	"net"
 	"reflect"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -75,6 +77,40 @@ func TestMessagesSurviveGrowingAndShrinking(t *testing.T) {
 	n.Spin(ctx, func() time.Duration { return time.Hour })
 	if len(sent) > 0 {
 		t.Errorf("%d messages never came", len(sent))
+	}
+}
+
+func TestEndpointsEndWhileTheNodeSpins(t *testing.T) {
+	n := newTestNode(t)
+	ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+	var spinning sync.WaitGroup
+	spinning.Go(func() { n.Spin(ctx, func() time.Duration { return time.Hour }) })
+	defer spinning.Wait()
+	defer stop()
+	qos := QoS{Depth: 100, Reliable: true, Latched: true}
+	for round := range int32(10) {
+		heard, ended := make(chan struct{}, qos.Depth), false
+		end, listenErr := Listen(n, "markers", qos, func(m *msg.MarkerArray, _ Delivery) {
+			if ended || m.Markers[0].ID != round {
+				t.Errorf("round %d heard round %d; it had ended: %v", round, m.Markers[0].ID, ended)
+			}
+			heard <- struct{}{}
+		})
+		publisher, err := NewPublisher[msg.MarkerArray](n, "markers", qos)
+		for i := 0; i < qos.Depth && err == nil; i++ {
+			err = publisher.Publish(&msg.MarkerArray{Markers: []msg.Marker{{ID: round}}})
+		}
+		if err := errors.Join(listenErr, err); err != nil {
+			t.Fatal(err)
+		}
+		select {
+		case <-heard:
+		case <-ctx.Done():
+		}
+		if err := errors.Join(ctx.Err(), end(), publisher.Close()); err != nil {
+			t.Fatal(err)
+		}
+		ended = true
 	}
 }
 

@@ -37,6 +37,8 @@ type Publisher[T Message] struct {
 	c     *C.rcl_publisher_t
 	of    *messageType
 	topic string
+	// end is safe to repeat.
+	end func() error
 }
 
 // NewPublisher advertises a topic.
@@ -53,8 +55,21 @@ func NewPublisher[T Message](n *Node, topic string, qos QoS) (*Publisher[T], err
 	if err := failure(C.crest_publisher_init(n.c, c, of.support, name, qos.profile())); err != nil {
 		return nil, fmt.Errorf("advertising %s: %w", topic, err)
 	}
-	n.cleanups = append(n.cleanups, func() error { return failure(C.crest_publisher_fini(n.c, c)) })
-	return &Publisher[T]{c, of, topic}, nil
+	return &Publisher[T]{c, of, topic, n.ending(func() *C.char { return C.crest_publisher_fini(n.c, c) })}, nil
+}
+
+// Close withdraws the publisher, with the messages that it keeps. Nothing may use it meanwhile or afterwards.
+func (p *Publisher[T]) Close() error { return p.end() }
+
+// ending returns a function that ends an endpoint, once, and at the latest when the node closes. The caller holds the node's mutex.
+func (n *Node) ending(fini func() *C.char) func() error {
+	end := sync.OnceValue(func() error {
+		n.mutex.Lock()
+		defer n.mutex.Unlock()
+		return failure(fini())
+	})
+	n.cleanups = append(n.cleanups, end)
+	return end
 }
 
 // Publish sends a message, and keeps no reference to it.
@@ -89,7 +104,7 @@ func Subscribe[T Message](n *Node, topic string, qos QoS, handle func(*T, Delive
 	return err
 }
 
-// Listen is Subscribe for a while. end ends the subscription, and must not be called while the node spins.
+// Listen is Subscribe for a while. end ends the subscription. It waits for handle, which therefore must not call it.
 func Listen[T Message](n *Node, topic string, qos QoS, handle func(*T, Delivery)) (end func() error, err error) {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
@@ -102,11 +117,15 @@ func Listen[T Message](n *Node, topic string, qos QoS, handle func(*T, Delivery)
 	c := allocate[C.crest_subscription]()
 	var message T
 	var sender sender
-	var failed bool
+	// taking guards ended. The queue may still list a source that has ended.
+	var taking sync.Mutex
+	var failed, ended bool
 	start := func() error { return failure(C.crest_subscription_init(n.c, c, of.support, name, qos.profile())) }
 	take := func() {
+		taking.Lock()
+		defer taking.Unlock()
 		// What comes meanwhile is announced again, so a flood on one topic cannot starve the others.
-		for range qos.Depth {
+		for left := qos.Depth; left > 0 && !ended; left-- {
 			if err := failure(C.crest_take(c, of.in.message)); err != nil {
 				of.in.release()
 				if !failed {
@@ -124,12 +143,13 @@ func Listen[T Message](n *Node, topic string, qos QoS, handle func(*T, Delivery)
 	if err := n.topics.add(&c.source, start, take); err != nil {
 		return nil, fmt.Errorf("subscribing to %s: %w", topic, err)
 	}
-	end = sync.OnceValue(func() error {
-		n.topics.remove(&c.source)
-		return failure(C.crest_subscription_fini(n.c, c))
-	})
-	n.cleanups = append(n.cleanups, end)
-	return end, nil
+	fini := n.ending(func() *C.char { return C.crest_subscription_fini(n.c, c) })
+	return func() error {
+		taking.Lock()
+		defer taking.Unlock()
+		ended = true
+		return fini()
+	}, nil
 }
 
 // sender is the publisher that a subscription last heard.
