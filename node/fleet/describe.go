@@ -1,7 +1,8 @@
 package fleet
 
 import (
-	"maps"
+	"fmt"
+"maps"
 	"slices"
 
 	"crest/node/internal/ledger"
@@ -216,7 +217,10 @@ func (c *Coordinator) describeWaits(job *missions.Job, view *JobView) {
 		view.State, view.Blocked = JobBlocked, append(view.Blocked, BlockedMove{Shelf: c.shelves[wait.Step.Shelf].name, Reason: reason})
 	}
 	slices.Sort(view.WaitsFor)
-	view.WaitsFor = slices.Compact(view.WaitsFor)
+	if view.WaitsFor = slices.Compact(view.WaitsFor); c.missions.IsKnotted(job) {
+		reason := fmt.Sprintf("it waits for job %d, and the queued jobs wait for one another in a circle; cancel one of them", view.WaitsFor[0])
+		view.State, view.Blocked = JobBlocked, []BlockedMove{{Shelf: c.shelves[job.Steps[0].Shelf].name, Reason: reason}}
+	}
 }
 
 // whyStepWaits is a step's reason for being blocked, or empty.

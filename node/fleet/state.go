@@ -118,7 +118,7 @@ type ShelfRecord struct {
 type JobState string
 
 // A job is saved as queued, running, done or cancelled. A view shows a running job as blocked while all that is left
-// of it is, and a queued one while it waits for a cell that no job will free.
+// of it is, and a queued one while it waits for a cell that no job will free, or in a circle.
 const (
 	JobQueued    JobState = "queued"
 	JobRunning   JobState = "running"

@@ -249,7 +249,7 @@ func reachable(floor *warehouse.Floor, from warehouse.Cell, walls map[warehouse.
 	for queue := []warehouse.Cell{from}; len(queue) > 0; queue = queue[1:] {
 		at := queue[0]
 		for _, next := range []warehouse.Cell{cell(at.X+1, at.Y), cell(at.X-1, at.Y), cell(at.X, at.Y+1), cell(at.X, at.Y-1)} {
-			if floor.IsOpen(next) && !walls[next] && !seen[next] {
+			if floor.IsOpen(next) && floor.Allows(at, next) && !walls[next] && !seen[next] {
 				seen[next], queue = true, append(queue, next)
 			}
 		}

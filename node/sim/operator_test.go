@@ -30,6 +30,11 @@ type operator struct {
 
 func pick[T any](o *operator, list []T) T { return list[o.random.IntN(len(list))] }
 
+func (o *operator) seen(r *robot) fleet.RobotView {
+	view, _ := o.coordinator.Robot(r.name)
+	return view
+}
+
 func (o *operator) act() {
 	pick(o, []func(){
 		o.submit, o.submit, o.submit, o.submit, o.cancel, o.cancel, o.closeCell, o.closeCell, o.reopen, o.pause, o.resume, o.resume, o.resume,
@@ -57,7 +62,11 @@ func (o *operator) submit() {
 }
 
 func (o *operator) cancel() {
-	if id := pick(o, o.coordinator.View().Jobs).ID; o.command(o.coordinator.Cancel(id), "cancel %d", id) {
+	jobs := o.coordinator.View().Jobs
+	if len(jobs) == 0 {
+		return
+	}
+	if id := pick(o, jobs).ID; o.command(o.coordinator.Cancel(id), "cancel %d", id) {
 		delete(o.jobs, id)
 	}
 }
@@ -93,14 +102,13 @@ func (o *operator) takeOut() {
 func (o *operator) putBack() { o.putInService(pick(o, o.world.robots)) }
 
 func (o *operator) putInService(r *robot) bool {
-	home := o.coordinator.View().Robots[r.index].Home
-	if r.removed && len(o.strays) > 0 {
-		return false
+	if _, known := o.coordinator.Robot(r.name); !known || r.removed && len(o.strays) > 0 {
+		return !known
 	}
 	err := o.coordinator.SetService(r.name, fleet.InService)
 	if err == nil && r.removed {
 		r.revive()
-		o.world.AddRobot(r.name, home)
+		o.world.AddRobot(r.name, o.seen(r).Home)
 	}
 	return o.command(err, "put %s in service", r.name)
 }
@@ -140,7 +148,7 @@ func (o *operator) remove(r *robot) {
 func (o *operator) moveRobot() {
 	r, to := pick(o, o.world.robots), pick(o, o.cells)
 	standing := []fleet.RobotState{fleet.RobotIdle, fleet.RobotPaused, fleet.RobotWaiting, fleet.RobotOutOfService}
-	if len(o.strays) == 0 && slices.Contains(standing, o.coordinator.View().Robots[r.index].State) {
+	if len(o.strays) == 0 && slices.Contains(standing, o.seen(r).State) {
 		o.correct(r, to)
 	}
 }
@@ -180,9 +188,9 @@ func (o *operator) shove(r *robot) {
 	if r.removed || r.velocity().Linear < 0.2 || r.follower == nil || !midway {
 		return
 	}
-	for i, other := range o.coordinator.View().Robots {
+	for _, other := range o.coordinator.View().Robots {
 		for _, c := range other.Route[:min(other.Cleared+1, len(other.Route))] {
-			if i != r.index && math.Abs(float64(c.X)-r.x) < 1.5 && math.Abs(float64(c.Y)-r.y) < 1.5 {
+			if other.Name != r.name && math.Abs(float64(c.X)-r.x) < 1.5 && math.Abs(float64(c.Y)-r.y) < 1.5 {
 				return
 			}
 		}
@@ -205,7 +213,7 @@ func (o *operator) shove(r *robot) {
 func (o *operator) recoverStrays() {
 	for index, by := range o.strays {
 		r := o.world.robots[index]
-		if o.random.IntN(2) == 0 || !o.correct(r, o.coordinator.View().Robots[index].Route[0]) {
+		if o.random.IntN(2) == 0 || !o.correct(r, o.seen(r).Route[0]) {
 			o.world.shove(r, -by[0], -by[1])
 			o.tell("> shove %s back", r.name)
 		}

@@ -31,6 +31,8 @@ type Board struct {
 	// relined are the cells that have got or lost a line since TakeAwaited. mayStart is false while no turn can have come.
 	relined  map[warehouse.Cell]bool
 	mayStart bool
+	// unknotted is nil until IsKnotted needs it after a change.
+	unknotted map[*Job]bool
 	// bound counts the shelves that are sent to each area, and have no cell there yet.
 	bound map[string]int
 

@@ -34,11 +34,10 @@ func (b *Board) NextAt(cell warehouse.Cell) *Job { return behind(b.lines[cell], 
 // With all it returns every such cell.
 func (b *Board) TakeAwaited(all bool) map[warehouse.Cell]bool {
 	awaited := b.relined
-	for cell := range b.lines {
-		if !all {
-			break
+	if all {
+		for cell := range b.lines {
+			awaited[cell] = true
 		}
-		awaited[cell] = true
 	}
 	b.relined = map[warehouse.Cell]bool{}
 	return awaited
@@ -135,7 +134,7 @@ func (b *Board) MayStart() bool { return b.mayStart && len(b.queued) > 0 }
 // TakeDue returns the queued jobs whose turn has come, oldest first. They must all be started at once,
 // as one may free another's cell.
 func (b *Board) TakeDue() (due []*Job) {
-	b.mayStart = false
+	b.mayStart, b.unknotted = false, nil
 	needs := map[*Job][]*Job{}
 	for _, job := range b.queued {
 		if partners, ready := b.partners(job); ready {
@@ -166,32 +165,3 @@ func (b *Board) partners(job *Job) (partners []*Job, ready bool) {
 	return partners, true
 }
 
-// Circle returns the jobs that a new one would wait for, each for the next and the last for it, if those could never
-// start. It returns nil for a circle whose jobs can all start together. The job must be newer than all others.
-func (b *Board) Circle(job *Job) (circle []uint64) {
-	type visit struct {
-		job *Job
-		// inTurn is true once the way has passed a job that must end before another starts.
-		inTurn bool
-	}
-	b.enqueue(job)
-	defer b.dequeue(job)
-	from := map[visit]visit{}
-	for todo := []visit{{job, false}}; len(todo) > 0; todo = todo[1:] {
-		for wait := range b.Waits(todo[0].job) {
-			next := visit{wait.Job, todo[0].inTurn || !wait.Together}
-			if _, seen := from[next]; seen || wait.Job == nil || wait.Job.State != Queued {
-				continue
-			}
-			if from[next], todo = todo[0], append(todo, next); next != (visit{job, true}) {
-				continue
-			}
-			for at := from[next]; at.job != job; at = from[at] {
-				circle = append(circle, at.job.ID)
-			}
-			slices.Reverse(circle)
-			return circle
-		}
-	}
-	return nil
-}

@@ -1,0 +1,65 @@
+package missions
+
+import "slices"
+
+// Circle returns the jobs that a new one would wait for, each for the next and the last for it, if those could never
+// start. It returns nil for a circle whose jobs can all start together. The job must be newer than all others.
+func (b *Board) Circle(job *Job) (circle []uint64) {
+	type visit struct {
+		job *Job
+		// inTurn is true once the way has passed a job that must end before another starts.
+		inTurn bool
+	}
+	b.enqueue(job)
+	defer b.dequeue(job)
+	from := map[visit]visit{}
+	for todo := []visit{{job, false}}; len(todo) > 0; todo = todo[1:] {
+		for wait := range b.Waits(todo[0].job) {
+			next := visit{wait.Job, todo[0].inTurn || !wait.Together}
+			if _, seen := from[next]; seen || wait.Job == nil || wait.Job.State != Queued {
+				continue
+			}
+			if from[next], todo = todo[0], append(todo, next); next != (visit{job, true}) {
+				continue
+			}
+			for at := from[next]; at.job != job; at = from[at] {
+				circle = append(circle, at.job.ID)
+			}
+			slices.Reverse(circle)
+			return circle
+		}
+	}
+	return nil
+}
+
+// IsKnotted reports whether a queued job waits only for jobs that wait for one another. Circle keeps a new job from
+// causing that, but a cancel or a shelf that a person has moved still can.
+func (b *Board) IsKnotted(job *Job) bool {
+	if b.mayStart {
+		return false
+	}
+	if b.unknotted == nil {
+		b.findUnknotted()
+	}
+	return !b.unknotted[job]
+}
+
+// findUnknotted goes back from the jobs that wait for a running one, or for a person.
+func (b *Board) findUnknotted() {
+	var todo []*Job
+	waiters := map[*Job][]*Job{}
+	for _, job := range b.queued {
+		for wait := range b.Waits(job) {
+			if wait.Job == nil || wait.Job.State != Queued {
+				todo = append(todo, job)
+				break
+			}
+			waiters[wait.Job] = append(waiters[wait.Job], job)
+		}
+	}
+	for b.unknotted = map[*Job]bool{}; len(todo) > 0; todo = todo[1:] {
+		if !b.unknotted[todo[0]] {
+			b.unknotted[todo[0]], todo = true, append(todo, waiters[todo[0]]...)
+		}
+	}
+}
