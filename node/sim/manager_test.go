@@ -191,6 +191,8 @@ func (m *manager) edit() {
 	if len(m.strays) > 0 {
 		return
 	}
+	// A robot cannot know of a new limit before the node is back.
+	m.world.hasSpeedLimits = false
 	file := m.keeper.file
 	if m.keeper.edit(); m.keeper.file != file {
 		m.accepted["edit"]++

@@ -98,10 +98,17 @@ func (p *Planner) whyNoWay(at, goal grid.Cell, leads map[[2]int32]bool) string {
 	return "every way to its goal is shut by one-way lanes, closed cells, stopped robots or stuck shelves"
 }
 
-// whyRobotCannot is empty unless a shelf's demand names a robot that gets no errands.
+// whyRobotCannot is empty unless a shelf's demand names a robot that could not take it.
 func (p *Planner) whyRobotCannot(shelf int) string {
-	if demand := p.conditions.Demands[shelf]; demand.HasRobot && !p.schedule.Robots[demand.Robot].Available {
+	s, demand := p.schedule, p.conditions.Demands[shelf]
+	if !demand.HasRobot {
+		return ""
+	}
+	switch roads := p.roadsOf(demand.Robot); {
+	case roads == nil:
 		return "the robot that its job names is not at work"
+	case !slices.Contains(roads, p.roads[s.Shelves[shelf].At]):
+		return "the robot that its job names cannot reach it"
 	}
 	return ""
 }
@@ -149,23 +156,34 @@ func (p *Planner) robotWalls() []bool {
 // servedCells marks the cells that an available robot can reach from its home, and come back from.
 func (p *Planner) servedCells(walls []bool) []bool {
 	s := p.schedule
-	regions := s.Grid.Regions(func(c grid.Cell) bool { return !walls[c] })
+	p.roads = s.Grid.Regions(func(c grid.Cell) bool { return !walls[c] })
 	reached := map[int32]bool{}
-	for _, r := range s.Robots {
-		if !r.Available {
-			continue
-		}
-		for _, side := range append(s.Grid.Next[r.Home][:4:4], r.Home) {
-			if side != None && regions[side] != None && (side == r.Home || leadsFrom(s.Grid, regions, regions[side], r.Home)) {
-				reached[regions[side]] = true
-			}
+	for robot := range s.Robots {
+		for _, region := range p.roadsOf(robot) {
+			reached[region] = true
 		}
 	}
 	served := make([]bool, len(walls))
-	for cell, region := range regions {
+	for cell, region := range p.roads {
 		served[cell] = reached[region]
 	}
 	return served
+}
+
+// roadsOf lists the roads on which a robot can work.
+func (p *Planner) roadsOf(robot int) (regions []int32) {
+	g, r := p.schedule.Grid, &p.schedule.Robots[robot]
+	if !r.Available {
+		return nil
+	} else if r.Parks {
+		return []int32{p.roads[r.Home]}
+	}
+	for _, side := range g.Next[r.Home] {
+		if side != None && p.roads[side] != None && leadsFrom(g, p.roads, p.roads[side], r.Home) {
+			regions = append(regions, p.roads[side])
+		}
+	}
+	return regions
 }
 
 // leadsFrom reports whether a cell can be entered from a region.

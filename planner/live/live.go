@@ -96,6 +96,8 @@ type Planner struct {
 	// Each review makes new ones, so they may be shared.
 	forbidden []bool
 	regions   []int32
+	// roads are those parts for a robot with no shelf.
+	roads []int32
 	// changes counts the times that demands were given. It is the age of a move that belongs to no job.
 	changes uint64
 	// displaced holds the shelves that were moved aside, and have not got a new goal since while at rest.
