@@ -162,5 +162,6 @@ func (s *Schedule) StillHolds(robot int, shelf int32) bool {
 	if end.Kind != Place || end.Shelf != shelf || r.Work == r.Cleared || s.Shelves[shelf].At != end.Cell {
 		return false
 	}
-	return (!s.Landing || end.Cell != s.Shelves[shelf].Goal) && s.lastShelfVisit(end.Cell).robot == int32(robot)
+	lands := s.Landing && end.Cell == s.Shelves[shelf].Goal && s.Grid.MayPlace(end.Cell)
+	return !lands && s.lastShelfVisit(end.Cell).robot == int32(robot)
 }
