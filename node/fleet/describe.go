@@ -2,7 +2,7 @@ package fleet
 
 import (
 	"fmt"
-"maps"
+	"maps"
 	"slices"
 
 	"crest/node/internal/ledger"

@@ -50,7 +50,9 @@ func newManager(t *testing.T, seed uint64) *manager {
 	}
 	m.survey()
 	m.oversee()
-	m.until(func() bool { return m.coordinator != nil && m.keeper.saved() != nil && m.keeper.saved().Fleet.Assembled })
+	m.until(func() bool {
+		return m.coordinator != nil && m.keeper.saved() != nil && m.keeper.saved().Fleet.Assembled
+	})
 	return m
 }
 

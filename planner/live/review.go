@@ -72,6 +72,10 @@ func (p *Planner) Review(conditions Conditions) {
 	if p.direct == nil {
 		p.direct = direct.New(p.schedule, p.config.Seed)
 	}
+	if p.schedule.Grid.HasLanes() {
+		// A shelf that a dig left where no robot is counted on to come back from would be stuck there.
+		p.direct.Forbidden = p.forbidden
+	}
 	p.direct.Review()
 	p.state.want(p, recalled)
 	p.state.review(p)

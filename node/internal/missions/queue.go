@@ -164,4 +164,3 @@ func (b *Board) partners(job *Job) (partners []*Job, ready bool) {
 	}
 	return partners, true
 }
-

@@ -128,7 +128,7 @@ func (d *Direct) refile(shelf int32) {
 // Fork returns the strategy as it stands, for a copy of its schedule. The two share nothing that changes.
 func (d *Direct) Fork(s *schedule.Schedule) *Direct {
 	c := New(s, 0)
-	c.Circles, c.handling, c.keepFields = d.Circles, d.handling, d.keepFields
+	c.Circles, c.Forbidden, c.handling, c.keepFields = d.Circles, d.Forbidden, d.handling, d.keepFields
 	c.tours, c.queue = d.clone(), d.queue.clone()
 	c.known, c.status, c.awaits, c.unseen = slices.Clone(d.known), slices.Clone(d.status), slices.Clone(d.awaits), slices.Clone(d.unseen)
 	c.timed, c.dug = slices.Clone(d.timed), maps.Clone(d.dug)

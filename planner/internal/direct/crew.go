@@ -58,7 +58,7 @@ func (d *Direct) recrew() bool {
 	}
 	barred := slices.Clone(shut)
 	for c, isHome := range d.IsHome {
-		barred[c] = barred[c] || isHome
+		barred[c] = barred[c] || isHome || d.Forbidden != nil && d.Forbidden[c]
 	}
 	if slices.Equal(standings, d.standings) && slices.Equal(shut, d.shut) && slices.Equal(barred, d.barred) {
 		return false

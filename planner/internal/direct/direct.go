@@ -28,6 +28,8 @@ type Direct struct {
 	// Sheltering, which is for offline use, lets robots wait between errands under delivered shelves and not
 	// at home. That gives better plans sooner. In rare cases a robot is still Stranded when Round returns Stuck.
 	Sheltering bool
+	// Forbidden, unless it is nil, marks further cells that no shelf may enter. Review reads it.
+	Forbidden []bool
 	// Interrupt, once closed, cuts short the long search with which an offline run begins.
 	Interrupt <-chan struct{}
 
