@@ -84,7 +84,7 @@ func TestALimitCostsLittleMoreThanItMustAndIsNoSlowness(t *testing.T) {
 			must(t, x.finish())
 			// Braking and speeding up at 1 m/s² each lose (1-limit)²/2 seconds.
 			cost, least := x.world.now-free.world.now, seconds(5*(1/limit-1)+(1-limit)*(1-limit))
-			t.Logf("%s bases at %v m/s: %.1f s in all, which is %.1f s more, of which %.1f s must be", base, limit, x.world.now.Seconds(), cost.Seconds(), least.Seconds())
+			t.Logf("%s bases at %v m/s: %.1f s in all, which is %.1f s more, against %.1f s in theory", base, limit, x.world.now.Seconds(), cost.Seconds(), least.Seconds())
 			if cost > least+2*time.Second {
 				t.Errorf("on %s bases a limit of %v m/s costs %v, and need cost only %v", base, limit, cost, least)
 			}
