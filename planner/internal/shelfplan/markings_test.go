@@ -42,9 +42,10 @@ func scatter(floor *warehouse.Floor, shelves int, random *rand.Rand) Problem {
 func tinyProblem(seed uint64) Problem {
 	random := rand.New(rand.NewPCG(seed, 0))
 	lanes, areas := 1+random.IntN(4), 1+random.IntN(2)
-	if seed%3 == 0 {
+	switch seed % 3 {
+	case 0:
 		areas = 0
-	} else if seed%3 == 1 {
+	case 1:
 		lanes = 0
 	}
 	return scatter(floors.Marked(3+random.IntN(2), 2+random.IntN(2), random.IntN(3), lanes, areas, random), 2+random.IntN(4), random)
