@@ -23,7 +23,9 @@ func checkStops(scenario *warehouse.Scenario, plan *warehouse.Plan) *Fault {
 				continue
 			}
 			works := func(c warehouse.Carry) bool {
-				return c.Lift < step && step <= c.Lift+plan.LiftSteps || c.Place < step && step <= c.Place+plan.LiftSteps
+				// A robot that has had to stop for a shelf may wait with it for its way out.
+				elsewhere := func(other warehouse.Cell) bool { return other != cell }
+				return c.Lift < step && !slices.ContainsFunc(robot.Path[max(c.Lift, 0):step], elsewhere) || c.Place < step && step <= c.Place+plan.LiftSteps
 			}
 			switch {
 			case step == last:

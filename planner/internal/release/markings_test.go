@@ -25,7 +25,7 @@ func markedInstance(t *testing.T, seed uint64) instance {
 		for _, cell := range random.Perm(g.Size()) {
 			if c := grid.Cell(cell); !g.Wall[c] && g.MayStop(c) && len(homes) < robots {
 				homes, p.Forbidden[c] = append(homes, g.At(c)), true
-			} else if !g.Wall[c] && g.MayStop(c) {
+			} else if !g.Wall[c] {
 				p.Starts = append(p.Starts, c)
 			}
 		}

@@ -103,3 +103,43 @@ func TestALongReportIsCutShort(t *testing.T) {
 	}
 	wantFault(t, s, "\nand 5 more faults")
 }
+
+func TestAStartThatCannotBeAHomeGetsAnother(t *testing.T) {
+	for picture, kept := range map[string]int{"a.@@@.A/...1.../..@@@..": 0, "12.a./3..../....A": 2, "1a.A/2...": 2} {
+		s := draw(picture)
+		for i := range s.Robots {
+			s.Robots[i].Home = nil
+		}
+		if err := Check(s); err != nil {
+			t.Fatalf("%s: %v", picture, err)
+		}
+		homed := WithHomes(s)
+		for _, r := range homed.Robots {
+			if *r.Home == r.At {
+				kept--
+			}
+		}
+		if err := Check(homed); err != nil || kept != 0 || s.Robots[0].Home != nil {
+			t.Errorf("%s: the robots are %+v: %v", picture, homed.Robots, err)
+		}
+	}
+}
+
+func TestMarkingsThatRuleASiteOutAreExplained(t *testing.T) {
+	at := func(x, y int) warehouse.Cell { return warehouse.Cell{X: x, Y: y} }
+	end := []warehouse.Rectangle{{Min: at(4, 0), Max: at(4, 0)}}
+	for want, m := range map[string]warehouse.Markings{
+		`shelf "a" cannot reach its goal dock [4, 0] from [1, 0]: one-way lanes cut it off`: {
+			Lanes: []warehouse.Lane{{From: at(4, 0), To: at(3, 0)}}, Locations: []warehouse.Location{{Name: "dock", At: at(4, 0)}},
+		},
+		`shelf "a" must end on [4, 0], where no shelf may be put down`:        {Areas: []warehouse.Area{{Name: "door", Rectangles: end, NoPlace: true}}},
+		`robot "2" has no home, and the parking in its reach has room for 1 `: {Areas: []warehouse.Area{{Name: "lot", Rectangles: end, Parking: true}}},
+	} {
+		s := draw("1a..A/2...@")
+		s.Robots[0].Home, s.Robots[1].Home = nil, nil
+		if err := s.Floor.Mark(m); err != nil {
+			t.Fatal(err)
+		}
+		wantFault(t, s, want)
+	}
+}
