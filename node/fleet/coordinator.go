@@ -46,6 +46,8 @@ type Coordinator struct {
 	record FleetRecord
 	// pastRequests are those of the ended jobs that name a shelf which was deleted before the start.
 	pastRequests map[uint64]JobRequest
+	// cutOff are the cells that the lanes let no robot get to and back from.
+	cutOff map[warehouse.Cell]bool
 	// nextKeys are the indexes of the next new records.
 	nextKeys struct{ robot, shelf int }
 	// layoutEdition rises when a robot or a shelf comes or goes, or a hold changes.
@@ -112,7 +114,10 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 		site: link.Site{
 			Floor: floor, MapFrame: config.MapFrame, ArrivalTolerance: config.ArrivalTolerance, Motion: link.NewMotion(config.Limits, floor.Frame.Pitch),
 		},
-		robotByName: map[string]*robot{}, shelfByName: map[string]ledger.ShelfID{}, tally: newTally(),
+		robotByName: map[string]*robot{}, shelfByName: map[string]ledger.ShelfID{}, cutOff: map[warehouse.Cell]bool{}, tally: newTally(),
+	}
+	for _, cell := range planner.CutOff(floor) {
+		c.cutOff[cell] = true
 	}
 	c.liaison = newLiaison(c.realPlanner)
 	if err := c.load(state); err != nil {

@@ -123,6 +123,8 @@ func (c *Coordinator) checkGoal(move Move, rival string) error {
 		return c.refuse(Invalid, "the goal %v of shelf %q is a wall or off the floor", move.To, move.Shelf)
 	case !c.floor.MayPlace(move.To):
 		return c.refuse(Invalid, "the goal %v of shelf %q is where no shelf may be put down", move.To, move.Shelf)
+	case c.cutOff[move.To]:
+		return c.refuse(Invalid, "the lanes cut off the goal %v of shelf %q: a robot could not get there, or not back", move.To, move.Shelf)
 	case owner != none:
 		cause, hold := c.describeHold(move.To)
 		return c.refuse(cause, "the goal %v of shelf %q is %s", move.To, move.Shelf, hold)

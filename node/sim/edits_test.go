@@ -196,7 +196,7 @@ func (k *keeper) cancelHopelessJob() (done bool) {
 	view := k.coordinator.View()
 	open := slices.DeleteFunc(slices.Clone(k.saved().Jobs), func(job fleet.JobRecord) bool { return job.State == fleet.JobDone || job.State == fleet.JobCancelled })
 	for _, job := range open {
-		if seen, _ := k.coordinator.Job(job.ID); seen.State == fleet.JobBlocked && (job.State == fleet.JobQueued || len(job.Trips) > 0) {
+		if seen, _ := k.coordinator.Job(job.ID); seen.State == fleet.JobBlocked && (job.State == fleet.JobQueued || len(job.Trips) > 0 || job.Robot != "") {
 			k.command(k.coordinator.Cancel(job.ID), "cancel %d, as %v", job.ID, seen.Blocked)
 			break
 		}
