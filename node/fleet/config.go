@@ -34,6 +34,9 @@ type Config struct {
 	LiftAttempts int
 	// KeptJobs is how many ended jobs, with their keys, are remembered.
 	KeptJobs int
+	// BackgroundShare is the part of the working robots that background jobs get even while others have work for all.
+	// It is rounded down, but to no less than one robot unless it is 0.
+	BackgroundShare float64
 	// CheckOrigin is for New, if nobody has said that the floor is as the scenario has it. Should a robot then show
 	// that it has worked under another coordinator, nothing moves, and a "store_lost" alarm outlasts every Restore.
 	CheckOrigin bool
@@ -61,7 +64,7 @@ func DefaultConfig() Config {
 	return Config{
 		Strategies: planner.AllStrategies, Limits: drive.DefaultLimits(), MapFrame: "map",
 		SilenceTimeout: 5 * time.Second, StallTimeout: 90 * time.Second, ArrivalTolerance: 0.08,
-		LiftAttempts: 3, KeptJobs: 200,
+		LiftAttempts: 3, KeptJobs: 200, BackgroundShare: 0.1,
 	}
 }
 
@@ -74,6 +77,9 @@ func (c Config) check() error {
 	}
 	if c.SilenceTimeout <= 0 || c.StallTimeout <= 0 || c.LiftAttempts < 1 || c.KeptJobs < 0 {
 		return &warehouse.InputError{Reason: "the time-outs and the lift attempts must be positive, and the kept jobs not negative"}
+	}
+	if !(c.BackgroundShare >= 0 && c.BackgroundShare <= 1) {
+		return &warehouse.InputError{Reason: fmt.Sprintf("the background share must be from 0 to 1, not %v", c.BackgroundShare)}
 	}
 	if !(c.ArrivalTolerance > 0 && c.ArrivalTolerance <= link.LaneWidth) {
 		return &warehouse.InputError{Reason: fmt.Sprintf("the arrival tolerance must be above 0 and at most %v of a cell", link.LaneWidth)}

@@ -72,7 +72,7 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 		})
 	}
 	for i, s := range scenario.Shelves {
-		state.Shelves = append(state.Shelves, ShelfRecord{Index: i, Name: s.Name, At: s.At, Goal: s.At})
+		state.Shelves = append(state.Shelves, ShelfRecord{Index: i, Name: s.Name, At: s.At, Goal: s.At, Facing: s.Facing})
 		if s.Area != "" {
 			request.Trips = append(request.Trips, Trip{Shelf: s.Name, Area: s.Area})
 		} else if s.Goal() != s.At {

@@ -158,6 +158,9 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 	view := ShelfView{Name: c.shelves[s].name, At: c.ledger.Place(s), Goal: c.missions.Goal(s), Reason: c.blockedReason(s)}
 	view.Location, view.GoalLocation = c.floor.NameOf(view.At), c.floor.NameOf(view.Goal)
 	view.Area, _ = c.missions.AreaOf(s)
+	if view.Visited = c.shelves[s].visited; c.shelves[s].facing != warehouse.East {
+		view.Facing = c.shelves[s].facing
+	}
 	if job := c.missions.JobOf(s); job != nil {
 		view.Job = job.ID
 	}

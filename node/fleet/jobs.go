@@ -108,7 +108,7 @@ func (c *Coordinator) requestOf(job *missions.Job) JobRequest {
 		if name := c.shelves[step.Shelf].name; step.Area == "" {
 			request.Moves = append(request.Moves, Move{name, step.To})
 		} else {
-			request.Trips = append(request.Trips, Trip{name, step.Area})
+			request.Trips = append(request.Trips, Trip{Shelf: name, Area: step.Area})
 		}
 	}
 	return request

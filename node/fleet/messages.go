@@ -55,6 +55,9 @@ type Notice struct {
 	Shelf   string          `json:"shelf,omitempty"`
 	Job     uint64          `json:"job,omitempty"`
 	Cell    *warehouse.Cell `json:"cell,omitempty"`
+	// Station and Visit are those of a shelf's visit.
+	Station string `json:"station,omitempty"`
+	Visit   int    `json:"visit,omitempty"`
 	// Location is the name of Cell, if it has one.
 	Location string `json:"location,omitempty"`
 }
@@ -89,10 +92,15 @@ type Move struct {
 	To    warehouse.Cell `json:"to"`
 }
 
-// Trip sends one shelf to any free cell of an area. The cell is chosen when a robot is about to take the shelf.
+// Trip is a move with more to it than a cell. It has at most one of To and Area. With neither it needs visits,
+// and the shelf then returns to its place.
 type Trip struct {
 	Shelf string `json:"shelf"`
-	Area  string `json:"area"`
+	// Area is one of which any free cell will do. That is chosen when a robot is about to take the shelf there.
+	Area string          `json:"area,omitempty"`
+	To   *warehouse.Cell `json:"to,omitempty"`
+	// Via are the visits that come first. They imply JobRequest.Queue.
+	Via []Visit `json:"via,omitempty"`
 }
 
 // JobRequest is a set of moves to carry out.
@@ -110,6 +118,9 @@ type JobRequest struct {
 	// If that job is cancelled, so is this one. A record has only After.
 	After    uint64 `json:"after,omitempty"`
 	AfterKey string `json:"after_key,omitempty"`
+	// Background leaves the job to the robots that have nothing else to do, and to Config.BackgroundShare of the rest.
+	// Its shelves may visit stations meanwhile, and each is free for other jobs once it is delivered.
+	Background bool `json:"background,omitempty"`
 	// Robot, if set, is the only one that carries the job's shelves.
 	Robot string `json:"robot,omitempty"`
 }

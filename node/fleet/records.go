@@ -128,7 +128,7 @@ func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
 	s := &c.shelves[id]
 	record := ShelfRecord{
 		Index: s.key, Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Unchosen: c.isUnchosen(id), Stuck: c.ledger.Stuck(id),
-		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection,
+		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection, Facing: s.facing, Visited: s.visited,
 	}
 	if s.defeated != nil {
 		record.Defeated = s.defeated.name

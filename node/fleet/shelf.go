@@ -17,6 +17,9 @@ type shelf struct {
 	blocked string
 	// newGoalIn is the first round that hears of its present goal.
 	newGoalIn uint64
+	// facing is where its front looks, and visited counts its visits to stations.
+	facing  warehouse.Side
+	visited int
 	// defeated is the robot that has used up its attempts to lift it, if one has.
 	defeated *robot
 	// inspection is its alarm, if something may have touched it.

@@ -30,6 +30,8 @@ type FleetRecord struct {
 	LastJob   uint64           `json:"last_job"`
 	Paused    bool             `json:"paused,omitempty"`
 	Closed    []warehouse.Cell `json:"closed,omitempty"`
+	// ClosedStations are in the order of their names.
+	ClosedStations []StationRecord `json:"closed_stations,omitempty"`
 	// Unvouched is Config.CheckOrigin, kept until the fleet has assembled.
 	Unvouched bool `json:"unvouched,omitempty"`
 	// Veteran is a robot that has shown meanwhile that it worked under another State. The fleet then never assembles.
@@ -102,6 +104,11 @@ type ShelfRecord struct {
 	Goal warehouse.Cell `json:"goal"`
 	// Unchosen is true while a running job sends it to an area whose cell is not yet chosen. Goal is its place until then.
 	Unchosen bool `json:"unchosen,omitempty"`
+	// Trip is nil unless the shelf is to visit a station, is on its way back from one, or is in a background job.
+	Trip *TripRecord `json:"trip,omitempty"`
+	// Facing is where its front looks, and Visited counts its visits to stations.
+	Facing  warehouse.Side `json:"facing,omitempty"`
+	Visited int            `json:"visited,omitempty"`
 	// Stuck, if set, says why no robot may lift it until a person has confirmed where it is.
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.

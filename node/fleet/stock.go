@@ -61,7 +61,7 @@ func (c *Coordinator) checkNoShelf(cell warehouse.Cell) error {
 // stock takes in a shelf that the ledger has, and whose goal is free.
 func (c *Coordinator) stock(saved ShelfRecord) {
 	c.shelfByName[saved.Name], c.nextKeys.shelf = ledger.ShelfID(len(c.shelves)), saved.Index+1
-	c.shelves = append(c.shelves, shelf{name: saved.Name, key: saved.Index, inspection: saved.Inspection})
+	c.shelves = append(c.shelves, shelf{name: saved.Name, key: saved.Index, inspection: saved.Inspection, facing: saved.Facing, visited: saved.Visited})
 	c.missions.AddShelf(saved.Goal)
 }
 

@@ -3,6 +3,7 @@ package fleet
 import (
 	"cmp"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -65,7 +66,7 @@ func sameMoves(a, b JobRequest) bool {
 	trips := func(r JobRequest) []Trip {
 		return slices.SortedFunc(slices.Values(r.Trips), func(x, y Trip) int { return cmp.Compare(x.Shelf, y.Shelf) })
 	}
-	return slices.Equal(moves(a), moves(b)) && slices.Equal(trips(a), trips(b))
+	return slices.Equal(moves(a), moves(b)) && reflect.DeepEqual(trips(a), trips(b))
 }
 
 // predecessorOf returns the ID of the job that a request follows, or 0.

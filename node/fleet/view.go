@@ -5,14 +5,15 @@ import "crest/planner/warehouse"
 // View is a copy of the coordinator's state for people and other programs. Nothing changes it afterwards.
 type View struct {
 	// Ready is true once every robot has reported from where it should be.
-	Ready   bool             `json:"ready"`
-	Paused  bool             `json:"paused"`
-	Robots  []RobotView      `json:"robots"`
-	Shelves []ShelfView      `json:"shelves"`
-	Jobs    []JobView        `json:"jobs"`
-	Closed  []warehouse.Cell `json:"closed"`
-	Alarms  []Notice         `json:"alarms"`
-	Totals  Totals           `json:"totals"`
+	Ready    bool             `json:"ready"`
+	Paused   bool             `json:"paused"`
+	Robots   []RobotView      `json:"robots"`
+	Shelves  []ShelfView      `json:"shelves"`
+	Jobs     []JobView        `json:"jobs"`
+	Stations []StationView    `json:"stations,omitempty"`
+	Closed   []warehouse.Cell `json:"closed"`
+	Alarms   []Notice         `json:"alarms"`
+	Totals   Totals           `json:"totals"`
 }
 
 // RobotState is what a robot is doing.
@@ -94,6 +95,11 @@ type ShelfView struct {
 	GoalLocation string `json:"goal_location,omitempty"`
 	// Area is where its job sends it, if that is an area. Goal lies there only once the cell is chosen.
 	Area string `json:"area,omitempty"`
+	// Station is where its next visit is, and Visited counts those that it has made.
+	Station string `json:"station,omitempty"`
+	Visited int    `json:"visited,omitempty"`
+	// Facing is where its front looks. It is left out for east.
+	Facing warehouse.Side `json:"facing,omitempty"`
 	// Robot holds it, and Reason says why it is blocked.
 	Robot  string `json:"robot,omitempty"`
 	Reason string `json:"reason,omitempty"`
@@ -112,9 +118,10 @@ type JobView struct {
 	Blocked          []BlockedMove `json:"blocked,omitempty"`
 	// WaitsFor lists the jobs whose turn comes before that of a queued one.
 	WaitsFor []uint64 `json:"waits_for,omitempty"`
-	// After and Robot are as in the request.
-	After uint64 `json:"after,omitempty"`
-	Robot string `json:"robot,omitempty"`
+	// These are as in the request.
+	Background bool   `json:"background,omitempty"`
+	After      uint64 `json:"after,omitempty"`
+	Robot      string `json:"robot,omitempty"`
 }
 
 // BlockedMove is a move that cannot be done until something changes.
@@ -131,6 +138,8 @@ type Totals struct {
 	Delivered   int `json:"delivered"`
 	Lifts       int `json:"lifts"`
 	FailedLifts int `json:"failed_lifts"`
+	// Visits counts the releases at all stations.
+	Visits int `json:"visits,omitempty"`
 	// StaleProposals counts the planner's proposals that the floor had overtaken. It then makes them again.
 	StaleProposals int `json:"stale_proposals"`
 	// BadReports counts dropped reports by reason: "not_finite", "wrong_frame", "out_of_order" and so on.

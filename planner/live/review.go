@@ -18,6 +18,8 @@ const (
 	Resting
 	// Immobile robots get no further step, and their cleared cells are walls.
 	Immobile
+	// Finishing robots do the errands that they have, get no more, and then go home.
+	Finishing
 )
 
 // Demand is what is wanted of one shelf.
@@ -97,6 +99,10 @@ func (p *Planner) closeCells() {
 	}
 }
 
+func (p *Planner) keepsErrands(robot int) bool {
+	return p.conditions.Duties[robot] == Working || p.conditions.Duties[robot] == Finishing
+}
+
 func (p *Planner) canMove(robot int) bool {
 	return p.conditions.Duties[robot] != Immobile && len(p.schedule.Robots[robot].Route) > 0
 }
@@ -119,7 +125,7 @@ func (p *Planner) withdrawRuledOut(recalled []int) {
 			}
 			if step.Kind == schedule.Lift || step.Kind == schedule.Carry {
 				_, isRecalled := slices.BinarySearch(recalled, int(step.Shelf))
-				unwanted = unwanted || isRecalled || p.conditions.Duties[robot] != Working || p.conditions.Demands[step.Shelf].Stuck != ""
+				unwanted = unwanted || isRecalled || !p.keepsErrands(robot) || p.conditions.Demands[step.Shelf].Stuck != ""
 			}
 		}
 		if unwanted || crosses && !s.Reroute(robot, -schedule.Never) {

@@ -3,6 +3,7 @@ package warehouse
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -22,8 +23,8 @@ type marker struct {
 	marks
 	// sources has where each name was given.
 	sources map[string]string
-	// bays has the station or charger that uses each cell.
-	bays    map[Cell]string
+	// users has the station or charger that uses each cell.
+	users   map[Cell]string
 	covered int
 	faults  []error
 }
@@ -31,7 +32,7 @@ type marker struct {
 // Mark gives a floor whose walls are set its markings, in place of any earlier ones. The caller must not change
 // their lists afterwards. The error joins one *InputError for each of the first faults, and the floor is then unchanged.
 func (f *Floor) Mark(markings Markings) error {
-	m := marker{Floor: f, sources: map[string]string{}, bays: map[Cell]string{}}
+	m := marker{Floor: f, sources: map[string]string{}, users: map[Cell]string{}}
 	m.marks = marks{Markings: markings, cells: map[string]Cell{}, areas: map[string]*Area{}, names: map[Cell]string{}}
 	if len(markings.Areas)+len(markings.Lanes)+len(markings.Stations)+len(markings.Chargers) > 0 {
 		m.rules = make([]rules, len(f.walls))
@@ -45,11 +46,15 @@ func (f *Floor) Mark(markings Markings) error {
 	for _, lane := range markings.Lanes {
 		m.addLane(lane)
 	}
-	for _, station := range markings.Stations {
-		m.addBay("station", Location{station.Name, station.At, station.Source}, station.Queue)
+	m.stations, m.bays = map[string]*Station{}, map[Cell]*Station{}
+	for i := range markings.Stations {
+		m.addStation(&markings.Stations[i])
 	}
 	for _, charger := range markings.Chargers {
 		m.addBay("charger", charger, nil)
+	}
+	for i := range markings.Stations {
+		m.addTurn(&markings.Stations[i])
 	}
 	if more := len(m.faults) - listedFaults; more > 0 {
 		m.faults = append(m.faults[:listedFaults], &InputError{Reason: fmt.Sprintf("and %d more faults", more)})
@@ -150,6 +155,32 @@ func (m *marker) addLane(l Lane) {
 	}
 }
 
+func (m *marker) addStation(s *Station) {
+	m.addBay("station", Location{s.Name, s.At, s.Source}, s.Queue)
+	m.stations[s.Name] = s
+	for _, c := range s.Cells() {
+		m.bays[c] = s
+	}
+	if s.Picker.Quarters() < 0 {
+		m.fault(s.Source, "the picker of station %q stands %.40q; use east, north, west or south", s.Name, s.Picker)
+	}
+}
+
+func (m *marker) addTurn(s *Station) {
+	if s.Turn == nil {
+		return
+	}
+	inner, sides := slices.Contains(s.Queue[:max(len(s.Queue)-1, 0)], *s.Turn), s.Swept()
+	if !inner || len(sides) != 2 || slices.ContainsFunc(sides, func(c Cell) bool { return !m.IsOpen(c) || m.users[c] != "" }) {
+		m.fault(s.Source, "station %q cannot turn shelves on %v: that must be a cell of its queue but the last, "+
+			"and the two cells beside it that are not in the queue must be free floor, as a shelf's corners reach into them", s.Name, *s.Turn)
+		return
+	}
+	for _, c := range sides {
+		m.rules[m.index(c)] = m.rules[m.index(c)]&^parking | noPlace | swept
+	}
+}
+
 // addBay marks a station with its queue, or a charger. Nothing is stored or parked there.
 func (m *marker) addBay(kind string, l Location, queue []Cell) {
 	if m.nameCell(kind, l); !m.IsOpen(l.At) {
@@ -161,14 +192,14 @@ func (m *marker) addBay(kind string, l Location, queue []Cell) {
 		case i > 0 && (!m.IsOpen(c) || dx*dx+dy*dy != 1):
 			m.fault(l.Source, "the queue of station %q breaks at %v: each cell must be open, and beside the one before", l.Name, c)
 			return
-		case m.bays[c] != "":
-			m.fault(l.Source, "%s %q uses %v, as %s does", kind, l.Name, c, m.bays[c])
+		case m.users[c] != "":
+			m.fault(l.Source, "%s %q uses %v, as %s does", kind, l.Name, c, m.users[c])
 		case m.rules[m.index(c)]&noStop != 0:
 			m.fault(l.Source, "%s %q uses %v, where no robot may stop", kind, l.Name, c)
 		case m.rules[m.index(c)]&ban(c, ahead) != 0:
 			m.fault(l.Source, "the queue of station %q goes against a lane, from %v to %v", l.Name, c, ahead)
 		}
-		m.bays[c], ahead = fmt.Sprintf("%s %q", kind, l.Name), c
+		m.users[c], ahead = fmt.Sprintf("%s %q", kind, l.Name), c
 		m.rules[m.index(c)] = m.rules[m.index(c)]&^parking | noPlace
 	}
 }

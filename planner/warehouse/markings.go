@@ -49,9 +49,13 @@ type Lane struct {
 
 // Station is a cell on which a shelf is presented. Its queue lists the nearest cell first.
 type Station struct {
-	Name   string
-	At     Cell
-	Queue  []Cell
+	Name  string
+	At    Cell
+	Queue []Cell
+	// Picker is the side on which the picker stands, or "" for that of Floor.PickerAt.
+	Picker Side
+	// Turn, if set, is the cell of the queue on which shelves are turned. It is not the last, and has floor on all sides.
+	Turn   *Cell
 	Source string
 }
 
@@ -106,6 +110,7 @@ const (
 	noStop
 	noPlace
 	parking
+	swept
 )
 
 // marks index a floor's markings. They never change, and their zero value is a floor with none.
@@ -113,10 +118,12 @@ type marks struct {
 	Markings
 	rules []rules
 	// speeds has the lowest limit of each cell, or is nil.
-	speeds []float64
-	cells  map[string]Cell
-	areas  map[string]*Area
-	names  map[Cell]string
+	speeds   []float64
+	cells    map[string]Cell
+	areas    map[string]*Area
+	names    map[Cell]string
+	stations map[string]*Station
+	bays     map[Cell]*Station
 }
 
 // Markings returns what Mark was given. The caller must not change its lists.

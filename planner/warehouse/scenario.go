@@ -26,6 +26,8 @@ type Shelf struct {
 	To *Cell
 	// Area, which is set only if To is nil, names an area on any cell of which the shelf must end.
 	Area string
+	// Facing is where its front looks. "" stands for East.
+	Facing Side
 	// Source is as for Robot.
 	Source string
 }

@@ -40,6 +40,8 @@ type (
 		Name   string           `json:"name"`
 		At     warehouse.Cell   `json:"at"`
 		Queue  []warehouse.Cell `json:"queue,omitempty"`
+		Picker warehouse.Side   `json:"picker,omitempty"`
+		Turn   *warehouse.Cell  `json:"turn,omitempty"`
 		Source string           `json:"-"`
 	}
 )
