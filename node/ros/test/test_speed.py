@@ -29,7 +29,7 @@ class SpeedTrap:
 
 
 def test_a_drive_node_never_drives_without_its_limits_and_a_robot_that_ignores_them_is_named(peer):
-    world = World(peer, SITE, sim_time=True, pace=3)
+    world = World(peer, SITE, sim_time=True)
     trap = SpeedTrap(Base(world, "new", "new"))
     world.machines.append(trap)
     DirectRobot(world, "old")
