@@ -11,6 +11,7 @@ type View struct {
 	Shelves  []ShelfView      `json:"shelves"`
 	Jobs     []JobView        `json:"jobs"`
 	Stations []StationView    `json:"stations,omitempty"`
+	Chargers []ChargerView    `json:"chargers,omitempty"`
 	Closed   []warehouse.Cell `json:"closed"`
 	Alarms   []Notice         `json:"alarms"`
 	Totals   Totals           `json:"totals"`
@@ -34,6 +35,7 @@ const (
 	RobotOutOfService RobotState = "out_of_service"
 	RobotRemoved      RobotState = "removed"
 	RobotSafetyStop   RobotState = "safety_stop" // Its scanner or its emergency stop holds it.
+	RobotCharging     RobotState = "charging"    // It stands on a charger, and is told to charge.
 )
 
 // RobotStates lists every RobotState.
@@ -41,6 +43,7 @@ func RobotStates() []RobotState {
 	return []RobotState{
 		RobotMissing, RobotIdle, RobotDriving, RobotCarrying, RobotLifting, RobotPlacing,
 		RobotWaiting, RobotPaused, RobotSilent, RobotFaulted, RobotOutOfService, RobotRemoved, RobotSafetyStop,
+		RobotCharging,
 	}
 }
 
@@ -64,6 +67,10 @@ type RobotView struct {
 	Location       string `json:"location,omitempty"`
 	HomeLocation   string `json:"home_location,omitempty"`
 	SentToLocation string `json:"sent_to_location,omitempty"`
+	// Battery is its last reported charge, from 0 to 1, or nil if it reports none.
+	Battery *float64 `json:"battery,omitempty"`
+	// Charger is the one that it is on its way to, or is using.
+	Charger string `json:"charger,omitempty"`
 	// WaitsFor names the robot that must first leave the next cell of the route.
 	WaitsFor string `json:"waits_for,omitempty"`
 	// Route starts on the last confirmed cell. Its first Cleared cells are the robot's alone.
@@ -140,6 +147,9 @@ type Totals struct {
 	FailedLifts int `json:"failed_lifts"`
 	// Visits counts the releases at all stations.
 	Visits int `json:"visits,omitempty"`
+	// Charges counts the charges that began to fill a battery, and FailedCharges those that failed.
+	Charges       int `json:"charges,omitempty"`
+	FailedCharges int `json:"failed_charges,omitempty"`
 	// StaleProposals counts the planner's proposals that the floor had overtaken. It then makes them again.
 	StaleProposals int `json:"stale_proposals"`
 	// BadReports counts dropped reports by reason: "not_finite", "wrong_frame", "out_of_order" and so on.

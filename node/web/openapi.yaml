@@ -540,7 +540,7 @@ components:
         name: {type: string}
         state:
           type: string
-          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop]
+          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop, charging]
         detail: {type: string, description: "Why it is missing, silent, faulted or stopped, and what to do."}
         x: {type: number, description: A fractional column.}
         "y": {type: number, description: A fractional row.}
@@ -552,6 +552,8 @@ components:
         home_location: {type: string, description: "The name of `home`."}
         sent_to_location: {type: string, description: "The name of `sent_to`, the cell to which it was sent out of service."}
         load: {type: string, description: The shelf that it holds.}
+        battery: {type: number, minimum: 0, maximum: 1, description: Its last reported charge. It is left out for a robot that reports none.}
+        charger: {type: string, description: "The charger that it is on its way to, or is using."}
         waits_for: {type: string, description: The robot that must first leave the next cell of its route.}
         route: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: It starts on the last confirmed cell.}
         cleared: {type: integer, description: How many cells at the start of the route are this robot's alone.}
@@ -651,6 +653,15 @@ components:
         p50_ms: {type: number}
         p99_ms: {type: number}
         max_ms: {type: number}
+    Charger:
+      type: object
+      required: [name, at, state]
+      properties:
+        name: {type: string}
+        at: {$ref: "#/components/schemas/Cell"}
+        state: {type: string, enum: [free, reserved, charging, blocked, failed]}
+        robot: {type: string, description: "The robot that has it, or blocks it."}
+        detail: {type: string, description: Why it is blocked or has failed.}
     Totals:
       description: Pending and blocked are present numbers of shelves. The rest count from the node's start.
       type: object
@@ -661,6 +672,8 @@ components:
         delivered: {type: integer}
         lifts: {type: integer}
         failed_lifts: {type: integer}
+        charges: {type: integer}
+        failed_charges: {type: integer}
         stale_proposals: {type: integer}
         bad_reports: {type: object, additionalProperties: {type: integer}}
         strategies:
@@ -681,6 +694,7 @@ components:
         shelves: {type: array, items: {$ref: "#/components/schemas/Shelf"}}
         jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
         closed: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+        chargers: {type: array, items: {$ref: "#/components/schemas/Charger"}}
         alarms: {type: array, items: {$ref: "#/components/schemas/Notice"}}
         totals: {$ref: "#/components/schemas/Totals"}
         latency:
