@@ -90,14 +90,20 @@ func (p places) lane(node document.Node) (warehouse.Lane, error) {
 }
 
 func (p places) station(node document.Node) (warehouse.Station, error) {
-	fields, err := node.Fields("a station", "name", "at", "queue")
+	fields, err := node.Fields("a station", "name", "at", "queue", "picker", "turn")
 	if err != nil {
 		return warehouse.Station{}, err
 	}
 	name, nameErr := fields["name"].Name()
 	at, atErr := p.cell(fields["at"])
 	queue, queueErr := readList(fields["queue"], document.MaxQueue, p.cell)
-	return warehouse.Station{Name: name, At: at, Queue: queue, Source: node.String()}, errors.Join(nameErr, atErr, queueErr)
+	picker, pickerErr := fields["picker"].Side()
+	station := warehouse.Station{Name: name, At: at, Queue: queue, Picker: picker, Source: node.String()}
+	if turn := fields["turn"]; turn.Kind != document.Null {
+		station.Turn = new(warehouse.Cell)
+		*station.Turn, err = p.cell(turn)
+	}
+	return station, errors.Join(nameErr, atErr, queueErr, pickerErr, err)
 }
 
 func (p places) charger(node document.Node) (warehouse.Location, error) {

@@ -173,18 +173,19 @@ func (p places) robot(node document.Node) (warehouse.Robot, error) {
 }
 
 func (p places) shelf(node document.Node) (warehouse.Shelf, error) {
-	fields, err := node.Fields("a shelf", "name", "at", "to", "location", "to_location")
+	fields, err := node.Fields("a shelf", "name", "at", "to", "location", "to_location", "facing")
 	if err != nil {
 		return warehouse.Shelf{}, err
 	}
 	name, nameErr := fields["name"].Name()
 	at, atErr := p.Read(fields["at"], fields["location"])
-	shelf := warehouse.Shelf{Name: name, At: at, Source: node.String()}
+	facing, facingErr := fields["facing"].Side()
+	shelf := warehouse.Shelf{Name: name, At: at, Facing: facing, Source: node.String()}
 	if to, label := fields["to"], fields["to_location"]; to.Kind != document.Null || label.Kind != document.Null {
 		var goal table.Position
 		if goal, err = table.ReadPosition(to, label); err == nil {
 			err = p.SetGoal(&shelf, to.Place, goal)
 		}
 	}
-	return shelf, errors.Join(nameErr, atErr, err)
+	return shelf, errors.Join(nameErr, atErr, facingErr, err)
 }

@@ -94,7 +94,7 @@ func (key style) entries(scenario *warehouse.Scenario) (entries []scenarioEntry)
 		if s.To == nil && s.Area != "" {
 			to = quote(s.Area)
 		}
-		return key.object("name", quote(s.Name), "at", at, "location", atName, "to", to, "to_location", toName)
+		return key.object("name", quote(s.Name), "at", at, "location", atName, "to", to, "to_location", toName, "facing", side(s.Facing))
 	})
 	return append(entries, required("robots", robots), required("shelves", shelves))
 }
@@ -128,7 +128,11 @@ func (key style) markings(m warehouse.Markings) []scenarioEntry {
 			return key.object("from", l.From.String(), "to", l.To.String())
 		})},
 		scenarioEntry{key: "stations", items: each(m.Stations, func(s warehouse.Station) string {
-			return key.object("name", quote(s.Name), "at", s.At.String(), "queue", flowList(s.Queue))
+			turn := ""
+			if s.Turn != nil {
+				turn = s.Turn.String()
+			}
+			return key.object("name", quote(s.Name), "at", s.At.String(), "queue", flowList(s.Queue), "picker", side(s.Picker), "turn", turn)
 		})},
 		scenarioEntry{key: "chargers", items: each(m.Chargers, func(c warehouse.Location) string {
 			return key.object("name", quote(c.Name), "at", c.At.String())
@@ -152,6 +156,13 @@ func spell(floor *warehouse.Floor, c *warehouse.Cell) (cell, name string) {
 		name = quote(name)
 	}
 	return c.String(), name
+}
+
+func side(s warehouse.Side) string {
+	if s == "" {
+		return ""
+	}
+	return quote(string(s))
 }
 
 func each[T any](values []T, write func(T) string) []string {

@@ -1,6 +1,7 @@
 package jobfile
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -61,7 +62,8 @@ func (j *Job) addMisfits(faults *document.Faults, site Site, moves []move) (shel
 	if err != nil {
 		return nil
 	}
-	s := newSurvey(floor, view, j.options.waits())
+	s := newSurvey(floor, view, j.options.waits() || slices.ContainsFunc(j.entries, func(e entry) bool { return e.via != nil }))
+	s.isTable = j.isTable
 	// A shelf whose row is at fault was meant to move too.
 	for _, name := range j.unread {
 		s.vacate(name)
@@ -85,7 +87,9 @@ type survey struct {
 	floor   *warehouse.Floor
 	shelves map[string]fleet.ShelfView
 	// waits holds for a job that queues for a busy shelf or a taken cell.
-	waits bool
+	waits    bool
+	isTable  bool
+	stations *document.Speller
 	// A cell may be a home, the place of a shelf that the job leaves alone, or the goal of an earlier move.
 	homes  map[warehouse.Cell]string
 	places map[warehouse.Cell]fleet.ShelfView
@@ -93,7 +97,10 @@ type survey struct {
 }
 
 func newSurvey(floor *warehouse.Floor, view *fleet.View, waits bool) survey {
-	s := survey{floor, shelvesByName(view), waits, map[warehouse.Cell]string{}, map[warehouse.Cell]fleet.ShelfView{}, map[warehouse.Cell]move{}}
+	s := survey{
+		floor: floor, shelves: shelvesByName(view), waits: waits, stations: stationSpeller(floor),
+		homes: map[warehouse.Cell]string{}, places: map[warehouse.Cell]fleet.ShelfView{}, goals: map[warehouse.Cell]move{},
+	}
 	for _, robot := range view.Robots {
 		if !robot.Parks {
 			s.homes[robot.Home] = fmt.Sprintf("the home of robot %q", robot.Name)
@@ -120,9 +127,9 @@ func (s survey) vacate(name string) {
 // misfit says what is wrong with a move, if anything. It must see every move in turn.
 func (s survey) misfit(m move) string {
 	ofGoal := ""
-	if m.area == "" {
+	if m.hasCell {
 		ofGoal = s.cellMisfit(m)
-	} else if s.floor.AreaNamed(m.area) == nil {
+	} else if m.area != "" && s.floor.AreaNamed(m.area) == nil {
 		ofGoal = fmt.Sprintf("there is no area %q for shelf %q", m.area, m.Shelf)
 	}
 	switch shelf, known := s.shelves[m.Shelf]; {
@@ -131,7 +138,7 @@ func (s survey) misfit(m move) string {
 	case shelf.Job != 0 && !s.waits:
 		return fmt.Sprintf("shelf %q is in job %d, which is still running", m.Shelf, shelf.Job)
 	}
-	return ofGoal
+	return cmp.Or(s.visitMisfit(m), ofGoal)
 }
 
 func (s survey) cellMisfit(m move) string {

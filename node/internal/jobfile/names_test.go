@@ -23,6 +23,7 @@ func (namedHall) Floor() (*warehouse.Floor, error) {
 	floor, _ := hall{}.Floor()
 	return floor, floor.Mark(warehouse.Markings{
 		Locations: []warehouse.Location{{Name: "A-03-12", At: cell(1, 2)}, {Name: "0012", At: cell(3, 1)}, {Name: "=door", At: cell(0, 3)}},
+		Stations:  []warehouse.Station{{Name: "P1", At: cell(5, 0)}, {Name: "007", At: cell(5, 2)}},
 		Areas: []warehouse.Area{
 			{Name: "store", Rectangles: []warehouse.Rectangle{{Min: cell(2, 2), Max: cell(4, 2)}}},
 			{Name: "fire lane", Rectangles: []warehouse.Rectangle{{Min: cell(0, 3), Max: cell(4, 3)}}, NoPlace: true},
@@ -77,6 +78,12 @@ func TestARequestReadsBackWithNoSite(t *testing.T) {
 	moves, trips := []fleet.Move{{Shelf: "s", To: cell(1, 2)}}, []fleet.Trip{{Shelf: "t", Area: "1e3"}}
 	for _, want := range []fleet.JobRequest{
 		{Trips: trips},
+		{Background: true, Trips: []fleet.Trip{
+			{Shelf: "p", To: &moves[0].To},
+			{Shelf: "q", Via: []fleet.Visit{{Station: "a > b"}, {Station: "null", Face: warehouse.Back}}},
+			{Shelf: "r", To: &moves[0].To, Via: []fleet.Visit{{Station: "1"}}},
+			{Shelf: "s", Area: "store", Via: []fleet.Visit{{Station: "1"}}},
+		}},
 		{Key: "null", Priority: -3, Moves: moves, Trips: trips, Queue: true, AfterKey: "12", Robot: "NA"},
 		{Moves: moves, After: 1<<64 - 1, AfterKey: "k"},
 	} {
@@ -107,8 +114,6 @@ func TestDoubtsAndFaultsUseNames(t *testing.T) {
 		"shelf,to_x,to_y,to\ns,2,2,A-03-12":                                `j:2: "A-03-12" is on [1, 2], not on [2, 2]`,
 		"shelf,location\ns,a-3-12":                                         `j:2: there is no location or area "a-3-12"; did you mean "A-03-12"?`,
 		"shelf,location\ns,nowhere\nt,0012\nr,'=door":                      "\"nowhere\"\nj:4: the goal =door [0, 3] of shelf \"r\" is a cell on which no shelf may be put down",
-		"shelf,to,via\ns,store,P1":                                         "j:2: via is not supported",
-		"moves:\n- {shelf: s, via: [P1]}":                                  "j:2: via is not supported",
 		"- {shelf: s, location: A-03-12}":                                  "j:1: to is missing",
 		"shelf,to,robot\ns,store,a\nt,store,b":                             `j:3: robot is "b" here, but "a" on line 2`,
 		"shelf,to,queue\ns,store,soon":                                     `j:2: queue must be true or false, not "soon"`,

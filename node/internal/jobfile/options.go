@@ -18,7 +18,7 @@ import (
 type options struct {
 	key, robot, afterKey option[string]
 	priority             option[int32]
-	queue                option[bool]
+	queue, background    option[bool]
 	after                option[predecessor]
 }
 
@@ -43,6 +43,7 @@ func (o *options) read(fields document.Fields, absent func(document.Node) bool) 
 		o.key.agree(fields["key"], absent, document.Node.Name),
 		o.priority.agree(fields["priority"], absent, readPriority),
 		o.queue.agree(fields["queue"], absent, document.Node.Bool),
+		o.background.agree(fields["background"], absent, document.Node.Bool),
 		o.robot.agree(fields["robot"], absent, document.Node.Name),
 		o.after.agree(fields["after"], absent, readPredecessor),
 		o.afterKey.agree(fields["after_key"], absent, document.Node.Name),
@@ -71,7 +72,7 @@ func (o *option[T]) agree(field document.Node, absent func(document.Node) bool, 
 
 func (o *options) request() fleet.JobRequest {
 	return fleet.JobRequest{
-		Key: o.key.value, Priority: o.priority.value, Queue: o.queue.value, Robot: o.robot.value,
+		Key: o.key.value, Priority: o.priority.value, Queue: o.queue.value, Robot: o.robot.value, Background: o.background.value,
 		After: o.after.value.id, AfterKey: cmp.Or(o.afterKey.value, o.after.value.key),
 	}
 }
@@ -116,6 +117,7 @@ func isEmpty(node document.Node) bool { return node.Text == "" && len(node.Items
 
 var schema = table.JobSchema(map[string]string{
 	"key": "key", "jobkey": "key", "priority": "priority", "jobpriority": "priority", "prio": "priority",
-	"queue": "queue", "robot": "robot", "robotname": "robot", "via": "via",
+	"queue": "queue", "robot": "robot", "robotname": "robot", "background": "background",
+	"via": "via", "viastation": "via", "viastations": "via", "face": "face", "faces": "face",
 	"after": "after", "afterjob": "after", "afterkey": "after_key",
 })

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"errors"
 
+	"crest/node/fleet"
 	"crest/node/internal/document"
 	"crest/node/internal/table"
 )
@@ -26,18 +27,22 @@ type Job struct {
 	lines map[string]int
 }
 
-// entry is a shelf of the file. One with no goal is skipped, so that a table of all shelves serves as a job.
+// entry is a shelf of the file. One with neither goal nor visit is skipped, so that a table of all shelves serves as a job.
 type entry struct {
 	document.Place
 	shelf    string
 	from, to *table.Position
 	// area takes the place of to in a trip, which names an area even if the floor is not known.
 	area string
+	via  []fleet.Visit
+	// isTrip keeps an entry among the trips, so that a request reads back as it was written.
+	isTrip bool
 	// fromErr is only worth a warning, as a move needs no start.
 	fromErr error
 }
 
 func (e entry) hasGoal() bool { return e.to != nil || e.area != "" }
+func (e entry) isMove() bool  { return e.hasGoal() || e.via != nil }
 
 // Parse reads the bytes of a job file. The name, which may be empty, serves in errors and to tell the format,
 // which otherwise comes from the content. Bad rows are left for Request, which lists them with those that do not fit the site.
@@ -80,17 +85,13 @@ func (j *Job) readRow(row table.Row) (err error) {
 		e.from = new(table.Position)
 		*e.from, e.fromErr = row.Position(table.Start)
 	}
-	if !table.IsAbsent(row.Fields["via"]) {
-		return viaUnsupported(row.Place)
+	if e.via, err = readViaColumns(row); err != nil {
+		return err
 	}
 	if err := cmp.Or(j.options.read(row.Fields, table.IsAbsent)...); err != nil {
 		return err
 	}
 	return j.add(e)
-}
-
-func viaUnsupported(place document.Place) error {
-	return place.Errorf("via is not supported: a shelf cannot be presented at a station, so give only its goal")
 }
 
 func (j *Job) add(e entry) error {
@@ -123,7 +124,7 @@ func (j *Job) readDocument(text []byte) error {
 
 // readHeader notes the options, and returns the lists.
 func (j *Job) readHeader(root document.Node) (moves, trips document.Node, err error) {
-	fields, err := root.Fields("a job", "version", "key", "priority", "queue", "after", "after_key", "robot", "moves", "trips", "shelves")
+	fields, err := root.Fields("a job", "version", "key", "priority", "queue", "after", "after_key", "robot", "background", "moves", "trips", "shelves")
 	if err != nil {
 		return moves, trips, err
 	}
@@ -133,7 +134,7 @@ func (j *Job) readHeader(root document.Node) (moves, trips document.Node, err er
 
 // readMove reads a move, or a shelf as a scenario lists it.
 func (j *Job) readMove(node document.Node) error {
-	fields, err := node.Fields("a move", "shelf", "to", "name", "at", "location", "to_location", "via")
+	fields, err := node.Fields("a move", "shelf", "to", "name", "at", "location", "to_location", "via", "facing")
 	if err != nil {
 		return err
 	}
@@ -145,15 +146,16 @@ func (j *Job) readMove(node document.Node) error {
 	if e.shelf, err = name.Name(); err != nil {
 		return err
 	}
-	if !isEmpty(fields["via"]) {
-		return viaUnsupported(fields["via"].Place)
+	if e.via, err = readVia(fields["via"]); err != nil {
+		return err
 	}
 	// Beside at, location is the name of the start. Alone it may be meant as the goal, so it makes no start.
 	if fields["at"].Kind != document.Null {
 		e.from = new(table.Position)
 		*e.from, e.fromErr = table.ReadPosition(fields["at"], fields["location"])
 	}
-	if to, label := fields["to"], fields["to_location"]; to.Kind != document.Null || label.Kind != document.Null || e.from == nil {
+	needsGoal := e.from == nil && (e.via == nil || fields["location"].Kind != document.Null)
+	if to, label := fields["to"], fields["to_location"]; to.Kind != document.Null || label.Kind != document.Null || needsGoal {
 		e.to = new(table.Position)
 		if *e.to, err = table.ReadPosition(to, label); err != nil {
 			return err
@@ -162,16 +164,27 @@ func (j *Job) readMove(node document.Node) error {
 	return j.add(e)
 }
 
-// readTrip reads a move to an area as fleet.JobRequest has it.
+// readTrip reads a move as fleet.JobRequest has it among its trips.
 func (j *Job) readTrip(node document.Node) error {
-	fields, err := node.Fields("a trip", "shelf", "area")
+	fields, err := node.Fields("a trip", "shelf", "area", "to", "via")
 	if err != nil {
 		return err
 	}
-	shelf, shelfErr := fields["shelf"].Name()
-	area, areaErr := fields["area"].Name()
-	if err := cmp.Or(shelfErr, areaErr); err != nil {
+	e := entry{Place: node.Place, isTrip: true}
+	var shelfErr, viaErr error
+	e.shelf, shelfErr = fields["shelf"].Name()
+	e.via, viaErr = readVia(fields["via"])
+	switch area, to := fields["area"], fields["to"]; {
+	case area.Kind != document.Null && to.Kind != document.Null:
+		err = node.Errorf("a trip has both area and to; keep one")
+	case to.Kind != document.Null:
+		e.to = new(table.Position)
+		*e.to, err = table.ReadPosition(to, document.Node{})
+	case area.Kind != document.Null || e.via == nil:
+		e.area, err = area.Name()
+	}
+	if err := cmp.Or(shelfErr, viaErr, err); err != nil {
 		return err
 	}
-	return j.add(entry{Place: node.Place, shelf: shelf, area: area})
+	return j.add(e)
 }

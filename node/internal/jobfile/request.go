@@ -17,11 +17,25 @@ type Site interface {
 	View() (*fleet.View, error)
 }
 
-// move is an entry whose goal was found: a cell, unless it has an area.
+// move is an entry whose goal was found: a cell, an area, or with visits perhaps neither.
 type move struct {
 	document.Place
 	fleet.Move
-	area string
+	hasCell, isTrip bool
+	area            string
+	via             []fleet.Visit
+}
+
+func (m move) addTo(request *fleet.JobRequest) {
+	if m.hasCell && m.via == nil && !m.isTrip {
+		request.Moves = append(request.Moves, m.Move)
+		return
+	}
+	trip := fleet.Trip{Shelf: m.Shelf, Area: m.area, Via: m.via}
+	if m.hasCell {
+		trip.To = &m.To
+	}
+	request.Trips = append(request.Trips, trip)
 }
 
 // Request makes the job's request, and warns of what it leaves aside. The site may be nil.
@@ -43,7 +57,7 @@ func (j *Job) Request(site Site) (request fleet.JobRequest, err error) {
 		return request, j.place.Errorf("the job has no moves")
 	}
 	var shelves map[string]fleet.ShelfView
-	if site != nil && slices.ContainsFunc(j.entries, func(e entry) bool { return e.from != nil || !e.hasGoal() }) {
+	if site != nil && slices.ContainsFunc(j.entries, func(e entry) bool { return e.from != nil || !e.isMove() }) {
 		view, err := site.View()
 		if err != nil {
 			return request, err
@@ -55,11 +69,7 @@ func (j *Job) Request(site Site) (request fleet.JobRequest, err error) {
 	j.warnOfStarts(shelves, &locator)
 	request = j.options.request()
 	for _, m := range moves {
-		if m.area != "" {
-			request.Trips = append(request.Trips, fleet.Trip{Shelf: m.Shelf, Area: m.area})
-		} else {
-			request.Moves = append(request.Moves, m.Move)
-		}
+		m.addTo(&request)
 	}
 	return request, nil
 }
@@ -73,12 +83,13 @@ func (e entry) needsFloor() bool {
 func (j *Job) moves(locator *table.Locator) (moves []move, faults document.Faults) {
 	faults = slices.Clone(j.faults)
 	for _, e := range j.entries {
-		m := move{e.Place, fleet.Move{Shelf: e.shelf}, e.area}
+		m := move{Place: e.Place, Move: fleet.Move{Shelf: e.shelf}, isTrip: e.isTrip, area: e.area, via: e.via}
 		var err error
 		if e.to != nil {
 			m.To, m.area, err = locator.CellOrArea(e.Place, *e.to)
+			m.hasCell = m.area == ""
 		}
-		if faults.Add(e.Place, err); err == nil && e.hasGoal() {
+		if faults.Add(e.Place, err); err == nil && e.isMove() {
 			moves = append(moves, m)
 		}
 	}
@@ -95,7 +106,7 @@ func shelvesByName(view *fleet.View) map[string]fleet.ShelfView {
 
 // warnOfSkipped names no shelf as unknown if shelves is nil.
 func (j *Job) warnOfSkipped(shelves map[string]fleet.ShelfView) {
-	skipped := slices.DeleteFunc(slices.Clone(j.entries), entry.hasGoal)
+	skipped := slices.DeleteFunc(slices.Clone(j.entries), entry.isMove)
 	if len(skipped) == 0 {
 		return
 	}
@@ -123,7 +134,7 @@ func (j *Job) warnOfStarts(shelves map[string]fleet.ShelfView, locator *table.Lo
 	}
 	for _, e := range j.entries {
 		shelf, known := shelves[e.shelf]
-		if !known || e.from == nil || !e.hasGoal() {
+		if !known || e.from == nil || !e.isMove() {
 			continue
 		}
 		from, err := locator.Cell(e.Place, *e.from)

@@ -15,6 +15,8 @@ import (
 type Schema struct {
 	// Needs is the position that the header must have columns for.
 	Needs Point
+	// or, if set, is a column that makes Needs optional.
+	or string
 	// headings maps a heading, in lower case with only its letters and digits, to its column.
 	headings map[string]string
 }
@@ -22,11 +24,12 @@ type Schema struct {
 // vague is the column of a heading such as "location", whose meaning depends on the other columns.
 const vague = "?"
 
-// JobSchema is that of a table of moves, with more headings for more columns.
+// JobSchema is that of a table of moves, with more headings for more columns. With a column "via" it needs no goals.
 func JobSchema(more map[string]string) Schema {
 	headings := maps.Clone(ShelfSchema.headings)
 	maps.Copy(headings, more)
-	return Schema{Goal, headings}
+	delete(headings, "facing")
+	return Schema{Goal, "via", headings}
 }
 
 // hasNames holds if positions may be given by name. Such a table may also have goals.
@@ -68,7 +71,9 @@ func (s Schema) readHeader(place document.Place, fields []string) (h *header, co
 	}
 	h.settleVague(s)
 	if h.index("name") >= 0 {
-		count = h.count(func(name string) bool { return name == "name" || name == Start.Name || name == Goal.Name })
+		count = h.count(func(name string) bool {
+			return name != "" && slices.Contains([]string{"name", Start.Name, Goal.Name, s.or}, name)
+		})
 	}
 	h.known = slices.Compact(slices.Sorted(maps.Values(s.headings)))
 	return h, count + h.count(isCoordinate)
@@ -142,9 +147,9 @@ func (h *header) check(schema Schema) error {
 			return h.place.Errorf("the column %.60q has an unknown unit; use %s", h.headings[i], unitNames)
 		}
 	}
-	required := []string{"name"}
+	required, excused := []string{"name"}, schema.or != "" && h.index(schema.or) >= 0
 	for _, p := range []Point{schema.Needs, Goal} {
-		if h.index(p.X) >= 0 || h.index(p.Y) >= 0 || p == schema.Needs && h.index(p.Name) < 0 {
+		if h.index(p.X) >= 0 || h.index(p.Y) >= 0 || p == schema.Needs && h.index(p.Name) < 0 && !excused {
 			required = append(required, p.X, p.Y)
 		}
 	}

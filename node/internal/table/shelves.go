@@ -3,6 +3,7 @@ package table
 import (
 	"cmp"
 	"io"
+	"slices"
 
 	"crest/node/internal/document"
 	"crest/planner/warehouse"
@@ -13,7 +14,7 @@ var ShelfSchema = Schema{Needs: Start, headings: map[string]string{
 	"name": "name", "shelf": "name", "shelfname": "name", "shelfid": "name",
 	"x": "x", "y": "y", "atx": "x", "aty": "y", "fromx": "x", "fromy": "y", "startx": "x", "starty": "y",
 	"tox": "to_x", "toy": "to_y", "goalx": "to_x", "goaly": "to_y", "targetx": "to_x", "targety": "to_y",
-	"unit": "unit", "units": "unit", "location": vague,
+	"unit": "unit", "units": "unit", "location": vague, "facing": "facing",
 	"at": Start.Name, "from": Start.Name, "atlocation": Start.Name, "fromlocation": Start.Name, "startlocation": Start.Name,
 	"to": Goal.Name, "goal": Goal.Name, "target": Goal.Name, "destination": Goal.Name, "toarea": Goal.Name,
 	"tolocation": Goal.Name, "goallocation": Goal.Name, "targetlocation": Goal.Name, "destinationlocation": Goal.Name,
@@ -25,7 +26,7 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 	locator := Locator{Floor: floor}
 	faults := t.Each(func(row Row) error {
 		shelf := warehouse.Shelf{Source: row.String()}
-		var nameErr, atErr, toErr error
+		var nameErr, atErr, toErr, facingErr error
 		shelf.Name, nameErr = row.Fields["name"].Name()
 		if shelf.At, atErr = row.cell(&locator, Start); row.Has(Goal) {
 			var goal Position
@@ -33,8 +34,11 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 				toErr = locator.SetGoal(&shelf, row.Place, goal)
 			}
 		}
+		if facing := row.Fields["facing"]; !IsAbsent(facing) {
+			shelf.Facing, facingErr = facing.Side()
+		}
 		shelves = append(shelves, shelf)
-		return cmp.Or(nameErr, atErr, toErr)
+		return cmp.Or(nameErr, atErr, toErr, facingErr)
 	})
 	if err := faults.Err(); err != nil {
 		return nil, err
@@ -44,12 +48,16 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 }
 
 // WriteShelves writes a table that reads back as the same shelves, and that serves as a job too.
-// It has columns of names only if the floor has names.
+// It has columns of names only if the floor has names, and one of facings only if a shelf has one.
 func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 	rows := [][]any{{"name", Start.X, Start.Y, Goal.X, Goal.Y}}
 	hasNames := len(names(site.Floor.Markings())) > 0
 	if hasNames {
 		rows[0] = append(rows[0], Start.Name, Goal.Name)
+	}
+	columns := len(rows[0])
+	if slices.ContainsFunc(site.Shelves, func(s warehouse.Shelf) bool { return s.Facing != "" }) {
+		rows[0] = append(rows[0], "facing")
 	}
 	for _, shelf := range site.Shelves {
 		if !format.holds(shelf.Name) {
@@ -61,6 +69,7 @@ func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 		} else if row[6] = format.label(shelf.Area); row[6] == nil && shelf.Area != "" {
 			return cannotHold(shelf.Area)
 		}
+		row = append(row[:columns], format.label(string(shelf.Facing)))
 		rows = append(rows, row[:len(rows[0])])
 	}
 	if format == Workbook {

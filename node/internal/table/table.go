@@ -58,7 +58,7 @@ func Open(d document.Decoder, file string, data []byte, schema Schema) (t *Table
 }
 
 // documentStart matches the start of a JSON file, or a line that only YAML would have.
-var documentStart = regexp.MustCompile(`\A\s*[{\[]|(?m)^(---$|- |"?(moves|shelves|locations)"? *:)`)
+var documentStart = regexp.MustCompile(`\A\s*[{\[]|(?m)^(---$|- |"?(moves|trips|shelves|locations)"? *:)`)
 
 func isCSV(file string, text []byte) bool {
 	if document.HasExtension(file, ".json", ".yaml", ".yml") || len(bytes.TrimSpace(text)) == 0 {
@@ -129,6 +129,9 @@ func (t *Table) row(place document.Place, fields []string) (row Row, total bool,
 	}
 	return row, total, nil
 }
+
+// HasColumn reports whether the row's table has a column, even if the row leaves it blank.
+func (r Row) HasColumn(name string) bool { return r.table.index(name) >= 0 }
 
 // isBlank holds for a row of dashes, and for one that has only a note.
 func (r Row) isBlank() bool {
