@@ -95,6 +95,8 @@ def delete_a_robot(peer, world, leaver):
     peer.until(lambda: not leaver.odom.get_subscription_count(), "its odometry to lose its reader")
     peer.until(lambda: not peer.node.count_publishers("/b_1/trajectory"), "its trajectory to be withdrawn")
     world.machines.remove(leaver)
+    (listening,) = (each for each in peer.node.subscriptions if each.topic_name == "/b_1/trajectory")
+    peer.node.destroy_subscription(listening)
     del world.robots["b-1"]
 
 
