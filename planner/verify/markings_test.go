@@ -41,8 +41,8 @@ func TestEachMarkingRefusesItsBadPlan(t *testing.T) {
 	a, b := robot("a", "00 10 11 01 02", carry("s", 1, 4)), robot("b", "30 30")
 	for want, bad := range map[string]*warehouse.Plan{
 		`lane at step 3 on cell [1, 2]: robot "a" comes from D [1, 1], against a lane`: plan("", 0, robot("a", "00 10 11 12", carry("s", 1, 3)), b),
-		`no stop at step 2 on cell [1, 0]: robot "a" waits where no robot may stop`:    plan("", 0, robot("a", "00 10 10 11 01 02", carry("s", 1, 5)), b),
-		`no stop at step 3 on cell [1, 0]: robot "a" waits where no robot may stop`:    plan("", 1, robot("a", "00 10 10 10 11 01 02", carry("s", 1, 6)), b),
+		`no stop at step 2 on cell [1, 0]: robot "a" waits where no robot may stop`:    plan("", 0, robot("a", "00 10 10 11 01 02", carry("s", 2, 5)), b),
+		`no stop at step 5 on cell [1, 0]: robot "a" waits where no robot may stop`:    plan("", 1, robot("a", "00 10 10 20 10 10 11 01 02", carry("s", 1, 8)), b),
 		`no stop at step 2 on cell [3, 0]: robot "b" ends where no robot may stop`:     plan("", 0, a, robot("b", "30 31 30")),
 		`no place at step 2 on cell D [1, 1]: robot "a" places shelf "s" where none may be put down`: plan("", 0,
 			robot("a", "00 10 11 01 02", carry("s", 1, 2), carry("s", 2, 4)), b),
@@ -67,6 +67,7 @@ func TestAShelfMustLeaveTheNoPlaceCellsOfItsArea(t *testing.T) {
 func TestPlansThatKeepTheMarkingsAreValid(t *testing.T) {
 	for name, good := range map[string]*warehouse.Plan{
 		"a lift where none may stop, and a robot that stays there": plan("", 1, robot("a", "00 10 10 11 01 02", carry("s", 1, 5)), robot("b", "30 30")),
+		"a wait for the way out after such a lift":                 plan("", 0, robot("a", "00 10 10 11 01 02", carry("s", 1, 5)), robot("b", "30")),
 		"another cell of the area, and a move along the lane":      plan("", 0, robot("a", "00 10 11 01 02 12 11", carry("s", 1, 5)), robot("b", "30")),
 	} {
 		if m, err := verify.Plan(markedScenario(t), good); err != nil || m.Moved != 1 {
@@ -74,7 +75,7 @@ func TestPlansThatKeepTheMarkingsAreValid(t *testing.T) {
 		}
 	}
 	if got, want := verify.LowerBound(markedScenario(t), 1), (verify.Bound{Cost: 6, Makespan: 6}); got != want {
-		t.Errorf("the bound is %+v, want the %+v of the first plan", got, want)
+		t.Errorf("the bound is %+v, want %+v", got, want)
 	}
 }
 

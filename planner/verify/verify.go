@@ -19,7 +19,7 @@ const (
 	Wall           Rule = "wall"            // A path stays on open floor.
 	Jump           Rule = "jump"            // A step is a wait, or a move to a cell that shares a side.
 	Lane           Rule = "lane"            // No robot moves against a lane.
-	NoStop         Rule = "no stop"         // A robot that has left its start does not wait or end where none may stop. Lifting is no waiting.
+	NoStop         Rule = "no stop"         // A robot that has left its start does not wait or end where none may stop. It may after a lift there.
 	RobotCollision Rule = "robot collision" // No two robots are on one cell.
 	Swap           Rule = "swap"            // No two robots exchange cells in one step.
 	Following      Rule = "following"       // No robot enters a cell that another held one step earlier.
