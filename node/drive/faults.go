@@ -31,7 +31,10 @@ const (
 	faultSafetyStop  = faulttext.SafetyStop + ": its scanner or emergency stop holds it; it goes on when that is released"
 	faultNotMoving   = faulttext.NotMoving + ": it is told to move and does not; look for an obstacle, a brake, a lost cmd_vel or a frozen pose. " +
 		"If the base ignores slow commands, set min_speed or min_turn_rate"
-	faultShelfAskew = faulttext.Inspect + ": the shelf is too far off centre to carry; centre it by hand"
+	faultTurntableStuck = faulttext.NotMoving + ": its turntable is told to turn the shelf and does not; look for what holds it, or a lost turntable_vel"
+	faultCannotTurn     = "it is to turn its shelf, but no turntable is reported; check turntable_joint"
+	faultDiagonal       = "its shelf was left in mid-turn; turn it square to the grid by hand, and tell the fleet node which way it faces"
+	faultShelfAskew     = faulttext.Inspect + ": the shelf is too far off centre to carry; centre it by hand"
 )
 
 func (s *Sensors) poseFault(staleAfter time.Duration) string {

@@ -37,6 +37,7 @@ type Follower struct {
 	jam          jam
 	steering     steering
 	swing        swing
+	turn         shelfTurn
 	worst        findings
 
 	base reckon.Reckoner
@@ -54,6 +55,8 @@ type Follower struct {
 	started                bool
 	// dithering is how many seconds it has had somewhere to go, and no command.
 	dithering float64
+	// withoutTurntable is for how many seconds it has had a reading of the lift, and none of a turntable.
+	withoutTurntable float64
 }
 
 // NewFollower returns a follower with DefaultHardware that holds no trajectory. All limits must be positive.
@@ -101,6 +104,7 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	f.tick(dt.Seconds())
 	fault := f.sense(dt, &s)
 	var want velocity
+	f.turn.rate = 0
 	if fault == "" {
 		f.watchJam()
 		want, fault = f.follow()
@@ -114,6 +118,7 @@ func (f *Follower) Step(dt time.Duration, s Sensors) Command {
 	f.status.Fault = f.inspection.word(fault, f.clock)
 	f.watchSwing(s.HasTurntable)
 	f.ramp(want, &s)
+	f.reportTurntable(&s)
 	return f.command
 }
 
@@ -173,6 +178,9 @@ func (f *Follower) sense(dt time.Duration, s *Sensors) string {
 
 // struggle is a fault under which the robot keeps trying.
 func (f *Follower) struggle() string {
+	if f.turn.phase == spinning && f.turn.fruitless >= patience {
+		return faultTurntableStuck
+	}
 	if f.stalledFor() >= patience {
 		return faultNotMoving
 	}
@@ -203,6 +211,17 @@ func (f *Follower) follow() (velocity, string) {
 	if !f.located && !f.locate() || !f.onRoute() {
 		return velocity{}, faultOffRoute
 	}
+	if f.turn.phase == abandoned {
+		return velocity{}, faultDiagonal
+	}
+	if f.turn.phase == spinning {
+		return velocity{}, f.spin()
+	}
+	return f.travel()
+}
+
+// travel is follow for a robot that is on its route, with any shelf square to it.
+func (f *Follower) travel() (velocity, string) {
 	if f.heedLimits(); f.allowed < f.Hardware.MinSpeed {
 		return velocity{}, faultTooSlow
 	}
@@ -256,6 +275,9 @@ func (f *Follower) drive() velocity {
 func (f *Follower) chooseNext() string {
 	here, next := f.route.at(f.status.Reached), f.route.after(f.status.Reached)
 	acts := next != nil && next.Action != Move
+	if acts && next.Action == Turn {
+		return f.prepareTurn(next.Deck)
+	}
 	if acts && f.status.Lift != startOf(next.Action) {
 		// The action was under way before a restart, so not even Hold can call it off.
 		f.startAction(next.Action)

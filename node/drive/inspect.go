@@ -2,6 +2,7 @@ package drive
 
 import (
 	"fmt"
+	"math"
 
 	"crest/node/drive/internal/reckon"
 	"crest/node/internal/faulttext"
@@ -104,7 +105,7 @@ func (f *Follower) seemingOffset() float64 {
 
 // seemingTwist is how much further its load's corners reach.
 func (f *Follower) seemingTwist() float64 {
-	if !f.isLoaded() {
+	if !f.isLoaded() || f.turn.mayStandDiagonal() {
 		return 0
 	}
 	// The turntable follows a yaw that may be wrong.
@@ -142,6 +143,10 @@ func (f *Follower) watchOutline() {
 	doubt := f.poseDoubt()
 	// Noise comes and goes quicker than an excursion does. A twist may be as quick, and is measured well enough to count at once.
 	now := f.seemingOffset()
+	if f.turn.phase != notTurning {
+		// The four cells beside it are its own, and the corners of the others are that much further off.
+		now /= math.Sqrt2
+	}
 	i.smooth += min(f.elapsed/smoothing, 1) * (now - i.smooth)
 	seeming := max(min(i.smooth, now), now-2*f.base.Noise()) + f.seemingTwist()
 	if seeming >= (f.margin-doubt)/2 {

@@ -149,6 +149,10 @@ func (f *Follower) ramp(want velocity, s *Sensors) {
 	}
 	c.Angular = step(c.Angular, want.angular, turnAcceleration*f.elapsed, leastTurn)
 	c.SetLift, c.LiftHeight = f.lift.read, f.lift.command(s.SafetyStop)*f.Hardware.LiftStroke
+	if f.turn.mayStandDiagonal() {
+		c.TurntableRate = gauge.Towards(c.TurntableRate, f.turn.rate, f.limits.TurnAcceleration*f.elapsed)
+		return
+	}
 	c.TurntableRate = 0
 	if s.HasTurntable && f.isLoaded() {
 		c.TurntableRate = -c.Angular - f.base.Veer()*c.Linear

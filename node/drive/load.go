@@ -61,6 +61,7 @@ func (f *Follower) watchLoad(s *Sensors) {
 	l, offset := &f.load, &s.ShelfOffset
 	sees := s.HasShelfOffset && s.ShelfOffsetAge <= f.Hardware.StaleAfter && gauge.Finite(offset.X*offset.X+offset.Y*offset.Y+offset.Yaw)
 	f.watchPlate(s)
+	f.watchTurn()
 	if !f.isLoaded() {
 		l.offset, l.sighted = vector{}, false
 		if sees {
@@ -68,7 +69,7 @@ func (f *Follower) watchLoad(s *Sensors) {
 		}
 		return
 	}
-	if sees && f.status.Lift == LiftUp {
+	if sees && f.status.Lift == LiftUp && f.turn.phase != spinning {
 		f.sightLifted(s)
 	}
 	shift := within(l.offset, f.mostShift()).Turned(l.plate)

@@ -17,14 +17,19 @@ const (
 	Lift
 	// Place is finished when the lift is down. It has the position of the waypoint before it.
 	Place
+	// Turn is finished when the turntable has brought its deck to Waypoint.Deck, and the lifted shelf stands square and still.
+	// It has the position of the waypoint before it. Hold does not stop it. It is only for a robot that reports TurnsShelves.
+	Turn
 )
 
 // Waypoint is one move to the next cell, or one action on the spot.
 type Waypoint struct {
 	X, Y   float64
 	Action Action
-	// Shelf names the shelf of a Lift or a Place.
+	// Shelf names the shelf of a Lift, a Place or a Turn.
 	Shelf string
+	// Deck is the yaw of the turntable's deck at the end of a Turn: that of the body, plus the turntable's angle.
+	Deck float64
 	// Expected is how long after this trajectory was made the waypoint should be finished. It is only advice.
 	Expected time.Duration
 	// SpeedLimit is that of the waypoint's cell in m/s, or 0 for none. It holds for the whole of each move to or from there.
@@ -41,7 +46,7 @@ type Trajectory struct {
 	First     uint64
 	Waypoints []Waypoint
 	// Cleared is the last waypoint that the robot may start. Those after it may still change.
-	// It never reaches past a Lift or Place whose outcome the coordinator has yet to hear, and
+	// It never reaches past a Lift, Place or Turn whose outcome the coordinator has yet to hear, and
 	// between First and Cleared the route never returns to a cell that it has left.
 	Cleared uint64
 	// Hold asks the robot to stop on the first waypoint where it can, and to report Status.Held.
@@ -88,7 +93,24 @@ type Status struct {
 	Held bool
 	// Fault is empty, or says in words why the robot cannot drive, such as "odometry is stale".
 	Fault string
+
+	Turntable Turntable
+	// HasDeck is true while it waits on waypoint Reached, under a shelf that is square to the grid with its deck at the yaw Deck.
+	HasDeck bool
+	Deck    float64
 }
+
+// Turntable is what a robot can do about the heading of its shelf.
+type Turntable uint8
+
+const (
+	// TurntableUnknown is for a robot that does not say. It is taken to keep a shelf's heading, and is sent no Turn.
+	TurntableUnknown Turntable = iota
+	// NoTurntable means that a shelf turns with the robot's body.
+	NoTurntable
+	// TurnsShelves means that it keeps a shelf's heading as it drives, and carries out a Turn.
+	TurnsShelves
+)
 
 // Limits describe how a robot moves.
 type Limits struct {

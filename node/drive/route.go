@@ -36,12 +36,14 @@ func validate(t Trajectory) error {
 	for i := range t.Waypoints {
 		w, number := &t.Waypoints[i], t.First+uint64(i)
 		switch {
-		case !gauge.Finite(w.X + w.Y):
+		case !gauge.Finite(w.X + w.Y + w.Deck):
 			return fmt.Errorf("waypoint %d is not finite", number)
 		case w.SpeedLimit < 0 || !gauge.Finite(w.SpeedLimit):
 			return fmt.Errorf("waypoint %d has the speed limit %v", number, w.SpeedLimit)
-		case w.Action > Place:
+		case w.Action > Turn:
 			return fmt.Errorf("waypoint %d has the unknown action %d", number, w.Action)
+		case w.Action == Turn && i > 0 && !samePlace(w, &t.Waypoints[i-1]):
+			return fmt.Errorf("waypoint %d turns away from the waypoint before it", number)
 		case w.Action != Move && i > 0 && !samePlace(w, &t.Waypoints[i-1]):
 			return fmt.Errorf("waypoint %d lifts or places away from the waypoint before it", number)
 		}

@@ -45,11 +45,15 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 // isFit reports whether a robot may be cleared further. One whose lift is not as we think could hit a shelf.
 func (c *Coordinator) isFit(r *robot) bool {
 	return r.seen && r.duty() != live.Immobile && !r.IsAskedToHold() && r.Status.Lift == c.restingLift(r) && !r.isStopped() &&
-		c.clock.beat >= r.retryAt
+		c.clock.beat >= r.retryAt && !c.isTurning(r)
 }
 
 // mustHold reports whether a robot should stop short of the end of its clearance.
 func (c *Coordinator) mustHold(r *robot) bool {
+	if c.clearedTurn(r) != nil {
+		// It ends square, and sooner than a stop halfway could be made good.
+		return false
+	}
 	if c.record.Paused && (r.IsAskedToHold() || !c.isPassing(r)) || r.offLane || r.service == Removed {
 		return true
 	}
@@ -69,7 +73,7 @@ func (c *Coordinator) trajectoryFor(r *robot, extended bool) (trajectory drive.T
 	if r.Epoch == 0 || r.service == Removed && !r.MustResend() {
 		return trajectory, false
 	}
-	hold, cleared := c.mustHold(r), c.ledger.Cleared(r.id)
+	hold, cleared := c.mustHold(r), c.clearedWaypoints(r)
 	if !r.seen && !hold && cleared > 0 {
 		// It may have been moved since that clearance was saved.
 		return trajectory, false
@@ -93,6 +97,9 @@ func (c *Coordinator) waypoints(r *robot) []drive.Waypoint {
 	if r.service == Removed {
 		x, y := c.floor.Centre(r.At.Cell())
 		return []drive.Waypoint{{X: x, Y: y}}
+	}
+	if turn := c.clearedTurn(r); turn != nil {
+		return c.turnWaypoints(r, turn)
 	}
 	route := c.shownRoute(r)
 	waypoints := make([]drive.Waypoint, len(route))

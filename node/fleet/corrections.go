@@ -115,5 +115,8 @@ func (c *Coordinator) refuseClash(clash *ledger.Clash, at warehouse.Cell, ifRobo
 	if clash.Robot != none {
 		return c.refuse(Conflict, ifRobot, c.robots[clash.Robot].name, at)
 	}
+	if clash.Turning {
+		return c.refuse(Conflict, "the corners of shelf %q may reach into cell %v; let its turn end, or %s", c.shelves[clash.Shelf].name, at, adviceFacing)
+	}
 	return c.refuse(Conflict, "shelf %q rests on cell %v", c.shelves[clash.Shelf].name, at)
 }

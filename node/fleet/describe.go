@@ -33,6 +33,9 @@ func (c *Coordinator) View() *View {
 		if r.liftAlarm != nil {
 			view.Alarms = append(view.Alarms, *r.liftAlarm)
 		}
+		if r.turnAlarm != nil {
+			view.Alarms = append(view.Alarms, *r.turnAlarm)
+		}
 		if r.trouble != healthy && r.trouble != stopped && (r.trouble != faulted || !r.jammed) {
 			view.Alarms = append(view.Alarms, c.noticeOfTrouble(r))
 		}
@@ -130,6 +133,8 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 		return RobotSafetyStop
 	case r.trouble != healthy:
 		return RobotFaulted
+	case c.isTurning(r):
+		return RobotCarrying
 	case c.ledger.Cleared(r.id) > 0:
 		return activity(route[1], c.isLoaded(r))
 	case c.record.Paused:

@@ -82,7 +82,11 @@ func (c *Coordinator) watch(r *robot) {
 	if !r.seen && r.HasPose && r.HasStatus && (r.NewPose || r.NewStatus) {
 		c.admit(r)
 	}
-	r.Observe(c.ledger.Clearance(r.id), c.clock.beat)
+	if c.clearedTurn(r) != nil {
+		r.ObserveTurn(c.clock.beat)
+	} else {
+		r.Observe(c.ledger.Clearance(r.id), c.clock.beat)
+	}
 	r.NewPose, r.NewStatus = false, false
 	if c.complaint(r) == "" {
 		r.soundAt = c.clock.elapsed

@@ -106,7 +106,7 @@ func (c *Coordinator) watchPlanner() {
 
 // hasReasonToStand is false if only the planner can be why no step is cleared.
 func (c *Coordinator) hasReasonToStand() bool {
-	if !c.record.Assembled || c.record.Paused || c.liaison.solving || c.hasUpheaval() {
+	if !c.record.Assembled || c.record.Paused || c.liaison.solving || c.hasUpheaval() || c.ledger.AnyTurning() {
 		return true
 	}
 	for _, r := range c.robots {

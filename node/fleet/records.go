@@ -98,6 +98,7 @@ func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
 		Load: c.shelfName(c.ledger.Load(id)), MayHold: c.shelfName(r.mayHold), Reach: slices.Clone(c.ledger.Reach(id)),
 		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry,
 	}
+	record.Turntable = c.turntableRecord(r)
 	for i, step := range c.ledger.Clearance(id) {
 		grant := Grant{Cell: step.Cell}
 		if i > 0 {
@@ -130,7 +131,7 @@ func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
 		Index: s.key, Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Unchosen: c.isUnchosen(id), Stuck: c.ledger.Stuck(id),
 		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection, Facing: s.facing, Visited: s.visited,
 	}
-	if s.defeated != nil {
+	if record.Turn = s.turn; s.defeated != nil {
 		record.Defeated = s.defeated.name
 	}
 	return record

@@ -32,7 +32,8 @@ func (c *Coordinator) Status(name string, status drive.Status) {
 		// It counts even if it is late, or a later status follows before the next Advance.
 		r.incident.request = status.Fault
 	}
-	c.dropReport(name, r.TakeStatus(status, c.ledger.Cleared(r.id), c.isLoaded(r)))
+	c.heedTurntable(r, status.Turntable)
+	c.dropReport(name, r.TakeStatus(status, c.clearedWaypoints(r), c.isLoaded(r)))
 }
 
 func unknownRobot(report string) *link.Drop {

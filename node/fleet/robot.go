@@ -26,6 +26,7 @@ type robot struct {
 	link.Link
 	health
 	briefing
+	turning
 
 	// mayHold is the shelf that it may have had on its lift when a person moved it, or none.
 	mayHold ledger.ShelfID

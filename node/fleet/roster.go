@@ -42,7 +42,7 @@ func (c *Coordinator) SetService(name string, service Service) error {
 		c.relocate(r, home)
 	}
 	if service == InService {
-		r.jammed, r.liftAlarm = false, nil
+		r.jammed, r.liftAlarm, r.turnAlarm = false, nil, nil
 	}
 	r.service = service
 	c.lease(r, missions.Stop, nil)
@@ -54,7 +54,7 @@ func (c *Coordinator) SetService(name string, service Service) error {
 // checkStanding refuses to act on a person's word about a robot that is, for all we know, driving.
 func (c *Coordinator) checkStanding(r *robot) error {
 	switch {
-	case r.trouble != healthy || c.ledger.Cleared(r.id) == 0:
+	case r.trouble != healthy || c.clearedWaypoints(r) == 0:
 		return nil
 	case r.seen:
 		return c.refuse(Conflict, "robot %q is moving; pause the fleet first", r.name)

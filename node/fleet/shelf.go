@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"iter"
 
 	"crest/node/internal/ledger"
@@ -20,6 +21,8 @@ type shelf struct {
 	// facing is where its front looks, and visited counts its visits to stations.
 	facing  warehouse.Side
 	visited int
+	// turn is nil unless it may stand diagonal. It is replaced, and never changed, as records share it.
+	turn *TurnRecord
 	// defeated is the robot that has used up its attempts to lift it, if one has.
 	defeated *robot
 	// inspection is its alarm, if something may have touched it.
@@ -73,7 +76,7 @@ func (c *Coordinator) setGoal(s ledger.ShelfID, goal warehouse.Cell) {
 }
 
 func (c *Coordinator) setStuck(s ledger.ShelfID, reason string) {
-	if c.ledger.Stuck(s) != reason {
+	if reason = cmp.Or(reason, c.doubtOfFacing(s)); c.ledger.Stuck(s) != reason {
 		c.ledger.SetStuck(s, reason)
 		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
 	}

@@ -83,6 +83,8 @@ type RobotRecord struct {
 	// LiftAlarm stands until it is put in service again. Jammed is true if it could not put its shelf down.
 	LiftAlarm *Notice `json:"lift_alarm,omitempty"`
 	Jammed    bool    `json:"jammed,omitempty"`
+	// Turntable is nil if there is nothing to keep of it.
+	Turntable *TurntableRecord `json:"turntable,omitempty"`
 	// Inspection is its alarm for a possible contact in which no shelf had a part.
 	Inspection *Notice `json:"inspection,omitempty"`
 }
@@ -109,6 +111,8 @@ type ShelfRecord struct {
 	// Facing is where its front looks, and Visited counts its visits to stations.
 	Facing  warehouse.Side `json:"facing,omitempty"`
 	Visited int            `json:"visited,omitempty"`
+	// Turn is nil unless it may stand diagonal. Facing is then as it was before.
+	Turn *TurnRecord `json:"turn,omitempty"`
 	// Stuck, if set, says why no robot may lift it until a person has confirmed where it is.
 	Stuck string `json:"stuck,omitempty"`
 	// MayRest are the cells on which a robot may have left it unseen. They are closed until it is found.

@@ -11,6 +11,7 @@ func (c *Coordinator) track(r *robot) {
 		return
 	}
 	c.heedLift(r)
+	c.trackTurn(r)
 	result := c.judge(r)
 	for ; result == link.Finished; result = c.judge(r) {
 		c.confirm(r)
@@ -19,6 +20,7 @@ func (c *Coordinator) track(r *robot) {
 		c.failAction(r, c.ledger.Route(r.id)[1])
 	}
 	c.admitRetry(r)
+	c.takeGrip(r)
 	if r.IsHeld() && c.ledger.Cleared(r.id) > 0 {
 		c.takeBack(r)
 	}
@@ -44,6 +46,7 @@ func (c *Coordinator) confirm(r *robot) {
 	clearance := c.ledger.Clearance(r.id)
 	behind, step := clearance[0].Cell, clearance[1]
 	r.Pass(clearance, c.clock.beat)
+	c.turnAlong(r)
 	c.ledger.Confirm(r.id)
 	r.failures, r.retry, r.passed = 0, "", append(r.passed, step)
 	c.unsaved.robots.add(r.id)

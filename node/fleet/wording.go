@@ -62,10 +62,14 @@ func silentTopic(r *robot) string {
 }
 
 func (c *Coordinator) whyStalled(r *robot) string {
-	last, next := c.lastCell(r), c.ledger.Route(r.id)[1]
+	last, route := c.lastCell(r), c.ledger.Route(r.id)
+	next := route[min(1, len(route)-1)]
 	switch {
 	case r.Status.Fault != "":
 		return c.sprintf("it has made no progress from %v for %v, and reports %s", last, c.config.StallTimeout, advised(r.Status.Fault, adviceFault))
+	case c.isTurning(r):
+		return c.sprintf("it is cleared to turn its shelf on %v, but has not finished in %v; check its turntable and its turntable_status",
+			last, c.config.StallTimeout)
 	case next.Action != ledger.Move:
 		return c.sprintf("it is cleared to work its lift on %v, but has made no progress for %v; "+
 			"check the lift, and raise stall_timeout if it is only slow", last, c.config.StallTimeout)
@@ -103,7 +107,7 @@ func (c *Coordinator) whyMissing(r *robot) string {
 
 // complaint says what is wrong with a robot's latest status, or is empty.
 func (c *Coordinator) complaint(r *robot) string {
-	cleared := c.ledger.Cleared(r.id)
+	cleared := c.clearedWaypoints(r)
 	switch {
 	case !r.HasStatus || r.Epoch == 0 && r.Status.Lift == drive.LiftDown:
 		return ""
@@ -112,6 +116,8 @@ func (c *Coordinator) complaint(r *robot) string {
 	case r.Status.Epoch > r.Epoch || r.Status.Epoch == r.Epoch && r.Status.Reached > r.First+uint64(cleared):
 		return "it reports a waypoint that it was never cleared for; " +
 			"make sure that no other fleet node runs and that the store is the latest, then correct its position"
+	case c.isTurning(r) && c.clearedTurn(r) == nil:
+		return "the turn of its shelf was cut short; " + adviceFacing
 	case r.isStopped():
 		return ""
 	case r.Status.Fault != "" && !asksForInspection(r.Status) && !r.saysNotMoving():

@@ -143,7 +143,7 @@ func (f *Fleet) read(r *robot) {
 	}
 	h.heardAt, h.heard = f.now, drive.Sensors{
 		HasPose: true, Pose: h.reading, HasLift: true, LiftHeight: r.height * f.followerSettings.LiftStroke,
-		HasTurntable: true, Turntable: r.turntable, Shelf: drive.ShelfAbsent,
+		HasTurntable: !r.noTurntable, Turntable: r.turntable, Shelf: drive.ShelfAbsent,
 	}
 	if r.load != nil && !r.faults.blindSensor {
 		h.heard.Shelf = drive.ShelfPresent

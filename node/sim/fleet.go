@@ -108,6 +108,7 @@ func NewFleetOn(base Base, scenario *warehouse.Scenario, config fleet.Config, fa
 	}
 	for _, s := range scenario.Shelves {
 		f.AddShelf(s.Name, s.At)
+		f.TurnShelf(s.Name, s.Facing)
 	}
 	return f
 }
@@ -120,6 +121,7 @@ func (f *Fleet) Arrange(state *fleet.State) {
 	f.shelves = nil
 	for _, record := range state.Shelves {
 		f.AddShelf(record.Name, record.At)
+		f.TurnShelf(record.Name, record.Facing)
 	}
 	for _, r := range f.robots {
 		f.RemoveRobot(r.name)
@@ -137,6 +139,7 @@ func (f *Fleet) Arrange(state *fleet.State) {
 			f.MoveShelf(record.Load, at)
 			r := f.robotsByName[record.Name]
 			r.height, r.liftTarget = 1, 1
+			r.resumeTurn(state, record.Load)
 			f.pickUp(r, load)
 		}
 	}
@@ -173,6 +176,7 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 	if r := f.robotsByName[name]; r != nil && !r.removed {
 		r.pose.X, r.pose.Y = f.floor.Centre(to)
 		r.hardware.motors.Halt()
+		r.squareLoad()
 		r.hardware.nextReading = f.now
 		f.place(r)
 	}
@@ -204,7 +208,7 @@ func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
 		if s.carrier != nil {
 			s.carrier.putDown()
 		}
-		s.turn(0)
+		s.turn(squared(s.twist))
 		f.upper.put(&s.body, float64(to.X), float64(to.Y))
 	}
 }

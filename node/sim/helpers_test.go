@@ -92,7 +92,11 @@ func newTrial(t *testing.T, scenario *warehouse.Scenario, options Options) *tria
 	s.send = func(robot string, sent drive.Trajectory) {
 		if s.journal == saved {
 			record := saved.state.Robots[slices.IndexFunc(saved.state.Robots, func(r fleet.RobotRecord) bool { return r.Name == robot })]
-			if record.Epoch != sent.Epoch || record.First+uint64(max(len(record.Clearance), 1))-1 < sent.Cleared {
+			cleared := record.First + uint64(max(len(record.Clearance), 1)) - 1
+			if slices.ContainsFunc(saved.state.Shelves, func(s fleet.ShelfRecord) bool { return s.Turn != nil && s.Name == record.Load }) {
+				cleared++
+			}
+			if record.Epoch != sent.Epoch || cleared < sent.Cleared {
 				t.Fatalf("robot %s was cleared to %d in epoch %d, but what is saved is %+v", robot, sent.Cleared, sent.Epoch, record)
 			}
 		}

@@ -52,6 +52,7 @@ type robot struct {
 	reachedAt time.Duration
 
 	faults robotFaults
+	turner
 }
 
 func (f *Fleet) boot(r *robot) {
@@ -68,6 +69,7 @@ func (f *Fleet) hand(r *robot, t drive.Trajectory) {
 	if err := r.follower.Receive(t); err != nil {
 		f.violate(BadTrajectory, "robot %s: %v", r.name, err)
 	} else if status := r.follower.Status(); status.Epoch == t.Epoch && status.Revision == t.Revision {
+		f.noteTurn(r, t)
 		if last := t.Waypoints[t.Cleared-t.First]; last.Action != drive.Move {
 			r.wanted = last.Shelf
 		}
@@ -86,6 +88,9 @@ func (f *Fleet) drive(r *robot, dt time.Duration) {
 		r.unheard = r.follower.Unheard()
 	}
 	motion := h.motors.Step(dt, r.faults.pace(f.now))
+	if r.jammedTurntable {
+		motion.Turntable = 0
+	}
 	// At one end of the step it may be leaving a limited cell, and at the other entering one.
 	f.checkSpeed(r, motion.Travel, dt)
 	f.roll(r, motion)
@@ -171,7 +176,8 @@ func (f *Fleet) pickUp(r *robot, s *shelf) {
 		return gauge.Towards(off, 0, seating)
 	}
 	r.load, s.carrier = s, r
-	r.loadX, r.loadY, r.loadYaw = seat(s.x-r.x), seat(s.y-r.y), seat(s.twist)-r.pose.Yaw-r.turntable
+	square := squared(s.twist)
+	r.loadX, r.loadY, r.loadYaw = seat(s.x-r.x), seat(s.y-r.y), square+seat(s.twist-square)-r.pose.Yaw-r.turntable
 }
 
 func (r *robot) putDown() {
@@ -189,7 +195,11 @@ func (f *Fleet) report(r *robot, listener Listener) {
 		r.nextReport = f.now + heartbeat
 	}
 	status := r.follower.Status()
-	changed := status != r.reported
+	if r.cannotTurn {
+		status = withoutTurntable(status)
+	}
+	// As over ROS, news of the turntable alone waits for the next heartbeat.
+	changed := withoutTurntable(status) != withoutTurntable(r.reported)
 	if status.Reached != r.reported.Reached {
 		r.reachedAt = f.now
 	}

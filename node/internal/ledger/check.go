@@ -58,6 +58,7 @@ func (l *Ledger) Check() error {
 	if !maps.Equal(resting, l.resting) || !l.routesMatchQueues() {
 		fail("the indexes of the cells disagree with the routes or the shelves")
 	}
+	l.checkTurns(fail)
 	return errors.Join(broken...)
 }
 

@@ -19,7 +19,7 @@ func (l *Ledger) Clearable(r RobotID, enough int) (count int) {
 func (l *Ledger) mayStart(r RobotID, index int) bool {
 	robot := &l.robots[r]
 	// What follows a lift or a place depends on how that ends.
-	if index >= len(robot.route) || index > 1 && robot.route[index-1].Action != Move {
+	if index >= len(robot.route) || index > 1 && robot.route[index-1].Action != Move || l.isTurning(robot.load) {
 		return false
 	}
 	step := robot.route[index]
@@ -28,10 +28,13 @@ func (l *Ledger) mayStart(r RobotID, index int) bool {
 	}
 	// No cell is twice in a clearance, so that a robot can tell its progress from its position.
 	free := l.queues[step.Cell][0] == r && !visits(robot.route[:index], step.Cell) && l.closed[step.Cell] == 0
-	return free && (robot.load == None || l.ShelfOn(step.Cell) == None && !l.bare[step.Cell])
+	return free && (robot.load == None || l.ShelfOn(step.Cell) == None && !l.bare[step.Cell] && l.sweptByOther(robot.load, step.Cell) == nil)
 }
 
 func (l *Ledger) mayAct(r RobotID, step Step) bool {
+	if l.isTurning(step.Shelf) {
+		return false
+	}
 	if step.Action == Place {
 		return l.robots[r].load == step.Shelf
 	}

@@ -21,6 +21,7 @@ func New(floor *warehouse.Floor, robots []Standing, shelves []warehouse.Cell) (*
 	l := &Ledger{
 		floor: floor, queues: map[warehouse.Cell][]RobotID{}, resting: make(map[warehouse.Cell]ShelfID, len(shelves)),
 		closed: map[warehouse.Cell]int{}, shut: map[warehouse.Cell]bool{}, bare: map[warehouse.Cell]bool{},
+		turns: map[ShelfID]warehouse.Cell{}, swept: map[warehouse.Cell]ShelfID{},
 	}
 	for _, at := range shelves {
 		l.shelves = append(l.shelves, shelf{at: at, carrier: None})
@@ -73,23 +74,26 @@ func (l *Ledger) AddShelf(at warehouse.Cell) ShelfID {
 func (l *Ledger) RemoveShelf(s ShelfID) {
 	delete(l.resting, l.shelves[s].at)
 	l.shelves[s].gone = true
+	l.EndTurn(s)
 }
 
 // Clash is why a fact was refused: a robot or a shelf is in its way. The other of the two is None.
 type Clash struct {
 	Robot RobotID
 	Shelf ShelfID
+	// Turning is true if it is the corners of that shelf, as it turns.
+	Turning bool
 }
 
 // RoomForRobot returns what keeps a robot, with any load, from being put on an open cell, or nil.
 func (l *Ledger) RoomForRobot(r RobotID, cell warehouse.Cell) *Clash {
 	if holder := l.Holder(cell); holder != None && holder != r {
-		return &Clash{holder, None}
+		return &Clash{Robot: holder, Shelf: None}
 	}
-	if resting := l.ShelfOn(cell); resting != None && l.Load(r) != None {
-		return &Clash{None, resting}
+	if l.Load(r) == None {
+		return nil
 	}
-	return nil
+	return l.RoomForShelf(l.Load(r), cell)
 }
 
 // PutRobot makes one cell a robot's whole route. It goes ahead of all who were to come there.
@@ -137,21 +141,21 @@ func (l *Ledger) Mover(s ShelfID) RobotID {
 	return r
 }
 
-// RoomForShelf returns what keeps a shelf from an open cell, or nil: another shelf, or a robot with another load.
+// RoomForShelf returns what keeps a shelf from an open cell, or nil: another shelf, a robot with another load, or another's turn.
 func (l *Ledger) RoomForShelf(s ShelfID, cell warehouse.Cell) *Clash {
 	if resting := l.ShelfOn(cell); resting != None && resting != s {
-		return &Clash{None, resting}
+		return &Clash{Robot: None, Shelf: resting}
 	}
 	if holder := l.Holder(cell); holder != None && l.Load(holder) != None && l.Load(holder) != s {
-		return &Clash{holder, None}
+		return &Clash{Robot: holder, Shelf: None}
 	}
-	return nil
+	return l.sweptByOther(s, cell)
 }
 
 // PutShelf records that a shelf rests on a cell, whoever was thought to hold it.
 func (l *Ledger) PutShelf(s ShelfID, cell warehouse.Cell) *Clash {
 	if mover := l.Mover(s); mover != None {
-		return &Clash{mover, None}
+		return &Clash{Robot: mover, Shelf: None}
 	}
 	if clash := l.RoomForShelf(s, cell); clash != nil {
 		return clash

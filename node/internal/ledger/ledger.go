@@ -75,7 +75,10 @@ type Ledger struct {
 	closed map[warehouse.Cell]int
 	// shut are the cells that an operator closed, and bare those that no shelf may enter.
 	shut, bare map[warehouse.Cell]bool
-	edition    uint64
+	// turns has the cell on which each shelf turns, and swept the shelf whose corners may reach into a cell.
+	turns   map[ShelfID]warehouse.Cell
+	swept   map[warehouse.Cell]ShelfID
+	edition uint64
 }
 
 // Route returns a robot's last confirmed step and all that are planned after it. The caller must not change or keep it.

@@ -10,6 +10,9 @@ import (
 // clockResetAfter is how many poses in a row with an older stamp show that the robot's clock went back.
 const clockResetAfter = 4
 
+// farthest keeps a wild but finite pose from overflowing a cell number.
+const farthest = 1e9
+
 // Reports is the latest that a robot has said.
 type Reports struct {
 	At      Position
@@ -37,8 +40,6 @@ type Drop struct{ Reason, What, Advice string }
 // TakeOdometry takes a pose in a frame, with a stamp of the robot's own clock.
 func (l *Link) TakeOdometry(frame string, stamp time.Duration, pose drive.Pose) *Drop {
 	column, row := l.site.Floor.Locate(pose.X, pose.Y)
-	// The bound keeps a wild but finite pose from overflowing a cell number.
-	const farthest = 1e9
 	switch {
 	case !(math.Abs(column) < farthest && math.Abs(row) < farthest && math.Abs(pose.Yaw) < farthest):
 		return &Drop{"not_finite", "odometry that is not a finite pose", "check its localisation"}
@@ -61,6 +62,8 @@ func (l *Link) Malformed(status drive.Status) *Drop {
 	switch {
 	case status.Lift > drive.LiftLowering || status.Failure > drive.NoShelf:
 		return &Drop{"malformed", "a status with an unknown lift state or failure", "check its software against LiftStatus.msg"}
+	case status.HasDeck && !(math.Abs(status.Deck) < farthest):
+		return &Drop{"not_finite", "a turntable's yaw that is not finite", "check its software against TurntableStatus.msg"}
 	case l.Epoch != 0 && status.Epoch == l.Epoch && status.Revision > l.site.Revision:
 		// Kept, it would make every true status look out of date.
 		return &Drop{"malformed", "a status for a trajectory that was never sent", "make sure that no other fleet node runs"}
