@@ -12,7 +12,7 @@ const (
 	// deckStep is the least change of Status.Deck that is worth a report, in radians.
 	deckStep = 0.003
 	// urging is how fast the slowest command to a turntable that does not follow rises, in rad/s².
-	urging = 0.2
+	urging = 0.15
 )
 
 type turnPhase uint8
@@ -112,14 +112,12 @@ func (f *Follower) spin() (fault string) {
 		return ""
 	}
 	rate := fastest(math.Abs(t.left), f.limits.TurnAcceleration*(1-f.reserve()), 1.5*f.period+delay)
-	if math.Abs(t.left) > within {
-		// It may ignore slow commands.
-		rate = max(rate, min(urging*t.fruitless, turnStart))
+	way := t.left
+	if t.fruitless > delay+patience/2 {
+		// It is jammed, or ignores slow commands. Either way those on their way will not move it.
+		rate, way = min(urging*t.fruitless, turnStart), t.seenLeft
 	}
-	if t.fruitless >= patience {
-		rate = min(rate, turnStart)
-	}
-	t.rate = math.Copysign(min(rate, f.limits.TurnRate), t.left)
+	t.rate = math.Copysign(min(rate, f.limits.TurnRate), way)
 	return ""
 }
 

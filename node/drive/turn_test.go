@@ -25,7 +25,9 @@ func turnTo(first uint64, deck float64) Trajectory {
 	return Trajectory{Epoch: 1, Revision: 1 + first, First: first, Cleared: first + 1, Waypoints: []Waypoint{{X: 1}, {X: 1, Action: Turn, Deck: deck}}}
 }
 
-func (r *rig) offYaw(yaw float64) float64 { return math.Abs(math.Remainder(r.shelf.Yaw-yaw, 2*math.Pi)) }
+func (r *rig) offYaw(yaw float64) float64 {
+	return math.Abs(math.Remainder(r.shelf.Yaw-yaw, 2*math.Pi))
+}
 
 func TestATurnEndsSquareThroughLagGapsRepeatsAndRestarts(t *testing.T) {
 	for seed := range uint64(90) {

@@ -127,7 +127,7 @@ func checked(table settings.Setting, check func(key, value string) error) settin
 func defaultTopics() map[string]string {
 	topics := map[string]string{"tf": "/tf", "tf_static": "/tf_static"}
 	for _, topic := range []string{
-		"odom", "lift_status", "trajectory", "path", "cmd_vel", "lift", "turntable_vel", "joint_states", "shelf_present",
+		"odom", "lift_status", "turntable_status", "trajectory", "path", "cmd_vel", "lift", "turntable_vel", "joint_states", "shelf_present",
 		"shelf_offset", "safety_stop", "limited_trajectory",
 	} {
 		topics[topic] = "{robot}/" + topic

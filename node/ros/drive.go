@@ -17,7 +17,6 @@ import (
 	"crest/node/internal/memo"
 	"crest/node/ros/internal/display"
 	"crest/node/ros/internal/msg"
-	"crest/node/ros/internal/rcl"
 )
 
 const (
@@ -34,7 +33,7 @@ type unit struct {
 	inputs
 	inlet    *trajectoryInlet
 	out      outputs
-	status   *rcl.Publisher[msg.LiftStatus]
+	status   *statusOutlet
 	name     string
 	follower *drive.Follower
 	// unheard keeps a request for an inspection through a crash.
@@ -89,7 +88,7 @@ func stopAll(units []*unit) {
 func (u *unit) connect(find finder) error {
 	e := &endpoints{node: u.node, robot: u.name}
 	u.out = newOutputs(e, &u.bodyFrame)
-	u.status = advertise[msg.LiftStatus](e, "lift_status", reliable)
+	u.status = newStatusOutlet(e)
 	u.inlet = newTrajectoryInlet(e, u.receive)
 	u.inputs.connect(e, find)
 	digest := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", os.Getenv("ROS_DOMAIN_ID"), path.Dir(u.node.rcl.Name()), u.name))
@@ -164,8 +163,7 @@ func (u *unit) report(status drive.Status) {
 		}
 	}
 	u.sentStatus = status
-	message := msg.LiftStatusOf(u.node.header("").Stamp, status)
-	send(u.node, u.status, &message)
+	u.status.send(status)
 }
 
 func (u *unit) diagnose() msg.DiagnosticStatus {

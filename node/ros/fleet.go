@@ -125,8 +125,10 @@ func (b *bridge) attach(robot string) error {
 		locate(m)
 		b.count(delivery)
 	})
+	var turntable msg.TurntableStatus
+	subscribe(e, "turntable_status", listening, func(m *msg.TurntableStatus, _ rcl.Delivery) { turntable = *m })
 	subscribe(e, "lift_status", listening, func(m *msg.LiftStatus, delivery rcl.Delivery) {
-		b.service.Status(robot, m.Get())
+		b.service.Status(robot, turntable.Complete(m.Get()))
 		b.count(delivery)
 	})
 	if e.err != nil {

@@ -22,7 +22,7 @@ const longestStep = 250 * time.Millisecond
 // simulated is the topics of one simulated robot, and its latest pose.
 type simulated struct {
 	odometry *rcl.Publisher[msg.Odometry]
-	status   *rcl.Publisher[msg.LiftStatus]
+	status   *statusOutlet
 	pose     msg.Odometry
 }
 
@@ -39,8 +39,7 @@ func (r radio) Odometry(robot string, odometry fleet.Odometry) {
 }
 
 func (r radio) Status(robot string, status drive.Status) {
-	message := msg.LiftStatusOf(r.node.header("").Stamp, status)
-	send(r.node, r.robots[robot].status, &message)
+	r.robots[robot].status.send(status)
 }
 
 // Simulate runs a scenario's robots until ctx ends, or until something touches, which is the error.
@@ -51,7 +50,7 @@ func (n *Node) Simulate(ctx context.Context, scenario *warehouse.Scenario, confi
 	for _, robot := range scenario.Robots {
 		e := &endpoints{node: n, robot: robot.Name}
 		s := &simulated{
-			odometry: advertise[msg.Odometry](e, "odom", reliable), status: advertise[msg.LiftStatus](e, "lift_status", reliable),
+			odometry: advertise[msg.Odometry](e, "odom", reliable), status: newStatusOutlet(e),
 			pose: msg.Odometry{ChildFrameID: rosname.Namespace(robot.Name) + "/base_link"},
 		}
 		newTrajectoryInlet(e, func(_ string, t drive.Trajectory) error {

@@ -72,9 +72,10 @@ func TestConstantsAgreeWithTheInterfaces(t *testing.T) {
 			drive.LiftUnknown, drive.LiftDown, drive.LiftRaising, drive.LiftUp, drive.LiftLowering,
 			drive.NoFailure, drive.LiftFailed, drive.NoShelf,
 		},
-		"Outcome.msg": {OK, cause(fleet.Invalid), cause(fleet.NotFound), cause(fleet.Conflict), OutcomeOf(os.ErrClosed).Cause},
-		"Job.msg":     {state(fleet.JobRunning), state(fleet.JobBlocked), state(fleet.JobDone), state(fleet.JobCancelled)},
-		"Notice.msg":  {severity(fleet.Info), severity(fleet.Warning), severity(fleet.Error)},
+		"TurntableStatus.msg": {drive.TurntableUnknown, drive.NoTurntable, drive.TurnsShelves, drive.Turn},
+		"Outcome.msg":         {OK, cause(fleet.Invalid), cause(fleet.NotFound), cause(fleet.Conflict), OutcomeOf(os.ErrClosed).Cause},
+		"Job.msg":             {state(fleet.JobRunning), state(fleet.JobBlocked), state(fleet.JobDone), state(fleet.JobCancelled)},
+		"Notice.msg":          {severity(fleet.Info), severity(fleet.Warning), severity(fleet.Error)},
 	}
 	constant := regexp.MustCompile(`(?m)^uint8 [A-Z_]+=(\d+)$`)
 	for name, text := range readInterface(t, "msg/*") {

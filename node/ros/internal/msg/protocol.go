@@ -1,6 +1,10 @@
 package msg
 
-import "crest/node/drive"
+import (
+	"math"
+
+	"crest/node/drive"
+)
 
 // Waypoint is msgs/msg/Waypoint.msg. Its constants have the values of drive's, as do those of LiftStatus.
 type Waypoint struct {
@@ -23,6 +27,10 @@ type Trajectory struct {
 func (m *Trajectory) Set(header Header, t drive.Trajectory) {
 	*m = Trajectory{header, t.Epoch, t.Revision, t.First, m.Waypoints[:0], t.Cleared, t.Hold}
 	for _, w := range t.Waypoints {
+		if w.Action == drive.Turn {
+			// The message has no field for the deck, and a turn needs no position. See TurntableStatus.msg.
+			w.Y, w.X = math.Sincos(w.Deck)
+		}
 		m.Waypoints = append(m.Waypoints, Waypoint{w.X, w.Y, w.Action, w.Shelf, TimeOf(w.Expected)})
 	}
 }
@@ -32,6 +40,9 @@ func (m *Trajectory) Get() drive.Trajectory {
 	waypoints := make([]drive.Waypoint, len(m.Waypoints))
 	for i, w := range m.Waypoints {
 		waypoints[i] = drive.Waypoint{X: w.X, Y: w.Y, Action: w.Action, Shelf: w.Shelf, Expected: w.Expected.Duration()}
+		if w.Action == drive.Turn && i > 0 {
+			waypoints[i].X, waypoints[i].Y, waypoints[i].Deck = waypoints[i-1].X, waypoints[i-1].Y, math.Atan2(w.Y, w.X)
+		}
 	}
 	return drive.Trajectory{
 		Epoch: m.Epoch, Revision: m.Revision, First: m.First, Waypoints: waypoints, Cleared: m.Cleared, Hold: m.Hold,
