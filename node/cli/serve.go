@@ -40,7 +40,7 @@ func defaultNodeSettings() nodeSettings {
 }
 
 func (s *nodeSettings) groups() []settings.Group {
-	return []settings.Group{settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Sim(&s.Sim)}
+	return []settings.Group{settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries)}
 }
 
 // fleetNode is a service with its store and its HTTP server.
@@ -93,11 +93,13 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 
 // simulate puts robots and shelves where the store has them, or else where the scenario does.
 func (n *fleetNode) simulate(scenario *warehouse.Scenario, s nodeSettings) *sim.Fleet {
-	if !n.resumed() {
-		return sim.NewFleetOn(s.Sim.Base, scenario, s.Fleet, s.Sim.Faults)
+	if n.resumed() {
+		scenario = sites.Contents{Site: scenario, State: n.store.saved}.Standing()
 	}
-	robots := sim.NewFleetOn(s.Sim.Base, sites.Contents{Site: scenario, State: n.store.saved}.Standing(), s.Fleet, s.Sim.Faults)
-	robots.Arrange(n.store.saved)
+	robots := sim.NewFleetOn(s.Sim.Base, scenario, s.Fleet, s.Sim.Faults)
+	if robots.UseBatteries(s.Sim.Batteries); n.resumed() {
+		robots.Arrange(n.store.saved)
+	}
 	return robots
 }
 

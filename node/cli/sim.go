@@ -51,7 +51,7 @@ One seed gives one run.`,
 			return errors.Join(err, printSimResult(cmd.OutOrStdout(), result, asJSON))
 		},
 	}
-	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Group{
+	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Batteries(&options.Batteries), settings.Group{
 		settings.Choice("faults", "none, delays or storm", &options.Faults, sim.NoFaults, sim.Delays, sim.Storm),
 		settings.Base(&options.Base),
 		settings.Bool("fixed-order", "plan everything at the start and never re-time or repair it, for comparison", &options.Config.FixedOrder),

@@ -1,6 +1,11 @@
 package fleet
 
-import "crest/planner/warehouse"
+import (
+	"cmp"
+	"math"
+
+	"crest/planner/warehouse"
+)
 
 // ChargerState is how a charger is used.
 type ChargerState string
@@ -23,4 +28,36 @@ type ChargerView struct {
 	Robot string `json:"robot,omitempty"`
 	// Detail says in words why it is blocked or has failed.
 	Detail string `json:"detail,omitempty"`
+}
+
+func (c *Coordinator) describeChargers() (views []ChargerView) {
+	for _, ch := range c.depot.chargers {
+		view := ChargerView{Name: ch.Name, At: ch.At, State: ChargerFree}
+		blocker, why := c.obstacle(ch)
+		switch {
+		case why != "":
+			view.State, view.Detail = ChargerBlocked, why
+		case ch.user != nil && ch.user.power.stage == docked:
+			view.State = ChargerCharging
+		case ch.user != nil:
+			view.State = ChargerReserved
+		case ch.alarm != nil:
+			view.State, view.Detail = ChargerFailed, ch.alarm.Message
+		}
+		if r := cmp.Or(blocker, ch.user); r != nil {
+			view.Robot = r.name
+		}
+		views = append(views, view)
+	}
+	return views
+}
+
+// describePower rounds the level, so that a view changes no more often than a person could tell.
+func (r *robot) describePower(view *RobotView) {
+	if p := &r.power; p.gauge.Known {
+		level := math.Round(1000*p.gauge.Level) / 1000
+		if view.Battery = &level; p.charger != nil {
+			view.Charger = p.charger.Name
+		}
+	}
 }

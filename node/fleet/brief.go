@@ -84,7 +84,7 @@ func (c *Coordinator) plannedClosures() []warehouse.Cell {
 func (c *Coordinator) briefOn(r *robot, margin int) planning.Robot {
 	clearance, cleared := slices.Clone(c.ledger.Clearance(r.id)), c.ledger.Cleared(r.id)
 	account := planning.Robot{
-		Home: c.homeOf(r), Stop: c.stopOf(r), Duty: c.plannedDuty(r),
+		Home: c.homeOf(r), Stop: c.destinationOf(r), Duty: c.plannedDuty(r),
 		Clearance: clearance, First: c.ledger.First(r.id), Load: c.ledger.Load(r.id),
 		Passed: r.passed, Replaced: r.replaced, Progress: r.Progress(clearance, c.clock.beat),
 	}

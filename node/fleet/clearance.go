@@ -32,7 +32,7 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 	case c.isNewToPlanner(step.Shelf):
 		return false
 	case step.Action == ledger.Lift:
-		return r.service == InService
+		return r.service == InService && r.canAffordLift()
 	case !c.floor.MayPlace(step.Cell):
 		// Only once the planner knows all, and still has no other way, is it put down where none may be.
 		return c.liaison.round == nil && !c.liaison.refused() && !c.hasUpheaval()
@@ -45,7 +45,7 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 // isFit reports whether a robot may be cleared further. One whose lift is not as we think could hit a shelf.
 func (c *Coordinator) isFit(r *robot) bool {
 	return r.seen && r.duty() != live.Immobile && !r.IsAskedToHold() && r.Status.Lift == c.restingLift(r) && !r.isStopped() &&
-		c.clock.beat >= r.retryAt && !c.isTurning(r)
+		c.clock.beat >= r.retryAt && !c.isTurning(r) && !r.power.stopping
 }
 
 // mustHold reports whether a robot should stop short of the end of its clearance.

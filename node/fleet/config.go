@@ -37,6 +37,7 @@ type Config struct {
 	// BackgroundShare is the part of the working robots that background jobs get even while others have work for all.
 	// It is rounded down, but to no less than one robot unless it is 0.
 	BackgroundShare float64
+	Charging        ChargingConfig
 	// CheckOrigin is for New, if nobody has said that the floor is as the scenario has it. Should a robot then show
 	// that it has worked under another coordinator, nothing moves, and a "store_lost" alarm outlasts every Restore.
 	CheckOrigin bool
@@ -64,7 +65,7 @@ func DefaultConfig() Config {
 	return Config{
 		Strategies: planner.AllStrategies, Limits: drive.DefaultLimits(), MapFrame: "map",
 		SilenceTimeout: 5 * time.Second, StallTimeout: 90 * time.Second, ArrivalTolerance: 0.08,
-		LiftAttempts: 3, KeptJobs: 200, BackgroundShare: 0.1,
+		LiftAttempts: 3, KeptJobs: 200, BackgroundShare: 0.1, Charging: defaultCharging(),
 	}
 }
 

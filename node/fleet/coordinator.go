@@ -37,6 +37,7 @@ type Coordinator struct {
 	missions *missions.Board
 	site     link.Site
 	liaison  liaison
+	depot    depot
 
 	robots      []*robot
 	robotByName map[string]*robot
@@ -100,7 +101,7 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 // Restore returns a coordinator that carries on from a saved State. It takes every saved clearance as
 // still in use, so it does not matter how far the robots got while nobody was listening.
 func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator, error) {
-	if err := config.check(); err != nil {
+	if err := cmp.Or(config.check(), config.Charging.complete()); err != nil {
 		return nil, err
 	}
 	sizes := outline.Sizes{Pitch: floor.Frame.Pitch, Shelf: config.ShelfSize, Robot: config.RobotSize}
@@ -154,12 +155,13 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 	if !c.record.Assembled && c.allSeen() {
 		c.record.Assembled, c.record.Unvouched, c.record.Recalling, c.unsaved.fleet = true, false, false, true
 	}
+	c.managePower()
 	c.watchPlanner()
 	var output Output
 	for _, r := range c.robots {
 		extended := c.extendClearance(r)
 		if trajectory, due := c.trajectoryFor(r, extended); due {
-			output.Trajectories = append(output.Trajectories, Dispatch{Robot: r.name, Trajectory: trajectory, Extended: extended})
+			output.Trajectories = append(output.Trajectories, Dispatch{Robot: r.name, Trajectory: trajectory, Extended: extended, Charge: r.power.order})
 		}
 	}
 	c.endFinishedJobs()

@@ -63,6 +63,7 @@ func (c *Coordinator) View() *View {
 			inspections = append(inspections, *alarm)
 		}
 	}
+	view.Chargers, view.Alarms = c.describeChargers(), append(view.Alarms, c.powerAlarms()...)
 	// They come last, so that they hide nothing that holds work up.
 	view.Alarms = c.located(append(view.Alarms, inspections...))
 	for _, job := range c.missions.Jobs() {
@@ -100,6 +101,7 @@ func (c *Coordinator) describeRobot(r *robot) RobotView {
 	if view.HomeLocation = c.floor.NameOf(view.Home); view.SentTo != nil {
 		view.SentToLocation = c.floor.NameOf(*view.SentTo)
 	}
+	r.describePower(&view)
 	switch view.State {
 	case RobotMissing:
 		view.Detail = c.whyMissing(r)
@@ -137,6 +139,8 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 		return RobotCarrying
 	case c.ledger.Cleared(r.id) > 0:
 		return activity(route[1], c.isLoaded(r))
+	case r.power.stage == docked:
+		return RobotCharging
 	case c.record.Paused:
 		return RobotPaused
 	case len(route) > 1:

@@ -99,6 +99,9 @@ func (c *Coordinator) describeHold(cell warehouse.Cell) (Cause, string) {
 	if home := c.homeOf(r); home != nil && *home == cell {
 		return Invalid, fmt.Sprintf("the home of robot %q", r.name)
 	}
+	if ch := r.power.charger; ch != nil && ch.At == cell {
+		return Conflict, fmt.Sprintf("the charger of robot %q for now", r.name)
+	}
 	return Conflict, fmt.Sprintf("the cell to which robot %q was sent", r.name)
 }
 

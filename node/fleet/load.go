@@ -19,7 +19,7 @@ func (c *Coordinator) load(state *State) error {
 	}
 	c.record = *state.Fleet
 	c.record.Closed, c.record.KnowsAsides = nil, true
-	for _, part := range []func(*State) error{c.loadShelves, c.loadLedger, c.loadRobots, c.loadTurns, c.loadJobs} {
+	for _, part := range []func(*State) error{c.loadShelves, c.loadLedger, c.loadRobots, c.loadTurns, c.loadJobs, c.loadBatteries} {
 		if err := part(state); err != nil {
 			return err
 		}

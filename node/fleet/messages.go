@@ -33,6 +33,8 @@ type Dispatch struct {
 	Trajectory drive.Trajectory
 	// Extended is true when it clears more than the one before, and false for a resend or a change of route.
 	Extended bool
+	// Charge is for the robot's base.
+	Charge ChargeOrder
 }
 
 // Severity ranks a notice.

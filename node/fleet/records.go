@@ -96,7 +96,7 @@ func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
 		Index: r.key, Name: r.name, Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)),
 		Service: r.service, Epoch: r.Epoch, First: r.First,
 		Load: c.shelfName(c.ledger.Load(id)), MayHold: c.shelfName(r.mayHold), Reach: slices.Clone(c.ledger.Reach(id)),
-		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry,
+		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry, Battery: r.batteryRecord(),
 	}
 	record.Turntable = c.turntableRecord(r)
 	for i, step := range c.ledger.Clearance(id) {

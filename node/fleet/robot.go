@@ -27,6 +27,7 @@ type robot struct {
 	health
 	briefing
 	turning
+	power power
 
 	// mayHold is the shelf that it may have had on its lift when a person moved it, or none.
 	mayHold ledger.ShelfID
@@ -68,7 +69,7 @@ func (r *robot) dutyIfHealthy() live.Duty {
 	case r.service == OutOfService:
 		return live.Resting
 	default:
-		return live.Working
+		return r.power.duty
 	}
 }
 

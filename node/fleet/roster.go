@@ -42,7 +42,7 @@ func (c *Coordinator) SetService(name string, service Service) error {
 		c.relocate(r, home)
 	}
 	if service == InService {
-		r.jammed, r.liftAlarm, r.turnAlarm = false, nil, nil
+		r.jammed, r.liftAlarm, r.turnAlarm, r.power.benched = false, nil, nil, false
 	}
 	r.service = service
 	c.lease(r, missions.Stop, nil)
@@ -89,7 +89,8 @@ func (c *Coordinator) remove(r *robot) {
 		c.renumber(r)
 	}
 	c.setReach(r, nil)
-	r.health = health{}
+	c.forgetBattery(r)
+	r.health, r.power = health{}, power{}
 }
 
 // AddRobot adds a robot, which gets work once it has reported from its home.

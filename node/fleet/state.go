@@ -85,6 +85,8 @@ type RobotRecord struct {
 	Jammed    bool    `json:"jammed,omitempty"`
 	// Turntable is nil if there is nothing to keep of it.
 	Turntable *TurntableRecord `json:"turntable,omitempty"`
+	// Battery is nil for a robot that has reported none.
+	Battery *BatteryRecord `json:"battery,omitempty"`
 	// Inspection is its alarm for a possible contact in which no shelf had a part.
 	Inspection *Notice `json:"inspection,omitempty"`
 }

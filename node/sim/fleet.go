@@ -69,6 +69,7 @@ type Fleet struct {
 	shelvesByName map[string]*shelf
 	lower, upper  deck
 	radio         radio
+	mains         mains
 
 	// violation is the first since the last Step.
 	violation *Violation
@@ -133,6 +134,9 @@ func (f *Fleet) Arrange(state *fleet.State) {
 		}
 		f.AddRobot(record.Name, at)
 		f.MoveRobot(record.Name, at)
+		if record.Battery != nil {
+			f.robotsByName[record.Name].battery.used = 1 - float64(max(record.Battery.Permille, 1))/1000
+		}
 		if record.Service == fleet.Removed {
 			f.RemoveRobot(record.Name)
 		} else if load := f.shelvesByName[record.Load]; load != nil {
@@ -177,6 +181,7 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 		r.pose.X, r.pose.Y = f.floor.Centre(to)
 		r.hardware.motors.Halt()
 		r.squareLoad()
+		r.rescue()
 		r.hardware.nextReading = f.now
 		f.place(r)
 	}
@@ -243,7 +248,7 @@ func (f *Fleet) Step(dt time.Duration, listener Listener) error {
 }
 
 func (f *Fleet) advance(dt time.Duration, listener Listener) {
-	steps := time.Duration(1)
+	steps, whole := time.Duration(1), dt
 	if f.base.isFlawed() {
 		steps = max((dt+controlPeriod/2)/controlPeriod, 1)
 	}
@@ -253,6 +258,7 @@ func (f *Fleet) advance(dt time.Duration, listener Listener) {
 		f.deliverLate(listener)
 		f.move(step)
 	}
+	f.runBatteries(whole, listener)
 	for _, r := range f.robots {
 		if !r.removed {
 			f.report(r, listener)

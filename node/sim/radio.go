@@ -15,9 +15,11 @@ const (
 	trajectoryMessage messageKind = iota
 	odometryMessage
 	statusMessage
+	batteryMessage
+	chargeMessage
 )
 
-// message is the one of trajectory, odometry and status that its kind names.
+// message is the one of its last five fields that its kind names.
 type message struct {
 	robot      *robot
 	kind       messageKind
@@ -25,6 +27,8 @@ type message struct {
 	trajectory drive.Trajectory
 	odometry   fleet.Odometry
 	status     drive.Status
+	battery    fleet.Battery
+	charge     bool
 }
 
 // radio holds the messages that are late, in order of arrival.
@@ -87,5 +91,11 @@ func (f *Fleet) deliver(m *message, listener Listener) {
 		listener.Odometry(m.robot.name, m.odometry)
 	case statusMessage:
 		listener.Status(m.robot.name, m.status)
+	case batteryMessage:
+		if ear, hears := listener.(BatteryListener); hears {
+			ear.Battery(m.robot.name, m.battery)
+		}
+	case chargeMessage:
+		m.robot.obeyCharge(m)
 	}
 }

@@ -53,6 +53,7 @@ type robot struct {
 
 	faults robotFaults
 	turner
+	battery battery
 }
 
 func (f *Fleet) boot(r *robot) {

@@ -15,9 +15,10 @@ import (
 // Options steer Run.
 type Options struct {
 	// Config is the coordinator's. Its Limits are the robots' too, and its Seed draws the faults.
-	Config fleet.Config
-	Faults Faults
-	Base   Base
+	Config    fleet.Config
+	Faults    Faults
+	Base      Base
+	Batteries Batteries
 	// Trace, if set, gets the robots' true positions as JSON Lines.
 	Trace io.Writer
 	// Progress, if set, is told once a simulated second how many of the shelves to move are truly on their goals.

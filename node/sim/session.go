@@ -69,6 +69,7 @@ func newSession(ctx context.Context, scenario *warehouse.Scenario, options Optio
 		return nil, err
 	}
 	s.world = NewFleetOn(options.Base, scenario, options.Config, options.Faults)
+	s.world.UseBatteries(options.Batteries)
 	s.send = s.world.Receive
 	s.dice = rand.New(rand.NewPCG(options.Config.Seed, coordinatorStream))
 	s.nextFault = between(s.dice, 0, 2*nodeFaultGap)
@@ -124,6 +125,7 @@ func (s *session) Emit(out fleet.Output) {
 	for i := range out.Trajectories {
 		d := &out.Trajectories[i]
 		s.meter.dispatch(s.world, d)
+		s.world.Charge(d.Robot, d.Charge)
 		s.send(d.Robot, d.Trajectory)
 		if d.Extended && s.dies(whileSending) {
 			return

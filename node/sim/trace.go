@@ -18,10 +18,11 @@ type traceLine struct {
 }
 
 type traceRobot struct {
-	Name  string  `json:"name"`
-	X     float64 `json:"x"`
-	Y     float64 `json:"y"`
-	Shelf string  `json:"shelf,omitempty"`
+	Name    string      `json:"name"`
+	X       float64     `json:"x"`
+	Y       float64     `json:"y"`
+	Shelf   string      `json:"shelf,omitempty"`
+	Battery tracedLevel `json:"battery,omitzero"`
 }
 
 // trace writes a line for each tick, with the robots that have changed.
@@ -44,6 +45,9 @@ func (t *trace) record(world *Fleet) {
 		now := traceRobot{Name: r.name, X: thousandths(r.x), Y: thousandths(r.y)}
 		if r.load != nil {
 			now.Shelf = r.load.name
+		}
+		if world.mains.Life > 0 {
+			now.Battery = tracedLevel{true, thousandths(r.level())}
 		}
 		if i == len(t.written) {
 			t.written = append(t.written, traceRobot{})

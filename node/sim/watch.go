@@ -91,7 +91,7 @@ func (s *session) checkInvariants() error {
 
 func (s *session) look() error {
 	w, now := &s.watch, s.world.now
-	activity := 0.0
+	activity := s.world.chargingActivity()
 	for _, r := range s.world.robots {
 		activity += r.x + math.Sqrt2*r.y + r.pose.Yaw + r.height
 	}
@@ -121,7 +121,7 @@ func (s *session) look() error {
 func (s *session) patience() time.Duration {
 	floor, limits := s.world.floor, s.options.Config.Limits
 	carry := 2*limits.LiftTime + seconds(4*floor.Frame.Pitch/limits.Speed+2*limits.Speed/limits.Acceleration+2*math.Pi/limits.TurnRate)
-	return (2*standstill + carry*time.Duration(4*(floor.Width()+floor.Height())*(1+min(len(s.world.shelves), 50)))).Round(time.Minute)
+	return (2*standstill + 2*s.world.mains.ChargeTime + carry*time.Duration(4*(floor.Width()+floor.Height())*(1+min(len(s.world.shelves), 50)))).Round(time.Minute)
 }
 
 // delivered counts the shelves that the scenario moves, and those of them that rest on their goals.

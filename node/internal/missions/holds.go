@@ -14,6 +14,8 @@ const (
 	Home HoldKind = iota
 	// Stop is where a robot was sent. Its routes end there, and not at home.
 	Stop
+	// Charger is where a robot is to charge. Its routes end there, unless it has a Stop.
+	Charger
 )
 
 type lease struct {
@@ -31,7 +33,7 @@ func (b *Board) Lease(r ledger.RobotID, kind HoldKind, cell *warehouse.Cell) {
 		own := *cell
 		b.holds[lease{r, kind}] = &own
 	}
-	for _, kind := range []HoldKind{Home, Stop} {
+	for _, kind := range []HoldKind{Home, Stop, Charger} {
 		if held := b.HoldOf(r, kind); held != nil {
 			b.lessees[*held] = r
 		}

@@ -65,7 +65,10 @@ func (f *Fleet) Now() time.Duration { return time.Duration(f.now.Load()) }
 // Publish sends trajectories to the robots.
 func (f *Fleet) Publish(dispatches []fleet.Dispatch) {
 	for _, dispatch := range dispatches {
-		f.later(func() { f.robots.Receive(dispatch.Robot, dispatch.Trajectory) })
+		f.later(func() {
+			f.robots.Charge(dispatch.Robot, dispatch.Charge)
+			f.robots.Receive(dispatch.Robot, dispatch.Trajectory)
+		})
 	}
 }
 

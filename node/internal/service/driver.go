@@ -67,6 +67,8 @@ func (d *driver) takeReports() (now time.Duration) {
 	for i := range d.reports {
 		if r := &d.reports[i]; r.isOdometry {
 			d.loop.Odometry(r.robot, r.odometry)
+		} else if r.battery != nil {
+			d.loop.Battery(r.robot, *r.battery)
 		} else {
 			d.loop.Status(r.robot, r.status)
 		}

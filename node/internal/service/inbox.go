@@ -24,6 +24,8 @@ type report struct {
 	isOdometry bool
 	odometry   fleet.Odometry
 	status     drive.Status
+	// battery is nil unless that is what it reports.
+	battery *fleet.Battery
 }
 
 // inbox is the bounded queue between the transport's callbacks and the loop.
@@ -61,6 +63,12 @@ func (in *inbox) addStatus(robot string, status drive.Status) {
 	in.mutex.Lock()
 	defer in.mutex.Unlock()
 	in.push(report{robot: robot, status: status})
+}
+
+func (in *inbox) addBattery(robot string, battery fleet.Battery) {
+	in.mutex.Lock()
+	defer in.mutex.Unlock()
+	in.push(report{robot: robot, battery: &battery})
 }
 
 // supersedes reports whether the coordinator loses nothing by seeing only the later pose.

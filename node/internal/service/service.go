@@ -137,6 +137,9 @@ func (s *Service) Odometry(robot string, odometry fleet.Odometry) {
 // Status queues a robot's account of its progress. It never blocks.
 func (s *Service) Status(robot string, status drive.Status) { s.inbox.addStatus(robot, status) }
 
+// Battery queues a robot's report of its battery. It never blocks.
+func (s *Service) Battery(robot string, battery fleet.Battery) { s.inbox.addBattery(robot, battery) }
+
 // Floor returns the floor, which must not be changed.
 func (s *Service) Floor() *warehouse.Floor { return s.site.Floor }
 

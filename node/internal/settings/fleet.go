@@ -30,7 +30,7 @@ func Fleet(config *fleet.Config) Group {
 		Float("robot-size", "diameter of the circle that a robot sweeps, in m; 0 is 0.8 of the pitch", &config.RobotSize, 0, 1000),
 		Int("lift-attempts", "how often a lift or a place is tried before the alarm", &config.LiftAttempts, 1, 100),
 		Int("kept-jobs", "how many ended jobs, with their keys, are remembered", &config.KeptJobs, 1, 1_000_000),
-	}, Limits(&config.Limits)...)
+	}, append(Limits(&config.Limits), charging(&config.Charging)...)...)
 }
 
 // Limits is the settings that say how a robot moves.

@@ -52,10 +52,11 @@ func Store(config *StoreConfig) Group {
 
 // SimConfig says whether and how a node runs simulated robots.
 type SimConfig struct {
-	Enabled bool
-	Speed   float64
-	Faults  sim.Faults
-	Base    sim.Base
+	Enabled   bool
+	Speed     float64
+	Faults    sim.Faults
+	Base      sim.Base
+	Batteries sim.Batteries
 }
 
 // Sim is the settings of a node's own simulated robots.
