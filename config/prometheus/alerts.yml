@@ -40,6 +40,19 @@ groups:
         annotations:
           summary: "{{ $value }} shelves or robots of {{ $labels.instance }} may have had contact; crest status names them."
 
+      - alert: CrestWebhookFailing
+        expr: crest_webhook_failing == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "The webhook {{ $labels.receiver }} of {{ $labels.instance }} takes no events; crest status says why."
+
+      - alert: CrestWebhookLostEvents
+        expr: increase(crest_webhook_dropped_events_total[15m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "The webhook {{ $labels.receiver }} of {{ $labels.instance }} has lost events, and must read the jobs and shelves anew."
+
       - alert: CrestSafetyStop
         expr: crest_robot_trouble{state="safety_stop"} == 1
         for: 2m

@@ -22,6 +22,27 @@ tests:
           - exp_labels: {severity: critical, job: crest, instance: stuck}
             exp_annotations: {summary: The coordinator of stuck does not answer.}
 
+  - name: a webhook that fails for long, one that soon recovers, and one that loses events
+    interval: 30s
+    input_series:
+      - {series: 'crest_webhook_failing{instance="a", receiver="dead"}', values: "0 1x5"}
+      - {series: 'crest_webhook_failing{instance="a", receiver="back"}', values: "0 1 1 0x3"}
+      - {series: 'crest_webhook_dropped_events_total{instance="a", receiver="dead"}', values: "0 0 0 7 7"}
+      - {series: 'crest_webhook_dropped_events_total{instance="a", receiver="back"}', values: "0x4"}
+    alert_rule_test:
+      - {alertname: CrestWebhookFailing, eval_time: 1m, exp_alerts: []}
+      - alertname: CrestWebhookFailing
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, receiver: dead}
+            exp_annotations: {summary: "The webhook dead of a takes no events; crest status says why."}
+      - {alertname: CrestWebhookLostEvents, eval_time: 1m, exp_alerts: []}
+      - alertname: CrestWebhookLostEvents
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, receiver: dead}
+            exp_annotations: {summary: "The webhook dead of a has lost events, and must read the jobs and shelves anew."}
+
   - name: a failing store fires at once, and other alarms do not
     interval: 30s
     input_series:

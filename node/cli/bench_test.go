@@ -9,7 +9,7 @@ import (
 
 // TestMain lets the test binary be the worker that crest bench starts.
 func TestMain(m *testing.M) {
-	if slices.Equal(os.Args[1:], []string{benchWorker}) {
+	if slices.Equal(os.Args[1:], []string{benchWorker}) || len(os.Args) > 1 && os.Args[1] == "run" {
 		os.Exit(Main("", os.Args[1:]))
 	}
 	m.Run()

@@ -16,6 +16,7 @@ import (
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
 	"crest/node/internal/sites"
+	"crest/node/internal/webhook"
 	"crest/node/sim"
 	"crest/node/web"
 	"crest/planner/warehouse"
@@ -23,24 +24,29 @@ import (
 
 // nodeSettings is all that a fleet node needs besides its scenario and its transport.
 type nodeSettings struct {
-	Fleet fleet.Config
-	HTTP  settings.HTTPConfig
-	Store settings.StoreConfig
-	Sim   settings.SimConfig
+	Fleet    fleet.Config
+	HTTP     settings.HTTPConfig
+	Store    settings.StoreConfig
+	Sim      settings.SimConfig
+	Webhooks webhook.Settings
 	// Encoding is that of uploaded files.
 	Encoding string
 }
 
 func defaultNodeSettings() nodeSettings {
 	return nodeSettings{
-		Fleet: fleet.DefaultConfig(),
-		HTTP:  settings.HTTPConfig{Listen: settings.DefaultAddress},
-		Sim:   settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
+		Fleet:    fleet.DefaultConfig(),
+		Webhooks: webhook.DefaultSettings(),
+		HTTP:     settings.HTTPConfig{Listen: settings.DefaultAddress},
+		Sim:      settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
 	}
 }
 
 func (s *nodeSettings) groups() []settings.Group {
-	return []settings.Group{settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries)}
+	return []settings.Group{
+		settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Webhooks(&s.Webhooks),
+		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries),
+	}
 }
 
 // fleetNode is a service with its store and its HTTP server.
@@ -68,6 +74,10 @@ func openNode(scenario *warehouse.Scenario, scenarioPath string, s nodeSettings,
 
 // open binds the address first, so that a node that cannot start leaves the store alone.
 func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s nodeSettings, now func() time.Duration) (err error) {
+	webhooks, err := s.Webhooks.Resolve()
+	if err != nil {
+		return err
+	}
 	if err := n.listen(scenarioPath, s); err != nil {
 		return err
 	}
@@ -75,7 +85,7 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 		// Simulated robots must never write to the store that the real ones of this scenario use.
 		s.Store.Path = cmp.Or(s.Store.Path, settings.Off)
 	}
-	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log}
+	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log, Webhooks: webhooks}
 	if s.Store.Path != settings.Off {
 		if n.store, err = openNodeStore(scenario, scenarioPath, s, n.log); err != nil {
 			return err

@@ -170,6 +170,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		c.record.Starts, c.unsaved.fleet = starts, true
 	}
 	output.Solve = c.nextShelfPlan()
+	c.markEvents()
 	output.Save, output.Notices, c.notices = c.takeUnsaved(), c.located(c.notices), nil
 	return output
 }

@@ -26,6 +26,7 @@ func (c *Coordinator) Submit(request JobRequest) (id uint64, repeated bool, err 
 		c.giveGoals(job)
 	}
 	c.missions.Add(job)
+	c.tellOfStuckShelves(job)
 	c.tally.Delivered += job.CountDelivered()
 	if c.startDueJobs(); job.State == missions.Queued {
 		c.announce(job, "job_queued", fmt.Sprintf("job %d waits its turn", job.ID))

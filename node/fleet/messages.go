@@ -62,6 +62,11 @@ type Notice struct {
 	Visit   int    `json:"visit,omitempty"`
 	// Location is the name of Cell, if it has one.
 	Location string `json:"location,omitempty"`
+	// Event is set if a warehouse system is told of this: fetched, queued, arrived, released, stored, done or failed.
+	// Key is then that of the job, and Final is true if the job has ended by it.
+	Event string `json:"event,omitempty"`
+	Key   string `json:"key,omitempty"`
+	Final bool   `json:"final,omitempty"`
 }
 
 // Cause classifies a Refusal.

@@ -77,7 +77,10 @@ func (c *Coordinator) setGoal(s ledger.ShelfID, goal warehouse.Cell) {
 
 func (c *Coordinator) setStuck(s ledger.ShelfID, reason string) {
 	if reason = cmp.Or(reason, c.doubtOfFacing(s)); c.ledger.Stuck(s) != reason {
-		c.ledger.SetStuck(s, reason)
+		wasFree := c.ledger.Stuck(s) == ""
+		if c.ledger.SetStuck(s, reason); wasFree {
+			c.tellOfStuckShelf(s)
+		}
 		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
 	}
 	c.shelfChanged(s)

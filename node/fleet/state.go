@@ -19,6 +19,9 @@ type State struct {
 	// ForgottenRobots and ForgottenShelves are the indexes of records to delete.
 	ForgottenRobots  []int `json:"forgotten_robots,omitempty"`
 	ForgottenShelves []int `json:"forgotten_shelves,omitempty"`
+	// Events, oldest first, and Delivery are a node's, for its webhooks. The coordinator neither reads nor writes them.
+	Events   []EventRecord   `json:"events,omitempty"`
+	Delivery *DeliveryRecord `json:"delivery,omitempty"`
 }
 
 // FleetRecord is the state that belongs to no robot, shelf or job.
@@ -157,6 +160,7 @@ func (s *State) Merge(changes *State) {
 	if changes.Fleet != nil {
 		s.Fleet = changes.Fleet
 	}
+	s.mergeEvents(changes)
 	s.Robots = overlay(s.Robots, changes.Robots, func(r RobotRecord) int { return r.Index })
 	s.Shelves = overlay(s.Shelves, changes.Shelves, func(r ShelfRecord) int { return r.Index })
 	s.Jobs = overlay(s.Jobs, changes.Jobs, func(r JobRecord) int { return int(r.ID) })

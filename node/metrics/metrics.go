@@ -72,6 +72,9 @@ func (m *Metrics) Watch(view func() *fleet.View) {
 	m.registry.MustRegister(newFleetCollector(view))
 }
 
+// Register adds the series of another part of the node.
+func (m *Metrics) Register(collector prometheus.Collector) { m.registry.MustRegister(collector) }
+
 // Stopwatch times a phase of planning. It fits fleet.Config.Stopwatch.
 func (m *Metrics) Stopwatch(phase fleet.Phase) (stop func()) {
 	start := time.Now()

@@ -41,6 +41,7 @@ type bridge struct {
 	markers *rcl.Publisher[msg.MarkerArray]
 	jobs    *rcl.Publisher[msg.JobList]
 	notices *rcl.Publisher[msg.Notice]
+	events  *rcl.Publisher[msg.Event]
 }
 
 // outlet is what the fleet node publishes for one robot.
@@ -97,6 +98,9 @@ func (b *bridge) connect(ctx context.Context, robots []warehouse.Robot) (err err
 		return err
 	}
 	if b.notices, err = rcl.NewPublisher[msg.Notice](b.rcl, "~/notices", backlog); err != nil {
+		return err
+	}
+	if b.events, err = rcl.NewPublisher[msg.Event](b.rcl, "~/events", eventful); err != nil {
 		return err
 	}
 	floor, err := rcl.NewPublisher[msg.OccupancyGrid](b.rcl, "~/floor", latched)

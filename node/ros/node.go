@@ -35,6 +35,7 @@ var (
 	reliable   = rcl.QoS{Depth: 8, Reliable: true}
 	commanding = rcl.QoS{Depth: 1, Reliable: true}
 	latched    = rcl.QoS{Depth: 1, Reliable: true, Latched: true}
+	eventful   = rcl.QoS{Depth: 2048, Reliable: true, Latched: true}
 	backlog    = rcl.QoS{Depth: 100, Reliable: true, Latched: true}
 )
 

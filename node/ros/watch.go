@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/service"
 	"crest/node/ros/internal/display"
 	"crest/node/ros/internal/msg"
 )
@@ -62,8 +63,15 @@ func (b *bridge) relayNotices(after uint64) (last uint64, more <-chan struct{}) 
 		if event.Kind == "robot_deleted" {
 			b.detach(event.Robot)
 		}
-		notice := msg.NoticeOf(b.header(b.mapFrame), b.service.Floor(), event.Notice)
-		send(b.Node, b.notices, &notice)
+		if event.Event != "" {
+			step := msg.EventOf(b.header(b.mapFrame), b.service.Floor(), event.Record())
+			send(b.Node, b.events, &step)
+		}
+		// The steps of trips would push the alarms out of the notices that are kept for late subscribers.
+		if !service.IsTripStep(event.Notice) {
+			notice := msg.NoticeOf(b.header(b.mapFrame), b.service.Floor(), event.Notice)
+			send(b.Node, b.notices, &notice)
+		}
 		after = event.ID
 	}
 	return after, more

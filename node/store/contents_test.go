@@ -148,15 +148,21 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		return fleet.State{Jobs: []fleet.JobRecord{{ID: 11, State: state, JobRequest: request}}}
 	}
 	for name, changes := range map[string]fleet.State{
-		"plain":           {Shelves: []fleet.ShelfRecord{{Index: 12, Name: "added"}}},
-		"a deleted robot": {ForgottenRobots: []int{3}},
-		"deleted shelves": {ForgottenShelves: []int{10, 12}, Shelves: []fleet.ShelfRecord{{Index: 12, Name: "brief"}, {Index: 13, Name: "added"}}},
-		"parking":         {Robots: []fleet.RobotRecord{{Parks: true}}},
-		"a sent robot":    {Robots: []fleet.RobotRecord{{SentTo: &warehouse.Cell{}}}},
-		"no cell yet":     {Shelves: []fleet.ShelfRecord{{Unchosen: true}}},
-		"a trip":          job(fleet.JobRunning, fleet.JobRequest{Trips: []fleet.Trip{{Shelf: "s11", Area: "dock"}}}),
-		"a queued job":    job(fleet.JobQueued, fleet.JobRequest{}),
-		"a job's robot":   job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
+		"plain":             {Shelves: []fleet.ShelfRecord{{Index: 12, Name: "added"}}},
+		"a deleted robot":   {ForgottenRobots: []int{3}},
+		"deleted shelves":   {ForgottenShelves: []int{10, 12}, Shelves: []fleet.ShelfRecord{{Index: 12, Name: "brief"}, {Index: 13, Name: "added"}}},
+		"parking":           {Robots: []fleet.RobotRecord{{Parks: true}}},
+		"a sent robot":      {Robots: []fleet.RobotRecord{{SentTo: &warehouse.Cell{}}}},
+		"no cell yet":       {Shelves: []fleet.ShelfRecord{{Unchosen: true}}},
+		"a trip":            job(fleet.JobRunning, fleet.JobRequest{Trips: []fleet.Trip{{Shelf: "s11", Area: "dock"}}}),
+		"a visit":           {Shelves: []fleet.ShelfRecord{{Trip: &fleet.TripRecord{Owner: 1}}}},
+		"a facing":          {Shelves: []fleet.ShelfRecord{{Facing: warehouse.North}}},
+		"a count of visits": {Shelves: []fleet.ShelfRecord{{Visited: 1}}},
+		"a closed station":  {Fleet: &fleet.FleetRecord{ClosedStations: []fleet.StationRecord{{Name: "P1"}}}},
+		"a webhook":         {Delivery: &fleet.DeliveryRecord{}},
+		"background":        job(fleet.JobRunning, fleet.JobRequest{Background: true}),
+		"a queued job":      job(fleet.JobQueued, fleet.JobRequest{}),
+		"a job's robot":     job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
 	} {
 		want, version := hall(t, 12), formatVersion
 		if name == "plain" {

@@ -27,6 +27,8 @@ type records interface {
 }
 
 const (
+	kindDelivery  = 'd'
+	kindEvent     = 'e'
 	kindFleet     = 'f'
 	kindHeader    = 'h'
 	kindInventory = 'i'
@@ -162,6 +164,7 @@ func writeChanges(tx *bbolt.Tx, changes *fleet.State) error {
 	for _, index := range changes.ForgottenShelves {
 		w.remove(kindShelf, uint64(index))
 	}
+	w.putEvents(changes)
 	w.put(kindTally, 0, w.tally)
 	if w.err != nil || sites.ArePlain(changes) {
 		return w.err
@@ -221,6 +224,11 @@ func placeFor(state *fleet.State, kind byte) any {
 		return extend(&state.Shelves)
 	case kindJob:
 		return extend(&state.Jobs)
+	case kindEvent:
+		return extend(&state.Events)
+	case kindDelivery:
+		state.Delivery = &fleet.DeliveryRecord{}
+		return state.Delivery
 	}
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"net/url"
 	"os"
 	"os/exec"
@@ -15,6 +16,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/webhook"
 )
 
 const configFolder = "../../config"
@@ -40,6 +42,20 @@ func readConfig(t *testing.T, name string) string {
 func TestAlertRulesPassTheirUnitTests(t *testing.T) {
 	promtool(t, "", "check", "config", "prometheus.yml")
 	promtool(t, "", "test", "rules", "alerts_test.yml")
+}
+
+// oneWebhook acknowledges everything. A node has the webhooks' series only if it has one.
+func oneWebhook(t *testing.T) webhook.Config {
+	receiver, secret := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})), filepath.Join(t.TempDir(), "secret")
+	t.Cleanup(receiver.Close)
+	writeFile(t, secret, strings.Repeat("A", 32))
+	s := webhook.DefaultSettings()
+	s.Entries = []string{"wms.url=" + receiver.URL, "wms.secret_file=" + secret}
+	config, err := s.Resolve()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return config
 }
 
 // troubledNode has done a job, had a bad report, and lost a robot, so that every series has a value.

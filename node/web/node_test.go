@@ -91,7 +91,7 @@ func startFleetOn(t *testing.T, scenario *warehouse.Scenario, state *fleet.State
 	n := &testNode{t: t, robots: realtime.New(sim.NewFleet(scenario, config, sim.NoFaults)), client: &http.Client{Transport: &http.Transport{}, Timeout: patience}}
 	n.disk.first = state
 	var err error
-	if n.fleet, err = service.New(service.Config{Scenario: scenario, Fleet: config, Store: &n.disk, Now: n.robots.Now, Hands: n.robots}); err != nil {
+	if n.fleet, err = service.New(service.Config{Scenario: scenario, Fleet: config, Store: &n.disk, Now: n.robots.Now, Hands: n.robots, Webhooks: oneWebhook(t)}); err != nil {
 		t.Fatal(err)
 	}
 	var running sync.WaitGroup

@@ -644,6 +644,10 @@ components:
         job: {type: integer, format: int64}
         cell: {$ref: "#/components/schemas/Cell"}
         location: {type: string, description: "The name of `cell`."}
+        event: {type: string, description: "Set if webhooks are told of it: fetched, queued, arrived, released, stored, done or failed."}
+        key: {type: string, description: "With `event`: the key of the job."}
+        final: {type: boolean, description: "With `event`: true if the job has ended by it."}
+        previous: {type: integer, format: int64, description: "With `event`: the ID of the last notice that had one, if that is known."}
     Latency:
       description: Of up to 500 of the latest samples.
       type: object

@@ -78,8 +78,8 @@ func (d *driver) takeReports() (now time.Duration) {
 
 func (d *driver) Emit(output fleet.Output) {
 	// A client whose command is answered must find its notice already recorded.
-	d.service.journal.record(output.Notices...)
-	d.service.outbox.add(output.Save, output.Trajectories, d.reported, d.acknowledgements)
+	events := d.service.journal.record(output.Notices...)
+	d.service.outbox.add(d.service.webhooks.Stage(output.Save, events), output.Trajectories, d.reported, d.acknowledgements)
 	if len(d.acknowledgements) > 0 || len(output.Notices) > 0 {
 		// Whoever hears of a change must find it in the next view.
 		d.view = nil

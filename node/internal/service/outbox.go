@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/webhook"
 	"crest/node/metrics"
 )
 
@@ -66,12 +67,13 @@ func (b *batch) answer(err error) {
 }
 
 // outbox lets nothing out before it is durable. All that arrives during one save goes into the next.
-// However long the store fails, it holds at most one copy of each record and one trajectory for each robot.
+// However long the store fails, it holds at most one copy of each record, one trajectory for each robot, and the webhooks' backlog.
 type outbox struct {
-	store   Store
-	metrics *metrics.Metrics
-	journal *journal
-	wake    chan struct{}
+	store    Store
+	metrics  *metrics.Metrics
+	journal  *journal
+	webhooks *webhook.Queue
+	wake     chan struct{}
 	// stop is closed when the node shuts down, and abandoned is true if a save then still hung.
 	stop      <-chan struct{}
 	abandoned bool
@@ -82,8 +84,8 @@ type outbox struct {
 	failure error
 }
 
-func newOutbox(store Store, m *metrics.Metrics, j *journal, stop <-chan struct{}) *outbox {
-	return &outbox{store: store, metrics: m, journal: j, stop: stop, wake: make(chan struct{}, 1)}
+func newOutbox(store Store, m *metrics.Metrics, j *journal, webhooks *webhook.Queue, stop <-chan struct{}) *outbox {
+	return &outbox{store: store, metrics: m, journal: j, webhooks: webhooks, stop: stop, wake: make(chan struct{}, 1)}
 }
 
 // add queues what one Advance produced. Each acknowledgement must have room for one answer.
@@ -95,7 +97,8 @@ func (o *outbox) add(changes *fleet.State, dispatches []fleet.Dispatch, reported
 		o.next.addDispatch(dispatch, reported)
 	}
 	o.next.acknowledgements = append(o.next.acknowledgements, acknowledgements...)
-	if len(acknowledgements) > 0 || len(dispatches) > 0 && o.failure == nil {
+	awaited := len(dispatches) > 0 || changes != nil && len(changes.Events) > 0
+	if len(acknowledgements) > 0 || awaited && o.failure == nil {
 		signal(o.wake)
 	}
 }
@@ -225,6 +228,7 @@ func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
 		publish(b.dispatches)
 		o.metrics.Published(len(b.dispatches))
 	}
+	o.webhooks.Saved(b.changes)
 	now := time.Now()
 	for _, reported := range b.reported {
 		if !reported.IsZero() {

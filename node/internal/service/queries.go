@@ -29,12 +29,16 @@ func (s *Service) View(ctx context.Context) (*fleet.View, error) {
 	if err != nil {
 		return nil, err
 	}
+	own := s.webhooks.Alarms()
 	if failure := s.outbox.failing(); failure != nil {
-		alarmed := *view
-		alarmed.Alarms = append([]fleet.Notice{storeAlarm(failure)}, view.Alarms...)
-		return &alarmed, nil
+		own = append([]fleet.Notice{storeAlarm(failure)}, own...)
 	}
-	return view, nil
+	if len(own) == 0 {
+		return view, nil
+	}
+	alarmed := *view
+	alarmed.Alarms = append(own, view.Alarms...)
+	return &alarmed, nil
 }
 
 func (d *driver) currentView() *fleet.View {

@@ -15,6 +15,7 @@ import (
 	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/internal/loop"
+	"crest/node/internal/webhook"
 	"crest/node/metrics"
 	"crest/planner/warehouse"
 )
@@ -63,6 +64,8 @@ type Config struct {
 	Hands   Hands
 	Metrics *metrics.Metrics
 	Log     *slog.Logger
+	// Webhooks may have no receivers.
+	Webhooks webhook.Config
 }
 
 // Service is a running coordinator. Its methods are safe on any goroutine.
@@ -74,6 +77,7 @@ type Service struct {
 	inbox    *inbox
 	outbox   *outbox
 	journal  *journal
+	webhooks *webhook.Queue
 	requests chan func(*driver)
 	driver   *driver
 	// examining has room for one. A command that needs an exam holds it, since another could undo the verdict.
@@ -90,7 +94,10 @@ func New(config Config) (*Service, error) {
 		inbox: newInbox(config.Metrics), journal: newJournal(config.Log),
 		requests: make(chan func(*driver), waitingRequests), examining: make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
-	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.stopped)
+	if err := s.openWebhooks(config); err != nil {
+		return nil, err
+	}
+	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.webhooks, s.stopped)
 	s.driver = &driver{service: s, workers: newWorkers(s.metrics)}
 	var err error
 	if s.driver.loop, err = loop.Open(config.Scenario, config.Fleet, config.Store, s.driver); err != nil {
@@ -123,9 +130,12 @@ func (c *Config) fillDefaults() {
 func (s *Service) Run(ctx context.Context, publish func([]fleet.Dispatch)) error {
 	var writer sync.WaitGroup
 	writer.Go(func() { s.outbox.run(publish) })
+	writer.Go(func() { s.webhooks.Run(ctx) })
 	s.driver.run(ctx)
 	close(s.stopped)
 	writer.Wait()
+	// These are the acknowledgements that came after the last turn.
+	s.outbox.add(s.webhooks.Stage(nil, nil), nil, time.Time{}, nil)
 	return s.outbox.finish()
 }
 

@@ -239,6 +239,8 @@ func TestEachCellMissesNone(t *testing.T) {
 		switch {
 		case v.Type() == reflect.TypeFor[warehouse.Cell]():
 			return 1
+		case !v.CanSet():
+			return 0
 		case v.Kind() == reflect.Pointer:
 			v.Set(reflect.New(v.Type().Elem()))
 			return fill(v.Elem())

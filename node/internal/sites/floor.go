@@ -124,6 +124,11 @@ func eachCell(state *fleet.State, visit func(*warehouse.Cell)) {
 		}
 	}
 	list(state.Fleet.Closed)
+	for _, event := range state.Events {
+		if event.Cell != nil {
+			visit(event.Cell)
+		}
+	}
 	for i := range state.Robots {
 		r := &state.Robots[i]
 		if visit(&r.Home); r.SentTo != nil {
@@ -146,6 +151,11 @@ func eachCell(state *fleet.State, visit func(*warehouse.Cell)) {
 	for _, job := range state.Jobs {
 		for i := range job.Moves {
 			visit(&job.Moves[i].To)
+		}
+		for _, trip := range job.Trips {
+			if trip.To != nil {
+				visit(trip.To)
+			}
 		}
 	}
 }

@@ -41,6 +41,9 @@ func Salvage(remains Remains) (contents Contents, lost []string, err error) {
 		s.recoverShelves()
 		s.recoverJobs()
 		s.cancelOrphans()
+		if s.Current.Delivery != nil || s.Older.Delivery != nil {
+			s.lose("events that waited for a webhook may be missing or be sent again, and none tells of what the salvage has changed")
+		}
 	}
 	markBehind(s.state, "salvaged from a damaged one")
 	s.untangleRobots()

@@ -18,7 +18,7 @@ type Contents struct {
 	State *fleet.State
 }
 
-// IsPlain reports whether a reader that knows nothing of markings, parking, queues and deleted records would get all of it right.
+// IsPlain reports whether a reader that knows nothing of markings, parking, queues, visits, webhooks and deleted records would get all of it right.
 func (c Contents) IsPlain() bool {
 	if c.State == nil {
 		return versionOf(c.Site) == plainSite
@@ -30,11 +30,12 @@ func (c Contents) IsPlain() bool {
 
 // ArePlain reports whether changes leave plain contents plain.
 func ArePlain(changes *fleet.State) bool {
-	return len(changes.ForgottenRobots)+len(changes.ForgottenShelves) == 0 &&
+	return len(changes.ForgottenRobots)+len(changes.ForgottenShelves)+len(changes.Events) == 0 && changes.Delivery == nil &&
+		(changes.Fleet == nil || len(changes.Fleet.ClosedStations) == 0) &&
 		!slices.ContainsFunc(changes.Robots, func(r fleet.RobotRecord) bool { return r.Parks || r.SentTo != nil }) &&
-		!slices.ContainsFunc(changes.Shelves, func(s fleet.ShelfRecord) bool { return s.Unchosen }) &&
+		!slices.ContainsFunc(changes.Shelves, func(s fleet.ShelfRecord) bool { return s.Unchosen || s.Trip != nil || s.Facing != "" || s.Visited > 0 }) &&
 		!slices.ContainsFunc(changes.Jobs, func(job fleet.JobRecord) bool {
-			return len(job.Trips) > 0 || job.Queue || job.After != 0 || job.Robot != "" || job.State == fleet.JobQueued
+			return len(job.Trips) > 0 || job.Queue || job.Background || job.After != 0 || job.Robot != "" || job.State == fleet.JobQueued
 		})
 }
 

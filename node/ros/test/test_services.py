@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from crest.msg import Job, JobList, Move, Notice, Outcome
+from crest.msg import Event, Job, JobList, Move, Notice, Outcome
 from crest.srv import (
     AddRobot,
     CancelJob,
@@ -57,6 +57,7 @@ def succeed(peer, kind, service, /, **fields):
 
 def test_a_job_is_submitted_followed_and_cancelled(peer, world):
     jobs, notices = peer.collect(JobList, "/crest/jobs", LATCHED), peer.collect(Notice, "/crest/notices", LATCHED)
+    events = peer.collect(Event, "/crest/events", LATCHED)
     assert peer.call(Trigger, "/crest/pause").success and fleet(peer).paused
     first, again = (submit(world, "s0", point(world, 1, 3), key="größe") for _ in range(2))
     assert (first.outcome.cause, first.repeated, again.repeated) == (Outcome.OK, False, True)
@@ -78,6 +79,10 @@ def test_a_job_is_submitted_followed_and_cancelled(peer, world):
     known, true = fleet(peer).shelves[0].position, world.shelves["s0"]
     assert (known.x, known.y) == (true.x, true.y)
     assert [job.state for job in succeed(peer, ListJobs, "list_jobs").jobs][-2:] == [Job.DONE, Job.CANCELLED]
+    peer.until(lambda: events and events[-1].type == Event.FAILED, "the events")
+    done, failed = events[-2:]
+    assert (done.type, done.job, done.key, done.shelf, done.is_final) == (Event.DONE, first.job.id, "größe", "s0", True)
+    assert failed.previous == done.id < failed.id and "cancelled" in failed.reason and failed.time.sec > 0
 
 
 def test_refusals_name_their_cause(peer, world):
