@@ -115,7 +115,11 @@ func (g *rig) carryOut(output Output) {
 	}
 	for _, dispatch := range output.Trajectories {
 		sent, record := dispatch.Trajectory, g.saved.Robots[g.robotByName[dispatch.Robot].id]
-		if record.Service != Removed && (record.Epoch != sent.Epoch || record.First+uint64(len(record.Clearance))-1 != sent.Cleared) {
+		cleared := record.First + uint64(len(record.Clearance)) - 1
+		if s, loaded := g.shelfByName[record.Load]; loaded && sent.Waypoints[len(sent.Waypoints)-1].Action == drive.Turn && g.saved.Shelves[s].Turn != nil {
+			cleared++
+		}
+		if record.Service != Removed && (record.Epoch != sent.Epoch || cleared != sent.Cleared) {
 			g.t.Fatalf("robot %s is cleared to %d, but the saved record is %+v", dispatch.Robot, sent.Cleared, record)
 		}
 		p := g.puppets[dispatch.Robot]
