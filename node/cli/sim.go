@@ -22,6 +22,7 @@ func newSimCommand() *cobra.Command {
 	options := sim.Options{Config: fleet.DefaultConfig(), Faults: sim.NoFaults, Base: sim.Ideal}
 	var tracePath string
 	var asJSON bool
+	var picking *pickFlags
 	cmd := &cobra.Command{
 		Use:   "sim SCENARIO",
 		Short: "Run the live coordinator against simulated robots, as fast as it can",
@@ -32,7 +33,8 @@ One seed gives one run.`,
 		Example: `  crest sim site.yaml
   crest sim site.yaml --base typical
   crest sim site.yaml --faults storm --seed 7 --trace run.jsonl
-  crest sim site.yaml --faults delays --fixed-order --json`,
+  crest sim site.yaml --faults delays --fixed-order --json
+  crest sim site.yaml --picks 1h --dwell 4s`,
 		Args: arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if tracePath == "-" {
@@ -42,16 +44,20 @@ One seed gives one run.`,
 			if err != nil {
 				return err
 			}
+			if err := picking.apply(cmd, scenario); err != nil {
+				return err
+			}
 			result, err := simulate(cmd, scenario, options, tracePath)
 			if violation := (*sim.Violation)(nil); errors.As(err, &violation) {
 				err = fmt.Errorf("%w\nreplay: %s", err, replayCommand(cmd, args[0]))
 			} else if err != nil && result.Seconds == 0 {
 				return err
 			}
-			return errors.Join(err, printSimResult(cmd.OutOrStdout(), result, asJSON))
+			return errors.Join(err, picking.writeCounts(cmd, result.Shift), printSimResult(cmd.OutOrStdout(), result, asJSON))
 		},
 	}
-	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Batteries(&options.Batteries), settings.Group{
+	picking = newPickFlags(cmd, &options)
+	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Batteries(&options.Batteries), picking.settings(), settings.Group{
 		settings.Choice("faults", "none, delays or storm", &options.Faults, sim.NoFaults, sim.Delays, sim.Storm),
 		settings.Base(&options.Base),
 		settings.Bool("fixed-order", "plan everything at the start and never re-time or repair it, for comparison", &options.Config.FixedOrder),
@@ -65,7 +71,13 @@ One seed gives one run.`,
 func simulate(cmd *cobra.Command, scenario *warehouse.Scenario, options sim.Options, tracePath string) (result sim.Result, err error) {
 	bar := newProgress(cmd.ErrOrStderr())
 	defer bar.clear()
-	options.Progress = func(_ time.Duration, delivered, total int) { bar.show("delivering", delivered, total) }
+	options.Progress = func(now time.Duration, delivered, total int) {
+		if options.Picks.For > 0 {
+			bar.show("picking", int(now.Seconds()), int(options.Picks.For.Seconds()))
+		} else {
+			bar.show("delivering", delivered, total)
+		}
+	}
 	if tracePath == "" {
 		return sim.Run(cmd.Context(), scenario, options)
 	}
@@ -87,12 +99,15 @@ func printSimResult(w io.Writer, r sim.Result, asJSON bool) error {
 	if asJSON {
 		return json.NewEncoder(w).Encode(r)
 	}
-	_, err := fmt.Fprintf(w, `delivered   %d of %d shelves in %.1f simulated seconds
-lifts       %d
+	work := fmt.Sprintf("delivered   %d of %d shelves in %.1f simulated seconds\n", r.Delivered, r.Moves, r.Seconds)
+	if r.Shift != nil {
+		work = describeShift(r)
+	}
+	_, err := fmt.Fprintf(w, `%slifts       %d
 collisions  %d
 planning    %d rounds, p99 %.2f ms, longest %.2f ms; robots waited for it %.2f%% of their time
 speed       %.0f x real time
-`, r.Delivered, r.Moves, r.Seconds, r.Lifts, r.Collisions, r.Rounds, r.PlanningP99Ms, r.PlanningMaxMs, 100*r.PlannerWaitShare, r.RealTimeFactor)
+`, work, r.Lifts, r.Collisions, r.Rounds, r.PlanningP99Ms, r.PlanningMaxMs, 100*r.PlannerWaitShare, r.RealTimeFactor)
 	return err
 }
 

@@ -16,7 +16,7 @@ func (c *Coordinator) brief(upheaval bool) *planning.Brief {
 	brief := &planning.Brief{
 		Edition: c.ledger.Edition(), Taken: l.planner != nil && !l.refused(), Robots: make([]planning.Robot, len(c.robots)),
 		Resting: map[warehouse.Cell]ledger.ShelfID{}, Demands: map[int]live.Demand{}, ShelfPlan: l.news.shelfPlan,
-		Awaited: c.missions.TakeAwaited(l.planner == nil),
+		Awaited: c.missions.TakeAwaited(l.planner == nil), BackgroundShare: c.config.BackgroundShare,
 	}
 	if l.planner == nil {
 		c.hirePlanner()
@@ -48,9 +48,14 @@ func (c *Coordinator) demandFor(s ledger.ShelfID) live.Demand {
 	if c.shelves[s].deleted {
 		return live.Demand{Goal: wanted.Goal, Gone: true}
 	}
-	demand := live.Demand{Goal: wanted.Goal, Priority: wanted.Priority, Job: wanted.Job, Stuck: c.ledger.Stuck(s)}
+	demand := live.Demand{Goal: wanted.Goal, Priority: wanted.Priority, Job: wanted.Job, Stuck: c.ledger.Stuck(s), From: wanted.Goal}
 	demand.Area, demand.Unchosen = c.missions.AreaOf(s)
-	if job := c.missions.JobOf(s); job != nil && job.Robot != "" {
+	if c.missions.UserOf(s) != nil && len(c.stations) > 0 {
+		owner := c.missions.JobOf(s)
+		demand.Visit, demand.From, demand.Lent = c.visitDemand(s), c.ledger.Place(s), owner != nil && owner.Background && len(owner.StepFor(s).Via) == 0
+		demand.Coldness = c.heat.Coldness(c.shelves[s].visited)
+	}
+	if job := c.missions.UserOf(s); job != nil && job.Robot != "" {
 		demand.Robot, demand.HasRobot = int(c.robotByName[job.Robot].id), true
 	}
 	return demand
@@ -84,7 +89,7 @@ func (c *Coordinator) plannedClosures() []warehouse.Cell {
 func (c *Coordinator) briefOn(r *robot, margin int) planning.Robot {
 	clearance, cleared := slices.Clone(c.ledger.Clearance(r.id)), c.ledger.Cleared(r.id)
 	account := planning.Robot{
-		Home: c.homeOf(r), Stop: c.destinationOf(r), Duty: c.plannedDuty(r),
+		Home: c.homeOf(r), Stop: c.destinationOf(r), Duty: c.plannedDuty(r), CanTurn: c.canTurn(r),
 		Clearance: clearance, First: c.ledger.First(r.id), Load: c.ledger.Load(r.id),
 		Passed: r.passed, Replaced: r.replaced, Progress: r.Progress(clearance, c.clock.beat),
 	}

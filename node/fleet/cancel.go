@@ -22,10 +22,8 @@ func (c *Coordinator) Cancel(id uint64) error {
 		return nil
 	}
 	var unfinished []ledger.ShelfID
-	steps := c.missions.Cancel(job)
-	c.endTrips(steps)
-	for _, step := range steps {
-		if c.unsaved.shelves.add(step.Shelf); step.Kind == missions.Deliver && !c.onGoal(step.Shelf) {
+	for _, step := range c.missions.Cancel(job) {
+		if c.unsaved.shelves.add(step.Shelf); step.Kind == missions.Deliver && c.abandon(job, step) {
 			unfinished = append(unfinished, step.Shelf)
 		}
 	}
@@ -33,6 +31,25 @@ func (c *Coordinator) Cancel(id uint64) error {
 	c.announce(job, "job_cancelled", fmt.Sprintf("job %d cancelled: %d of %s delivered", job.ID, job.Delivered, countShelves(job.Moves)))
 	c.startDueJobs()
 	return nil
+}
+
+// abandon takes what a cancelled job wanted off one of its shelves, and reports whether that needs a new goal.
+func (c *Coordinator) abandon(job *missions.Job, step missions.Step) bool {
+	s, visits := step.Shelf, c.missions.Visits(step.Shelf)
+	if st := c.shelves[s].presentedAt; st != nil && st.job == job.ID {
+		c.endPresentation(st)
+	}
+	// A guest leaves the goal to the other jobs, as does an owner whose guest has taken it over.
+	kept := c.missions.JobOf(s) != nil || step.Guest && c.missions.UserOf(s) != nil
+	if !kept {
+		c.missions.SetArea(s, "", false)
+	}
+	if len(step.Via) > 0 || len(visits) > 0 {
+		c.visitsChanged(s)
+	} else {
+		c.shelfChanged(s)
+	}
+	return !kept && !c.isInPlace(s)
 }
 
 // settle gives some shelves the goals that need the least further carrying.

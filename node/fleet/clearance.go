@@ -23,7 +23,7 @@ func (c *Coordinator) extendClearance(r *robot) (extended bool) {
 // wantsStep reports whether a robot should take a step of its route once the ledger lets it.
 func (c *Coordinator) wantsStep(r *robot, index int) bool {
 	route := c.ledger.Route(r.id)
-	if index >= len(route) || c.record.Paused || !c.isFit(r) {
+	if index >= len(route) || c.record.Paused || !c.isFit(r) || c.isPresenting(r) {
 		return false
 	}
 	switch step := route[index]; {
@@ -33,12 +33,14 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 		return false
 	case step.Action == ledger.Lift:
 		return r.service == InService && r.canAffordLift()
+	case c.floor.StationOn(step.Cell) != nil:
+		return false
 	case !c.floor.MayPlace(step.Cell):
 		// Only once the planner knows all, and still has no other way, is it put down where none may be.
 		return c.liaison.round == nil && !c.liaison.refused() && !c.hasUpheaval()
 	default:
 		// It is not put down short of its goal before the planner has had time to find it a way on.
-		return step.Cell == c.missions.Goal(step.Shelf) || !c.liaison.owesErrands() || lastAction(route) != index
+		return step.Cell == c.missions.Goal(step.Shelf) && len(c.missions.Visits(step.Shelf)) == 0 || !c.liaison.owesErrands() || lastAction(route) != index
 	}
 }
 
@@ -87,7 +89,7 @@ func (c *Coordinator) trajectoryFor(r *robot, extended bool) (trajectory drive.T
 // shownRoute is as much of a route as is worth telling. The way home is left out while an errand may still replace it.
 func (c *Coordinator) shownRoute(r *robot) []ledger.Step {
 	route := c.ledger.Route(r.id)
-	if work := lastAction(route); work > c.ledger.Cleared(r.id) {
+	if work := lastAction(route); work > c.ledger.Cleared(r.id) && route[work].Action == ledger.Place {
 		return route[:work+1]
 	}
 	return route

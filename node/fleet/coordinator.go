@@ -39,11 +39,15 @@ type Coordinator struct {
 	liaison  liaison
 	depot    depot
 
-	robots      []*robot
-	robotByName map[string]*robot
-	shelves     []shelf
-	shelfByName map[string]ledger.ShelfID
-	// record has no Closed, which is the ledger's.
+	robots        []*robot
+	robotByName   map[string]*robot
+	shelves       []shelf
+	shelfByName   map[string]ledger.ShelfID
+	stations      []*station
+	stationByName map[string]*station
+	heat          missions.Heat
+
+	// record has no Closed or ClosedStations, which are the ledger's and the stations'.
 	record FleetRecord
 	// pastRequests are those of the ended jobs that name a shelf which was deleted before the start.
 	pastRequests map[uint64]JobRequest
@@ -156,6 +160,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		c.record.Assembled, c.record.Unvouched, c.record.Recalling, c.unsaved.fleet = true, false, false, true
 	}
 	c.managePower()
+	c.watchStations()
 	c.watchPlanner()
 	var output Output
 	for _, r := range c.robots {

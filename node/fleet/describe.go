@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -66,6 +67,9 @@ func (c *Coordinator) View() *View {
 	view.Chargers, view.Alarms = c.describeChargers(), append(view.Alarms, c.powerAlarms()...)
 	// They come last, so that they hide nothing that holds work up.
 	view.Alarms = c.located(append(view.Alarms, inspections...))
+	if len(c.stations) > 0 {
+		view.Stations = c.Stations()
+	}
 	for _, job := range c.missions.Jobs() {
 		view.Jobs = append(view.Jobs, c.describeJob(job))
 	}
@@ -170,8 +174,11 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 	if view.Visited = c.shelves[s].visited; c.shelves[s].facing != warehouse.East {
 		view.Facing = c.shelves[s].facing
 	}
-	if job := c.missions.JobOf(s); job != nil {
+	if job := c.missions.UserOf(s); job != nil {
 		view.Job = job.ID
+	}
+	if visits := c.missions.Visits(s); len(visits) > 0 {
+		view.Station = cmp.Or(c.shelves[s].presentedAt, c.servedBy(visits[0])).Name
 	}
 	if carrier := c.ledger.Carrier(s); carrier != none {
 		view.Robot = c.robots[carrier].name
@@ -181,7 +188,7 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 		view.State = ShelfBlocked
 	case view.Robot != "":
 		view.State = ShelfCarried
-	case view.At != view.Goal || c.isUnchosen(s):
+	case !c.onGoal(s):
 		view.State = ShelfPending
 	case view.Job != 0:
 		view.State = ShelfDelivered
@@ -194,7 +201,7 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 func (c *Coordinator) describeJob(job *missions.Job) JobView {
 	view := JobView{
 		ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves, Delivered: job.CountDelivered(),
-		After: job.After, Robot: job.Robot,
+		After: job.After, Robot: job.Robot, Background: job.Background,
 	}
 	if job.State == missions.Queued {
 		c.describeWaits(job, &view)
@@ -205,6 +212,7 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 	goesOn := false
 	for _, step := range job.Steps {
 		switch reason := c.whyStepWaits(step); {
+		case step.Kind == missions.Deliver && isTracked(job, &step) && !slices.Contains(c.missions.Users(step.Shelf), job):
 		case reason == "":
 			goesOn = goesOn || !c.onGoal(step.Shelf)
 		case step.Kind == missions.Deliver || c.missions.JobOf(step.Shelf) != job || c.onGoal(step.Shelf):

@@ -3,6 +3,7 @@ package fleet
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"slices"
 
 	"crest/node/internal/missions"
@@ -74,7 +75,7 @@ func (c *Coordinator) verdict(e *exam) error {
 	switch c.examined = nil; {
 	case e == nil:
 		return nil
-	case done != nil && done.lastJob == e.lastJob && done.edition == e.edition && done.change == e.change && slices.Equal(done.steps, e.steps):
+	case done != nil && done.lastJob == e.lastJob && done.edition == e.edition && done.change == e.change && reflect.DeepEqual(done.steps, e.steps):
 		return done.verdict
 	}
 	return e.prepare()()
@@ -82,10 +83,10 @@ func (c *Coordinator) verdict(e *exam) error {
 
 // jobExam checks that a job's shelves could ever get where they are sent. It is nil if a short search shows that.
 func (c *Coordinator) jobExam(job *missions.Job) *exam {
-	if c.missions.HaveFreeWays(c.floor, job.Steps) {
+	steps, queued := slices.DeleteFunc(slices.Clone(job.Steps), func(step missions.Step) bool { return step.Returns }), job.State == missions.Queued
+	if c.missions.HaveFreeWays(c.floor, steps) {
 		return nil
 	}
-	steps, queued := slices.Clone(job.Steps), job.State == missions.Queued
 	return &exam{steps: steps, change: fmt.Sprint(queued), lastJob: c.record.LastJob, edition: c.layoutEdition, prepare: func() func() error {
 		before := c.layout()
 		return func() error { return before.judgeJob(steps, queued) }

@@ -2,6 +2,7 @@ package fleet
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"crest/node/internal/missions"
@@ -78,9 +79,9 @@ func (c *Coordinator) Rehearsal() *Solve {
 	})
 }
 
-// remaining is a running job's time to go.
+// remaining is a running job's time to go. A rehearsal knows nothing of releases, or of the background's share.
 func (c *Coordinator) remaining(job *missions.Job) time.Duration {
-	if end, rehearsed := c.forecast.ends[job.ID]; rehearsed {
+	if end, rehearsed := c.forecast.ends[job.ID]; rehearsed && !job.Background && !slices.ContainsFunc(job.Steps, func(step missions.Step) bool { return len(step.Via) > 0 }) {
 		return max(end-c.clock.worked, c.site.Motion.Timing.Move)
 	}
 	return c.guessRemaining(job)
@@ -100,7 +101,7 @@ func (c *Coordinator) guessRemaining(job *missions.Job) time.Duration {
 		if carrier := c.ledger.Carrier(step.Shelf); carrier != none {
 			from, handling = c.robots[carrier].At.Cell(), timing.Lift
 		}
-		carry := handling + time.Duration(slowdown*float64(missions.Distance(from, c.roughGoal(step.Shelf)))*float64(timing.Move))
+		carry := handling + time.Duration(slowdown*float64(c.roughWay(step.Shelf, from))*float64(timing.Move))
 		total, longest, carries = total+carry, max(longest, carry), carries+1
 	}
 	fleetWide := total / max(carries, 1) * time.Duration(len(c.missions.Astray())) / time.Duration(max(len(c.robotByName), 1))

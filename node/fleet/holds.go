@@ -78,6 +78,11 @@ func (c *Coordinator) checkHoldCell(name string, cell warehouse.Cell) error {
 	if !c.floor.MayStop(cell) {
 		return c.refuse(Invalid, "no robot may stop on cell %v", cell)
 	}
+	if st := c.floor.StationOn(cell); st != nil {
+		return c.refuse(Invalid, "cell %v belongs to station %q", cell, st.Name)
+	} else if c.floor.IsSwept(cell) {
+		return c.refuse(Invalid, "cell %v must stay free for the shelves that are turned beside it", cell)
+	}
 	if owner := c.missions.Lessee(cell); owner != none && c.robots[owner].name != name {
 		cause, hold := c.describeHold(cell)
 		return c.refuse(cause, "cell %v is %s", cell, hold)
@@ -86,6 +91,9 @@ func (c *Coordinator) checkHoldCell(name string, cell warehouse.Cell) error {
 }
 
 func (c *Coordinator) checkNoHold(at warehouse.Cell) error {
+	if c.floor.IsSwept(at) {
+		return c.refuse(Invalid, "no shelf may be on cell %v, as shelves are turned beside it", at)
+	}
 	if c.missions.Lessee(at) == none {
 		return nil
 	}

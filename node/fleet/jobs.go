@@ -23,54 +23,57 @@ func (c *Coordinator) Submit(request JobRequest) (id uint64, repeated bool, err 
 	c.record.LastJob, c.unsaved.fleet = job.ID, true
 	c.announce(job, "job_accepted", fmt.Sprintf("job %d accepted: %s to move", job.ID, countShelves(len(job.Steps))))
 	if job.State == missions.Running {
-		c.giveGoals(job)
+		c.prepare(job)
 	}
-	c.missions.Add(job)
+	if c.missions.Add(job); job.State == missions.Running {
+		c.noteStart(job)
+	}
 	c.tellOfStuckShelves(job)
-	c.tally.Delivered += job.CountDelivered()
 	if c.startDueJobs(); job.State == missions.Queued {
 		c.announce(job, "job_queued", fmt.Sprintf("job %d waits its turn", job.ID))
 	}
 	return job.ID, false, nil
 }
 
-// giveGoals does that for jobs that start together.
-func (c *Coordinator) giveGoals(jobs ...*missions.Job) {
+// prepare gives the shelves of jobs that start together their goals and visits.
+func (c *Coordinator) prepare(jobs ...*missions.Job) {
 	var steps []missions.Step
 	for _, job := range jobs {
+		c.missions.Cast(job)
 		steps = append(steps, job.Steps...)
 	}
-	var trips []missions.Step
-	for _, step := range steps {
-		if step.Area != "" {
-			trips = append(trips, step)
-		} else if other := c.missions.Claimant(step.To); other != none && c.isUnchosen(other) {
-			area, _ := c.missions.AreaOf(other)
-			trips = append(trips, missions.Step{Shelf: other, Area: area})
-		}
+	// With its visits in place, a shelf that is on its new goal does not count as delivered.
+	for _, job := range jobs {
+		c.addVisits(job)
 	}
-	for _, step := range steps {
-		if step.Area == "" {
-			c.setGoal(step.Shelf, step.To)
+	c.giveGoals(steps)
+}
+
+func (c *Coordinator) noteStart(job *missions.Job) {
+	c.tally.Delivered += job.CountDelivered()
+	for _, step := range job.Steps {
+		if isTracked(job, &step) || step.Area != "" {
+			c.shelfChanged(step.Shelf)
+			c.tellOfFetch(step.Shelf)
 		}
-	}
-	for _, trip := range trips {
-		c.sendToArea(trip.Shelf, c.floor.AreaNamed(trip.Area))
 	}
 }
 
 // startDueJobs starts the queued jobs whose turn has come, and cancels those that follow a cancelled one.
 func (c *Coordinator) startDueJobs() {
-	if !c.missions.MayStart() || c.isBehind() {
-		return
+	// A job that starts may let the next in line join it.
+	for c.missions.MayStart() && !c.isBehind() {
+		c.cancelFollowers()
+		c.start(c.missions.TakeDue())
 	}
-	c.cancelFollowers()
-	due := c.missions.TakeDue()
-	c.giveGoals(due...)
+}
+
+func (c *Coordinator) start(due []*missions.Job) {
+	c.prepare(due...)
 	for _, job := range due {
 		c.missions.Start(job)
-		c.tally.Delivered += job.CountDelivered()
 		c.announce(job, "job_started", fmt.Sprintf("job %d has started", job.ID))
+		c.noteStart(job)
 	}
 }
 
@@ -85,7 +88,11 @@ func (c *Coordinator) cancelFollowers() {
 
 func (c *Coordinator) endFinishedJobs() {
 	for _, job := range c.missions.Finish() {
-		c.endTrips(job.Steps)
+		for _, step := range job.Steps {
+			if isReported(&step) {
+				c.shelfChanged(step.Shelf)
+			}
+		}
 		c.announce(job, "job_done", fmt.Sprintf("job %d done: %s delivered", job.ID, countShelves(job.Delivered)))
 	}
 	c.startDueJobs()
@@ -104,13 +111,20 @@ func (c *Coordinator) requestOf(job *missions.Job) JobRequest {
 	if request, past := c.pastRequests[job.ID]; past {
 		return request
 	}
-	request := JobRequest{Key: job.Key, Priority: job.Priority, Moves: []Move{}, Queue: job.Queues, After: job.After, Robot: job.Robot}
+	request := JobRequest{Key: job.Key, Priority: job.Priority, Moves: []Move{}, Queue: job.Queues, After: job.After, Robot: job.Robot, Background: job.Background}
 	for _, step := range job.Steps[:job.Moves] {
-		if name := c.shelves[step.Shelf].name; step.Area == "" {
-			request.Moves = append(request.Moves, Move{name, step.To})
-		} else {
-			request.Trips = append(request.Trips, Trip{Shelf: name, Area: step.Area})
+		trip := Trip{Shelf: c.shelves[step.Shelf].name, Area: step.Area}
+		if !isReported(&step) {
+			request.Moves = append(request.Moves, Move{trip.Shelf, step.To})
+			continue
 		}
+		if step.HasCell() {
+			trip.To = &step.To
+		}
+		for _, call := range step.Via {
+			trip.Via = append(trip.Via, Visit(call))
+		}
+		request.Trips = append(request.Trips, trip)
 	}
 	return request
 }

@@ -18,8 +18,8 @@ func (c *Coordinator) load(state *State) error {
 		return errors.New("it has no fleet record")
 	}
 	c.record = *state.Fleet
-	c.record.Closed, c.record.KnowsAsides = nil, true
-	for _, part := range []func(*State) error{c.loadShelves, c.loadLedger, c.loadRobots, c.loadTurns, c.loadJobs, c.loadBatteries} {
+	c.record.Closed, c.record.ClosedStations, c.record.KnowsAsides = nil, nil, true
+	for _, part := range []func(*State) error{c.loadShelves, c.loadLedger, c.loadRobots, c.loadTurns, c.loadStations, c.loadJobs, c.loadBatteries} {
 		if err := part(state); err != nil {
 			return err
 		}
@@ -149,16 +149,14 @@ func (c *Coordinator) loadJobs(state *State) (err error) {
 		}
 		job := &missions.Job{
 			ID: saved.ID, Key: saved.Key, Priority: saved.Priority, State: missions.State(jobState), Delivered: saved.Delivered, Ended: saved.Ended,
-			Queues: saved.Queue, After: saved.After, Robot: saved.Robot,
+			Queues: saved.Queue, After: saved.After, Robot: saved.Robot, Background: saved.Background,
 		}
 		if job.Steps, err = c.loadSteps(saved); err != nil {
 			return err
 		}
-		for _, step := range job.Steps {
-			if step.Area != "" && job.State == missions.Running {
-				inside := c.floor.AreaNamed(step.Area).Contains(c.missions.Goal(step.Shelf))
-				c.missions.SetArea(step.Shelf, step.Area, state.Shelves[step.Shelf].Unchosen || !inside)
-				c.missions.Locate(step.Shelf, c.onGoal(step.Shelf))
+		if job.State == missions.Running {
+			if err := c.loadParts(job, state); err != nil {
+				return err
 			}
 		}
 		c.missions.Add(job)
@@ -172,7 +170,7 @@ func (c *Coordinator) loadSteps(saved JobRecord) (steps []missions.Step, err err
 		names, steps = append(names, move.Shelf), append(steps, missions.Step{To: move.To})
 	}
 	for _, trip := range saved.Trips {
-		names, steps = append(names, trip.Shelf), append(steps, missions.Step{Area: trip.Area})
+		names, steps = append(names, trip.Shelf), append(steps, c.stepOf(trip))
 	}
 	open, moved := saved.State == JobRunning || saved.State == JobQueued, map[string]bool{}
 	if open && saved.Robot != "" && c.robotByName[saved.Robot] == nil {
@@ -181,11 +179,13 @@ func (c *Coordinator) loadSteps(saved JobRecord) (steps []missions.Step, err err
 	for i, name := range names {
 		s, known := c.shelfByName[name]
 		switch step := steps[i]; {
-		case open && (!known || moved[name] || saved.State == JobRunning && c.missions.JobOf(s) != nil):
-			return nil, fmt.Errorf("job %d moves shelf %q, which is unknown or in another running job", saved.ID, name)
-		case open && i >= len(saved.Moves) && c.floor.AreaNamed(step.Area) == nil:
+		case open && (!known || moved[name]):
+			return nil, fmt.Errorf("job %d moves shelf %q, which is unknown or listed twice", saved.ID, name)
+		case saved.State == JobQueued && slices.ContainsFunc(step.Via, func(call missions.Call) bool { return c.stationByName[call.Station] == nil }):
+			return nil, fmt.Errorf("job %d sends shelf %q to a station that is unknown", saved.ID, name)
+		case open && step.Area != "" && step.Within == nil:
 			return nil, fmt.Errorf("job %d sends shelf %q to area %q, which is unknown", saved.ID, name, step.Area)
-		case saved.State == JobQueued && step.Area == "" && (!c.floor.IsOpen(step.To) || c.missions.Lessee(step.To) != none):
+		case saved.State == JobQueued && step.HasCell() && (!c.floor.IsOpen(step.To) || c.missions.Lessee(step.To) != none):
 			return nil, fmt.Errorf("job %d sends shelf %q to %v, which is a wall or a robot's", saved.ID, name, step.To)
 		case !known:
 			s, c.pastRequests[saved.ID] = none, saved.JobRequest

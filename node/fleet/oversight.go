@@ -106,7 +106,7 @@ func (c *Coordinator) watchPlanner() {
 
 // hasReasonToStand is false if only the planner can be why no step is cleared.
 func (c *Coordinator) hasReasonToStand() bool {
-	if !c.record.Assembled || c.record.Paused || c.liaison.solving || c.hasUpheaval() || c.ledger.AnyTurning() {
+	if !c.record.Assembled || c.record.Paused || c.liaison.solving || c.hasUpheaval() || c.ledger.AnyTurning() || c.isAnyPresented() {
 		return true
 	}
 	for _, r := range c.robots {

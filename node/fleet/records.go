@@ -86,7 +86,7 @@ func (c *Coordinator) Snapshot() *State {
 
 func (c *Coordinator) fleetRecord() *FleetRecord {
 	record := c.record
-	record.Closed = c.ledger.Shut()
+	record.Closed, record.ClosedStations = c.ledger.Shut(), c.closedStations()
 	return &record
 }
 
@@ -129,7 +129,7 @@ func (c *Coordinator) shelfRecord(id ledger.ShelfID) ShelfRecord {
 	s := &c.shelves[id]
 	record := ShelfRecord{
 		Index: s.key, Name: s.name, At: c.ledger.Place(id), Goal: c.missions.Goal(id), Unchosen: c.isUnchosen(id), Stuck: c.ledger.Stuck(id),
-		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection, Facing: s.facing, Visited: s.visited,
+		MayRest: slices.Clone(c.ledger.MayRest(id)), AsideFor: c.missions.Creditors(id), Inspection: s.inspection, Facing: s.facing, Visited: s.visited, Trip: c.tripRecord(id),
 	}
 	if record.Turn = s.turn; s.defeated != nil {
 		record.Defeated = s.defeated.name

@@ -23,6 +23,8 @@ type shelf struct {
 	visited int
 	// turn is nil unless it may stand diagonal. It is replaced, and never changed, as records share it.
 	turn *TurnRecord
+	// presentedAt is the station that is making its first visit, or nil.
+	presentedAt *station
 	// defeated is the robot that has used up its attempts to lift it, if one has.
 	defeated *robot
 	// inspection is its alarm, if something may have touched it.
@@ -38,8 +40,10 @@ func (c *Coordinator) shelfIDs() iter.Seq[ledger.ShelfID] {
 	}
 }
 
-// onGoal is false while a shelf's goal is only where it waits for a cell of an area.
-func (c *Coordinator) onGoal(s ledger.ShelfID) bool { return c.isInPlace(s) && !c.isUnchosen(s) }
+// onGoal is false while a shelf's goal is only where it waits, for a visit or for a cell of an area.
+func (c *Coordinator) onGoal(s ledger.ShelfID) bool {
+	return c.isInPlace(s) && !c.isUnchosen(s) && len(c.missions.Visits(s)) == 0
+}
 
 // isInPlace is false for a stuck shelf even on its goal, as nobody has seen it there.
 func (c *Coordinator) isInPlace(s ledger.ShelfID) bool {
@@ -48,9 +52,14 @@ func (c *Coordinator) isInPlace(s ledger.ShelfID) bool {
 
 // shelfChanged passes on what the ledger or a new goal has changed of a shelf. left are cells that it may have left.
 func (c *Coordinator) shelfChanged(s ledger.ShelfID, left ...warehouse.Cell) {
-	if c.missions.Locate(s, c.onGoal(s)) {
-		c.tally.Delivered++
+	c.missions.Locate(s, c.onGoal(s))
+	if c.ledger.Carrier(s) == none && c.ledger.Stuck(s) == "" && len(c.missions.Visits(s)) == 0 {
+		c.missions.Stored(s)
 	}
+	if c.onGoal(s) && c.missions.UserOf(s) == nil {
+		c.missions.SetArea(s, "", false)
+	}
+	c.tellOfStoring()
 	c.repayIfBack(s)
 	c.unsaved.shelves.add(s)
 	for _, cell := range append(left, c.ledger.Place(s)) {
@@ -100,8 +109,9 @@ func (c *Coordinator) blockedReason(s ledger.ShelfID) string {
 		return c.ledger.Stuck(s)
 	case carrier != none && c.robots[carrier].trouble != healthy:
 		return "robot " + c.robots[carrier].name + " holds it, and " + c.robots[carrier].detail
-	case c.isNewToPlanner(s):
-		return ""
+	}
+	if st, reason := c.nextVisit(s); reason != "" || c.isNewToPlanner(s) || st != nil && st.presented == s {
+		return reason
 	}
 	return c.shelves[s].blocked
 }

@@ -63,6 +63,7 @@ func (c *Coordinator) stock(saved ShelfRecord) {
 	c.shelfByName[saved.Name], c.nextKeys.shelf = ledger.ShelfID(len(c.shelves)), saved.Index+1
 	c.shelves = append(c.shelves, shelf{name: saved.Name, key: saved.Index, inspection: saved.Inspection, facing: saved.Facing, visited: saved.Visited})
 	c.missions.AddShelf(saved.Goal)
+	c.heat.Add(saved.Visited, 1)
 }
 
 // reportShelf is for a shelf that has come or gone.
@@ -78,7 +79,7 @@ func (c *Coordinator) DeleteShelf(name string) error {
 	if !known {
 		return c.refuse(NotFound, "there is no shelf %q", name)
 	}
-	if job := cmp.Or(c.missions.JobOf(s), c.missions.NextFor(s)); job != nil {
+	if job := cmp.Or(c.missions.UserOf(s), c.missions.NextFor(s)); job != nil {
 		return c.refuse(Conflict, "shelf %q is in job %d; let that end, or cancel it, first", name, job.ID)
 	}
 	for _, r := range c.robots {
@@ -90,6 +91,7 @@ func (c *Coordinator) DeleteShelf(name string) error {
 	c.reportShelf(s)
 	c.ledger.RemoveShelf(s)
 	c.missions.RemoveShelf(s)
+	c.heat.Add(c.shelves[s].visited, -1)
 	delete(c.shelfByName, name)
 	c.shelves[s].deleted, c.unsaved.forgottenShelves = true, append(c.unsaved.forgottenShelves, c.shelves[s].key)
 	at := c.ledger.Place(s)

@@ -21,6 +21,7 @@ func (c *Coordinator) checkJob(request JobRequest) (job, earlier *missions.Job, 
 		// Either way out leaves this store behind, and the job with it.
 		return nil, nil, c.refuse(Conflict, "%s", c.lostStoreAlarm().Message)
 	}
+	request = tidied(request)
 	if earlier, err = c.checkKey(request); earlier != nil || err != nil {
 		return nil, earlier, err
 	}
@@ -31,19 +32,44 @@ func (c *Coordinator) checkJob(request JobRequest) (job, earlier *missions.Job, 
 	if request.Robot != "" && c.robotByName[request.Robot] == nil {
 		return nil, nil, c.refuse(NotFound, "there is no robot %q", request.Robot)
 	}
-	job = &missions.Job{ID: c.record.LastJob + 1, Key: request.Key, Priority: request.Priority, Robot: request.Robot, State: missions.Queued}
+	job = &missions.Job{ID: c.record.LastJob + 1, Key: request.Key, Priority: request.Priority, Robot: request.Robot, Background: request.Background, State: missions.Queued}
 	if job.After, err = c.predecessorOf(request); err != nil {
 		return nil, nil, err
 	}
 	if job.Steps, err = c.checkMoves(request); err != nil {
 		return nil, nil, err
 	}
-	job.Queues = request.Queue || job.After != 0
+	job.Queues = request.Queue || job.After != 0 || slices.ContainsFunc(job.Steps, func(step missions.Step) bool { return len(step.Via) > 0 })
 	if err = c.checkFree(job); err != nil && job.Queues {
 		return job, nil, c.checkQueue(job)
 	}
 	job.State = missions.Running
 	return job, nil, err
+}
+
+// tidied makes a Move of each trip that is no more than one, so that a repeat matches what is remembered.
+func tidied(request JobRequest) JobRequest {
+	trips := request.Trips
+	request.Moves, request.Trips = slices.Clip(request.Moves), nil
+	for _, trip := range trips {
+		if len(trip.Via) == 0 {
+			trip.Via = nil
+		}
+		if trip.To != nil && trip.Area == "" && trip.Via == nil {
+			request.Moves = append(request.Moves, Move{trip.Shelf, *trip.To})
+		} else {
+			request.Trips = append(request.Trips, trip)
+		}
+	}
+	return request
+}
+
+func (c *Coordinator) stepOf(trip Trip) missions.Step {
+	step := missions.Step{Area: trip.Area, Within: c.floor.AreaNamed(trip.Area), Returns: trip.To == nil && trip.Area == "", Via: callsOf(trip.Via)}
+	if trip.To != nil {
+		step.To = *trip.To
+	}
+	return step
 }
 
 func (c *Coordinator) checkKey(request JobRequest) (earlier *missions.Job, err error) {
@@ -110,7 +136,7 @@ func (c *Coordinator) checkMoves(request JobRequest) (steps []missions.Step, err
 		goals[move.To] = move.Shelf
 	}
 	for _, trip := range request.Trips {
-		if err := cmp.Or(add(trip.Shelf, missions.Step{Area: trip.Area}), c.checkArea(trip)); err != nil {
+		if err := cmp.Or(add(trip.Shelf, c.stepOf(trip)), c.checkTrip(trip, goals)); err != nil {
 			return nil, err
 		}
 	}
@@ -131,6 +157,24 @@ func (c *Coordinator) checkGoal(move Move, rival string) error {
 		return c.refuse(cause, "the goal %v of shelf %q is %s", move.To, move.Shelf, hold)
 	case rival != "":
 		return c.refuse(Invalid, "shelves %q and %q both have the goal %v", rival, move.Shelf, move.To)
+	}
+	return nil
+}
+
+func (c *Coordinator) checkTrip(trip Trip, goals map[warehouse.Cell]string) error {
+	switch err := c.checkVia(trip.Shelf, trip.Via); {
+	case err != nil:
+		return err
+	case trip.To != nil && trip.Area != "":
+		return c.refuse(Invalid, "shelf %q is sent both to a cell and to an area", trip.Shelf)
+	case trip.To != nil:
+		rival := goals[*trip.To]
+		goals[*trip.To] = trip.Shelf
+		return c.checkGoal(Move{trip.Shelf, *trip.To}, rival)
+	case trip.Area != "":
+		return c.checkArea(trip)
+	case len(trip.Via) == 0:
+		return c.refuse(Invalid, "shelf %q is sent nowhere: it needs a cell, an area or a station", trip.Shelf)
 	}
 	return nil
 }
@@ -156,15 +200,15 @@ func (c *Coordinator) checkFree(job *missions.Job) error {
 	moved := make(map[ledger.ShelfID]bool, len(job.Steps))
 	for _, step := range job.Steps {
 		name := c.shelves[step.Shelf].name
-		if other := c.missions.JobOf(step.Shelf); other != nil {
+		if other := c.missions.UserOf(step.Shelf); other != nil && !c.missions.Joins(job, &step) {
 			return c.refuse(Conflict, "shelf %q is in job %d, which is still running", name, other.ID)
 		} else if other := c.missions.NextFor(step.Shelf); other != nil {
 			return c.refuse(Conflict, "shelf %q is in job %d, which is queued", name, other.ID)
 		}
-		moved[step.Shelf] = true
+		moved[step.Shelf] = !step.Returns
 	}
 	for _, step := range job.Steps {
-		if step.Area == "" {
+		if step.HasCell() {
 			if use := c.whoUses(step.To, moved); use != "" {
 				return c.refuse(Conflict, "the goal %v of shelf %q is %s", step.To, c.shelves[step.Shelf].name, use)
 			}
@@ -197,7 +241,7 @@ func (c *Coordinator) whoUses(cell warehouse.Cell, moved map[ledger.ShelfID]bool
 func (c *Coordinator) checkRoom(steps []missions.Step, moved map[ledger.ShelfID]bool) error {
 	sent, goals := map[string]int{}, map[warehouse.Cell]bool{}
 	for _, step := range steps {
-		if sent[step.Area]++; step.Area == "" {
+		if sent[step.Area]++; step.HasCell() {
 			goals[step.To] = true
 		}
 	}

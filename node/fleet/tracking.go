@@ -53,11 +53,13 @@ func (c *Coordinator) confirm(r *robot) {
 	if step.Action == ledger.Move {
 		r.cameFrom = behind
 		r.noteLeft(behind)
+		c.tellOfQueueing(r, behind, step.Cell)
 		return
 	}
 	if step.Action == ledger.Lift {
 		c.shelves[step.Shelf].defeated = nil
 		c.tally.Lifts++
+		c.tellOfFetch(step.Shelf)
 	}
 	c.shelfChanged(step.Shelf)
 }

@@ -19,13 +19,16 @@ type Options struct {
 	Faults    Faults
 	Base      Base
 	Batteries Batteries
+	// Picks makes the run a shift of picking, which does not wait for the scenario's moves. Job, if set, runs beside it.
+	Picks Picks
+	Job   *fleet.JobRequest
 	// Trace, if set, gets the robots' true positions as JSON Lines.
 	Trace io.Writer
 	// Progress, if set, is told once a simulated second how many of the shelves to move are truly on their goals.
 	Progress func(now time.Duration, delivered, total int)
 }
 
-// Result is what a run measured. The figures down to Restarts depend on the scenario and options alone,
+// Result is what a run measured. The figures down to Shift depend on the scenario and options alone,
 // and the rest on the computer too.
 type Result struct {
 	// Seconds is simulated time.
@@ -38,6 +41,8 @@ type Result struct {
 	Rounds     int `json:"planning_rounds"`
 	Solves     int `json:"solves"`
 	Restarts   int `json:"coordinator_restarts"`
+	// Shift is nil unless the run had Picks.
+	*Shift
 
 	PlanningP99Ms float64 `json:"planning_p99_ms"`
 	PlanningMaxMs float64 `json:"planning_max_ms"`
@@ -56,11 +61,16 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	if err != nil {
 		return Result{}, err
 	}
-	err = s.finish()
+	var shift *Shift
+	if options.Picks.For > 0 {
+		shift, err = s.work()
+	} else {
+		err = s.finish()
+	}
 	if s.trace != nil {
 		err = errors.Join(err, s.trace.flush())
 	}
-	result := Result{Seconds: s.world.now.Seconds(), Lifts: s.world.lifts, Restarts: s.restarts}
+	result := Result{Seconds: s.world.now.Seconds(), Lifts: s.world.lifts, Restarts: s.restarts, Shift: shift}
 	result.Delivered, result.Moves = s.delivered()
 	if found := (*Violation)(nil); errors.As(err, &found) && found.Kind == Contact {
 		result.Collisions = 1

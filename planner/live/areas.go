@@ -23,9 +23,10 @@ type choosing struct {
 	// open are the shelves that may need a cell.
 	open map[int]bool
 	// noCell says why none was found for a shelf, when the count of changes was failedAt.
-	noCell   map[int]string
-	failedAt uint64
-	awaited  map[grid.Cell]bool
+	// unmet says the same of a shelf's way to a station, or out of one.
+	noCell, unmet map[int]string
+	failedAt      uint64
+	awaited       map[grid.Cell]bool
 }
 
 func (p *Planner) await(cells map[warehouse.Cell]bool) {
@@ -43,7 +44,7 @@ func (p *Planner) await(cells map[warehouse.Cell]bool) {
 func (p *Planner) needsCell(shelf int) bool {
 	demand, at := p.conditions.Demands[shelf], p.schedule.Shelves[shelf]
 	cutOff := p.blocked[shelf] != "" && p.hopeless[shelf] == "" && p.whyRobotCannot(shelf) == ""
-	return demand.Area != "" && !at.Fixed && (demand.Unchosen || cutOff)
+	return demand.Area != "" && !demand.Visit.Pending && !at.Fixed && (demand.Unchosen || cutOff)
 }
 
 // choose finds cells for the shelves whose turn is near. Until then other jobs may use and free any of them.
@@ -62,9 +63,13 @@ func (p *Planner) choose() (lists [][]Choice) {
 	p.overhead += int64(len(p.open))
 	shelves := slices.SortedFunc(maps.Keys(p.open), func(a, b int) int { return cmp.Or(s.Shelves[a].Compare(s.Shelves[b].Rank), a-b) })
 	chooser, unchanged, full := slots.New(s.Grid, slotFloor{p}), p.failedAt == p.changes, map[shortage]bool{}
+	if len(p.stations) > 0 {
+		chooser.Extra = p.returnCosts()
+	}
+	isFull := false
 	for _, shelf := range shelves {
-		if len(lists) >= p.direct.RoomUpTo(s.Shelves[shelf].Rank) {
-			break
+		if isFull = isFull || len(lists) >= p.direct.RoomUpTo(s.Shelves[shelf].Rank); isFull && s.Shelves[shelf].At != None {
+			continue
 		}
 		if chooser.HasChosen(int32(shelf)) || unchanged && p.noCell[shelf] != "" {
 			continue
@@ -85,7 +90,12 @@ type shortage struct {
 
 func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage]bool) (list []Choice) {
 	demand := p.conditions.Demands[shelf]
-	want := shortage{p.floor.AreaNamed(demand.Area), p.regions[p.schedule.Shelves[shelf].At]}
+	at, _ := slotFloor{p}.Ends(int32(shelf))
+	want := shortage{p.floor.AreaNamed(demand.Area), p.regions[at]}
+	if want.region == None {
+		// Each station's cell counts as a region of its own.
+		want.region = -at - 1
+	}
 	if want.area != nil && !full[want] {
 		for _, choice := range chooser.Choose(int32(shelf), want.area) {
 			list = append(list, Choice{int(choice.Shelf), p.schedule.Grid.At(choice.Cell)})
@@ -93,17 +103,21 @@ func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage
 		}
 	}
 	if full[want] = list == nil; list == nil {
+		p.stir()
 		p.setNoCell(shelf, fmt.Sprintf("area %q has no free cell that it can reach", demand.Area))
 	}
 	return list
 }
 
-func (p *Planner) setNoCell(shelf int, reason string) {
-	if p.noCell[shelf] == reason {
+func (p *Planner) setNoCell(shelf int, reason string) { p.setReason(p.noCell, shelf, reason) }
+func (p *Planner) setUnmet(shelf int, reason string)  { p.setReason(p.unmet, shelf, reason) }
+
+func (p *Planner) setReason(reasons map[int]string, shelf int, reason string) {
+	if reasons[shelf] == reason {
 		return
 	}
-	if p.noCell[shelf], p.reblocked[shelf] = reason, true; reason == "" {
-		delete(p.noCell, shelf)
+	if reasons[shelf], p.reblocked[shelf] = reason, true; reason == "" {
+		delete(reasons, shelf)
 	}
 }
 
@@ -124,12 +138,15 @@ func (f slotFloor) Claimant(c grid.Cell) int32 {
 }
 
 func (f slotFloor) Ends(shelf int32) (at, goal grid.Cell) {
-	return f.schedule.Shelves[shelf].At, f.schedule.Grid.Index(f.conditions.Demands[shelf].Goal)
+	if at = f.schedule.Shelves[shelf].At; at == None {
+		at = f.schedule.Robots[f.bearerOf(int(shelf))].Last()
+	}
+	return at, f.schedule.Grid.Index(f.conditions.Demands[shelf].Goal)
 }
 
 func (f slotFloor) Leaves(shelf int32) *warehouse.Area {
 	// No robot has yet been given a shelf that is off its goal.
-	if demand, at := f.conditions.Demands[shelf], f.schedule.Shelves[shelf]; (demand.Unchosen || at.At != at.Goal) && f.blocked[shelf] == "" {
+	if demand, at := f.conditions.Demands[shelf], f.schedule.Shelves[shelf]; (demand.Unchosen || at.At != at.Goal) && f.blocked[shelf] == "" && !demand.Visit.Pending {
 		return f.floor.AreaNamed(demand.Area)
 	}
 	return nil

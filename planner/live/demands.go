@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"crest/planner/internal/grid"
 	"crest/planner/internal/schedule"
 )
 
@@ -30,13 +31,14 @@ func (p *Planner) want(changes map[int]Demand) {
 		if p.recalls(shelf, changes[shelf]) {
 			recalled = append(recalled, shelf)
 		}
-		if goal := changes[shelf].Goal; goal != p.conditions.Demands[shelf].Goal {
+		if goal := changes[shelf].Goal; goal != p.conditions.Demands[shelf].Goal && s.Shelves[shelf].At != None {
 			s.Shelves[shelf].Goal, p.retry = s.Grid.Index(goal), p.gaveUp
 		}
 		p.setDemand(shelf, changes[shelf])
 		p.direct.Notice(int32(shelf))
 	}
 	p.state.want(p, recalled)
+	p.stir()
 }
 
 // isLocal reports whether one of some changes leaves every route, and every shelf's reason for being blocked, as it is.
@@ -46,6 +48,11 @@ func (p *Planner) isLocal(shelf int, changes map[int]Demand) bool {
 	case demand.Stuck != was.Stuck || demand.Gone != was.Gone:
 		return false
 	case demand.HasRobot != was.HasRobot || demand.Robot != was.Robot:
+		return false
+	case s.Shelves[shelf].At == None:
+		same := demand.Visit.Station == was.Visit.Station && (was.Visit.Turns || !demand.Visit.Turns)
+		return demand.Gone || (same || s.Entry(p.bearerOf(shelf)) == 0) && p.isUnwanted(s.Grid.Index(demand.Goal), shelf, changes)
+	case demand.waitsForVisit() != was.waitsForVisit() || demand.waitsForVisit() && demand.Goal != was.Goal:
 		return false
 	case demand.Goal == was.Goal:
 		return true
@@ -57,9 +64,14 @@ func (p *Planner) isLocal(shelf int, changes map[int]Demand) bool {
 		!s.Settled(int32(shelf)) && p.recalls(shelf, demand) {
 		return false
 	}
-	// A blocked shelf may have been left on the goal, and must then step aside.
+	return p.isUnwanted(goal, shelf, changes)
+}
+
+// isUnwanted reports whether no other shelf will have a cell as its goal. A blocked one may have been left there,
+// and must then step aside.
+func (p *Planner) isUnwanted(goal grid.Cell, shelf int, changes map[int]Demand) bool {
 	other := int(p.direct.Wanted(goal))
-	if other == None {
+	if other == None || other == shelf {
 		return true
 	}
 	change, changed := changes[other]
@@ -70,7 +82,7 @@ func (p *Planner) isLocal(shelf int, changes map[int]Demand) bool {
 // moved aside does not: a stream of those would keep undoing the work for which it makes way.
 func (p *Planner) recalls(shelf int, demand Demand) bool {
 	s, was := p.schedule, p.conditions.Demands[shelf]
-	if p.direct == nil || demand.Goal == was.Goal || demand.Gone {
+	if p.direct == nil || demand.Goal == was.Goal || demand.Gone || s.Shelves[shelf].At == None {
 		return false
 	}
 	return !p.displaced[shelf] || demand.Job <= was.Job && !s.RestsOn(int32(shelf), s.Grid.Index(was.Goal))
@@ -80,6 +92,12 @@ func (p *Planner) recalls(shelf int, demand Demand) bool {
 func (p *Planner) setDemand(shelf int, demand Demand) {
 	was, rank := p.conditions.Demands[shelf], &p.schedule.Shelves[shelf].Rank
 	p.conditions.Demands[shelf] = demand
+	if _, calls := p.callers[shelf]; calls && demand.Visit.Station == "" {
+		delete(p.callers, shelf)
+		p.setUnmet(shelf, "")
+	} else if !calls && demand.Visit.Station != "" {
+		p.callers[shelf] = 0
+	}
 	if p.claim(shelf, was, demand); demand.Gone {
 		delete(p.displaced, shelf)
 		return
@@ -88,7 +106,7 @@ func (p *Planner) setDemand(shelf int, demand Demand) {
 		p.open[shelf] = true
 	}
 	moved := demand.Goal != was.Goal || p.direct == nil
-	if moved && p.displaced[shelf] && p.schedule.Settled(int32(shelf)) && !p.followsShelfPlan() {
+	if moved && p.displaced[shelf] && p.schedule.Shelves[shelf].At != None && p.schedule.Settled(int32(shelf)) && !p.followsShelfPlan() {
 		delete(p.displaced, shelf)
 	}
 	if moved {

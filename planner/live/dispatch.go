@@ -63,6 +63,8 @@ func (d directing) round(p *Planner, horizon schedule.Time) bool {
 		p.start()
 	case outcome == schedule.Done:
 		p.restart()
+	case outcome == schedule.Stuck && p.direct.LacksRobots() && p.schedule.AnyVisiting():
+		return false
 	case outcome == schedule.Stuck:
 		failed, tried := p.direct.Failed()
 		if d.next.limit.Before(failed) {
@@ -110,7 +112,7 @@ func (p *Planner) enter(next state) {
 func (p *Planner) usesDirect() bool { return p.config.Strategies&planner.Direct != 0 }
 
 // HasWork reports whether any errand is still to be committed.
-func (p *Planner) HasWork() bool { return p.state != idle{} }
+func (p *Planner) HasWork() bool { return p.state != idle{} || p.astir }
 
 // followsShelfPlan reports whether a shelf plan, or the request for one, is in charge.
 func (p *Planner) followsShelfPlan() bool {
@@ -132,7 +134,7 @@ func (p *Planner) Assign(horizon time.Duration, effort int) (more bool) {
 		within = p.ticks(horizon)
 	}
 	for limit := s.Expansions + int64(effort); s.Expansions < limit; limit -= roundCost {
-		if p.overhead += int64(len(s.Robots)/robotsInUnit + 1); !p.state.round(p, within) {
+		if p.overhead += int64(len(s.Robots)/robotsInUnit + 1); !p.round(within) {
 			return false
 		}
 	}

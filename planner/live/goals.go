@@ -12,7 +12,9 @@ import (
 )
 
 // Blocked says why a shelf cannot reach its goal as things are. It is empty if it can.
-func (p *Planner) Blocked(shelf int) string { return cmp.Or(p.blocked[shelf], p.noCell[shelf]) }
+func (p *Planner) Blocked(shelf int) string {
+	return cmp.Or(p.blocked[shelf], p.noCell[shelf], p.unmet[shelf])
+}
 
 // takeBlocked returns, in order, the shelves for which Blocked may have changed since the last call.
 func (p *Planner) takeBlocked() []int {
@@ -35,11 +37,14 @@ func (p *Planner) setGoals() {
 	claimed, leads := make([]bool, s.Grid.Size()), map[[2]int32]bool{}
 	for i, demand := range p.conditions.Demands {
 		shelf, goal := &s.Shelves[i], s.Grid.Index(demand.Goal)
-		if shelf.At != goal && !shelf.Fixed {
+		stays := shelf.At == None || demand.waitsForVisit()
+		if shelf.At != goal && !shelf.Fixed && !stays {
 			p.blocked[i] = cmp.Or(p.whyNoWay(shelf.At, goal, leads), p.whyRobotCannot(i), p.hopeless[i])
 		}
 		if shelf.Goal, shelf.Robot = None, None; p.blocked[i] == "" && !demand.Gone {
-			shelf.Goal, claimed[goal] = goal, true
+			if claimed[goal] = !demand.waitsForVisit(); !stays {
+				shelf.Goal = goal
+			}
 			if demand.HasRobot && p.whyRobotCannot(i) == "" {
 				shelf.Robot = int32(demand.Robot)
 			}
@@ -49,6 +54,15 @@ func (p *Planner) setGoals() {
 		}
 		if demand.Area != "" {
 			p.open[i] = true
+		}
+		if shelf.At != None && demand.Visit.Station == "" {
+			p.setUnmet(i, "")
+		}
+	}
+	for i, demand := range p.conditions.Demands {
+		shelf, from := &s.Shelves[i], s.Grid.Index(demand.From)
+		if demand.waitsForVisit() && shelf.At != None && !shelf.Fixed && !claimed[from] && p.hopeless[i] == "" && p.whyNoWay(shelf.At, from, leads) == "" {
+			shelf.Goal, claimed[from] = from, true
 		}
 	}
 	p.settleBlocked(forbidden, claimed)
@@ -62,6 +76,8 @@ func (p *Planner) fixShelves(walls, served []bool) {
 		switch {
 		case demand.Gone:
 			shelf.At, p.blocked[i] = None, ""
+		case shelf.At == None:
+			p.blocked[i] = ""
 		case demand.Stuck != "":
 			p.blocked[i] = demand.Stuck
 		case walls[shelf.At]:
@@ -107,7 +123,7 @@ func (p *Planner) whyRobotCannot(shelf int) string {
 	switch roads := p.roadsOf(demand.Robot); {
 	case roads == nil:
 		return "the robot that its job names is not at work"
-	case !slices.Contains(roads, p.roads[s.Shelves[shelf].At]):
+	case s.Shelves[shelf].At != None && !slices.Contains(roads, p.roads[s.Shelves[shelf].At]):
 		return "the robot that its job names cannot reach it"
 	}
 	return ""
@@ -145,8 +161,8 @@ func (p *Planner) robotWalls() []bool {
 	copy(walls, s.Closed)
 	for robot := range s.Robots {
 		r := &s.Robots[robot]
-		r.Available = p.canMove(robot) && p.conditions.Duties[robot] == Working && !r.Stranded() && !s.Closed[r.Home]
-		if len(r.Route) > 0 && (!r.Parks || r.Stranded()) {
+		r.Available = p.canMove(robot) && p.conditions.Duties[robot] == Working && !r.Stranded() && (r.Home == None || !s.Closed[r.Home])
+		if len(r.Route) > 0 && (!r.Parks || r.Stranded() || r.IsVisiting()) {
 			walls[r.Last()] = true
 		}
 	}
@@ -173,9 +189,17 @@ func (p *Planner) servedCells(walls []bool) []bool {
 // roadsOf lists the roads on which a robot can work.
 func (p *Planner) roadsOf(robot int) (regions []int32) {
 	g, r := p.schedule.Grid, &p.schedule.Robots[robot]
-	if !r.Available {
+	switch {
+	case !r.Available:
 		return nil
-	} else if r.Parks {
+	case r.Parks && r.IsVisiting():
+		for _, side := range g.Next[p.stationOf(robot).Cells[0]] {
+			if side != None && p.roads[side] != None {
+				regions = append(regions, p.roads[side])
+			}
+		}
+		return regions
+	case r.Parks:
 		return []int32{p.roads[r.Home]}
 	}
 	for _, side := range g.Next[r.Home] {

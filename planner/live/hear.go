@@ -21,6 +21,8 @@ type Changes struct {
 	Demands map[int]Demand
 	// Awaited says, for each cell of which that may have changed, whether it is kept for a later demand. No Choice takes it.
 	Awaited map[warehouse.Cell]bool
+	// BackgroundShare is the part of the working robots that moves of BackgroundPriority get while others wait.
+	BackgroundShare float64
 	// Closed lists all closed cells.
 	Closed []warehouse.Cell
 }
@@ -33,6 +35,8 @@ type Account struct {
 	// Stop, if set, is where its routes end in place of its home. No shelf enters that either.
 	Stop *warehouse.Cell
 	Duty Duty
+	// CanTurn is true for a robot that can turn a shelf.
+	CanTurn bool
 	// Passed are the steps that it has finished since the last Changes. The Shelf of a Move is not read.
 	Passed []Step
 	// Replaced is true if the caller has dropped its route meanwhile.
@@ -58,6 +62,7 @@ func (p *Planner) Hear(changes Changes) (mustRetime bool) {
 		foreseen[s.Grid.Index(cell)] = s.Occupant[s.Grid.Index(cell)]
 	}
 	p.await(changes.Awaited)
+	p.backgroundShare = changes.BackgroundShare
 	upset := p.admitRobots(changes.Robots)
 	upset = p.admitShelves(changes.Demands) || upset
 	strays, tookBack := p.follow(changes)
@@ -87,7 +92,7 @@ func (p *Planner) Hear(changes Changes) (mustRetime bool) {
 	if upset = upset || len(strays)+len(misled) > 0; upset {
 		p.makeWay(planted, misled)
 	}
-	p.news = news{demands: changes.Demands, review: p.newConditions(changes, upset || tookBack)}
+	p.news = news{demands: changes.Demands, review: p.newConditions(changes, upset || tookBack || p.isObstructionOver())}
 	if p.news.review == nil {
 		p.fix(changes.Robots)
 	}
@@ -107,7 +112,11 @@ func (p *Planner) admitRobots(accounts []Account) (changed bool) {
 		}
 		if robot == len(s.Robots) {
 			s.AddRobot(h.cell(), p.nominal, nil)
+			p.canTurn = append(p.canTurn, account.CanTurn)
 			p.holds, p.due, p.triedAt, changed = append(p.holds, h), append(p.due, 0), append(p.triedAt, 0), true
+		}
+		if p.canTurn[robot] != account.CanTurn {
+			p.canTurn[robot], changed = account.CanTurn, changed || len(p.stations) > 0
 		}
 		if p.holds[robot] != h {
 			// The old one is given up like a refuge, by the review.
@@ -180,6 +189,13 @@ func (p *Planner) makeWay(planted []grid.Cell, misled []int) {
 	opened := slices.DeleteFunc(slices.Clone(planted), func(c grid.Cell) bool { return s.Closed[c] })
 	for _, cell := range opened {
 		s.Closed[cell] = true
+	}
+	// A robot that was put in a station's queue closes that cell to its visitors too.
+	s.Halted = maps.Clone(s.Halted)
+	for _, cell := range planted {
+		if s.InStation(cell) && s.Halted != nil {
+			s.Halted[cell] = true
+		}
 	}
 	s.Withdraw(distinct(misled), p.canMove)
 	var visitors []int

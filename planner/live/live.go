@@ -113,6 +113,7 @@ type Planner struct {
 	dispatch
 	repairs
 	choosing
+	visiting
 	news news
 }
 
@@ -126,7 +127,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), senders: make([]uint64, len(shelves)),
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, dispatch: dispatch{state: idle{}},
 	}
-	p.choosing = choosing{floor: floor, open: map[int]bool{}, noCell: map[int]string{}, awaited: map[grid.Cell]bool{}}
+	p.choosing = choosing{floor: floor, open: map[int]bool{}, noCell: map[int]string{}, unmet: map[int]string{}, awaited: map[grid.Cell]bool{}}
 	p.demanded = grid.NewPaged[int32](floor.Width()*floor.Height(), None)
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)
@@ -136,6 +137,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
 	p.schedule, s.Greed, s.Landing, s.Slow = s, greed, true, p.slowness(floor)
+	p.findStations(floor)
 	held, err := checkLayout(floor, robots, shelves)
 	if err != nil {
 		return nil, err
@@ -148,7 +150,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		}
 	}
 	for _, robot := range robots {
-		p.holds = append(p.holds, hold{s.Grid.Index(robot.Home), None})
+		p.canTurn, p.holds = append(p.canTurn, false), append(p.holds, hold{s.Grid.Index(robot.Home), None})
 		s.AddRobot(s.Grid.Index(robot.Home), p.nominal, p.clearedRoute(robot.Clearance))
 	}
 	return p, nil

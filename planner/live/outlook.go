@@ -56,7 +56,7 @@ func (p *Planner) outlook() outlook {
 		}
 		if shelf.At != shelf.Goal {
 			o.shelves[i].work = s.Grid.Manhattan(shelf.At, shelf.Goal)*p.nominal.Move + handling
-		} else if area := p.floor.AreaNamed(demand.Area); demand.Unchosen && area != nil && !shelf.Fixed {
+		} else if area := p.floor.AreaNamed(demand.Area); demand.Unchosen && area != nil && !shelf.Fixed && shelf.At != None {
 			// Any cell of the area serves for a guess.
 			o.shelves[i].goal = s.Grid.Index(area.Rectangles[len(area.Rectangles)/2].Min)
 			o.shelves[i].work = s.Grid.Manhattan(shelf.At, o.shelves[i].goal)*p.nominal.Move + handling

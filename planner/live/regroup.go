@@ -34,6 +34,9 @@ func (p *Planner) resetHolds() {
 		s.Spots, p.spotsFor = holds.FindSpots(s.Grid, s.IsHome), slices.Clone(s.IsHome)
 		p.overhead += int64(s.Grid.Size())
 	}
+	for cell, bay := range s.Grid.Bay {
+		s.IsHome[cell] = s.IsHome[cell] || bay && !s.InStation(grid.Cell(cell))
+	}
 	for robot, h := range p.holds {
 		s.SetHome(robot, h.cell())
 	}
@@ -79,7 +82,7 @@ func (p *Planner) findRefuge(robot int) {
 	}
 	passable := func(c grid.Cell) bool { return !s.Closed[c] && !taken[c] }
 	spare := func(c grid.Cell) bool {
-		return passable(c) && !s.IsHome[c] && s.Occupant[c] == None && !wanted[c] && s.Grid.MayStop(c)
+		return passable(c) && !s.IsHome[c] && s.Occupant[c] == None && !wanted[c] && s.Grid.MayStop(c) && !s.InStation(c)
 	}
 	r := &s.Robots[robot]
 	refuge := s.Grid.Nearest(r.Last(), passable, func(c grid.Cell) bool {

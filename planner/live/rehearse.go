@@ -29,7 +29,7 @@ type Rehearsal struct {
 
 // Rehearse takes the copy. It must not be called while Retiming, and changes nothing.
 func (p *Planner) Rehearse() *Rehearsal {
-	if !p.HasWork() || p.schedule.Grid.Size() > rehearsedCells {
+	if p.state == (idle{}) || p.schedule.Grid.Size() > rehearsedCells {
 		return &Rehearsal{outlook: p.outlook()}
 	}
 	return &Rehearsal{planner: p.fork()}
@@ -74,7 +74,10 @@ func (p *Planner) playOut(ctx context.Context) {
 			p.overhead += int64(movers * moverEffort)
 			p.Solved(request.Run(ctx))
 		} else if !p.Assign(time.Duration(now+rehearsedHorizon)*p.tick, rehearsalEffort/100) && !p.awaitsShelfPlan() {
-			now = p.nextDue(now)
+			if now = p.nextDue(now); now == schedule.Never {
+				// The rest waits for a release.
+				return
+			}
 		}
 	}
 }
@@ -83,7 +86,7 @@ func (p *Planner) playOut(ctx context.Context) {
 func (p *Planner) nextDue(now schedule.Time) schedule.Time {
 	next := schedule.Never
 	for robot := range p.schedule.Robots {
-		if r := &p.schedule.Robots[robot]; r.Available && r.Avail() > now+rehearsedHorizon {
+		if r := &p.schedule.Robots[robot]; r.IsFree() && r.Avail() > now+rehearsedHorizon {
 			next = min(next, r.Avail()-rehearsedHorizon)
 		}
 	}

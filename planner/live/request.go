@@ -112,7 +112,7 @@ func (p *Planner) Solved(answer Answer) {
 	if !ok || answer.request != a.request {
 		return
 	}
-	switch {
+	switch p.stir(); {
 	case answer.err == nil:
 		p.startGraph(a, answer.plan)
 	case !errors.Is(answer.err, warehouse.ErrUnsolvable) && !errors.Is(answer.err, warehouse.ErrOutOfTime):

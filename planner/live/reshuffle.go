@@ -117,6 +117,8 @@ func (f *following) round(p *Planner, horizon schedule.Time) bool {
 		return other != None && f.serveBeside(p, horizon, schedule.LastRank)
 	case outcome == schedule.Done:
 		p.restart()
+	case outcome == schedule.Stuck && s.AnyVisiting():
+		return false
 	case outcome == schedule.Stuck && f.aged:
 		p.requestShelfPlan(f.reshuffle, false)
 	case outcome == schedule.Stuck:
@@ -182,5 +184,5 @@ func (f *following) yield(p *Planner, priority int32) {
 }
 
 func (p *Planner) anyDue(horizon schedule.Time) bool {
-	return slices.ContainsFunc(p.schedule.Robots, func(r schedule.Robot) bool { return r.Available && r.Avail() <= horizon })
+	return slices.ContainsFunc(p.schedule.Robots, func(r schedule.Robot) bool { return r.IsFree() && r.Avail() <= horizon })
 }

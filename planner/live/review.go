@@ -39,8 +39,19 @@ type Demand struct {
 	// Robot is the only one that may carry it, if HasRobot is true.
 	Robot    int
 	HasRobot bool
+	// Visit comes first. From is where the shelf last rested, and where it waits for that if its Goal is elsewhere,
+	// unless it is Lent: the move to its Goal is then none of the visit's business, and may be made at any time.
+	Visit Visit
+	From  warehouse.Cell
+	Lent  bool
+	// Coldness runs from 0, for a shelf that is often wanted at a station, to 1. It keeps it off the nearest cells.
+	Coldness float64
 	// Gone is true once the shelf has left the floor for good. Nothing else then counts.
 	Gone bool
+}
+
+func (d *Demand) waitsForVisit() bool {
+	return d.Visit.Pending && !d.Lent && !d.Unchosen && d.From != d.Goal
 }
 
 // Conditions are all that planning must respect besides the routes. Every cell must be on the floor.
@@ -74,13 +85,18 @@ func (p *Planner) Review(conditions Conditions) {
 	if p.direct == nil {
 		p.direct = direct.New(p.schedule, p.config.Seed)
 	}
+	p.reviewDirect()
+	p.state.want(p, recalled)
+	p.state.review(p)
+	p.stir()
+}
+
+func (p *Planner) reviewDirect() {
 	if p.schedule.Grid.HasLanes() {
 		// A shelf that a dig left where no robot is counted on to come back from would be stuck there.
 		p.direct.Forbidden = p.forbidden
 	}
 	p.direct.Review()
-	p.state.want(p, recalled)
-	p.state.review(p)
 }
 
 // closeCells sets the schedule's closed cells.
@@ -91,12 +107,13 @@ func (p *Planner) closeCells() {
 		s.Closed[s.Grid.Index(cell)] = true
 	}
 	for robot, r := range s.Robots {
-		if len(r.Route) > 0 && !p.canMove(robot) {
+		if s.Robots[robot].Immobile = !p.canMove(robot); len(r.Route) > 0 && !p.canMove(robot) {
 			for _, step := range r.Route[:r.Cleared+1] {
 				s.Closed[step.Cell] = true
 			}
 		}
 	}
+	p.closeStations()
 }
 
 func (p *Planner) keepsErrands(robot int) bool {
@@ -105,6 +122,20 @@ func (p *Planner) keepsErrands(robot int) bool {
 
 func (p *Planner) canMove(robot int) bool {
 	return p.conditions.Duties[robot] != Immobile && len(p.schedule.Robots[robot].Route) > 0
+}
+
+func (p *Planner) isShutTo(move schedule.Step) bool {
+	s := p.schedule
+	if move.Kind == schedule.Carry && s.InStation(move.Cell) {
+		return s.Halted[move.Cell]
+	}
+	return s.Closed[move.Cell] || move.Kind == schedule.Carry && s.IsHome[move.Cell]
+}
+
+// isMisdirected reports whether a robot is on its way to a station where its shelf is no longer wanted, or can no longer get.
+func (p *Planner) isMisdirected(robot int) bool {
+	s := p.schedule
+	return s.Robots[robot].IsVisiting() && s.Entry(robot) > 0 && (!p.belongs(robot) || p.stationOf(robot).obstructed)
 }
 
 // withdrawRuledOut reroutes the robots that would enter a closed cell, or carry into a new home, and withdraws those for which that is not enough.
@@ -117,10 +148,10 @@ func (p *Planner) withdrawRuledOut(recalled []int) {
 			continue
 		}
 		p.overhead += int64(len(r.Route) / stepsInUnit)
-		var crosses, unwanted bool
+		crosses, unwanted := false, p.isMisdirected(robot)
 		for _, step := range r.Route[r.Cleared+1:] {
 			if step.Kind == schedule.Drive || step.Kind == schedule.Carry {
-				crosses = crosses || s.Closed[step.Cell] || step.Kind == schedule.Carry && s.IsHome[step.Cell]
+				crosses = crosses || p.isShutTo(step)
 				unwanted = unwanted || !p.canMove(robot)
 			}
 			if step.Kind == schedule.Lift || step.Kind == schedule.Carry {

@@ -10,6 +10,7 @@ func (b *Board) Circle(job *Job) (circle []uint64) {
 		// inTurn is true once the way has passed a job that must end before another starts.
 		inTurn bool
 	}
+	job.Moves = len(job.Steps)
 	b.enqueue(job)
 	defer b.dequeue(job)
 	from := map[visit]visit{}

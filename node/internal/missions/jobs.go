@@ -3,6 +3,7 @@ package missions
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 
 	"crest/node/internal/ledger"
@@ -36,8 +37,16 @@ type Step struct {
 	Kind  Kind
 	Shelf ledger.ShelfID
 	To    warehouse.Cell
-	// Area, if set, takes the place of To in a Deliver.
-	Area string
+	// Area, if set, takes the place of To in a Deliver, and Within is that area. With Returns it has neither.
+	Area    string
+	Within  *warehouse.Area
+	Returns bool
+	// Via are the calls that it was given.
+	Via []Call
+	// Guest is true if it has not given the shelf its goal. Over is for a job that is taken in with this move behind it.
+	Guest, Over bool
+	// Fetched is true once the job has been told that a robot has the shelf.
+	Fetched bool
 }
 
 // Job is done when its moves are all met at once, and it has nothing left to put back.
@@ -48,8 +57,10 @@ type Job struct {
 	State    State
 	// Queues is true if it may wait its turn. After is the job that it follows, or 0, and Robot the one that it names.
 	Queues bool
-	After  uint64
-	Robot  string
+	// Background jobs come last, lend their shelves to guests, and give each up once it is delivered.
+	Background bool
+	After      uint64
+	Robot      string
 	// Steps begin with the Moves that were asked for.
 	Steps []Step
 	Moves int
@@ -61,6 +72,15 @@ type Job struct {
 	undelivered int
 	// bringing has, while it is queued, the shelf that it sends to each cell.
 	bringing map[warehouse.Cell]ledger.ShelfID
+	moveOf   map[ledger.ShelfID]int
+}
+
+// Rank is the priority with which a job's moves are made.
+func (j *Job) Rank() int32 {
+	if j.Background {
+		return math.MinInt32
+	}
+	return j.Priority
 }
 
 // Add takes in a job whose steps are all Deliver. If it is running, its shelves must be in no other, and have their goals.
@@ -90,8 +110,15 @@ func (b *Board) Start(job *Job) {
 func (b *Board) run(job *Job) {
 	for _, step := range job.Steps {
 		shelf := &b.shelves[step.Shelf]
-		shelf.job, shelf.counted, b.changed[step.Shelf] = job, !b.astray[step.Shelf], true
-		if b.astray[step.Shelf] {
+		switch astray := b.astray[step.Shelf]; {
+		case step.Over || job.Background && !astray:
+			continue
+		case step.Guest:
+			shelf.guests = append(shelf.guests, guest{job, step.Returns})
+		default:
+			shelf.job, shelf.counted = job, !astray
+		}
+		if b.changed[step.Shelf] = true; step.Guest || b.astray[step.Shelf] {
 			job.undelivered++
 		}
 	}
@@ -189,13 +216,12 @@ func (b *Board) Finish() (done []*Job) {
 	return done
 }
 
-// Cancel ends a job, and returns the steps that it had begun. Its shelves keep their goals.
+// Cancel ends a job, and returns the steps that it was at. Its shelves keep their goals.
 func (b *Board) Cancel(job *Job) []Step {
-	steps := job.Steps
 	if job.State == Queued {
 		b.dequeue(job)
-		steps = nil
 	}
+	steps := slices.DeleteFunc(slices.Clone(job.Steps), func(step Step) bool { return step.Kind == Deliver && !slices.Contains(b.Users(step.Shelf), job) })
 	b.end(job, Cancelled)
 	return steps
 }
@@ -203,8 +229,8 @@ func (b *Board) Cancel(job *Job) []Step {
 func (b *Board) end(job *Job, state State) {
 	for _, step := range job.Steps {
 		shelf := &b.shelves[step.Shelf]
-		if b.changed[step.Shelf] = true; shelf.job == job && step.Kind == Deliver {
-			shelf.job = nil
+		if b.changed[step.Shelf] = true; step.Kind == Deliver {
+			b.leave(job, step.Shelf)
 		} else {
 			shelf.creditors = slices.DeleteFunc(shelf.creditors, func(other *Job) bool { return other == job })
 		}

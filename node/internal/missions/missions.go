@@ -33,6 +33,9 @@ type Board struct {
 	mayStart bool
 	// unknotted is nil until IsKnotted needs it after a change.
 	unknotted map[*Job]bool
+	// calling are the shelves with visits, and met the moves that TakeMet has yet to give.
+	calling map[ledger.ShelfID]bool
+	met     []Met
 	// bound counts the shelves that are sent to each area, and have no cell there yet.
 	bound map[string]int
 
@@ -47,6 +50,8 @@ type shelf struct {
 	counted bool
 	// creditors are the running jobs for which it is moved aside.
 	creditors []*Job
+	visits    []Visit
+	guests    []guest
 	// line are the queued jobs that want it.
 	line []*Job
 	// area is where its job sends it, if that is no cell. While its cell there is unchosen, goal is where it waits.
@@ -59,7 +64,7 @@ func New() *Board {
 	return &Board{
 		claims: map[warehouse.Cell]ledger.ShelfID{}, astray: map[ledger.ShelfID]bool{}, changed: map[ledger.ShelfID]bool{},
 		jobs: map[uint64]*Job{}, byKey: map[string]*Job{}, lines: map[warehouse.Cell][]*Job{}, relined: map[warehouse.Cell]bool{},
-		bound: map[string]int{}, holds: map[lease]*warehouse.Cell{}, lessees: map[warehouse.Cell]ledger.RobotID{},
+		calling: map[ledger.ShelfID]bool{}, bound: map[string]int{}, holds: map[lease]*warehouse.Cell{}, lessees: map[warehouse.Cell]ledger.RobotID{},
 	}
 }
 
@@ -102,8 +107,8 @@ func (b *Board) SetGoal(s ledger.ShelfID, goal warehouse.Cell) {
 	shelf.goal, b.claims[goal] = goal, s
 }
 
-// Locate records whether a shelf is on its goal, and reports whether that delivers it for its job for the first time.
-func (b *Board) Locate(s ledger.ShelfID, onGoal bool) (delivered bool) {
+// Locate records whether a shelf is on its goal, with no visit to make.
+func (b *Board) Locate(s ledger.ShelfID, onGoal bool) {
 	shelf, change := &b.shelves[s], 0
 	switch {
 	case onGoal && b.astray[s]:
@@ -113,11 +118,14 @@ func (b *Board) Locate(s ledger.ShelfID, onGoal bool) (delivered bool) {
 		b.astray[s], change = true, 1
 	}
 	if shelf.job == nil {
-		return false
+		return
 	}
-	b.count(shelf.job, change)
-	delivered, shelf.counted = onGoal && !shelf.counted, shelf.counted || onGoal
-	return delivered
+	if b.count(shelf.job, change); onGoal && !shelf.counted {
+		b.met, shelf.counted = append(b.met, Met{shelf.job, s}), true
+	}
+	if onGoal && shelf.job.Background {
+		shelf.job, b.changed[s], b.mayStart = nil, true, true
+	}
 }
 
 // Astray is the set of shelves that are not on their goals. The caller must not change it.
@@ -137,8 +145,8 @@ type Demand struct {
 func (b *Board) Demand(s ledger.ShelfID) Demand {
 	demand := Demand{Goal: b.shelves[s].goal}
 	for _, job := range b.waitingFor(s) {
-		if demand.Job == 0 || job.Priority > demand.Priority || job.Priority == demand.Priority && job.ID < demand.Job {
-			demand.Priority, demand.Job = job.Priority, job.ID
+		if demand.Job == 0 || job.Rank() > demand.Priority || job.Rank() == demand.Priority && job.ID < demand.Job {
+			demand.Priority, demand.Job = job.Rank(), job.ID
 		}
 	}
 	return demand
@@ -146,10 +154,16 @@ func (b *Board) Demand(s ledger.ShelfID) Demand {
 
 func (b *Board) waitingFor(s ledger.ShelfID) []*Job {
 	shelf := &b.shelves[s]
-	if shelf.job == nil {
-		return shelf.creditors
+	jobs := slices.Clip(shelf.creditors)
+	if shelf.job != nil {
+		jobs = append(jobs, shelf.job)
 	}
-	return append(slices.Clip(shelf.creditors), shelf.job)
+	for _, g := range shelf.guests {
+		if !shelf.lends(g) {
+			jobs = append(jobs, g.job)
+		}
+	}
+	return jobs
 }
 
 // HasChanged reports whether TakeChanged or TakeAwaited has anything to give.

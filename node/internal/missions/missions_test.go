@@ -74,8 +74,10 @@ func TestAShelfWithANewGoalNeedNotGoBack(t *testing.T) {
 func TestAShelfThatLeavesItsGoalAgainHoldsItsJobUpAndIsCountedOnce(t *testing.T) {
 	b := newBoard()
 	b.send(1, 0, 0, 5)
-	first := b.Locate(0, true)
-	if b.Locate(0, false); len(b.Finish()) > 0 || !first || b.Locate(0, true) || len(b.Finish()) != 1 {
+	b.Locate(0, true)
+	b.Locate(0, false)
+	early := b.Finish()
+	if b.Locate(0, true); len(early) > 0 || len(b.TakeMet()) != 1 || len(b.Finish()) != 1 {
 		t.Fail()
 	}
 }

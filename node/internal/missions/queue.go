@@ -1,7 +1,8 @@
 package missions
 
 // Each shelf and each cell has a line of the queued jobs that want it, oldest first. A job starts when it heads all
-// its lines, its shelves are in no running job, and its cells are free or are freed by the jobs that start with it.
+// its lines, its shelves are in no running job that it cannot join,
+// and its cells are free or are freed by the jobs that start with it.
 
 import (
 	"cmp"
@@ -69,7 +70,7 @@ func (b *Board) enqueue(job *Job) {
 	job.bringing = map[warehouse.Cell]ledger.ShelfID{}
 	for _, step := range job.Steps {
 		b.shelves[step.Shelf].line = append(b.shelves[step.Shelf].line, job)
-		if step.Area == "" {
+		if step.HasCell() {
 			b.lines[step.To], b.relined[step.To], job.bringing[step.To] = append(b.lines[step.To], job), true, step.Shelf
 		}
 	}
@@ -79,7 +80,7 @@ func (b *Board) dequeue(job *Job) {
 	without := func(line []*Job) []*Job { return slices.Delete(line, place(line, job.ID), place(line, job.ID+1)) }
 	b.queued, b.mayStart, job.bringing = without(b.queued), true, nil
 	for _, step := range job.Steps {
-		if b.shelves[step.Shelf].line = without(b.shelves[step.Shelf].line); step.Area != "" {
+		if b.shelves[step.Shelf].line = without(b.shelves[step.Shelf].line); !step.HasCell() {
 			continue
 		}
 		if b.lines[step.To] = without(b.lines[step.To]); len(b.lines[step.To]) == 0 {
@@ -96,11 +97,14 @@ func (b *Board) Waits(job *Job) func(yield func(Wait) bool) {
 			return
 		}
 		for _, step := range job.Steps {
-			shelf := &b.shelves[step.Shelf]
-			if other := cmp.Or(ahead(shelf.line, job.ID), shelf.job); other != nil && !yield(Wait{other, false, step, ledger.None}) {
+			other := ahead(b.shelves[step.Shelf].line, job.ID)
+			if other == nil && !b.Joins(job, &step) {
+				other = b.UserOf(step.Shelf)
+			}
+			if other != nil && !yield(Wait{other, false, step, ledger.None}) {
 				return
 			}
-			if step.Area == "" && !b.waitsForCell(job, step, yield) {
+			if step.HasCell() && !b.waitsForCell(job, step, yield) {
 				return
 			}
 		}

@@ -28,7 +28,8 @@ type Brief struct {
 	Demands map[int]live.Demand
 	Closed  []warehouse.Cell
 	// Awaited says, for each cell of which that may have changed, whether a queued job wants it.
-	Awaited map[warehouse.Cell]bool
+	Awaited         map[warehouse.Cell]bool
+	BackgroundShare float64
 	// ShelfPlan is the answer to the latest Answer.Request, if that has come.
 	ShelfPlan *live.Answer
 
@@ -45,6 +46,7 @@ type Robot struct {
 	// Home is nil for a robot that parks. Stop, if set, is where its routes end instead.
 	Home, Stop *warehouse.Cell
 	Duty       live.Duty
+	CanTurn    bool
 	// Clearance starts with step number First, after which it holds Load. It is empty off the floor.
 	Clearance []ledger.Step
 	First     uint64

@@ -16,14 +16,14 @@ var (
 func changesOf(brief *Brief) live.Changes {
 	changes := live.Changes{
 		Taken: brief.Taken, Robots: make([]live.Account, len(brief.Robots)), Resting: make(map[warehouse.Cell]int, len(brief.Resting)),
-		Demands: brief.Demands, Awaited: brief.Awaited, Closed: brief.Closed,
+		Demands: brief.Demands, Awaited: brief.Awaited, BackgroundShare: brief.BackgroundShare, Closed: brief.Closed,
 	}
 	for cell, shelf := range brief.Resting {
 		changes.Resting[cell] = int(shelf)
 	}
 	for i, r := range brief.Robots {
 		account := live.Account{
-			Robot: live.Robot{Clearance: stepsOf(r.Clearance, r.Load)}, Parks: r.Home == nil, Stop: r.Stop, Duty: r.Duty,
+			Robot: live.Robot{Clearance: stepsOf(r.Clearance, r.Load)}, Parks: r.Home == nil, Stop: r.Stop, Duty: r.Duty, CanTurn: r.CanTurn,
 			Passed: stepsOf(r.Passed, ledger.None), Replaced: r.Replaced, Fixed: r.Fixed,
 		}
 		if r.Home != nil {

@@ -29,6 +29,7 @@ func Fleet(config *fleet.Config) Group {
 		Float("shelf-size", "side of a shelf, in m; 0 is 0.9 of the pitch", &config.ShelfSize, 0, 1000),
 		Float("robot-size", "diameter of the circle that a robot sweeps, in m; 0 is 0.8 of the pitch", &config.RobotSize, 0, 1000),
 		Int("lift-attempts", "how often a lift or a place is tried before the alarm", &config.LiftAttempts, 1, 100),
+		Float("background-share", "the part of the robots that background jobs get while other work wants them all", &config.BackgroundShare, 0, 1),
 		Int("kept-jobs", "how many ended jobs, with their keys, are remembered", &config.KeptJobs, 1, 1_000_000),
 	}, append(Limits(&config.Limits), charging(&config.Charging)...)...)
 }

@@ -75,7 +75,7 @@ func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 	if format == Workbook {
 		return writeWorkbook(w, "Shelves", rows)
 	}
-	return writeCSV(w, rows)
+	return WriteCSV(w, rows)
 }
 
 func cannotHold(name string) error {

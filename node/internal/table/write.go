@@ -20,8 +20,8 @@ const (
 	Workbook Format = "xlsx"
 )
 
-// writeCSV writes rows of strings, ints and nils.
-func writeCSV(w io.Writer, rows [][]any) error {
+// WriteCSV writes rows of strings, ints and nils.
+func WriteCSV(w io.Writer, rows [][]any) error {
 	var out strings.Builder
 	for _, row := range rows {
 		fields := make([]string, len(row))

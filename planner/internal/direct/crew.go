@@ -19,7 +19,7 @@ const (
 
 func standingOf(r *schedule.Robot) standing {
 	switch {
-	case r.Available && len(r.Route) > 0:
+	case r.IsFree():
 		return working
 	case r.Stranded():
 		return parked

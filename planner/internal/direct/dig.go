@@ -95,6 +95,11 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 
 // dig moves the shelves on a way aside and delivers the shelf, or changes nothing. It parks none on a spared cell.
 func (d *Direct) dig(shelf int32, way []grid.Cell, spared ...grid.Cell) bool {
+	return d.digFor(shelf, way, spared, func() bool { return d.shift(shelf, d.Shelves[shelf].Goal) })
+}
+
+// digFor is dig for a shelf whose own errand take commits.
+func (d *Direct) digFor(shelf int32, way, spared []grid.Cell, take func() bool) bool {
 	d.trench.reset(d.Grid.Size())
 	for _, cell := range slices.Concat(way, spared) {
 		d.trench.set(cell, 0)
@@ -106,12 +111,14 @@ func (d *Direct) dig(shelf int32, way []grid.Cell, spared ...grid.Cell) bool {
 	for ok && slices.ContainsFunc(way[1:], occupied) {
 		ok = d.clearOne(shelf, way[1:])
 	}
-	if !ok || !d.shift(shelf, d.Shelves[shelf].Goal) {
+	if !ok || !take() {
 		d.Rollback(mark)
 		return false
 	}
 	d.Keep()
-	d.readRobots()
+	if d.readRobots(); !slices.Contains(d.shifted, shelf) {
+		d.Notice(shelf)
+	}
 	for _, moved := range d.shifted {
 		if at := d.Shelves[moved]; at.At == at.Goal {
 			d.queue.overtake(at.Rank)

@@ -39,7 +39,9 @@ type Grid struct {
 	Wall         []bool
 	// These are the floor's rules. Each is nil if it holds for no cell.
 	NoStop, NoPlace, Parking []bool
-	lanes                    bool
+	// Bay marks the cells of stations and their queues, with those that a shelf sweeps as it is turned there.
+	Bay   []bool
+	lanes bool
 	// open has a bit for each open cell, in rows of stride words. It is nil on a floor without walls.
 	open   []uint64
 	stride int32

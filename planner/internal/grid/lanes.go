@@ -37,6 +37,7 @@ func (g *Grid) mark(floor *warehouse.Floor) {
 		g.NoStop = g.where(func(c warehouse.Cell) bool { return !floor.MayStop(c) })
 		g.NoPlace = g.where(func(c warehouse.Cell) bool { return !floor.MayPlace(c) })
 		g.Parking = g.where(floor.IsParking)
+		g.Bay = g.where(func(c warehouse.Cell) bool { return floor.StationOn(c) != nil || floor.IsSwept(c) })
 	}
 }
 

@@ -71,6 +71,10 @@ func FindSpots(g *grid.Grid, isHome []bool) *Spots {
 	if g.Parking == nil {
 		return nil
 	}
+	isHome = slices.Clone(isHome)
+	for c, bay := range g.Bay {
+		isHome[c] = isHome[c] || bay
+	}
 	f := &Floor{g, slices.Clone(isHome), MainRoads(g, isHome)}
 	if !f.takeAllParking() {
 		for c := range grid.Cell(g.Size()) {

@@ -87,7 +87,7 @@ func (f Fleet) puzzle() (movers []int, problem shelfplan.Problem) {
 			goal = f.Grid.Nearest(r.Last(), open, func(c grid.Cell) bool { return f.IsSpot(c) && !taken[c] })
 			taken[goal] = true
 		}
-		if f.CanMove(robot) && goal != grid.None && !f.Closed[r.Last()] && !f.Closed[goal] {
+		if f.CanMove(robot) && !r.IsVisiting() && goal != grid.None && !f.Closed[r.Last()] && !f.Closed[goal] {
 			movers, problem.Starts, problem.Goals = append(movers, robot), append(problem.Starts, r.Last()), append(problem.Goals, goal)
 		} else {
 			// It stays there, though its cell need not be closed.

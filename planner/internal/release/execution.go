@@ -32,7 +32,7 @@ func newExecution(s *schedule.Schedule, plan []shelfplan.Trajectory) execution {
 func (e *execution) Progress() (done, total int) { return max(e.total-e.graph.Moves(), 0), e.total }
 
 func (e *execution) usable(robot int) bool {
-	return e.Robots[robot].Available && len(e.Robots[robot].Route) > 0
+	return e.Robots[robot].IsFree()
 }
 
 // held returns the uncompleted shelf that a robot can carry on without a new lift, or None.

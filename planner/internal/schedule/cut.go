@@ -56,6 +56,9 @@ func (s *Schedule) widen(keep map[int]int) (cut Cut, ok bool) {
 	cut.keep = keep
 	for queue := slices.Sorted(maps.Keys(keep)); len(queue) > 0; queue = queue[1:] {
 		robot := queue[0]
+		if s.Robots[robot].IsVisiting() {
+			return Cut{}, false
+		}
 		for _, step := range s.Robots[robot].Route[cut.keep[robot]+1:] {
 			if !step.Kind.isAction() {
 				continue

@@ -19,29 +19,36 @@ type Errand struct {
 // There is always one if no robot is stranded, the homes do not cut the floor, and the shelf has a way between
 // the final cells of the others: the robot can wait at home until all are home (Theorem 1).
 func (s *Schedule) Assign(robot int, errand Errand) bool {
-	return s.MayTake(robot, errand.Shelf) && s.Grid.MayPlace(errand.To) && s.assign(robot, errand)
+	return !s.Robots[robot].IsVisiting() && s.MayTake(robot, errand.Shelf) && s.Grid.MayPlace(errand.To) && s.assign(robot, errand)
 }
 
 func (s *Schedule) assign(robot int, errand Errand) bool {
-	r := &s.Robots[robot]
-	from := s.Shelves[errand.Shelf].At
 	if occupant := s.Occupant[errand.To]; occupant != grid.None && occupant != errand.Shelf {
 		return false
 	}
-	keep := r.Work
-	for r.Route[keep].Depart < errand.NotBefore || s.isBound(r, keep+1) {
-		keep++
-	}
-	if keep == r.Work && s.StillHolds(robot, errand.Shelf) {
-		keep--
-	}
-	trip := trip{Errand: errand, from: from, liftAt: Never, placeAt: Never, mayPutDown: true, goHome: true, serial: s.serial}
-	if !s.replanPast(robot, keep, trip) {
+	if keep, trip := s.tripWith(robot, errand); !s.replanPast(robot, keep, trip) {
 		return false
 	}
 	s.serial++
 	s.moveShelf(errand.Shelf, errand.To)
 	return true
+}
+
+// tripWith returns the trip for an errand, and the step of the robot's route after which it starts.
+func (s *Schedule) tripWith(robot int, errand Errand) (keep int, planned trip) {
+	r := &s.Robots[robot]
+	planned = trip{Errand: errand, from: s.Shelves[errand.Shelf].At, liftAt: Never, placeAt: Never, mayPutDown: true, goHome: true, serial: s.serial}
+	if r.IsVisiting() {
+		planned.from, planned.mayPutDown = r.Last(), false
+		return len(r.Route) - 1, planned
+	}
+	for keep = r.Work; r.Route[keep].Depart < errand.NotBefore || s.isBound(r, keep+1); {
+		keep++
+	}
+	if keep == r.Work && s.StillHolds(robot, errand.Shelf) {
+		keep--
+	}
+	return keep, planned
 }
 
 // SendHome replaces a robot's dummy path with a new one, and reports whether there was a way.
@@ -51,6 +58,13 @@ func (s *Schedule) SendHome(robot int) bool {
 
 // replan replaces the steps after keep with a trip, or changes nothing.
 func (s *Schedule) replan(robot, keep int, trip trip) bool {
+	if trip.enters != nil {
+		return s.replanEntry(robot, keep, trip)
+	}
+	return s.replanWay(robot, keep, trip)
+}
+
+func (s *Schedule) replanWay(robot, keep int, trip trip) bool {
 	mark := s.Mark()
 	s.splice(robot, keep, nil, keep)
 	tail, work, found := s.search.run(s, robot, trip)
@@ -71,10 +85,15 @@ const rerouteEffort = 24
 // Unless gain is negative the old route will do, so the search gives up if it grows long.
 func (s *Schedule) Reroute(robot int, gain Time) bool {
 	r := &s.Robots[robot]
-	trips := r.unclearedTrips()
+	if r.IsVisiting() && s.Entry(robot) == 0 {
+		return false
+	}
+	trips := s.unclearedTrips(r)
 	end := func() Time {
 		if trips[0].Shelf == grid.None {
 			return r.Finish(len(r.Route) - 1)
+		} else if r.IsVisiting() {
+			return r.Finish(s.Entry(robot))
 		}
 		return r.Avail()
 	}
@@ -82,10 +101,10 @@ func (s *Schedule) Reroute(robot int, gain Time) bool {
 	keep := r.Cleared
 	giveUpAt := s.Expansions + rerouteEffort*int64(len(r.Route)-r.Cleared+rerouteEffort)
 	for i, trip := range trips {
-		trip.goHome = i == len(trips)-1
+		trip.goHome = i == len(trips)-1 && trip.enters == nil
 		if gain >= 0 {
 			trip.due, trip.giveUpAt = max(before-gain, 1), giveUpAt
-			if trip.Shelf != grid.None {
+			if trip.Shelf != grid.None && trip.enters == nil {
 				trip.due = max(trip.due-r.Timing.Place, 1)
 			}
 		}
@@ -104,7 +123,7 @@ func (s *Schedule) Reroute(robot int, gain Time) bool {
 }
 
 // unclearedTrips lists what is left of a route after its clearance. With no errand it is one trip home.
-func (r *Robot) unclearedTrips() []trip {
+func (s *Schedule) unclearedTrips(r *Robot) []trip {
 	var trips []trip
 	lift := r.Route[r.Cleared]
 	for _, step := range r.Route[r.Cleared+1:] {
@@ -115,6 +134,10 @@ func (r *Robot) unclearedTrips() []trip {
 			errand := Errand{Shelf: step.Shelf, To: step.Cell}
 			trips = append(trips, trip{Errand: errand, from: lift.Cell, liftAt: lift.Arrive, placeAt: step.Arrive, serial: step.Serial})
 		}
+	}
+	if r.IsVisiting() {
+		st := s.Berths[r.Last()].Station
+		trips = append(trips, trip{Errand: Errand{Shelf: lift.Shelf, To: st.Tail()}, from: lift.Cell, liftAt: lift.Arrive, placeAt: Never, enters: st})
 	}
 	if trips == nil {
 		return []trip{{Errand: Errand{Shelf: grid.None}}}

@@ -74,10 +74,10 @@ func (s *Schedule) Uproot(robot int) (acted []grid.Cell) {
 }
 
 // Plant gives an uprooted robot a route that is all cleared, ahead of all other visits. If it ends loaded, the robot
-// puts the shelf down there. The caller must keep searches off those cells until the other visits are gone.
+// puts the shelf down there, unless that is in a station. The caller must keep searches off those cells until the other visits are gone.
 func (s *Schedule) Plant(robot int, route []Step) {
 	r, last := &s.Robots[robot], len(route)-1
-	if end := route[last]; end.Holds() != grid.None {
+	if end := route[last]; end.Holds() != grid.None && !s.InStation(end.Cell) {
 		route = append(route, Step{Cell: end.Cell, Shelf: end.Shelf, Arrive: end.Arrive + r.Timing.action(end.Kind), Kind: Place, Heading: end.Heading})
 	}
 	r.Route, r.Work, r.Cleared, r.Kept = route, len(route)-1, last, last
@@ -146,6 +146,11 @@ func (s *Schedule) FindShelves() {
 	for cell, shelf := range s.Occupant {
 		if shelf != grid.None {
 			s.Shelves[shelf].At = grid.Cell(cell)
+		}
+	}
+	for robot := range s.Robots {
+		if r := &s.Robots[robot]; r.IsVisiting() {
+			s.Shelves[r.Route[len(r.Route)-1].Shelf].At = grid.None
 		}
 	}
 }

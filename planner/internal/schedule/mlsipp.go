@@ -32,6 +32,9 @@ type trip struct {
 	mayPutDown bool
 	// goHome asks for a dummy path, which park lets end on any cell that nobody needs later.
 	goHome, park bool
+	// enters, if set, is the station on whose tail the trip ends, with no place. With last it comes after all others.
+	enters *Station
+	last   bool
 	// avoid are cells on which the dummy path must not end.
 	avoid []grid.Cell
 	// due, if set, is the latest time for the place or, with no shelf, for the end.
@@ -101,6 +104,9 @@ func (q *search) prepare(s *Schedule, robot int, trip trip) {
 	if trip.Shelf != grid.None {
 		q.liftWindow = s.shelfWindow(robot, trip.from, trip.liftAt)
 		q.placeWindow = s.shelfWindow(robot, trip.To, trip.placeAt)
+		if trip.enters != nil && !trip.last {
+			q.placeWindow.first = 0
+		}
 		for _, c := range trip.Via {
 			q.viaOpens = append(q.viaOpens, s.shelfWindow(robot, c, Never).first)
 		}
@@ -126,7 +132,12 @@ func (q *search) findDelivery(start node, loaded bool) int32 {
 			if lifted, ok := q.act(at, carrying, q.timing.Lift); ok {
 				q.offer(lifted)
 			}
-		case n.label == carrying && q.atDestination(n):
+		case n.label == carrying && q.enters != nil && n.cell == q.To && at != root:
+			if q.placeWindow.contains(int(n.interval)) {
+				return at
+			}
+			continue
+		case n.label == carrying && q.enters == nil && q.atDestination(n):
 			if placed, ok := q.act(at, returning, q.timing.Place); ok {
 				if end := q.findHome(placed); end != grid.None {
 					return end
@@ -160,7 +171,7 @@ func (q *search) findHome(start node) int32 {
 
 func (q *search) mayStay(c grid.Cell) bool {
 	switch r := &q.Robots[q.robot]; {
-	case !q.Grid.MayStop(c) || slices.Contains(q.avoid, c):
+	case !q.Grid.MayStop(c) || q.InStation(c) && c != r.Home || slices.Contains(q.avoid, c):
 		return false
 	case q.park || c == r.Home || r.Parks && q.IsSpot(c):
 		return true

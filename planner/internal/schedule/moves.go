@@ -11,7 +11,7 @@ func (q *search) expand(at int32, limit rank) {
 	}
 	tried, postponed := n.tried|expanded, unranked
 	for heading, next := range &q.Grid.Next[n.cell] {
-		if tried&(1<<heading) != 0 || next == grid.None || q.Closed[next] || n.label == carrying && q.IsHome[next] {
+		if tried&(1<<heading) != 0 || next == grid.None || q.Closed[next] && !q.entersBy(&n, next) || n.label == carrying && q.IsHome[next] {
 			continue
 		}
 		child := node{cell: next, parent: at, label: n.label, heading: grid.Heading(heading)}
@@ -37,6 +37,11 @@ func (q *search) expand(at int32, limit rank) {
 	if postponed != unranked {
 		q.frontierOf(n.label).push(postponed, at)
 	}
+}
+
+// entersBy reports whether a move is the one that takes the shelf into its station.
+func (q *search) entersBy(n *node, next grid.Cell) bool {
+	return q.enters != nil && next == q.To && n.label == carrying && !q.Halted[next] && !q.InStation(n.cell)
 }
 
 // waypointOn returns the waypoint after or else before one that lies on a cell, or None.

@@ -31,8 +31,8 @@ func (s *Schedule) IsSpot(c grid.Cell) bool {
 	return s.Spots != nil && s.Spots.Is[c] && s.Carriable(c)
 }
 
-// standsOn returns the robot whose route ends on a cell, or None.
-func (s *Schedule) standsOn(c grid.Cell) int {
+// StandsOn returns the robot whose route ends on a cell, or None.
+func (s *Schedule) StandsOn(c grid.Cell) int {
 	if visits := s.visits.Get(c); len(visits) > 0 && s.Robots[visits[len(visits)-1].robot].Last() == c {
 		return int(visits[len(visits)-1].robot)
 	}
@@ -62,7 +62,7 @@ func (s *Schedule) replanPast(robot, keep int, trip trip) bool {
 
 // parkedOn returns the robot, other than one, that is parked on a cell, or None.
 func (s *Schedule) parkedOn(c grid.Cell, except int) int {
-	if other := s.standsOn(c); other != grid.None && other != except && s.Robots[other].isParked() {
+	if other := s.StandsOn(c); other != grid.None && other != except && s.Robots[other].isParked() {
 		return other
 	}
 	return grid.None
@@ -110,10 +110,13 @@ func (s *Schedule) leastParkedWay(robot int, start grid.Cell, trip trip) (way []
 		if trip.Via != nil && way != nil {
 			way = append(way, trip.Via...)
 		}
-		leg(func(c grid.Cell) bool { return c == trip.To }, func(c grid.Cell) bool { return s.Carriable(c) && s.Occupant[c] == grid.None })
+		leg(func(c grid.Cell) bool { return c == trip.To }, func(c grid.Cell) bool { return c == trip.To || s.Carriable(c) && s.Occupant[c] == grid.None })
+	}
+	if trip.enters != nil {
+		return way
 	}
 	r := &s.Robots[robot]
-	leg(func(c grid.Cell) bool { return c == r.Home || r.Parks && s.IsSpot(c) && s.standsOn(c) == grid.None }, open)
+	leg(func(c grid.Cell) bool { return c == r.Home || r.Parks && s.IsSpot(c) && s.StandsOn(c) == grid.None }, open)
 	return way
 }
 
@@ -138,7 +141,7 @@ func (s *Schedule) extendPastParked(way []grid.Cell, robot int, ends, passable f
 			if _, seen := parents[next]; seen || next == grid.None || !passable(next) {
 				continue
 			}
-			switch other := s.standsOn(next); {
+			switch other := s.StandsOn(next); {
 			case other == grid.None || other == robot:
 				open.Push(cost, next)
 			case s.Robots[other].isParked():

@@ -55,7 +55,10 @@ func (s *Schedule) ExtendOver(robot int, cells ...grid.Cell) {
 		opens = max(opens, s.earliestArrival(c, len(s.visits.Get(c))))
 	}
 	for i, c := range cells {
-		step := Step{Cell: c, Shelf: grid.None, Heading: s.Grid.Toward(before.Cell, c)}
+		step := Step{Cell: c, Shelf: before.Holds(), Heading: s.Grid.Toward(before.Cell, c)}
+		if step.Shelf != grid.None {
+			step.Kind = Carry
+		}
 		step.Arrive = before.Arrive + s.moveTime(&r.Timing, &before, &step)
 		step.Arrive = max(step.Arrive, opens)
 		before, steps[i] = step, step

@@ -62,7 +62,7 @@ type Robot struct {
 	Home   grid.Cell
 	Parks  bool
 	Timing Timing
-	// Route ends unloaded and at Home, unless the robot is Stranded. It is empty for a robot off the floor.
+	// Route ends unloaded and at Home, unless the robot is Stranded or IsVisiting. It is empty for a robot off the floor.
 	Route []Step
 	// Work is the last step that stays when the robot gets an errand; the rest is the paper's dummy path.
 	Work int
@@ -72,6 +72,8 @@ type Robot struct {
 	Kept int
 	// Available is false for a robot that must get no errand.
 	Available bool
+	// Immobile is true for one that must get no step, and Turns for one whose shelf must be turned in its station.
+	Immobile, Turns bool
 }
 
 // End is the cell on which the robot's committed work ends.
@@ -89,11 +91,11 @@ func (r *Robot) Finish(step int) Time {
 }
 
 // Stranded reports whether the route ends away from home. Such a robot blocks its last cell for ever.
-func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Last() != r.Home }
+func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Last() != r.Home && !r.IsVisiting() }
 
 // Shelf is a shelf as it will be when all committed work is done.
 type Shelf struct {
-	// At and Goal are None for a shelf that is gone.
+	// At and Goal are None for a shelf that is gone, or whose robot IsVisiting.
 	At, Goal grid.Cell
 	Rank
 	// Robot is the only one that may take it, or None.
@@ -113,6 +115,9 @@ type Schedule struct {
 	IsHome   []bool
 	// Spots is nil on a floor with no parking.
 	Spots *holds.Spots
+	// Berths has the cells of the stations, or is nil. Those that are Closed to keep others out are not also Halted.
+	Berths map[grid.Cell]Berth
+	Halted map[grid.Cell]bool
 	// Slow, unless it is nil, has what a speed limit adds to a move into or out of each cell.
 	Slow []Time
 	// Closed cells may be left but not entered. Distances ignores them.

@@ -30,7 +30,7 @@ func (s *Schedule) Withdraw(robots []int, canMove func(robot int) bool) {
 		}
 		end := r.Route[r.Cleared]
 		s.stop(robot)
-		if !canMove(robot) || !s.SendHome(robot) {
+		if !canMove(robot) || r.IsVisiting() || !s.SendHome(robot) {
 			affect(end, false)
 			if !s.Closed[end.Cell] {
 				s.Closed[end.Cell], shut = true, append(shut, end.Cell)
@@ -42,11 +42,7 @@ func (s *Schedule) Withdraw(robots []int, canMove func(robot int) bool) {
 	for _, cell := range shut {
 		s.Closed[cell] = false
 	}
-	for cell, shelf := range s.Occupant {
-		if shelf != grid.None {
-			s.Shelves[shelf].At = grid.Cell(cell)
-		}
-	}
+	s.FindShelves()
 }
 
 // visitsAfter returns the visits to a step's cell that come after the step, give or take the robot's own.
@@ -59,11 +55,11 @@ func (s *Schedule) visitsAfter(robot int, step Step) []visit {
 	return visits[at:]
 }
 
-// stop drops the steps after a robot's clearance. A loaded robot puts its shelf down there.
+// stop drops the steps after a robot's clearance. A loaded robot puts its shelf down there, unless that is in a station.
 func (s *Schedule) stop(robot int) {
 	r := &s.Robots[robot]
 	var tail []Step
-	if end := r.Route[r.Cleared]; end.Holds() != grid.None {
+	if end := r.Route[r.Cleared]; end.Holds() != grid.None && !s.InStation(end.Cell) {
 		tail = []Step{{Cell: end.Cell, Shelf: end.Shelf, Arrive: r.Finish(r.Cleared), Kind: Place, Heading: end.Heading}}
 	}
 	s.splice(robot, r.Cleared, tail, r.Cleared+len(tail))
@@ -81,7 +77,7 @@ func (s *Schedule) CarryClear(robot int) bool {
 	r := &s.Robots[robot]
 	shelf, failed := r.Route[r.Work].Shelf, []grid.Cell{}
 	for len(failed) < tries && s.StillHolds(robot, shelf) {
-		to := s.nearestClear(r.End(), failed)
+		to := s.NearestClear(r.End(), failed)
 		if to == grid.None {
 			break
 		}
@@ -95,10 +91,11 @@ func (s *Schedule) CarryClear(robot int) bool {
 
 // HasWayClear reports whether CarryClear could succeed if no other robot moved.
 func (s *Schedule) HasWayClear(robot int) bool {
-	return !s.Robots[robot].Stranded() && s.nearestClear(s.Robots[robot].End(), nil) != grid.None
+	return !s.Robots[robot].Stranded() && s.NearestClear(s.Robots[robot].End(), nil) != grid.None
 }
 
-func (s *Schedule) nearestClear(from grid.Cell, except []grid.Cell) grid.Cell {
+// NearestClear returns the closest cell but some on which a shelf could be put down, or None.
+func (s *Schedule) NearestClear(from grid.Cell, except []grid.Cell) grid.Cell {
 	free := func(c grid.Cell) bool { return s.Carriable(c) && s.Occupant[c] == grid.None }
 	return s.Grid.Nearest(from, free, func(c grid.Cell) bool { return s.Grid.MayPlace(c) && !slices.Contains(except, c) })
 }

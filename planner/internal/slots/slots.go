@@ -49,6 +49,8 @@ type Chooser struct {
 	// claims lie over those of the floor, and chosen are the shelves that have a cell.
 	claims map[grid.Cell]int32
 	chosen map[int32]bool
+	// Extra, if set, is what else a cell costs a shelf, in moves. It is never negative.
+	Extra func(shelf int32, cell grid.Cell) int64
 	// Visited counts the cells that its searches have taken.
 	Visited int
 }
@@ -121,7 +123,14 @@ func (c *Chooser) cheapest(shelf int32, area *warehouse.Area, available func(gri
 		spent := open.Least()
 		here := open.Pop()
 		if eligible(here) && area.Contains(c.grid.At(here)) {
-			if cost := spent + c.drawbacks(here, start); cost < least {
+			cost := spent
+			if c.Extra != nil {
+				cost += c.Extra(shelf, here)
+			}
+			if cost < least {
+				cost += c.drawbacks(here, start)
+			}
+			if cost < least {
 				best, least = here, cost
 			}
 		}

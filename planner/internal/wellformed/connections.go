@@ -29,6 +29,27 @@ func (c *checker) checkConnections() {
 	for _, shelf := range c.Shelves {
 		c.checkCarry(p, shelf)
 	}
+	for _, station := range c.Floor.Markings().Stations {
+		c.checkStation(p, station)
+	}
+}
+
+// checkStation sees that a shelf can get from the work of a station's hall into its queue, and from the station back.
+func (c *checker) checkStation(p *parts, station warehouse.Station) {
+	cells := station.Cells()
+	head, tail := p.Index(cells[0]), p.Index(cells[len(cells)-1])
+	in, out := false, false
+	for heading, next := range p.Next[head] {
+		previous := p.Previous(tail, heading)
+		in, out = in || previous != grid.None && p.isWork(previous), out || next != grid.None && p.isWork(next)
+	}
+	switch {
+	case p.work[p.hall[head]] == grid.None:
+	case !in:
+		c.fault(station.Source, "station %q has no way in: no cell from which robots could enter its queue on %v is joined to the rest of the floor", station.Name, p.At(tail))
+	case !out:
+		c.fault(station.Source, "station %q has no way out: it needs a free side, besides that of its queue, which is joined to the rest of the floor", station.Name)
+	}
 }
 
 func (c *checker) checkWayHome(p *parts, robot warehouse.Robot) {
@@ -98,7 +119,9 @@ func (c *checker) barrier(p *parts, from, to grid.Cell) string {
 	}
 	home := p.lastHome(from, to)
 	i := slices.IndexFunc(c.Robots, func(r warehouse.Robot) bool { return r.Home != nil && p.Index(*r.Home) == home })
-	if i < 0 {
+	if i < 0 && home != grid.None {
+		return fmt.Sprintf("the way leads over a station's cell %s, which only its visitors may use", c.Floor.Describe(p.At(home)))
+	} else if i < 0 {
 		return "one-way lanes cut it off"
 	}
 	return fmt.Sprintf("homes cut the floor; move the home of robot %q on %s%s", c.Robots[i].Name, c.Floor.Describe(p.At(home)), cite(c.Robots[i].Source))

@@ -18,9 +18,10 @@ func WithHomes(scenario *warehouse.Scenario) *warehouse.Scenario {
 	return c.Scenario
 }
 
-// Homes marks the cells that robots have as their Home.
+// Homes marks the cells that robots have as their Home, and those of the stations, over which no way leads either.
 func Homes(g *grid.Grid, scenario *warehouse.Scenario) []bool {
 	homes := make([]bool, g.Size())
+	copy(homes, g.Bay)
 	for _, robot := range scenario.Robots {
 		if robot.Home != nil {
 			homes[g.Index(*robot.Home)] = true

@@ -159,6 +159,12 @@ func (c *checker) obstacle(cell warehouse.Cell) string {
 	if !c.Floor.IsOpen(cell) {
 		return "which is a wall"
 	}
+	if station := c.Floor.StationOn(cell); station != nil {
+		return fmt.Sprintf("which belongs to station %q%s", station.Name, cite(station.Source))
+	}
+	if c.Floor.IsSwept(cell) {
+		return "which must stay free for the corners of the shelves that are turned beside it"
+	}
 	if robot, taken := c.homes[cell]; taken {
 		return fmt.Sprintf("the same cell as the home of robot %q%s", robot.Name, cite(robot.Source))
 	}
