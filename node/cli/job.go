@@ -34,6 +34,7 @@ func (j *jobFlags) bind(cmd *cobra.Command) {
 	j.flags.StringVar(&j.given.Key, "key", "", "your name for the job, which makes submitting it again harmless")
 	j.flags.Int32Var(&j.given.Priority, "priority", 0, "jobs with a higher one go first")
 	j.flags.BoolVar(&j.given.Queue, "queue", false, "wait for a shelf or a cell that another job is using, in place of being refused")
+	j.flags.BoolVar(&j.given.Background, "background", false, "leave the job to idle robots, and to the background share of the others")
 	j.flags.Uint64Var(&j.given.After, "after", 0, "start once the job with this `ID` is done")
 	j.flags.StringVar(&j.given.AfterKey, "after-key", "", "start once the job with this `key` is done")
 	j.flags.StringVar(&j.given.Robot, "robot", "", "`name` of the only robot that may carry the job's shelves")
@@ -47,6 +48,9 @@ func (j *jobFlags) apply(request *fleet.JobRequest) error {
 	}
 	if j.flags.Changed("queue") {
 		request.Queue = j.given.Queue
+	}
+	if j.flags.Changed("background") {
+		request.Background = j.given.Background
 	}
 	// A script's variable that is not set must not start the job early, or on any robot.
 	if j.flags.Changed("after") || j.flags.Changed("after-key") {
@@ -70,6 +74,7 @@ func newJobSubmitCommand() *cobra.Command {
 
 A table has the columns name, to_x and to_y. Positions are cells, unless a heading such as "to_x (m)" or a column
 "unit" gives a length in the map frame. A goal may also be the name of a location or an area.
+A column "via" lists the stations at which the shelf is presented first, as in P1 > P2.
 The flags replace what the file says of the whole job.
 A warning tells of rows with no goal, and of shelves that are not where from_x and from_y say.`,
 		Example: `  crest job submit moves.csv --key order-1042 --priority 5

@@ -14,6 +14,13 @@ func writeOutput(cmd *cobra.Command, path string, inputs []string, write func(io
 	if path == "" || path == "-" {
 		return write(cmd.OutOrStdout())
 	}
+	if err := checkIsNoInput(path, inputs); err != nil {
+		return err
+	}
+	return files.WriteAtomically(path, write)
+}
+
+func checkIsNoInput(path string, inputs []string) error {
 	if output, err := os.Stat(path); err == nil && output.Mode().IsRegular() {
 		for _, name := range inputs {
 			if input, err := os.Stat(name); err == nil && os.SameFile(input, output) {
@@ -21,5 +28,5 @@ func writeOutput(cmd *cobra.Command, path string, inputs []string, write func(io
 			}
 		}
 	}
-	return files.WriteAtomically(path, write)
+	return nil
 }

@@ -32,7 +32,7 @@ func commands() []*cobra.Command {
 		newDriveCommand(), newCommissionCommand(),
 		newSimRobotsCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(),
-		newRobotCommand(), newShelfCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(),
+		newRobotCommand(), newShelfCommand(), newStationCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(),
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newConfirmCommand(),
 		newGenerateCommand(), newImportCommand(),
 		newPlanCommand(),

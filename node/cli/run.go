@@ -27,6 +27,9 @@ Each setting is also a ROS parameter, with _ for -.`,
   ros2 run crest crest run site.yaml --ros-args -r __ns:=/hall2 --params-file fleet.yaml`,
 		Args: arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if node.Trace == "-" || node.Trace != "" && !node.Sim.Enabled {
+				return usageError("--trace needs a file, and --sim: only simulated robots have true positions")
+			}
 			scenario, err := readScenario(cmd, args[0])
 			if err != nil {
 				return err
@@ -42,6 +45,7 @@ Each setting is also a ROS parameter, with _ for -.`,
 		},
 	}
 	settings.Bind(cmd.Flags(), append(node.groups(), config.FleetSettings())...)
+	cmd.Flags().StringVar(&node.Trace, "trace", "", "with --sim, write the robots' true positions to this JSON Lines `file`")
 	return cmd
 }
 

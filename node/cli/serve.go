@@ -31,6 +31,8 @@ type nodeSettings struct {
 	Webhooks webhook.Settings
 	// Encoding is that of uploaded files.
 	Encoding string
+	// Trace, if set, is the file for the true positions of simulated robots.
+	Trace string
 }
 
 func defaultNodeSettings() nodeSettings {
@@ -186,6 +188,22 @@ func (n *fleetNode) close() {
 	}
 }
 
+// trace writes straight to the file, so that a run that is killed leaves all but its last moments.
+func (n *fleetNode) trace(path string, inputs ...string) (end func() error, err error) {
+	if path == "" {
+		return func() error { return nil }, nil
+	}
+	if err := checkIsNoInput(path, inputs); err != nil {
+		return nil, err
+	}
+	file, err := os.Create(path)
+	if err != nil {
+		return nil, usageError("cannot write the trace: %v", err)
+	}
+	flush := n.simulated.Trace(file)
+	return func() error { return errors.Join(flush(), file.Close()) }, nil
+}
+
 // runSimulated runs a whole node on simulated robots, until ctx ends or until returns. until may be nil.
 // Contact on the simulated floor is logged at once, and is the error when the run ends.
 func runSimulated(
@@ -198,6 +216,10 @@ func runSimulated(
 		return err
 	}
 	defer n.close()
+	endTrace, err := n.trace(s.Trace, scenarioPath, s.Store.Path)
+	if err != nil {
+		return err
+	}
 	ctx, stop := context.WithCancel(ctx)
 	var others sync.WaitGroup
 	var violation, untilErr error
@@ -216,5 +238,5 @@ func runSimulated(
 	err = n.run(ctx, n.simulated.Publish)
 	stop()
 	others.Wait()
-	return errors.Join(err, violation, untilErr)
+	return errors.Join(err, violation, untilErr, endTrace())
 }

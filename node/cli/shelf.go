@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -15,12 +16,7 @@ func newShelfCommand() *cobra.Command {
 	return group("shelf", "List, add, delete and correct the shelves of a running node", `  crest shelf list
   crest shelf add s90 A-03-12`,
 		newShelfListCommand(), newShelfShowCommand(),
-		onPlace(&cobra.Command{
-			Use:     "add NAME PLACE",
-			Short:   "Add a shelf",
-			Long:    "Add records that a new shelf stands on the place. Close the cell before a person takes the shelf there.",
-			Example: "  crest shelf add s90 A-03-12",
-		}, "added", (*client.Client).AddShelf),
+		newShelfAddCommand(), newShelfFaceCommand(),
 		newShelfDeleteCommand(),
 		onPlace(&cobra.Command{
 			Use:     "correct NAME PLACE",
@@ -74,6 +70,32 @@ func shelfRows(shelves ...fleet.ShelfView) [][]string {
 		rows = append(rows, []string{shelf.Name, string(shelf.State), describeCell(shelf.Location, shelf.At), goal, job, shelf.Robot, shelf.Reason})
 	}
 	return rows
+}
+
+func newShelfAddCommand() *cobra.Command {
+	var facing string
+	cmd := onPlace(&cobra.Command{
+		Use:     "add NAME PLACE",
+		Short:   "Add a shelf",
+		Long:    "Add records that a new shelf stands on the place. Close the cell before a person takes the shelf there.",
+		Example: "  crest shelf add s90 A-03-12 --facing north",
+	}, "added", func(node *client.Client, ctx context.Context, name string, at place.Place) error {
+		return node.AddShelf(ctx, name, at, warehouse.Side(facing))
+	})
+	cmd.Flags().StringVar(&facing, "facing", "", "the `side` to which its front looks: east (the default), north, west or south")
+	return cmd
+}
+
+func newShelfFaceCommand() *cobra.Command {
+	return onNode(&cobra.Command{
+		Use:     "face NAME SIDE",
+		Short:   "Say which way a shelf faces",
+		Long:    "Face records that a shelf is square to the grid, with its front to the east, north, west or south. North is the top of the floor.",
+		Example: "  crest shelf face s12 north",
+		Args:    named("NAME", "SIDE"),
+	}, func(node *remote, args []string) error {
+		return node.report("corrected", node.SetFacing(node.cmd.Context(), args[0], warehouse.Side(args[1])))
+	})
 }
 
 func newShelfDeleteCommand() *cobra.Command {

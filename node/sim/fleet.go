@@ -75,6 +75,8 @@ type Fleet struct {
 	violation *Violation
 	// lifts counts the shelves raised.
 	lifts int
+	// trace, if set, hears of every tick.
+	trace *trace
 }
 
 // shelf is a body on the upper deck.
@@ -238,7 +240,9 @@ func (f *Fleet) tick() time.Duration {
 // The fleet can go on after one.
 func (f *Fleet) Step(dt time.Duration, listener Listener) error {
 	for tick := f.tick(); dt > 0; dt -= tick {
-		f.advance(min(dt, tick), listener)
+		if f.advance(min(dt, tick), listener); f.trace != nil {
+			f.trace.record(f)
+		}
 	}
 	if found := f.violation; found != nil {
 		f.violation = nil

@@ -67,8 +67,8 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	} else {
 		err = s.finish()
 	}
-	if s.trace != nil {
-		err = errors.Join(err, s.trace.flush())
+	if traceErr := s.world.EndTrace(); traceErr != nil {
+		err = errors.Join(err, traceErr)
 	}
 	result := Result{Seconds: s.world.now.Seconds(), Lifts: s.world.lifts, Restarts: s.restarts, Shift: shift}
 	result.Delivered, result.Moves = s.delivered()
@@ -78,7 +78,7 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	s.meter.fill(&result, len(s.world.robots))
 	result.RealTimeFactor = result.Seconds / max(time.Since(started), time.Nanosecond).Seconds()
 	if contact := (*Violation)(nil); result.Collisions > 0 && errors.As(err, &contact) {
-		s.trace, s.options.Progress = nil, nil
+		s.options.Progress = nil
 		contact.Message += "; " + s.awaitAlarm()
 	}
 	return result, err

@@ -59,7 +59,6 @@ type session struct {
 	nodeFaults
 	watch watch
 	meter meter
-	trace *trace
 }
 
 func newSession(ctx context.Context, scenario *warehouse.Scenario, options Options) (*session, error) {
@@ -74,8 +73,7 @@ func newSession(ctx context.Context, scenario *warehouse.Scenario, options Optio
 	s.dice = rand.New(rand.NewPCG(options.Config.Seed, coordinatorStream))
 	s.nextFault = between(s.dice, 0, 2*nodeFaultGap)
 	if options.Trace != nil {
-		s.trace = newTrace(options.Trace)
-		s.trace.record(s.world)
+		s.world.StartTrace(options.Trace)
 	}
 	return s, nil
 }
@@ -90,11 +88,7 @@ func (s *session) tick() error {
 	if s.coordinator != nil {
 		listener = s.coordinator
 	}
-	err := s.world.Step(dt, listener)
-	if s.trace != nil {
-		s.trace.record(s.world)
-	}
-	if err != nil {
+	if err := s.world.Step(dt, listener); err != nil {
 		return err
 	}
 	// Work that ends within this tick is taken in it.

@@ -34,9 +34,11 @@ type trace struct {
 	err     error
 }
 
-func newTrace(w io.Writer) *trace {
+// StartTrace has the robots' true positions written to w as JSON Lines, from now until EndTrace.
+func (f *Fleet) StartTrace(w io.Writer) {
 	out := bufio.NewWriterSize(w, 1<<16)
-	return &trace{out: out, encoder: json.NewEncoder(out), line: traceLine{Version: traceVersion}}
+	f.trace = &trace{out: out, encoder: json.NewEncoder(out), line: traceLine{Version: traceVersion}}
+	f.trace.record(f)
 }
 
 func (t *trace) record(world *Fleet) {
@@ -62,7 +64,12 @@ func (t *trace) record(world *Fleet) {
 	}
 }
 
-func (t *trace) flush() error {
+// EndTrace writes what is left of the trace, if there is one, and returns its first error.
+func (f *Fleet) EndTrace() error {
+	t := f.trace
+	if f.trace = nil; t == nil {
+		return nil
+	}
 	if t.err == nil {
 		t.err = t.out.Flush()
 	}

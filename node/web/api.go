@@ -73,6 +73,12 @@ func (a *api) routes() []route {
 		{http.MethodGet, "/shelves/{name}", a.fromView(getShelf)},
 		{http.MethodDelete, "/shelves/{name}", a.onName(a.fleet.DeleteShelf)},
 		{http.MethodPut, "/shelves/{name}/position", a.onPosition(a.fleet.CorrectShelf)},
+		{http.MethodPut, "/shelves/{name}/facing", a.command(a.setFacing)},
+		{http.MethodGet, "/stations", a.answer(a.listStations)},
+		{http.MethodGet, "/stations/{name}", a.answer(a.getStation)},
+		{http.MethodPost, "/stations/{name}/release", a.answer(a.release)},
+		{http.MethodPut, "/stations/{name}/service", a.command(a.setStationService)},
+		{http.MethodGet, "/chargers", a.fromView(listChargers)},
 	}
 }
 

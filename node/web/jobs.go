@@ -114,6 +114,10 @@ func applyJobParameter(request *fleet.JobRequest, name, value string) (err error
 		if request.Queue, err = strconv.ParseBool(value); err != nil {
 			return invalid("queue should be true or false, not %.40q", value)
 		}
+	case "background":
+		if request.Background, err = strconv.ParseBool(value); err != nil {
+			return invalid("background should be true or false, not %.40q", value)
+		}
 	case "after":
 		if request.After, err = strconv.ParseUint(value, 10, 64); err != nil || request.After == 0 {
 			return invalid("after should be a job's ID, not %.40q; give a key as after_key", value)
@@ -128,7 +132,7 @@ func applyJobParameter(request *fleet.JobRequest, name, value string) (err error
 			return invalid("robot should be a robot's name, and not empty")
 		}
 	default:
-		return invalid("unknown parameter %.40q; use key, priority, queue, after, after_key, robot or filename", name)
+		return invalid("unknown parameter %.40q; use key, priority, queue, background, after, after_key, robot or filename", name)
 	}
 	return nil
 }

@@ -35,6 +35,7 @@ paths:
         - {name: key, in: query, description: Replaces the key in the body., schema: {type: string}}
         - {name: priority, in: query, description: Replaces the priority in the body., schema: {type: integer, format: int32}}
         - {name: queue, in: query, description: Replaces queue in the body., schema: {type: boolean}}
+        - {name: background, in: query, description: Replaces background in the body., schema: {type: boolean}}
         - {name: after, in: query, description: "Replaces after in the body, with a job's ID.", schema: {type: integer, format: int64, minimum: 1}}
         - {name: after_key, in: query, description: "Replaces after in the body, with a job's key.", schema: {type: string, minLength: 1}}
         - {name: robot, in: query, description: Replaces the robot in the body., schema: {type: string, minLength: 1}}
@@ -334,6 +335,7 @@ paths:
               required: [name, at]
               properties:
                 name: {type: string, minLength: 1}
+                facing: {$ref: "#/components/schemas/Side"}
                 at: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
       responses:
         "204": {$ref: "#/components/responses/Saved"}
@@ -366,6 +368,119 @@ paths:
       requestBody: {$ref: "#/components/requestBodies/Position"}
       responses:
         "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /shelves/{name}/facing:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: setFacing
+      summary: Say that a shelf is square to the grid, and to which side its front looks
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [facing]
+              properties:
+                facing: {$ref: "#/components/schemas/Side"}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+
+  /stations:
+    get:
+      operationId: listStations
+      summary: List the stations, with what each presents; this is cheap enough to poll
+      responses:
+        "200":
+          description: The stations.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [stations, clock]
+                properties:
+                  stations: {type: array, items: {$ref: "#/components/schemas/Station"}}
+                  clock: {$ref: "#/components/schemas/Clock"}
+        default: {$ref: "#/components/responses/Problem"}
+  /stations/{name}:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    get:
+      operationId: getStation
+      summary: Get one station
+      responses:
+        "200":
+          description: The station.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Station"}
+        default: {$ref: "#/components/responses/Problem"}
+  /stations/{name}/release:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    post:
+      operationId: release
+      summary: Let a presented shelf go
+      description: A repeated or late release changes nothing and answers 200. One that comes before its shelf is a conflict.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [job, shelf]
+              properties:
+                job: {type: integer, format: int64, minimum: 1}
+                shelf: {type: string, minLength: 1}
+                visit: {type: integer, description: The number of the visit. It tells apart two of one job and shelf at this station.}
+                via: {type: array, items: {$ref: "#/components/schemas/Visit"}, description: "Further visits, which come before any that the job still has."}
+                to: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+      responses:
+        "200":
+          description: The visit has ended, and that is saved.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [repeated]
+                properties:
+                  repeated: {type: boolean, description: "It had ended before, so `via` and `to` had no effect."}
+        default: {$ref: "#/components/responses/Problem"}
+  /stations/{name}/service:
+    parameters:
+      - $ref: "#/components/parameters/Name"
+    put:
+      operationId: setStationService
+      summary: Close or open a station; a shelf that it presents stays until its release
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [open]
+              properties:
+                open: {type: boolean}
+                instead: {type: string, description: "The station that takes its visits while it is closed. Without one, they wait."}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
+  /chargers:
+    get:
+      operationId: listChargers
+      summary: List the chargers
+      responses:
+        "200":
+          description: The chargers.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [chargers]
+                properties:
+                  chargers: {type: array, items: {$ref: "#/components/schemas/Charger"}}
         default: {$ref: "#/components/responses/Problem"}
 
   /floor:
@@ -483,10 +598,30 @@ components:
       maxItems: 2
       example: [4, 7]
     PlaceName:
-      description: The name of a location, a station or a charger. Only a move, a closure and a reopening also take an area.
+      description: The name of a location, a station or a charger. Only a move, a release, a closure and a reopening also take an area.
       type: string
       minLength: 1
       example: A-03-12
+    Side:
+      description: A direction as the floor is drawn, with north at the top. A shelf with no `facing` has its front to the east.
+      type: string
+      enum: [east, north, west, south]
+    Face:
+      description: The side of a shelf that looks towards a station's picker.
+      type: string
+      enum: [front, left, back, right]
+    Visit:
+      description: A station's name, or that with a face.
+      oneOf:
+        - {type: string, minLength: 1}
+        - type: object
+          required: [station]
+          properties:
+            station: {type: string, minLength: 1}
+            face: {$ref: "#/components/schemas/Face"}
+    Clock:
+      description: The robots' time in seconds, which a simulation may speed up. Only differences within one run of the node have a meaning.
+      type: number
     JobRequest:
       type: object
       required: [moves]
@@ -494,6 +629,7 @@ components:
         key: {type: string, description: The same key with the same moves returns the first job. Up to 256 bytes.}
         priority: {type: integer, format: int32, default: 0, description: Higher goes first.}
         queue: {type: boolean, default: false, description: "Wait for a shelf or a cell that another job is using, in place of being refused."}
+        background: {type: boolean, default: false, description: "Leave the job to idle robots, and to the node's background share of the others."}
         after:
           description: The ID or the key of a job that must be done first. It implies queue. If that job is cancelled, so is this one.
           oneOf: [{type: integer, format: int64}, {type: string}]
@@ -503,9 +639,11 @@ components:
           minItems: 1
           items:
             type: object
-            required: [shelf, to]
+            description: It needs `to`, `via` or both. With no `to`, the shelf returns to where it was.
+            required: [shelf]
             properties:
               shelf: {type: string}
+              via: {type: array, items: {$ref: "#/components/schemas/Visit"}, description: The visits that come first. They imply queue.}
               to: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
     Job:
       type: object
@@ -530,6 +668,7 @@ components:
               shelf: {type: string}
               reason: {type: string}
         waits_for: {type: array, items: {type: integer, format: int64}, description: The jobs whose turn comes before that of a queued one.}
+        background: {type: boolean}
         after: {type: integer, format: int64, description: The job that it follows.}
         robot: {type: string, description: The only robot that carries its shelves.}
         warnings: {type: array, items: {type: string}, description: "Only in the answer to a submission: what was assumed about its body, and what in it was skipped or out of date."}
@@ -574,6 +713,27 @@ components:
         job: {type: integer, format: int64}
         robot: {type: string, description: "The robot that holds it. Then `at` is where it last rested."}
         reason: {type: string, description: Why it is blocked.}
+        station: {type: string, description: Where its next visit is.}
+        visited: {type: integer, description: How many visits it has made.}
+        facing: {$ref: "#/components/schemas/Side"}
+    Station:
+      description: "`shelf`, `job`, `visit`, `face`, `robot` and `seconds` are there only while a shelf is presented."
+      type: object
+      required: [name, at, queue, due, visits]
+      properties:
+        name: {type: string}
+        at: {$ref: "#/components/schemas/Cell"}
+        closed: {type: boolean}
+        instead: {type: string, description: The station that takes its visits while it is closed.}
+        shelf: {type: string}
+        job: {type: integer, format: int64}
+        visit: {type: integer, description: It rises from 1 with the visits of one job and shelf.}
+        face: {$ref: "#/components/schemas/Face"}
+        robot: {type: string}
+        seconds: {type: number, description: "How long the shelf has been presented, in the robots' time. It is left out while it is 0."}
+        queue: {type: array, items: {type: string}, description: "The other shelves on its cells, nearest first."}
+        due: {type: integer, description: The visits that running jobs have yet to make there.}
+        visits: {type: integer, description: Its releases since the node started.}
     Floor:
       type: object
       required: [width, height, rows, frame, locations, areas, lanes, stations, chargers]
@@ -610,6 +770,8 @@ components:
               name: {type: string}
               at: {$ref: "#/components/schemas/Cell"}
               queue: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: The nearest cell comes first.}
+              picker: {$ref: "#/components/schemas/Side"}
+              turn: {$ref: "#/components/schemas/Cell"}
         chargers: {type: array, items: {$ref: "#/components/schemas/Location"}}
     Location:
       type: object
@@ -648,6 +810,8 @@ components:
         key: {type: string, description: "With `event`: the key of the job."}
         final: {type: boolean, description: "With `event`: true if the job has ended by it."}
         previous: {type: integer, format: int64, description: "With `event`: the ID of the last notice that had one, if that is known."}
+        station: {type: string}
+        visit: {type: integer}
     Latency:
       description: Of up to 500 of the latest samples.
       type: object
@@ -676,6 +840,7 @@ components:
         delivered: {type: integer}
         lifts: {type: integer}
         failed_lifts: {type: integer}
+        visits: {type: integer}
         charges: {type: integer}
         failed_charges: {type: integer}
         stale_proposals: {type: integer}
@@ -698,7 +863,9 @@ components:
         shelves: {type: array, items: {$ref: "#/components/schemas/Shelf"}}
         jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
         closed: {type: array, items: {$ref: "#/components/schemas/Cell"}}
+        stations: {type: array, items: {$ref: "#/components/schemas/Station"}}
         chargers: {type: array, items: {$ref: "#/components/schemas/Charger"}}
+        clock: {$ref: "#/components/schemas/Clock"}
         alarms: {type: array, items: {$ref: "#/components/schemas/Notice"}}
         totals: {$ref: "#/components/schemas/Totals"}
         latency:

@@ -60,8 +60,9 @@ func (a *api) onPosition(correct func(context.Context, string, warehouse.Cell) e
 
 func (a *api) addShelf(r *http.Request) error {
 	var body struct {
-		Name string       `json:"name"`
-		At   *place.Place `json:"at"`
+		Name   string         `json:"name"`
+		At     *place.Place   `json:"at"`
+		Facing warehouse.Side `json:"facing"`
 	}
 	if err := a.decode(r, &body); err != nil {
 		return err
@@ -73,7 +74,7 @@ func (a *api) addShelf(r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	return a.fleet.AddShelf(r.Context(), body.Name, at)
+	return a.fleet.AddFacingShelf(r.Context(), body.Name, at, body.Facing)
 }
 
 func (a *api) addRobot(r *http.Request) error {

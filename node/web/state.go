@@ -56,7 +56,8 @@ func (a *api) getState(_ *http.Request, view fleet.View) (any, error) {
 	return struct {
 		fleet.View
 		Latency latencyBody `json:"latency"`
-	}{view, a.latency()}, nil
+		Clock   float64     `json:"clock"`
+	}{view, a.latency(), a.fleet.Now().Seconds()}, nil
 }
 
 func listJobs(_ *http.Request, view fleet.View) (any, error) {

@@ -70,6 +70,8 @@ type State struct {
 		Planning  metrics.Latency `json:"planning"`
 		Clearance metrics.Latency `json:"clearance"`
 	} `json:"latency"`
+	// Clock is the robots' time in seconds.
+	Clock float64 `json:"clock"`
 }
 
 // State returns the whole state of the fleet.
@@ -96,27 +98,35 @@ func (c *Client) Submit(ctx context.Context, request fleet.JobRequest) (job flee
 // jobFile leaves out what is not set, which a node of an earlier release would refuse.
 func jobFile(request fleet.JobRequest) any {
 	type move struct {
-		Shelf string      `json:"shelf"`
-		To    place.Place `json:"to"`
+		Shelf string        `json:"shelf"`
+		Via   []fleet.Visit `json:"via,omitempty"`
+		To    *place.Place  `json:"to,omitempty"`
 	}
 	file := struct {
-		Key      string `json:"key,omitempty"`
-		Priority int32  `json:"priority,omitempty"`
-		Queue    bool   `json:"queue,omitempty"`
-		After    any    `json:"after,omitempty"`
-		Robot    string `json:"robot,omitempty"`
-		Moves    []move `json:"moves"`
-	}{Key: request.Key, Priority: request.Priority, Queue: request.Queue, Robot: request.Robot}
+		Key        string `json:"key,omitempty"`
+		Priority   int32  `json:"priority,omitempty"`
+		Queue      bool   `json:"queue,omitempty"`
+		Background bool   `json:"background,omitempty"`
+		After      any    `json:"after,omitempty"`
+		Robot      string `json:"robot,omitempty"`
+		Moves      []move `json:"moves"`
+	}{Key: request.Key, Priority: request.Priority, Queue: request.Queue, Background: request.Background, Robot: request.Robot}
 	if request.After != 0 {
 		file.After = request.After
 	} else if request.AfterKey != "" {
 		file.After = request.AfterKey
 	}
 	for _, m := range request.Moves {
-		file.Moves = append(file.Moves, move{m.Shelf, place.Place{At: m.To}})
+		file.Moves = append(file.Moves, move{Shelf: m.Shelf, To: &place.Place{At: m.To}})
 	}
 	for _, trip := range request.Trips {
-		file.Moves = append(file.Moves, move{trip.Shelf, place.Place{Name: trip.Area}})
+		m := move{Shelf: trip.Shelf, Via: trip.Via}
+		if trip.To != nil {
+			m.To = &place.Place{At: *trip.To}
+		} else if trip.Area != "" {
+			m.To = &place.Place{Name: trip.Area}
+		}
+		file.Moves = append(file.Moves, m)
 	}
 	return file
 }

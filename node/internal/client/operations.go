@@ -8,6 +8,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/place"
+	"crest/planner/warehouse"
 )
 
 // fields are a request's body.
@@ -92,9 +93,13 @@ func (c *Client) Shelf(ctx context.Context, name string) (shelf fleet.ShelfView,
 	return shelf, err
 }
 
-// AddShelf says that a new shelf stands on a place.
-func (c *Client) AddShelf(ctx context.Context, name string, at place.Place) error {
-	return c.command(ctx, http.MethodPost, "/shelves", fields{"name": name, "at": at})
+// AddShelf says that a new shelf stands on a place. facing may be empty, for east.
+func (c *Client) AddShelf(ctx context.Context, name string, at place.Place, facing warehouse.Side) error {
+	return c.command(ctx, http.MethodPost, "/shelves", struct {
+		Name   string         `json:"name"`
+		At     place.Place    `json:"at"`
+		Facing warehouse.Side `json:"facing,omitempty"`
+	}{name, at, facing})
 }
 
 // DeleteShelf says that a shelf is off the floor.

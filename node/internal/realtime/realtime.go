@@ -3,6 +3,7 @@ package realtime
 
 import (
 	"context"
+	"io"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -59,6 +60,12 @@ func (f *Fleet) Run(ctx context.Context, speed float64, listener sim.Listener, v
 	}
 }
 
+// Trace has the robots' true positions written to w. Call it before Run, and end once that has returned.
+func (f *Fleet) Trace(w io.Writer) (end func() error) {
+	f.robots.StartTrace(w)
+	return f.robots.EndTrace
+}
+
 // Now is the simulated time up to which the robots have reported.
 func (f *Fleet) Now() time.Duration { return time.Duration(f.now.Load()) }
 
@@ -96,6 +103,11 @@ func (f *Fleet) RemoveShelf(name string) { f.later(func() { f.robots.RemoveShelf
 // MoveShelf sets a shelf on a cell.
 func (f *Fleet) MoveShelf(name string, to warehouse.Cell) {
 	f.later(func() { f.robots.MoveShelf(name, to) })
+}
+
+// TurnShelf sets a shelf square, with its front to a side.
+func (f *Fleet) TurnShelf(name string, facing warehouse.Side) {
+	f.later(func() { f.robots.TurnShelf(name, facing) })
 }
 
 func (f *Fleet) later(change func()) {

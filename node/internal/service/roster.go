@@ -61,7 +61,7 @@ func (s *Service) SendRobot(ctx context.Context, name string, to warehouse.Cell)
 
 // AddShelf says that a person has put a new shelf on a cell.
 func (s *Service) AddShelf(ctx context.Context, name string, at warehouse.Cell) error {
-	return s.put(ctx, name, at, (*fleet.Coordinator).AddShelf, s.hands.AddShelf)
+	return s.AddFacingShelf(ctx, name, at, warehouse.East)
 }
 
 // DeleteShelf says that a person has taken a shelf off the floor.

@@ -39,6 +39,7 @@ type Hands interface {
 	AddShelf(name string, at warehouse.Cell)
 	RemoveShelf(name string)
 	MoveShelf(name string, to warehouse.Cell)
+	TurnShelf(name string, facing warehouse.Side)
 }
 
 // noHands serve a real floor.
@@ -50,6 +51,7 @@ func (noHands) MoveRobot(string, warehouse.Cell) {}
 func (noHands) AddShelf(string, warehouse.Cell)  {}
 func (noHands) RemoveShelf(string)               {}
 func (noHands) MoveShelf(string, warehouse.Cell) {}
+func (noHands) TurnShelf(string, warehouse.Side) {}
 
 // Config is what a service is made of. Only Scenario and Fleet are required.
 type Config struct {
