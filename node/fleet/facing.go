@@ -10,7 +10,11 @@ import (
 	"crest/planner/warehouse"
 )
 
-const adviceFacing = "set it square to the grid, and say which way it faces"
+const (
+	adviceFacing = "set it square to the grid, and say which way it faces"
+	// squareWithin is how near to square a person must set a lifted shelf, in radians.
+	squareWithin = 0.05
+)
 
 // SetFacing records a person's word that a shelf is square to the grid, with its front to a side.
 // After a turn that was cut short, that frees the cells around it.
@@ -24,9 +28,8 @@ func (c *Coordinator) SetFacing(name string, facing warehouse.Side) error {
 	}
 	if carrier := c.ledger.Carrier(s); carrier != none {
 		r := c.robots[carrier]
-		if c.clearedTurn(r) != nil || c.isTurning(r) && r.Status.Epoch != r.Epoch {
-			return c.refuse(Conflict, "robot %q may still be turning shelf %q; let that end, or correct the robot's position and let it report, or remove it",
-				r.name, name)
+		if err := c.checkLoadIsSquare(r); err != nil {
+			return err
 		}
 		if r.grip != nil {
 			r.grip = nil
@@ -38,6 +41,22 @@ func (c *Coordinator) SetFacing(name string, facing warehouse.Side) error {
 		c.setStuck(s, "")
 	}
 	c.tell(Notice{Kind: "shelf_corrected", Shelf: name}, "shelf %s now faces %s", name, facing)
+	return nil
+}
+
+// checkLoadIsSquare refuses a person's word against that of a robot whose turn was cut short.
+// One that restarted under a diagonal shelf takes that for square, and would turn it back there.
+func (c *Coordinator) checkLoadIsSquare(r *robot) error {
+	s := &c.shelves[c.ledger.Load(r.id)]
+	switch deck, known := r.Deck(); {
+	case s.turn == nil:
+	case c.clearedTurn(r) != nil || r.Status.Epoch != r.Epoch:
+		return c.refuse(Conflict, "robot %q may still be turning shelf %q; let that end, or correct the robot's position and let it report, or remove it",
+			r.name, s.name)
+	case !known || math.Abs(math.Remainder(deck-s.turn.From, math.Pi/2)) > squareWithin:
+		return c.refuse(Conflict, "the turntable of robot %q does not report shelf %q square to the grid; turn it square while its drive node is stopped, "+
+			"or lower the lift and correct the shelf's position", r.name, s.name)
+	}
 	return nil
 }
 

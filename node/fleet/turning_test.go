@@ -135,6 +135,11 @@ func TestARobotCorrectedInMidTurnWaitsForTheShelfsFacing(t *testing.T) {
 	wantRefusal(t, g.AddShelf("C", cell(2, 3)), Conflict, "corners of shelf")
 	wantRefusal(t, g.SetFacing("A", "up"), Invalid, "unknown side")
 	wantRefusal(t, g.SetFacing("Z", warehouse.North), NotFound, "no shelf")
+	p.status.HasDeck, p.status.Deck = true, 1.7
+	g.wait(time.Second)
+	wantRefusal(t, g.SetFacing("A", warehouse.North), Conflict, "does not report")
+	p.status.Deck = 1 + math.Pi/2
+	g.wait(time.Second)
 	g.must(g.SetFacing("A", warehouse.North))
 	if g.finishJob(1); g.shelf("A").Facing != warehouse.North {
 		t.Errorf("the shelf is %+v", g.shelf("A"))

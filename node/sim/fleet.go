@@ -182,7 +182,7 @@ func (f *Fleet) MoveRobot(name string, to warehouse.Cell) {
 	if r := f.robotsByName[name]; r != nil && !r.removed {
 		r.pose.X, r.pose.Y = f.floor.Centre(to)
 		r.hardware.motors.Halt()
-		r.squareLoad()
+		f.squareLoad(r)
 		r.rescue()
 		r.hardware.nextReading = f.now
 		f.place(r)

@@ -23,6 +23,8 @@ type turner struct {
 	jammedTurntable bool
 	// turnNumber is the waypoint of the trajectory in hand, if that has a turn, and turnEpoch its epoch.
 	turnNumber, turnEpoch uint64
+	// maybeDiagonal is true from a turn until it is confirmed, or a person has set the shelf square.
+	maybeDiagonal bool
 }
 
 // squared is the nearest heading that is square to the grid.
@@ -52,13 +54,20 @@ func (f *Fleet) noteTurn(r *robot, t drive.Trajectory) {
 	if turn != 0 && (r.cannotTurn || r.noTurntable) {
 		f.violate(BadTrajectory, "robot %s is told to turn its shelf, and has not said that it can", r.name)
 	}
+	if turn != 0 || r.turnNumber != 0 && t.Epoch == r.turnEpoch {
+		r.maybeDiagonal = turn != 0
+	}
 	r.turnNumber, r.turnEpoch = turn, t.Epoch
 }
 
-// squareLoad is what a person does before moving a robot that was turning its shelf.
-func (r *robot) squareLoad() {
-	if r.turnNumber != 0 && r.load != nil {
-		r.turntable += squared(r.load.twist) - r.load.twist
+// squareLoad is what a person does before moving a robot that was turning its shelf. Its follower is stopped meanwhile.
+func (f *Fleet) squareLoad(r *robot) {
+	if !r.maybeDiagonal || r.load == nil {
+		return
+	}
+	r.turntable += squared(r.load.twist) - r.load.twist
+	if r.maybeDiagonal = r.turnNumber != 0; r.follower != nil {
+		f.boot(r)
 	}
 }
 

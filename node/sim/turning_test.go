@@ -209,8 +209,11 @@ func TestAPersonEndsATurnWhoseRobotHasDied(t *testing.T) {
 			x.world.MoveShelf("a", cell(5, 1))
 			must(t, x.coordinator.CorrectShelf("a", cell(5, 1)))
 		} else {
-			r.turntable += squared(s.twist) - s.twist
-			x.world.place(r)
+			if x.coordinator.SetFacing("a", s.facing()) == nil {
+				t.Fatal("a shelf that its robot holds diagonal was taken for square")
+			}
+			x.world.MoveRobot(r.name, turnCell)
+			x.pass(5 * time.Second)
 		}
 		must(t, x.coordinator.SetFacing("a", s.facing()))
 		if visits := x.pickFaces(); visits != 2 {
