@@ -74,6 +74,28 @@ groups:
         annotations:
           summary: "Robot {{ $labels.robot }} is {{ $labels.state }}."
 
+      - alert: CrestShelfPresentedTooLong
+        expr: crest_station_presented_seconds > 300
+        labels: {severity: warning}
+        annotations:
+          summary: "Station {{ $labels.station }} has presented one shelf for over 5 minutes; release it, or its queue stands still."
+
+      - alert: CrestStationClosedWithVisitsDue
+        expr: crest_station_visits_due > 0 and crest_station_closed == 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "Station {{ $labels.station }} is closed while {{ $value }} visits wait for it; open it, or name another."
+
+      - alert: CrestStationStarved
+        expr: >
+          (crest_station_visits_due > 0 and crest_station_closed == 0 and crest_station_presenting == 0
+          and changes(crest_station_visits_total[1m]) == 0) and on (job, instance) crest_paused == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Station {{ $labels.station }} has {{ $value }} visits due, and has had no shelf for 10 minutes."
+
       # The wait starts again with each delivery, so work that arrives after a quiet spell does not fire it at once.
       - alert: CrestNoProgress
         expr: crest_shelves_pending > 0 and crest_paused == 0 and changes(crest_shelves_delivered_total[1m]) == 0

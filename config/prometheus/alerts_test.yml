@@ -128,6 +128,50 @@ tests:
           - exp_labels: {severity: critical, instance: stalled}
             exp_annotations: {summary: "stalled has 7 shelves to move, and has delivered none for 10 minutes."}
 
+  - name: a station alerts if its shelf stays, if it is closed while visits wait, or if no shelf comes
+    interval: 30s
+    input_series:
+      - {series: 'crest_paused{instance="n"}', values: "0x30"}
+      - {series: 'crest_station_presented_seconds{instance="n", station="held"}', values: "0+30x30"}
+      - {series: 'crest_station_visits_due{instance="n", station="held"}', values: "2x30"}
+      - {series: 'crest_station_closed{instance="n", station="held"}', values: "0x30"}
+      - {series: 'crest_station_presenting{instance="n", station="held"}', values: "1x30"}
+      - {series: 'crest_station_visits_total{instance="n", station="held"}', values: "5x30"}
+      - {series: 'crest_station_presented_seconds{instance="n", station="shut"}', values: "0x30"}
+      - {series: 'crest_station_visits_due{instance="n", station="shut"}', values: "3x30"}
+      - {series: 'crest_station_closed{instance="n", station="shut"}', values: "1x30"}
+      - {series: 'crest_station_presenting{instance="n", station="shut"}', values: "0x30"}
+      - {series: 'crest_station_visits_total{instance="n", station="shut"}', values: "5x30"}
+      - {series: 'crest_station_visits_due{instance="n", station="unused"}', values: "0x30"}
+      - {series: 'crest_station_closed{instance="n", station="unused"}', values: "1x30"}
+      - {series: 'crest_station_visits_due{instance="n", station="starved"}', values: "4x30"}
+      - {series: 'crest_station_closed{instance="n", station="starved"}', values: "0x30"}
+      - {series: 'crest_station_presenting{instance="n", station="starved"}', values: "0x30"}
+      - {series: 'crest_station_visits_total{instance="n", station="starved"}', values: "5x30"}
+      - {series: 'crest_station_visits_due{instance="n", station="busy"}', values: "4x30"}
+      - {series: 'crest_station_closed{instance="n", station="busy"}', values: "0x30"}
+      - {series: 'crest_station_presenting{instance="n", station="busy"}', values: "0x30"}
+      - {series: 'crest_station_visits_total{instance="n", station="busy"}', values: "5+1x30"}
+    alert_rule_test:
+      - {alertname: CrestShelfPresentedTooLong, eval_time: 4m, exp_alerts: []}
+      - alertname: CrestShelfPresentedTooLong
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: "n", station: held}
+            exp_annotations: {summary: "Station held has presented one shelf for over 5 minutes; release it, or its queue stands still."}
+      - {alertname: CrestStationClosedWithVisitsDue, eval_time: 4m, exp_alerts: []}
+      - alertname: CrestStationClosedWithVisitsDue
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: "n", station: shut}
+            exp_annotations: {summary: "Station shut is closed while 3 visits wait for it; open it, or name another."}
+      - {alertname: CrestStationStarved, eval_time: 9m, exp_alerts: []}
+      - alertname: CrestStationStarved
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: "n", station: starved}
+            exp_annotations: {summary: "Station starved has 4 visits due, and has had no shelf for 10 minutes."}
+
   - name: latency is judged by its 99th percentile, and a long solve is no round
     interval: 30s
     input_series:

@@ -26,8 +26,8 @@ const (
 
 // demo holds the flags of crest demo.
 type demo struct {
-	node     nodeSettings
-	keepOpen bool
+	node              nodeSettings
+	keepOpen, picking bool
 }
 
 func newDemoCommand() *cobra.Command {
@@ -38,13 +38,16 @@ func newDemoCommand() *cobra.Command {
 		Short: "Run a built-in job on a simulated fleet, with the dashboard",
 		Long: `Demo runs a whole fleet node on simulated robots, sped up, and prints the address of its dashboard.
 
-It ends with the job, after about half a minute, and leaves no file behind.`,
+By default they rearrange shelves. With --picking they bring shelves to stations along one-way aisles, and charge.
+It ends with the job or the shift, after about half a minute, and leaves no file behind.`,
 		Example: `  crest demo
+  crest demo --picking
   crest demo --keep-open --sim-speed 2`,
 		Args: arguments(),
 		RunE: func(cmd *cobra.Command, _ []string) error { return d.run(cmd) },
 	}
 	cmd.Flags().BoolVar(&d.keepOpen, "keep-open", false, "go on serving after the job, and take more, until Ctrl-C")
+	cmd.Flags().BoolVar(&d.picking, "picking", false, "run a shift on a picking site, with stations, chargers and batteries")
 	settings.Bind(cmd.Flags(), settings.Group{
 		settings.Seed(&d.node.Fleet.Seed),
 		settings.Text("listen", "HOST:PORT for the dashboard, or none; if the default is taken, a free port is used", &d.node.HTTP.Listen),
@@ -53,8 +56,19 @@ It ends with the job, after about half a minute, and leaves no file behind.`,
 	return cmd
 }
 
+// site returns the built-in site, and what its robots are doing in words.
+func (d *demo) site() (site *warehouse.Scenario, doing string, err error) {
+	if d.picking {
+		d.node.Sim.Batteries = pickingBatteries()
+		site, err = pickingSite(d.node.Fleet.Seed)
+		return site, "bringing shelves to stations", err
+	}
+	site, err = layout.Fill(warehouse.NewFloor(demoWidth, demoHeight), demoRobots, demoShelves, d.node.Fleet.Seed)
+	return site, fmt.Sprintf("rearranging %d shelves", demoShelves), err
+}
+
 func (d demo) run(cmd *cobra.Command) error {
-	scenario, err := layout.Fill(warehouse.NewFloor(demoWidth, demoHeight), demoRobots, demoShelves, d.node.Fleet.Seed)
+	scenario, doing, err := d.site()
 	if err != nil {
 		return err
 	}
@@ -65,6 +79,13 @@ func (d demo) run(cmd *cobra.Command) error {
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	for _, d.node.HTTP.Listen = range addresses {
 		err = runSimulated(cmd.Context(), scenario, "demo", d.node, log, func(ctx context.Context, n *fleetNode) error {
+			cmd.PrintErrf("%d simulated robots are %s, at %g x real time.\n", len(scenario.Robots), doing, d.node.Sim.Speed)
+			if n.URL != "" {
+				cmd.PrintErrln("Watch them at", n.URL)
+			}
+			if d.picking {
+				return d.pick(ctx, cmd, n, scenario)
+			}
 			return d.watch(ctx, cmd, n)
 		})
 		if refused := (*net.OpError)(nil); !errors.As(err, &refused) || refused.Op != "listen" {
@@ -76,10 +97,6 @@ func (d demo) run(cmd *cobra.Command) error {
 
 // watch follows the job to its end.
 func (d demo) watch(ctx context.Context, cmd *cobra.Command, n *fleetNode) error {
-	cmd.PrintErrf("%d simulated robots are rearranging %d shelves, at %g x real time.\n", demoRobots, demoShelves, d.node.Sim.Speed)
-	if n.URL != "" {
-		cmd.PrintErrln("Watch them at", n.URL)
-	}
 	job, view, err := followFirstJob(ctx, cmd, n)
 	if err != nil {
 		return err

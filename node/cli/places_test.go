@@ -53,7 +53,7 @@ func TestTheClientChangesASiteByItsNames(t *testing.T) {
 		{"shelf delete ..", statusDone, "deleted"},
 		{"shelf show ..", statusBadInput, `no shelf named ".."`},
 		{"shelf add n bay", statusBadInput, "is an area"},
-		{"shelf", statusBadInput, "say list, show, add, delete or correct"},
+		{"shelf", statusBadInput, "say list, show, add, face, delete or correct"},
 
 		{"robot add b/?% --at 3,0 --home dock", statusDone, "added"},
 		{"robot show b/?%", statusDone, "dock [0, 3]"},

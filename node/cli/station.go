@@ -45,7 +45,7 @@ func newStationListCommand() *cobra.Command {
 func stationState(station fleet.StationView) string {
 	switch {
 	case station.Instead != "":
-		return "closed for " + station.Instead
+		return "closed (visits go to " + station.Instead + ")"
 	case station.Closed:
 		return "closed"
 	}

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -74,6 +76,8 @@ func describeState(state client.State) string {
 	if len(state.Closed) > 0 {
 		lines = append(lines, fmt.Sprintf("closed:  %d cells", len(state.Closed)))
 	}
+	lines = append(lines, describeStations(state.Stations)...)
+	lines = append(lines, describeCharging(state.View)...)
 	lines = append(lines, describeOpenJobs(state.Jobs)...)
 	var missing, alarms, uninspected []string
 	told := map[string]bool{}
@@ -92,6 +96,43 @@ func describeState(state client.State) string {
 		}
 	}
 	return strings.Join(lines, "\n") + listSome("missing: ", missing) + listSome("alarm:   ", alarms) + listSome("inspect: ", uninspected)
+}
+
+func describeStations(stations []fleet.StationView) (lines []string) {
+	for _, s := range stations[:min(len(stations), listedProblems)] {
+		line := fmt.Sprintf("station: %s is %s, with %d in its queue and %d due", s.Name, stationState(s), len(s.Queue), s.Due)
+		if s.Shelf != "" {
+			line += fmt.Sprintf("; it has presented %s of job %d for %.0f s", s.Shelf, s.Job, s.Seconds)
+		}
+		lines = append(lines, service.Printable(line))
+	}
+	if len(stations) > listedProblems {
+		lines = append(lines, fmt.Sprintf("station: and %d more; see crest station list", len(stations)-listedProblems))
+	}
+	return lines
+}
+
+func describeCharging(view fleet.View) (lines []string) {
+	reporting := slices.DeleteFunc(slices.Clone(view.Robots), func(r fleet.RobotView) bool { return r.Battery == nil || r.State == fleet.RobotRemoved })
+	if len(reporting) > 0 {
+		lowest, sum := slices.MinFunc(reporting, func(a, b fleet.RobotView) int { return cmp.Compare(*a.Battery, *b.Battery) }), 0.0
+		for _, robot := range reporting {
+			sum += *robot.Battery
+		}
+		lines = append(lines, fmt.Sprintf("battery: %.0f%% on average, and the lowest is %s with %.0f%%",
+			100*sum/float64(len(reporting)), service.Printable(lowest.Name), 100**lowest.Battery))
+	}
+	if len(view.Chargers) == 0 {
+		return lines
+	}
+	counts, line := map[fleet.ChargerState]int{}, fmt.Sprintf("charger: %d in all", len(view.Chargers))
+	for _, charger := range view.Chargers {
+		counts[charger.State]++
+	}
+	for _, state := range slices.Sorted(maps.Keys(counts)) {
+		line += fmt.Sprintf(", %d %s", counts[state], state)
+	}
+	return append(lines, line)
 }
 
 // describeOpenJobs names only the first of those that are queued, as there may be thousands.

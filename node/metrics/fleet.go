@@ -131,7 +131,7 @@ type fleetCollector struct {
 }
 
 func newFleetCollector(view func() *fleet.View) *fleetCollector {
-	c := &fleetCollector{view: view, series: fleetSeries()}
+	c := &fleetCollector{view: view, series: append(fleetSeries(), stationSeries()...)}
 	for _, s := range c.series {
 		c.descriptions = append(c.descriptions, prometheus.NewDesc(s.name, s.help, s.labels, nil))
 	}

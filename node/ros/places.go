@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 
+	"crest/node/fleet"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
 	"crest/planner/warehouse"
@@ -16,7 +17,7 @@ import (
 func (b *bridge) offerPlaces(ctx context.Context) error {
 	s, floor := b.service, b.service.Floor()
 	return errors.Join(
-		rcl.Serve(b.rcl, "~/submit_moves", func(r *msg.SubmitMoves) msg.SubmitMovesResponse { return b.submitMoves(ctx, r) }),
+		rcl.Serve(b.rcl, "~/submit_moves", func(r *msg.SubmitMoves) msg.SubmitMovesResponse { return b.submitDetailed(ctx, r.Request) }),
 		rcl.Serve(b.rcl, "~/get_details", func(*msg.GetDetails) msg.GetDetailsResponse {
 			view, err := s.View(ctx)
 			if err != nil {
@@ -70,8 +71,8 @@ func (b *bridge) offerPlace(ctx context.Context, name string, command func(conte
 	})
 }
 
-func (b *bridge) submitMoves(ctx context.Context, r *msg.SubmitMoves) msg.SubmitMovesResponse {
-	request, err := r.Request(b.service.Floor())
+func (b *bridge) submitDetailed(ctx context.Context, resolve func(*warehouse.Floor) (fleet.JobRequest, error)) msg.SubmitMovesResponse {
+	request, err := resolve(b.service.Floor())
 	if err != nil {
 		return msg.SubmitMovesResponse{Outcome: msg.OutcomeOf(err)}
 	}

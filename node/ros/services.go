@@ -19,6 +19,7 @@ func (b *bridge) offerServices(ctx context.Context) error {
 	s := b.service
 	return errors.Join(
 		b.offerPlaces(ctx),
+		b.offerStations(ctx),
 		rcl.Serve(b.rcl, "~/submit_job", func(r *msg.SubmitJob) msg.SubmitJobResponse { return b.submit(ctx, r) }),
 		rcl.Serve(b.rcl, "~/get_job", func(r *msg.GetJob) msg.JobResponse { return jobResponse(s.Job(ctx, r.ID)) }),
 		rcl.Serve(b.rcl, "~/cancel_job", func(r *msg.CancelJob) msg.JobResponse { return jobResponse(s.Cancel(ctx, r.ID)) }),

@@ -41,10 +41,14 @@ type frame struct {
 	Robots  []robotChange   `json:"robots,omitempty"`
 	Shelves []shelfChange   `json:"shelves,omitempty"`
 	Events  []service.Event `json:"events,omitempty"`
-	// These three are sent whole if they changed, so an empty one differs from none.
-	Jobs   []jobSummary     `json:"jobs,omitzero"`
-	Closed []warehouse.Cell `json:"closed,omitzero"`
-	Alarms []fleet.Notice   `json:"alarms,omitzero"`
+	// Routine are the notices that would drown the others on a floor with stations.
+	Routine []service.Event `json:"routine,omitempty"`
+	// These are sent whole if they changed, so an empty one differs from none.
+	Jobs     []jobSummary        `json:"jobs,omitzero"`
+	Closed   []warehouse.Cell    `json:"closed,omitzero"`
+	Alarms   []fleet.Notice      `json:"alarms,omitzero"`
+	Stations []fleet.StationView `json:"stations,omitzero"`
+	Chargers []fleet.ChargerView `json:"chargers,omitzero"`
 }
 
 // robotChange is a robot without its pose and route.
@@ -56,6 +60,9 @@ type robotChange struct {
 	Home     warehouse.Cell   `json:"home"`
 	Load     string           `json:"load,omitempty"`
 	WaitsFor string           `json:"waits_for,omitempty"`
+	// Battery is in percent, and -1 if it reports none.
+	Battery int    `json:"battery"`
+	Charger string `json:"charger,omitempty"`
 	// Home means nothing if it Parks, nor SentTo unless it is Sent. Pointers would not compare.
 	Parks  bool           `json:"parks,omitempty"`
 	Sent   bool           `json:"sent,omitempty"`
@@ -91,7 +98,8 @@ func (a *api) sendFrames(r *http.Request, send sender) error {
 			next.Site, next.Floor = a.config.Site, place.Describe(a.fleet.Floor())
 		}
 		if len(events) > 0 {
-			next.Events, lastEvent = events[max(0, len(events)-eventsInFrame):], events[len(events)-1].ID
+			lastEvent = events[len(events)-1].ID
+			next.Events, next.Routine = sortNotices(events, len(view.Stations) > 0)
 		}
 		line, err := json.Marshal(next)
 		if err != nil {
@@ -107,6 +115,18 @@ func (a *api) sendFrames(r *http.Request, send sender) error {
 		case <-ticker.C:
 		}
 	}
+}
+
+// sortNotices keeps the latest of each sort.
+func sortNotices(events []service.Event, hasStations bool) (rare, routine []service.Event) {
+	for _, event := range events {
+		if service.IsTripStep(event.Notice) || hasStations && service.IsRoutine(event.Notice) {
+			routine = append(routine, event)
+		} else {
+			rare = append(rare, event)
+		}
+	}
+	return rare[max(0, len(rare)-eventsInFrame):], routine[max(0, len(routine)-eventsInFrame):]
 }
 
 // difference is small while robots and shelves keep their order in a view. before may be nil.
@@ -131,7 +151,17 @@ func difference(before, after *fleet.View) frame {
 	f.Jobs = ifChanged(summariseJobs(before.Jobs), summariseJobs(after.Jobs))
 	f.Closed = ifChanged(before.Closed, after.Closed)
 	f.Alarms = ifChanged(before.Alarms, after.Alarms)
+	f.Stations = ifChanged(inWholeSeconds(before.Stations), inWholeSeconds(after.Stations))
+	f.Chargers = ifChanged(before.Chargers, after.Chargers)
 	return f
+}
+
+func inWholeSeconds(stations []fleet.StationView) []fleet.StationView {
+	stations = slices.Clone(stations)
+	for i := range stations {
+		stations[i].Seconds = math.Floor(stations[i].Seconds)
+	}
+	return stations
 }
 
 // pair calls compare for each item of after, with what it was before or nil. It returns the indexes of before that are left over.
@@ -154,6 +184,10 @@ func pair[T any](before, after []T, name func(*T) string, compare func(index int
 func describeRobot(index int, robot *fleet.RobotView) robotChange {
 	change := robotChange{
 		Index: index, Name: robot.Name, State: robot.State, Detail: robot.Detail, Load: robot.Load, WaitsFor: robot.WaitsFor, Parks: robot.Parks,
+		Battery: -1, Charger: robot.Charger,
+	}
+	if robot.Battery != nil {
+		change.Battery = int(math.Round(100 * *robot.Battery))
 	}
 	if !robot.Parks {
 		change.Home = robot.Home

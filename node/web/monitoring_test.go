@@ -17,6 +17,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/webhook"
+	"crest/planner/warehouse"
 )
 
 const configFolder = "../../config"
@@ -60,7 +61,11 @@ func oneWebhook(t *testing.T) webhook.Config {
 
 // troubledNode has done a job, had a bad report, and lost a robot, so that every series has a value.
 func troubledNode(t *testing.T) *testNode {
-	n := startFleet(t).serve(Config{Token: testToken})
+	site := testScenario(t)
+	if err := site.Floor.Mark(warehouse.Markings{Stations: []warehouse.Station{{Name: oddStation, At: cell(5, 4)}}}); err != nil {
+		t.Fatal(err)
+	}
+	n := startFleetOn(t, site, nil).serve(Config{Token: testToken})
 	n.call("POST", "/api/v1/jobs", moveS).want(201)
 	n.await("the job is done", func(v *fleet.View) bool { return v.Jobs[0].State == fleet.JobDone })
 	n.fleet.Odometry("a", fleet.Odometry{Frame: "odom"})

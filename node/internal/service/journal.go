@@ -38,6 +38,11 @@ func IsTripStep(notice fleet.Notice) bool {
 	return notice.Event != "" && notice.Event != "done" && notice.Event != "failed"
 }
 
+// IsRoutine reports whether a notice is one of those that a shift of picking gives all the time.
+func IsRoutine(notice fleet.Notice) bool {
+	return IsTripStep(notice) || isJobStep(notice) || slices.Contains([]string{"charge_sent", "charge_started", "charge_ended"}, notice.Kind)
+}
+
 func isJobStep(notice fleet.Notice) bool {
 	return slices.Contains([]string{"job_accepted", "job_queued", "job_started", "job_done"}, notice.Kind)
 }

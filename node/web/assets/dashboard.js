@@ -13,6 +13,7 @@ import { Model } from "./model.js";
 import { showActivity, showRobots } from "./panels.js";
 import { tell } from "./prompts.js";
 import { Selection } from "./selection.js";
+import { markStations, showChargers, showStations } from "./stations.js";
 import { showStatus, showSummary } from "./summary.js";
 import { Tools } from "./tools.js";
 
@@ -32,7 +33,7 @@ function onFrame(frame) {
   const wasPaused = model.paused;
   if (model.apply(frame, now)) view.redrawGround();
   if (frame.floor) view.setScene(model);
-  if (frame.poses || frame.robots || frame.gone_robots) view.redraw();
+  if (frame.poses || frame.robots || frame.gone_robots || frame.stations) view.redraw();
   trouble = "";
   selection.refreshRoute(now);
   if (model.paused !== wasPaused) showPanels();
@@ -52,15 +53,17 @@ function showPanels() {
   showSummary(model);
   showAlarms(model, selection);
   showSelection(model, selection, tools);
+  showStations(model, selection);
   showJobs(model, selection);
   showRobots(model, selection);
+  showChargers(model, selection);
   latency.show(model, view.palette);
   showActivity(model);
   view.redraw();
 }
 
 view.animate = () => view.scene.glide(performance.now());
-view.marks = () => tools.mark(selection.marks());
+view.marks = () => markStations(view.scene, tools.mark(selection.marks()));
 // The button does what it says, even if someone else has just changed the state.
 byId("pause").onclick = ({ target }) => command("POST", target.textContent.toLowerCase());
 byId("find").onkeydown = ({ key, target }) => {

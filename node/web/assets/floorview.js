@@ -102,7 +102,7 @@ export class FloorView {
   }
 
   #showLegend() {
-    const names = [...this.legend, ...(this.scene?.markings.legend ?? [])];
+    const names = [...this.legend, ...(this.scene?.markings.legend ?? []), ...(this.scene?.showsFacings ? ["front"] : [])];
     byId("legend").replaceChildren(...names.map((name) => legendEntry(name, this.palette)));
   }
 
@@ -135,7 +135,7 @@ export class FloorView {
 function legendEntry(name, palette) {
   const pixels = 48;
   const image = element("canvas", { width: pixels, height: pixels });
-  for (const layer of name === "loaded" ? ["load", name] : [name]) {
+  for (const layer of [{ loaded: "load", front: "resting" }[name], name].filter(Boolean)) {
     image.getContext("2d").drawImage(glyphImage(layer, palette, pixels), 0, 0);
   }
   return element("li", {}, image, GLYPHS[name].label);

@@ -39,6 +39,11 @@ function arrowhead(context, colour, scale) {
   fill(context, colour);
 }
 
+function bolt(context, colour, scale) {
+  lines(context, [0.1, -0.4, -0.25, 0.07, -0.02, 0.07, -0.1, 0.4, 0.25, -0.07, 0.02, -0.07].map((value) => value * scale));
+  fill(context, colour);
+}
+
 function body(context, palette, colour) {
   circle(context, 0.42);
   stroke(context, palette.floor, 0.12);
@@ -84,13 +89,21 @@ const MARKINGS = {
     },
   },
   queue: { ...sign("Queue", "bay", (context) => lines(context, [0, -0.13, 0.13, 0, 0, 0.13, -0.13, 0, 0, -0.13])), hollow: true },
+  turn: {
+    ...sign("Turning", "bay", (context) => {
+      lines(context, [0.2, -0.12, 0.32, 0, 0.42, -0.14]);
+      context.moveTo(0.32, 0);
+      context.arc(0, 0, 0.32, 0, 0.4 * Math.PI, true);
+    }),
+    hollow: true,
+  },
+  front: { ...sign("Shelf's front", "muted", (context) => lines(context, [0.3, -0.26, 0.3, 0.26])), turns: true },
   charger: {
     label: "Charger",
     plain: "bay",
     marking: true,
     draw(context, palette) {
-      lines(context, [0.1, -0.4, -0.25, 0.07, -0.02, 0.07, -0.1, 0.4, 0.25, -0.07, 0.02, -0.07]);
-      fill(context, palette.bay);
+      bolt(context, palette.bay, 1);
     },
   },
 };
@@ -177,6 +190,21 @@ export const GLYPHS = {
       stroke(context, palette.robot, 0.09);
     },
   },
+  "load-front": {
+    plain: "carried",
+    turns: true,
+    draw(context, palette) {
+      lines(context, [0.36, -0.3, 0.36, 0.3]);
+      stroke(context, palette.ink, 0.08);
+    },
+  },
+  charging: {
+    plain: "bay",
+    draw(context, palette) {
+      body(context, palette, palette.bay);
+      bolt(context, palette.floor, 0.8);
+    },
+  },
   loaded: {
     label: "Loaded",
     plain: "robot",
@@ -229,9 +257,15 @@ export const GLYPHS = {
 
 export const TROUBLE = new Set(["missing", "silent", "faulted", "safety_stop"]);
 
+// In percent.
+export const LOW_BATTERY = 20;
+
+export const facingYaw = (facing = "east") => (["east", "north", "west", "south"].indexOf(facing) * Math.PI) / 2;
+
 export function robotGlyph(robot) {
   if (TROUBLE.has(robot.state)) return "trouble";
   if (robot.state === "waiting" || robot.state === "paused") return "waiting";
+  if (robot.state === "charging") return "charging";
   if (robot.load) return "loaded";
   if (robot.state === "out_of_service") return "parked";
   return robot.state === "idle" ? "idle" : "driving";

@@ -1,5 +1,6 @@
 // The lower canvas: all that stands still. While the camera does too, only the cells that changed are drawn again.
-import { Stamper } from "./stamper.js";
+import { facingYaw } from "./glyphs.js";
+import { DETAILED, Stamper } from "./stamper.js";
 
 const SHELF_GLYPHS = ["resting", "pending", "delivered", "blocked"];
 const AWAITING_DELIVERY = new Set(["pending", "carried", "blocked"]);
@@ -35,11 +36,11 @@ export class Ground {
   #changedCells(shelves) {
     const cells = [];
     this.#shelves.length = shelves.length;
-    shelves.forEach(({ state, at, goal, robot }, index) => {
+    shelves.forEach(({ state, at, goal, robot, facing }, index) => {
       const drawn = this.#shelves[index];
-      if (drawn?.state === state && drawn.at === at && drawn.goal === goal && drawn.robot === robot) return;
+      if (drawn?.state === state && drawn.at === at && drawn.goal === goal && drawn.robot === robot && drawn.facing === facing) return;
       cells.push(at, goal, drawn?.at ?? at, drawn?.goal ?? goal);
-      this.#shelves[index] = { state, at, goal, robot };
+      this.#shelves[index] = { state, at, goal, robot, facing };
     });
     return cells;
   }
@@ -83,6 +84,10 @@ export class Ground {
       for (const { state, at, robot } of scene.shelves) {
         if (state === glyph && !robot) stamp(glyph, at);
       }
+    }
+    if (!scene.showsFacings || camera.size < DETAILED) return;
+    for (const { at, robot, facing } of scene.shelves) {
+      if (!robot) stamp("front", at, facingYaw(facing));
     }
   }
 

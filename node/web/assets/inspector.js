@@ -2,7 +2,7 @@
 import { command, robotPath, shelfPath } from "./api.js";
 import { button, byId, element, show } from "./dom.js";
 import { cellOf, sameCell } from "./floorview.js";
-import { plural, stateText } from "./format.js";
+import { count, plural, stateText } from "./format.js";
 import { ask, confirmed, tell } from "./prompts.js";
 
 export function showSelection(model, selection, tools) {
@@ -37,6 +37,7 @@ function describeRobot(robot, selection, tools) {
       ["Home", robot.parks ? "none, it parks" : markings.describe(robot.home)],
       robot.sent && ["Sent to", markings.describe(robot.sent_to)],
       ["Load", robot.load ? selection.link("shelf", robot.load) : "none"],
+      robot.battery >= 0 && ["Battery", `${robot.battery}%`, robot.charger && `, with charger ${robot.charger}`],
       ["Route", route?.route.length > 1 ? `${plural(route.route.length - 1, "cell")}, ${Math.max(route.cleared - 1, 0)} cleared` : "none"],
       ["Waits for", chain.length ? [chain, ` (${stateText(waitChain.at(-1).state).toLowerCase()})`] : "nobody"],
     ],
@@ -78,13 +79,22 @@ function describeShelf(shelf, selection, tools) {
       ["State", stateText(shelf.state), shelf.reason && `: ${shelf.reason}`],
       shelf.robot ? ["Held by", selection.link("robot", shelf.robot)] : ["At", markings.describe(shelf.at)],
       ["Goal", goal.filter(Boolean).join(", ")],
+      shelf.station && ["Next visit", shelf.station],
+      shelf.visited > 0 && ["Visits", count(shelf.visited)],
+      markings.turnsShelves && ["Front to", shelf.facing ?? "east"],
     ],
     actions: [
       button("Move", () => tools.startMove(shelf)),
       correctionButton(`shelf ${name}`, shelfPath(name), markings, tools),
+      markings.turnsShelves && button("Correct facing", () => correctFacing(name)),
       deleteButton(removal, "It is off the floor", shelfPath(name), name),
     ],
   };
+}
+
+async function correctFacing(name) {
+  const side = await ask(`Shelf ${name} must be square to the grid. Does its front look east, north, west or south? North is up.`, "It faces that way", "text");
+  if (side && (await command("PUT", `${shelfPath(name)}/facing`, { facing: side.trim().toLowerCase() }))) tell(`The facing of shelf ${name} is corrected.`);
 }
 
 function deleteButton(question, answer, path, name) {

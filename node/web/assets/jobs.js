@@ -46,12 +46,14 @@ export function showJobs(model, selection) {
   const ended = model.jobs.filter((job) => job.state === "done" || job.state === "cancelled").sort((a, b) => b.id - a.id);
   show(
     byId("job-list"),
-    shown.map((job) => jobEntry(job, job.priority !== 0 && `priority ${job.priority}`, progress(model, job, selection), model.paused)),
+    shown.map((job) => jobEntry(job, rank(job), progress(model, job, selection), model.paused)),
     queued.length > SHOWN_QUEUED && element("li", { class: "muted" }, `and ${count(queued.length - SHOWN_QUEUED)} more queued`),
     ended.slice(0, SHOWN_ENDED).map((job) => jobEntry(job, `${count(job.delivered)} of ${count(job.total)}`)),
     model.jobs.length === 0 && element("li", { class: "muted" }, "No jobs yet."),
   );
 }
+
+const rank = ({ priority, background }) => [background && "background", priority !== 0 && `priority ${priority}`].filter(Boolean).join(" · ");
 
 function jobEntry(job, note, details, paused) {
   const [style, label] = STATES[paused && job.state === "running" ? "paused" : job.state];

@@ -28,6 +28,8 @@ export class Markings {
       if (!this.#names.has(String(at))) this.#names.set(String(at), name);
     }
     this.#areas = new Map(floor.areas.map((area) => [area.name, area]));
+    // Only then does it matter which way a shelf faces.
+    this.turnsShelves = floor.stations.some(({ turn }) => turn);
     this.hasParking = floor.areas.some((area) => area.parking);
   }
 
@@ -36,7 +38,7 @@ export class Markings {
     const { areas, lanes, stations, chargers } = this.floor;
     const rules = RULES.filter(({ key }) => areas.some((area) => area[key])).map(({ glyph }) => glyph);
     const queues = stations.some(({ queue }) => queue);
-    return [lanes.length && "lane", ...rules, stations.length && "station", queues && "queue", chargers.length && "charger"].filter(Boolean);
+    return [lanes.length && "lane", ...rules, stations.length && "station", queues && "queue", this.turnsShelves && "turn", chargers.length && "charger"].filter(Boolean);
   }
 
   describe(cell) {
@@ -61,6 +63,7 @@ export class Markings {
     return [
       ...stations.filter(({ at }) => here(at)).map(({ name }) => `station ${name}`),
       ...stations.filter(({ queue }) => queue?.some(here)).map(({ name }) => `queue of ${name}`),
+      ...stations.filter(({ turn }) => turn && here(turn)).map(() => "shelves are turned here"),
       ...chargers.filter(({ at }) => here(at)).map(({ name }) => `charger ${name}`),
       ...areas.filter(({ rectangles }) => rectangles.some((each) => within(cell, each))).map(describeArea),
       ...new Set(lanes.filter(crosses).map((lane) => `one way ${HEADINGS[direction(lane)]}`)),
@@ -92,6 +95,7 @@ export class Markings {
       this.#stampLanes(stamp);
     }
     for (const { queue } of stations) queue?.forEach((cell) => stamp("queue", cell));
+    for (const { turn } of stations.filter(({ turn }) => turn)) stamp("turn", turn);
     for (const { at } of stations) stamp("station", at);
     for (const { at } of chargers) stamp("charger", at);
   }

@@ -14,7 +14,10 @@ export class Model {
   closed = [];
   jobs = [];
   alarms = [];
+  stations = [];
+  chargers = [];
   events = [];
+  routine = [];
   layout = 0;
   robotsByName = new Map();
   shelvesByName = new Map();
@@ -35,14 +38,16 @@ export class Model {
       const known = this.robots[change.index];
       if (known?.state !== change.state) change.since = now;
       if (String(known?.home) !== String(change.home) || known?.parks !== change.parks) this.layout++;
-      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent"]);
+      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent", "charger"]);
     }
-    for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area"]);
+    for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area", "station", "visited", "facing"]);
     this.#startGlides(frame.poses ?? [], now);
     const { ready, paused, totals, latency } = frame;
     Object.assign(this, { ready, paused, totals, latency, received: now });
-    for (const list of ["jobs", "closed", "alarms"]) this[list] = frame[list] ?? this[list];
-    if (frame.events) this.events = [...frame.events.reverse(), ...this.events].slice(0, KEPT_EVENTS);
+    for (const list of ["jobs", "closed", "alarms", "stations", "chargers"]) this[list] = frame[list] ?? this[list];
+    for (const list of ["events", "routine"]) {
+      if (frame[list]) this[list] = [...frame[list].reverse(), ...this[list]].slice(0, KEPT_EVENTS);
+    }
     this.#clocks = [...this.#clocks.filter((each) => now - each.ours < RATE_WINDOW_MS && each.theirs <= frame.clock), { ours: now, theirs: frame.clock }];
     return Boolean(frame.shelves || frame.closed) || this.layout !== layout;
   }
@@ -52,6 +57,11 @@ export class Model {
     const [first, last] = [this.#clocks[0], this.#clocks.at(-1)];
     const rate = ((last.theirs - first.theirs) * 1000) / (last.ours - first.ours);
     return last.ours - first.ours > 500 && Math.abs(rate - 1) > 0.1 ? rate : 1;
+  }
+
+  // Whether shelves are drawn with their fronts. A replay has none.
+  get showsFacings() {
+    return this.markings.turnsShelves;
   }
 
   get unfinishedJobs() {

@@ -1,5 +1,5 @@
 // The panels that only report: robots by state, and recent activity.
-import { byId, element, show } from "./dom.js";
+import { button, byId, element, show } from "./dom.js";
 import { count, stateText, timeOfDay } from "./format.js";
 import { TROUBLE } from "./glyphs.js";
 
@@ -30,8 +30,17 @@ export function showRobots(model, selection) {
   );
 }
 
+let showsRoutine = false;
+
 export function showActivity(model) {
   const entry = ({ time, severity, message }) =>
     element("li", {}, element("time", {}, timeOfDay(new Date(time))), element("span", { class: severity }, SYMBOLS[severity], message));
-  show(byId("activity"), element("h2", {}, "Activity"), element("ul", {}, model.events.map(entry)));
+  const toggle = button("Routine steps", () => {
+    showsRoutine = !showsRoutine;
+    showActivity(model);
+  });
+  toggle.setAttribute("aria-pressed", showsRoutine);
+  const events = showsRoutine ? [...model.events, ...model.routine].sort((a, b) => b.id - a.id) : model.events;
+  const heading = element("div", { class: "row" }, element("h2", { class: "grow" }, "Activity"), model.routine.length > 0 && toggle);
+  show(byId("activity"), heading, element("ul", {}, events.map(entry)));
 }

@@ -3,7 +3,7 @@ import { GLYPHS, glyphImage } from "./glyphs.js";
 
 const HEADINGS = 48;
 // Below this many pixels a glyph's marks cannot be told apart.
-const DETAILED = 7;
+export const DETAILED = 7;
 
 export class Stamper {
   #images = new Map();

@@ -38,6 +38,7 @@ export function showSummary(model) {
   Object.assign(byId("pause"), { disabled: false, className: paused ? "primary" : "" });
   show(
     byId("figures"),
+    model.stations.length > 0 && figure("Visits", count(totals.visits ?? 0)),
     figure("Delivered", count(totals.delivered)),
     figure("To move", count(totals.pending)),
     figure("Blocked", count(totals.blocked), "", totals.blocked > 0 && "error"),

@@ -2,7 +2,7 @@
 
 const COLOURS = [
   "floor", "grid", "wall", "home", "resting", "pending", "carried", "delivered", "goal", "robot", "robot-idle",
-  "route", "mark", "ink", "danger", "warning", "accent", "panel", "text", "muted", "line",
+  "route", "mark", "ink", "good", "danger", "warning", "accent", "panel", "text", "muted", "line",
   "lane", "no-stop", "no-place", "slow", "parking", "bay",
 ];
 

@@ -81,3 +81,24 @@ func TestAnAlarmOutranksAPause(t *testing.T) {
 		t.Errorf("robot: %+v", got[1])
 	}
 }
+
+func TestStationsAndChargersAreDrawnWithWhatTheyDo(t *testing.T) {
+	floor, station, charger := warehouse.NewFloor(5, 5), warehouse.Cell{Y: 1}, warehouse.Cell{X: 4, Y: 4}
+	if err := floor.Mark(warehouse.Markings{Stations: []warehouse.Station{{Name: "P", At: station, Queue: []warehouse.Cell{{Y: 2}, {Y: 3}}}}}); err != nil {
+		t.Fatal(err)
+	}
+	view := &fleet.View{
+		Stations: []fleet.StationView{{Name: "P", At: station, Shelf: "s", Seconds: 4.2}},
+		Chargers: []fleet.ChargerView{{Name: "C", At: charger, State: fleet.ChargerFailed}},
+	}
+	points, labels := map[string]int{}, map[string]msg.Point{}
+	for _, marker := range Markers(msg.Header{}, floor, view, 0).Markers {
+		points[marker.NS], labels[marker.Text] = len(marker.Points), marker.Pose.Position
+	}
+	if points["stations"] != 1 || points["queues"] != 2 || points["chargers"] != 1 {
+		t.Errorf("drawn: %v", points)
+	}
+	if labels["P: s, 4 s"] != (msg.Point{X: 0.5, Y: 3.5, Z: 1.5}) || labels["C: failed"] != (msg.Point{X: 4.5, Y: 0.5, Z: 1.5}) {
+		t.Errorf("labelled: %v", labels)
+	}
+}

@@ -2,7 +2,9 @@
 package display
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"crest/node/drive"
 	"crest/node/fleet"
@@ -122,7 +124,7 @@ func Markers(header msg.Header, floor *warehouse.Floor, view *fleet.View, named 
 	}
 	closed.addCells(red, view.Closed...)
 	layers := []msg.Marker{shelves.Marker, goals.Marker, closed.Marker, clearances.Marker, robots.Marker, headings.Marker}
-	return &msg.MarkerArray{Markers: append(layers, names...)}
+	return &msg.MarkerArray{Markers: slices.Concat(layers, names, bays(header, floor, view))}
 }
 
 func name(header msg.Header, floor *warehouse.Floor, id int32, robot *fleet.RobotView) msg.Marker {
@@ -131,6 +133,9 @@ func name(header msg.Header, floor *warehouse.Floor, id int32, robot *fleet.Robo
 		Pose: msg.PoseOf(msg.RobotPose(floor, robot)), Scale: msg.Point{Z: 0.3 * floor.Frame.Pitch},
 	}
 	marker.Pose.Position.Z = floor.Frame.Pitch
+	if robot.Battery != nil {
+		marker.Text += fmt.Sprintf(" %.0f%%", 100**robot.Battery)
+	}
 	if robot.State == fleet.RobotRemoved {
 		marker.Action = msg.MarkerDelete
 	}

@@ -132,22 +132,11 @@ func (m *ChangePlaces) Cells(floor *warehouse.Floor) (cells []warehouse.Cell, er
 
 // Request converts the moves to cells and areas.
 func (m *SubmitMoves) Request(floor *warehouse.Floor) (fleet.JobRequest, error) {
-	if m.After != 0 && m.AfterKey != "" {
-		return fleet.JobRequest{}, Refuse("give after or after_key, not both")
-	}
-	request := fleet.JobRequest{Key: m.Key, Priority: m.Priority, Queue: m.Queue, After: m.After, AfterKey: m.AfterKey, Robot: m.Robot}
+	job := SubmitTrips{Key: m.Key, Priority: m.Priority, Queue: m.Queue, After: m.After, AfterKey: m.AfterKey, Robot: m.Robot}
 	for _, move := range m.Moves {
-		if floor.AreaNamed(move.To.Name) != nil {
-			request.Trips = append(request.Trips, fleet.Trip{Shelf: move.Shelf, Area: move.To.Name})
-			continue
-		}
-		to, err := move.To.Cell(floor)
-		if err != nil {
-			return fleet.JobRequest{}, fmt.Errorf("shelf %q: %w", move.Shelf, err)
-		}
-		request.Moves = append(request.Moves, fleet.Move{Shelf: move.Shelf, To: to})
+		job.Trips = append(job.Trips, Trip{Shelf: move.Shelf, To: []Place{move.To}})
 	}
-	return request, nil
+	return job.Request(floor)
 }
 
 // JobDetailOf converts a job whole.

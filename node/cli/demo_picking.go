@@ -1,0 +1,147 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"crest/node/fleet"
+	"crest/node/internal/picks"
+	"crest/node/internal/service"
+	"crest/node/sim"
+	"crest/planner/warehouse"
+)
+
+// The shift takes about 40 s at demoSpeed. On a machine that cannot keep up, it is cut short.
+const (
+	pickingRobots, pickingShelves = 8, 72
+	pickingShift, pickingDwell    = 280 * time.Second, 4 * time.Second
+	pickingPoll, pickingLongest   = 20 * time.Millisecond, 50 * time.Second
+)
+
+// pickingBatteries are far smaller than real ones, so that robots charge within the shift.
+func pickingBatteries() sim.Batteries {
+	return sim.Batteries{Life: 12 * time.Minute, ChargeTime: 2 * time.Minute}
+}
+
+// pickingSite has blocks of storage between one-way aisles, two stations to their west and two chargers to their east.
+func pickingSite(seed uint64) (*warehouse.Scenario, error) {
+	const left, right, bottom = 6, 21, 12
+	at := func(x, y int) warehouse.Cell { return warehouse.Cell{X: x, Y: y} }
+	storage := warehouse.Area{Name: picks.Storage, Parking: true}
+	var m warehouse.Markings
+	lane := func(from, to warehouse.Cell, reversed bool) {
+		if reversed {
+			from, to = to, from
+		}
+		m.Lanes = append(m.Lanes, warehouse.Lane{From: from, To: to})
+	}
+	for y := 0; y <= bottom; y += 3 {
+		lane(at(left, y), at(right, y), y%2 == 1)
+		for x := left; x < right && y < bottom; x += 5 {
+			storage.Rectangles = append(storage.Rectangles, warehouse.Rectangle{Min: at(x+1, y+1), Max: at(x+4, y+2)})
+		}
+	}
+	for x := left; x <= right; x += 5 {
+		lane(at(x, 0), at(x, bottom), x%2 == 0)
+	}
+	for i, y := range []int{1, 8} {
+		turn := at(2, y+2)
+		m.Stations = append(m.Stations, warehouse.Station{
+			Name: fmt.Sprint("P", i+1), At: at(0, y), Turn: &turn,
+			Queue: []warehouse.Cell{at(0, y+1), at(0, y+2), at(1, y+2), turn, at(3, y+2)},
+		})
+		m.Chargers = append(m.Chargers, warehouse.Location{Name: fmt.Sprint("C", i+1), At: at(right+2, 3+6*i)})
+	}
+	m.Areas = append(m.Areas, storage)
+	site, slots := &warehouse.Scenario{Floor: warehouse.NewFloor(right+3, bottom+1)}, slices.Collect(storage.Cells())
+	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(slots), func(i, j int) { slots[i], slots[j] = slots[j], slots[i] })
+	for i, cell := range slots[:pickingShelves] {
+		site.Shelves = append(site.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i+1), At: cell})
+	}
+	for i, cell := range slots[:pickingRobots] {
+		site.Robots = append(site.Robots, warehouse.Robot{Name: fmt.Sprint("r", i+1), At: cell})
+	}
+	return site, site.Floor.Mark(m)
+}
+
+// pick plays the warehouse system and its pickers for one shift, or with --keep-open until ctx ends.
+func (d demo) pick(ctx context.Context, cmd *cobra.Command, n *fleetNode, site *warehouse.Scenario) error {
+	shift, err := picks.New(site, picks.Options{Dwell: pickingDwell}, d.node.Fleet.Seed)
+	if err != nil {
+		return err
+	}
+	bar, started := newProgress(cmd.ErrOrStderr()), time.Now()
+	err = pickUntil(ctx, shift, n.Service, func(now time.Duration) bool {
+		bar.show("picking", int(now.Seconds()), int(pickingShift.Seconds()))
+		return now >= pickingShift || time.Since(started) >= pickingLongest
+	})
+	if bar.clear(); err != nil {
+		return err
+	}
+	view, err := n.Service.View(ctx)
+	if err != nil {
+		return errors.Join(ctx.Err(), err)
+	}
+	_, err = fmt.Fprintf(cmd.OutOrStdout(), "shift done: %d robots made %d visits to %d stations in %.0f simulated seconds; charges begun: %d\n",
+		len(view.Robots), view.Totals.Visits, len(view.Stations), n.Service.Now().Seconds(), view.Totals.Charges)
+	if err != nil || !d.keepOpen {
+		return err
+	}
+	cmd.PrintErrln("Still picking. Try crest status or crest station; Ctrl-C ends it.")
+	if err := pickUntil(ctx, shift, n.Service, func(time.Duration) bool { return false }); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+func pickUntil(ctx context.Context, shift *picks.Shift, node *service.Service, ended func(now time.Duration) bool) error {
+	for !ended(node.Now()) {
+		// A refusal follows from what a person did at the dashboard, such as deleting a shelf. The shift goes on.
+		var refusal *fleet.Refusal
+		if _, err := shift.Step(pickedNode{ctx, node}, node.Now()); err != nil && !errors.As(err, &refusal) {
+			return errors.Join(ctx.Err(), err)
+		}
+		select {
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-time.After(pickingPoll):
+		}
+	}
+	return nil
+}
+
+// pickedNode is a running node as a shift sees it. A question fails only while the node stops, and then has no answer.
+type pickedNode struct {
+	ctx  context.Context
+	node *service.Service
+}
+
+func (p pickedNode) Submit(request fleet.JobRequest) (id uint64, repeated bool, err error) {
+	job, repeated, err := p.node.Submit(p.ctx, request)
+	return job.ID, repeated, err
+}
+
+func (p pickedNode) Release(station string, release fleet.Release) (repeated bool, err error) {
+	return p.node.Release(p.ctx, station, release)
+}
+
+func (p pickedNode) Stations() []fleet.StationView {
+	stations, _ := p.node.Stations(p.ctx)
+	return stations
+}
+
+// Job reads the shared view, as a question for each job would cost a turn of the loop.
+func (p pickedNode) Job(id uint64) (fleet.JobView, bool) {
+	if view, err := p.node.View(p.ctx); err == nil {
+		if i := slices.IndexFunc(view.Jobs, func(job fleet.JobView) bool { return job.ID == id }); i >= 0 {
+			return view.Jobs[i], true
+		}
+	}
+	return fleet.JobView{}, false
+}
