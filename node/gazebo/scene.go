@@ -25,6 +25,8 @@ type scene struct {
 	Units        []unit
 	Shelves      []shelf
 	Camera       pose
+	// Pickers are the marks at those edges of the stations at which people stand.
+	Stations, Queues, Pickers []pose
 }
 
 // pose prints as SDF's six numbers. Nothing in the world is rolled.
@@ -82,10 +84,29 @@ func layOut(scenario *warehouse.Scenario, names dialect) scene {
 		if moves {
 			s.Goals = append(s.Goals, mark(floor, each.Goal()))
 		}
-		s.Shelves = append(s.Shelves, shelf{Model: shelfModel(each.Name), Pose: inMap(floor, each.At), Moves: moves || each.Area != ""})
+		stands := inMap(floor, each.At)
+		stands.yaw += yawOf(each.Facing)
+		s.Shelves = append(s.Shelves, shelf{Model: shelfModel(each.Name), Pose: stands, Moves: moves || each.Area != ""})
 	}
+	s.markStations(floor)
 	return s
 }
+
+func (s *scene) markStations(floor *warehouse.Floor) {
+	for _, station := range floor.Markings().Stations {
+		s.Stations = append(s.Stations, mark(floor, station.At))
+		for _, cell := range station.Queue {
+			s.Queues = append(s.Queues, mark(floor, cell))
+		}
+		edge := mark(floor, station.At)
+		edge.yaw = yawOf(floor.PickerAt(&station))
+		edge.x += 0.4 * floor.Frame.Pitch * math.Cos(edge.yaw)
+		edge.y += 0.4 * floor.Frame.Pitch * math.Sin(edge.yaw)
+		s.Pickers = append(s.Pickers, edge)
+	}
+}
+
+func yawOf(side warehouse.Side) float64 { return float64(side.Quarters()) * math.Pi / 2 }
 
 // inMap is the centre of a cell in the world, which is the map frame, facing along the rows.
 func inMap(floor *warehouse.Floor, cell warehouse.Cell) pose {
