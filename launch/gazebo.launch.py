@@ -19,13 +19,18 @@ from launch_ros.substitutions import ExecutableInPackage, FindPackageShare
 
 # Gazebo does not wait for commands. Under nice, a busy computer slows the simulation instead of delaying them.
 GAZEBO = {"harmonic": ["nice", "gz", "sim"], "fortress": ["nice", "ign", "gazebo"]}
+BATTERIES = {
+    "battery_life": "How long a battery lasts at work, such as 1h. With 0 the robots have none",
+    "charge_time": "How long a battery takes from empty to full. 0 is a quarter of its life",
+}
 
 
 def start_gazebo(context: LaunchContext) -> list[Action]:
     """Write the world and start Gazebo on it. A bad scenario ends the launch here, before anything runs."""
     scenario, release, folder = (context.launch_configurations[name] for name in ("scenario", "gazebo", "world_dir"))
     crest = ExecutableInPackage("crest", "crest").perform(context)
-    subprocess.run([crest, "world", scenario, "--gazebo", release, "--output", folder], check=True)
+    batteries = [f"--{name.replace('_', '-')}={context.launch_configurations[name]}" for name in BATTERIES]
+    subprocess.run([crest, "world", scenario, "--gazebo", release, "--output", folder, *batteries], check=True)
     if release == "fortress" and os.environ.get("ROS_DISTRO") != "humble":
         get_logger("gazebo").warning(
             "Fortress needs a ros_gz_bridge built for it, which only Humble ships. "
@@ -67,6 +72,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument("headless", default_value="false", description="Run Gazebo without its window"),
             DeclareLaunchArgument("gazebo", default_value="harmonic", choices=list(GAZEBO), description=release),
             DeclareLaunchArgument("world_dir", default_value=LaunchLogDir(), description="Where to write the world"),
+            *(DeclareLaunchArgument(name, default_value="0", description=text) for name, text in BATTERIES.items()),
             OpaqueFunction(function=start_gazebo),
             # This declares the other arguments. The robots restart at home, so no state may outlive them.
             IncludeLaunchDescription(

@@ -9,11 +9,14 @@ import (
 
 	"crest/node/gazebo"
 	"crest/node/internal/gazebofit"
+	"crest/node/internal/settings"
+	"crest/node/sim"
 	"crest/planner"
 )
 
 func newWorldCommand() *cobra.Command {
 	var folder, release string
+	var batteries sim.Batteries
 	cmd := &cobra.Command{
 		Use:   "world SCENARIO -o DIR",
 		Short: "Write a Gazebo world of a scenario",
@@ -26,15 +29,16 @@ To start all of it at once: ros2 launch crest gazebo.launch.py scenario:=SCENARI
   gz sim -r site/world.sdf`,
 		Args: arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return writeWorld(cmd, args[0], folder, gazebo.Release(release))
+			return writeWorld(cmd, args[0], folder, gazebo.Release(release), gazebo.Batteries(batteries))
 		},
 	}
 	cmd.Flags().StringVarP(&folder, "output", "o", "", "`folder` to write into, which is made if need be")
 	cmd.Flags().StringVar(&release, "gazebo", string(gazebo.Harmonic), "Gazebo `release`: harmonic (also for later ones) or fortress (whose bridge only Humble ships)")
+	settings.Bind(cmd.Flags(), settings.Batteries(&batteries))
 	return cmd
 }
 
-func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Release) error {
+func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Release, batteries gazebo.Batteries) error {
 	if folder == "" {
 		return usageError("-o DIR is missing: name the folder for world.sdf and bridge.yaml")
 	}
@@ -42,11 +46,11 @@ func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Releas
 	if err != nil {
 		return err
 	}
-	world, err := gazebo.World(planner.WithHomes(scenario), release)
+	world, err := gazebo.WorldWith(batteries, planner.WithHomes(scenario), release)
 	if err != nil {
 		return err
 	}
-	bridge, err := gazebo.Bridge(scenario, release)
+	bridge, err := gazebo.BridgeWith(batteries, scenario, release)
 	if err != nil {
 		return err
 	}
@@ -63,7 +67,11 @@ func writeWorld(cmd *cobra.Command, source, folder string, release gazebo.Releas
 	if err := write("bridge.yaml", bridge); err != nil {
 		return err
 	}
-	if err := write("world_params.yaml", gazebofit.Parameters(scenario.Floor.Frame.Pitch)); err != nil {
+	parameters := gazebofit.Parameters(scenario.Floor.Frame.Pitch)
+	if batteries.Life > 0 {
+		parameters = append(parameters, gazebofit.BatteryParameters...)
+	}
+	if err := write("world_params.yaml", parameters); err != nil {
 		return err
 	}
 	if err := write("world.sdf", world); err != nil {

@@ -24,6 +24,11 @@ func unitLinks() []link {
 // Bridge returns the ros_gz_bridge configuration for the scenario's World: the clock, and each robot's base topics.
 // Those are relative, so they follow the bridge into a namespace.
 func Bridge(scenario *warehouse.Scenario, release Release) ([]byte, error) {
+	return BridgeWith(Batteries{}, scenario, release)
+}
+
+// BridgeWith is Bridge for WorldWith.
+func BridgeWith(batteries Batteries, scenario *warehouse.Scenario, release Release) ([]byte, error) {
 	names, err := release.dialect()
 	if err != nil {
 		return nil, err
@@ -39,8 +44,8 @@ func Bridge(scenario *warehouse.Scenario, release Release) ([]byte, error) {
 	// Gazebo serves the bare /clock only if no other world has taken it, so ask for this world's own.
 	add("/clock", "/world/warehouse/clock", link{rosType: "rosgraph_msgs/msg/Clock", gazeboType: "Clock", direction: "GZ_TO_ROS"})
 	for _, robot := range scenario.Robots {
-		for _, l := range unitLinks() {
-			add(rosname.Namespace(robot.Name)+"/"+l.topic, unitTopic(robot.Name, l.topic), l)
+		for _, l := range append(unitLinks(), batteries.links()...) {
+			add(rosname.Namespace(robot.Name)+"/"+l.topic, unitTopic(robot.Name, l.inGazebo()), l)
 		}
 	}
 	return config.Bytes(), nil

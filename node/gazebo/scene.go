@@ -22,6 +22,7 @@ type scene struct {
 	Ground       box
 	Walls        []box
 	Homes, Goals []pose
+	Chargers     []pose
 	Units        []unit
 	Shelves      []shelf
 	Camera       pose
@@ -47,7 +48,9 @@ func (b box) Shape() string {
 type unit struct {
 	Model, Namespace string
 	Pose             pose
-	name             string
+	// Battery is nil if it has none.
+	Battery *battery
+	name    string
 }
 
 // Topic is one of the unit's Gazebo topics.
@@ -59,7 +62,7 @@ type shelf struct {
 	Moves bool
 }
 
-func layOut(scenario *warehouse.Scenario, names dialect) scene {
+func layOut(scenario *warehouse.Scenario, names dialect, batteries Batteries) scene {
 	floor := scenario.Floor
 	s := scene{Window: names.window, Ground: ground(floor)}
 	s.Camera = camera(s.Ground)
@@ -77,7 +80,11 @@ func layOut(scenario *warehouse.Scenario, names dialect) scene {
 		}
 		s.Units = append(s.Units, unit{
 			Model: unitModel(robot.Name), Namespace: rosname.Namespace(robot.Name), Pose: inMap(floor, robot.At), name: robot.Name,
+			Battery: batteries.inGazebo(names),
 		})
+	}
+	for _, charger := range floor.Markings().Chargers {
+		s.Chargers = append(s.Chargers, mark(floor, charger.At))
 	}
 	for _, each := range scenario.Shelves {
 		moves := each.Goal() != each.At

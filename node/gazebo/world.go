@@ -24,6 +24,11 @@ const (
 // World returns the scenario as an SDF world whose frame is the map frame.
 // A scenario that Gazebo cannot hold gives a *warehouse.InputError.
 func World(scenario *warehouse.Scenario, release Release) ([]byte, error) {
+	return WorldWith(Batteries{}, scenario, release)
+}
+
+// WorldWith is World for drive units with batteries.
+func WorldWith(batteries Batteries, scenario *warehouse.Scenario, release Release) ([]byte, error) {
 	names, err := release.dialect()
 	if err != nil {
 		return nil, err
@@ -41,7 +46,7 @@ func World(scenario *warehouse.Scenario, release Release) ([]byte, error) {
 		return nil, fmt.Errorf("reading the SDF templates: %w", err)
 	}
 	var world bytes.Buffer
-	if err := sdf.ExecuteTemplate(&world, "world.tmpl", layOut(scenario, names)); err != nil {
+	if err := sdf.ExecuteTemplate(&world, "world.tmpl", layOut(scenario, names, batteries)); err != nil {
 		return nil, fmt.Errorf("writing the world: %w", err)
 	}
 	return world.Bytes(), nil

@@ -248,7 +248,7 @@ func TestOnlyAHomeIsPaintedAndEachRobotStartsWhereItStands(t *testing.T) {
 		t.Fatal(err)
 	}
 	scenario.Robots[1].Home = &home
-	s := layOut(scenario, dialect{})
+	s := layOut(scenario, dialect{}, Batteries{})
 	if !slices.Equal(s.Homes, []pose{mark(scenario.Floor, home)}) || s.Units[1].Pose != inMap(scenario.Floor, scenario.Robots[1].At) {
 		t.Errorf("homes %v, units %v", s.Homes, s.Units)
 	}

@@ -41,7 +41,8 @@ type Config struct {
 	LiftJoint, TurntableJoint string
 	jointCmdArrays            bool
 
-	base sim.Base
+	base      sim.Base
+	batteries sim.Batteries
 }
 
 // DefaultConfig returns the settings that the commands start from.
@@ -86,7 +87,7 @@ func (c *Config) DriveSettings() settings.Group {
 // RobotsSettings are those of the simulated robots, whose rate is that of their odometry.
 func (c *Config) RobotsSettings() settings.Group {
 	c.ControlRate, c.base = 20, sim.Ideal
-	return append(c.nodeSettings(), settings.Base(&c.base),
+	return append(slices.Concat(c.nodeSettings(), settings.Batteries(&c.batteries)), settings.Base(&c.base),
 		settings.Float("odom-rate", "how often each robot publishes odometry, in Hz", &c.ControlRate, 5, 1000))
 }
 
@@ -128,7 +129,7 @@ func defaultTopics() map[string]string {
 	topics := map[string]string{"tf": "/tf", "tf_static": "/tf_static"}
 	for _, topic := range []string{
 		"odom", "lift_status", "turntable_status", "trajectory", "path", "cmd_vel", "lift", "turntable_vel", "joint_states", "shelf_present",
-		"shelf_offset", "safety_stop", "limited_trajectory",
+		"shelf_offset", "safety_stop", "limited_trajectory", "battery_state", "charge",
 	} {
 		topics[topic] = "{robot}/" + topic
 	}

@@ -48,6 +48,7 @@ type bridge struct {
 type outlet struct {
 	trajectory trajectoryOutlet
 	path       *rcl.Publisher[msg.Path]
+	charge     *rcl.Publisher[msg.Bool]
 	endpoints  *endpoints
 }
 
@@ -116,7 +117,7 @@ func (b *bridge) attach(robot string) error {
 		return nil
 	}
 	e := &endpoints{node: b.Node, robot: robot}
-	out := &outlet{newTrajectoryOutlet(e, link.HasSpeedLimits(b.service.Floor())), advertise[msg.Path](e, "path", commanding), e}
+	out := &outlet{newTrajectoryOutlet(e, link.HasSpeedLimits(b.service.Floor())), advertise[msg.Path](e, "path", commanding), b.connectBattery(e), e}
 	// The coordinator counts a fix in another frame than the map's, and says why the robot is missing.
 	locate := b.locator.of(robot)(func(fix sense.Fix) {
 		odometry := fleet.Odometry{Frame: b.mapFrame, Stamp: fix.Stamp, Pose: fix.Pose}
@@ -170,6 +171,7 @@ func (b *bridge) publish(dispatches []fleet.Dispatch) {
 	defer b.outletsMutex.RUnlock()
 	for _, dispatch := range dispatches {
 		if out := b.outlets[dispatch.Robot]; out != nil {
+			out.orderCharge(b.Node, dispatch.Charge)
 			out.trajectory.send(b.Node, header, dispatch.Trajectory, &b.trajectory)
 		}
 	}

@@ -23,6 +23,7 @@ const longestStep = 250 * time.Millisecond
 type simulated struct {
 	odometry *rcl.Publisher[msg.Odometry]
 	status   *statusOutlet
+	battery  *rcl.Publisher[msg.BatteryState]
 	pose     msg.Odometry
 }
 
@@ -45,6 +46,7 @@ func (r radio) Status(robot string, status drive.Status) {
 // Simulate runs a scenario's robots until ctx ends, or until something touches, which is the error.
 func (n *Node) Simulate(ctx context.Context, scenario *warehouse.Scenario, config fleet.Config, faults sim.Faults) error {
 	floor := sim.NewFleetOn(n.config.base, scenario, config, faults)
+	floor.UseBatteries(n.config.batteries)
 	air := radio{n, map[string]*simulated{}}
 	var robots []*simulated
 	for _, robot := range scenario.Robots {
@@ -57,6 +59,9 @@ func (n *Node) Simulate(ctx context.Context, scenario *warehouse.Scenario, confi
 			floor.Receive(robot.Name, t)
 			return nil
 		})
+		if n.config.batteries.Life > 0 {
+			s.connectBattery(e, floor)
+		}
 		if e.err != nil || ctx.Err() != nil {
 			return e.err
 		}

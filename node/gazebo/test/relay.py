@@ -19,8 +19,8 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 from rosgraph_msgs.msg import Clock
-from sensor_msgs.msg import JointState
-from std_msgs.msg import Float64
+from sensor_msgs.msg import BatteryState, JointState
+from std_msgs.msg import Bool, Float64
 
 QUEUE = 10
 
@@ -62,6 +62,14 @@ def joints_to_ros(message: Message) -> JointState:
     return state
 
 
+def battery_to_ros(message: Message) -> BatteryState:
+    numbers = {key: float(message.get(key, 0)) for key in ("voltage", "current", "charge", "capacity", "percentage")}
+    status = getattr(BatteryState, "POWER_SUPPLY_STATUS_" + message.get("powerSupplyStatus", "UNKNOWN"))
+    state = BatteryState(present=True, power_supply_status=status, **numbers)
+    state.header.stamp = time_to_ros(message["header"]["stamp"])
+    return state
+
+
 def twist_to_gazebo(twist: Twist) -> Message:
     return {part: {axis: getattr(getattr(twist, part), axis) for axis in "xyz"} for part in ("linear", "angular")}
 
@@ -70,6 +78,8 @@ CONVERSIONS: dict[tuple[str, str, str], tuple[type, Callable[[Any], Any]]] = {
     ("GZ_TO_ROS", "Clock", "rosgraph_msgs/msg/Clock"): (Clock, clock_to_ros),
     ("GZ_TO_ROS", "Odometry", "nav_msgs/msg/Odometry"): (Odometry, odometry_to_ros),
     ("GZ_TO_ROS", "Model", "sensor_msgs/msg/JointState"): (JointState, joints_to_ros),
+    ("GZ_TO_ROS", "BatteryState", "sensor_msgs/msg/BatteryState"): (BatteryState, battery_to_ros),
+    ("ROS_TO_GZ", "Boolean", "std_msgs/msg/Bool"): (Bool, lambda truth: {"data": truth.data}),
     ("ROS_TO_GZ", "Twist", "geometry_msgs/msg/Twist"): (Twist, twist_to_gazebo),
     ("ROS_TO_GZ", "Double", "std_msgs/msg/Float64"): (Float64, lambda number: {"data": number.data}),
 }

@@ -11,6 +11,9 @@ const (
 	tolerance = 0.008
 )
 
+// BatteryParameters are further lines of Parameters, for a world with batteries.
+const BatteryParameters = "    # Gazebo's batteries take no charge above 90%.\n    charge_to: 0.89\n"
+
 // Parameters is a ROS parameter file for the fleet node and the drive node, in a world with cells of some width.
 func Parameters(pitch float64) []byte {
 	// The lift's funnel is no wider in cells of more than a metre, so neither is the tolerance.
