@@ -96,6 +96,32 @@ groups:
         annotations:
           summary: "Station {{ $labels.station }} has {{ $value }} visits due, and has had no shelf for 10 minutes."
 
+      - alert: CrestBatteryFlat
+        expr: crest_alarms{kind="battery_flat"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $value }} robots of {{ $labels.instance }} have a flat battery; crest status names them."
+
+      - alert: CrestBatteryNeedsHelp
+        expr: crest_alarms{kind=~"battery_(low|fault|unreliable)"} > 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} robots of {{ $labels.instance }} have the alarm {{ $labels.kind }}; crest status says what to do."
+
+      - alert: CrestChargeFailed
+        expr: crest_alarms{kind="charge_failed"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "The last charge failed on {{ $value }} chargers of {{ $labels.instance }}; crest status names them."
+
+      - alert: CrestChargerBlocked
+        expr: crest_chargers{state="blocked"} > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $value }} chargers of {{ $labels.instance }} are closed, cut off or taken by a robot that does not charge."
+
       # The wait starts again with each delivery, so work that arrives after a quiet spell does not fire it at once.
       - alert: CrestNoProgress
         expr: crest_shelves_pending > 0 and crest_paused == 0 and changes(crest_shelves_delivered_total[1m]) == 0

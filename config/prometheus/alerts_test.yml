@@ -201,3 +201,35 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: slow}
             exp_annotations: {summary: More than 1% of clearances on slow take over 250 ms; look at planning and at the disk.}
+
+  - name: a flat battery and a failed charge fire at once, and a low battery or a blocked charger only if it lasts
+    interval: 1m
+    input_series:
+      - {series: 'crest_alarms{instance="a", kind="battery_flat"}', values: "1x20"}
+      - {series: 'crest_alarms{instance="a", kind="charge_failed"}', values: "2x20"}
+      - {series: 'crest_alarms{instance="a", kind="battery_low"}', values: "3x20"}
+      - {series: 'crest_chargers{instance="a", state="blocked"}', values: "1x20"}
+      - {series: 'crest_chargers{instance="a", state="free"}', values: "1x20"}
+    alert_rule_test:
+      - alertname: CrestBatteryFlat
+        eval_time: 0m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: a, kind: battery_flat}
+            exp_annotations: {summary: "1 robots of a have a flat battery; crest status names them."}
+      - alertname: CrestChargeFailed
+        eval_time: 0m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: charge_failed}
+            exp_annotations: {summary: "The last charge failed on 2 chargers of a; crest status names them."}
+      - {alertname: CrestBatteryNeedsHelp, eval_time: 1m, exp_alerts: []}
+      - alertname: CrestBatteryNeedsHelp
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: battery_low}
+            exp_annotations: {summary: "3 robots of a have the alarm battery_low; crest status says what to do."}
+      - {alertname: CrestChargerBlocked, eval_time: 14m, exp_alerts: []}
+      - alertname: CrestChargerBlocked
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, state: blocked}
+            exp_annotations: {summary: "1 chargers of a are closed, cut off or taken by a robot that does not charge."}

@@ -30,6 +30,8 @@ type stage uint8
 const (
 	away stage = iota
 	approaching
+	// settling lasts one decision, since a robot counts as arrived a little before it stands.
+	settling
 	docked
 	leaving
 )
@@ -83,6 +85,8 @@ func (c *Coordinator) followCharge(r *robot, dt time.Duration) {
 		p.stage = approaching
 	case !r.seen || r.trouble != healthy || p.astray > 0:
 	case p.stage == approaching:
+		p.stage = settling
+	case p.stage == settling:
 		p.stage, p.charge = docked, charging.Start(&p.gauge)
 		c.tell(Notice{Kind: "charge_started", Robot: r.name, Cell: &p.charger.At}, "robot %s is told to charge on %s, from %s", r.name, p.charger.Name, percent(p.gauge.Estimate()))
 	default:

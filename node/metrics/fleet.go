@@ -18,6 +18,9 @@ type series struct {
 
 type emitter func(value int, labels ...string)
 
+// ratioSteps is the value that stands for 1 in a series whose name ends in _ratio.
+const ratioSteps = 1000
+
 func fleetSeries() []series {
 	return []series{
 		{"crest_ready", "1 once every robot has reported from where it should be.", nil,
@@ -131,7 +134,7 @@ type fleetCollector struct {
 }
 
 func newFleetCollector(view func() *fleet.View) *fleetCollector {
-	c := &fleetCollector{view: view, series: append(fleetSeries(), stationSeries()...)}
+	c := &fleetCollector{view: view, series: slices.Concat(fleetSeries(), stationSeries(), batterySeries())}
 	for _, s := range c.series {
 		c.descriptions = append(c.descriptions, prometheus.NewDesc(s.name, s.help, s.labels, nil))
 	}
@@ -154,8 +157,12 @@ func (c *fleetCollector) Collect(out chan<- prometheus.Metric) {
 		if strings.HasSuffix(s.name, "_total") {
 			kind = prometheus.CounterValue
 		}
+		unit := 1.0
+		if strings.HasSuffix(s.name, "_ratio") {
+			unit = ratioSteps
+		}
 		s.read(view, func(value int, labels ...string) {
-			out <- prometheus.MustNewConstMetric(c.descriptions[i], kind, float64(value), labels...)
+			out <- prometheus.MustNewConstMetric(c.descriptions[i], kind, float64(value)/unit, labels...)
 		})
 	}
 }

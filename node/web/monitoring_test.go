@@ -69,6 +69,7 @@ func troubledNode(t *testing.T) *testNode {
 	n.call("POST", "/api/v1/jobs", moveS).want(201)
 	n.await("the job is done", func(v *fleet.View) bool { return v.Jobs[0].State == fleet.JobDone })
 	n.fleet.Odometry("a", fleet.Odometry{Frame: "odom"})
+	n.fleet.Battery("a", fleet.Battery{Level: 0.9})
 	n.robots.RemoveRobot(oddName)
 	n.await("the robot is silent", func(v *fleet.View) bool { return len(v.Alarms) > 0 })
 	return n
