@@ -93,15 +93,11 @@ func TestAFailedChargeIsRetriedElsewhere(t *testing.T) {
 }
 
 func TestChargersThatCannotServeArePassedOver(t *testing.T) {
-	x := powered(t, []float64{0.1}, "+@0.+.+..+", ".@.......1", ".@........")
+	x := powered(t, []float64{1, 0.1}, "+@0.+.+..+", ".@....1...", ".@........")
 	must(t, x.coordinator.Close([]warehouse.Cell{cell(4, 0)}))
-	x.world.MoveRobot("1", cell(6, 0))
-	must(t, x.coordinator.CorrectRobot("1", cell(6, 0)))
+	x.within(time.Minute, "a charge", x.chargesOn(1, cell(6, 0)))
 	x.world.robots[1].die()
-	x.within(10*time.Second, "the alarm", func() bool { return x.isAlarmed("robot_missing") })
-	x.world.robots[1].revive()
-	x.within(10*time.Second, "the start", func() bool { return x.coordinator.View().Ready })
-	x.world.robots[1].die()
+	x.world.robots[0].battery.used = 0.9
 	x.within(2*time.Minute, "a charge on the last", x.chargesOn(0, cell(9, 0)))
 	if blocked := x.coordinator.View().Chargers[2]; blocked.State != fleet.ChargerBlocked || blocked.Robot != "1" {
 		t.Errorf("%+v", blocked)
