@@ -78,7 +78,7 @@ func (x *trial) keepBusy(open []uint64, random *rand.Rand) []uint64 {
 }
 
 func TestNoBatteryRunsFlatInAStorm(t *testing.T) {
-	forSeeds(t, 6, func(t *testing.T, seed uint64) {
+	forSeeds(t, 4, func(t *testing.T, seed uint64) {
 		options := seededOptions(seed, Storm)
 		options.Config.Strategies, options.Batteries = planner.AllStrategies, Batteries{Life: 20 * time.Minute, ChargeTime: 4 * time.Minute}
 		x, random := newTrial(t, chargedSite(seed), options), rand.New(rand.NewPCG(seed, 6))

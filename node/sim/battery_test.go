@@ -165,20 +165,20 @@ func TestAChargeOutlastsARestartAndABaseThatWillNotStopIsWaitedFor(t *testing.T)
 }
 
 func TestARobotWhoseReportsStopIsChargedByReckoningAndThenRests(t *testing.T) {
-	x := powered(t, []float64{0.3}, "0a...", "+....")
+	x := powered(t, []float64{0.1}, "0a...", "+....")
 	r, goal := x.world.robots[0], 0
 	x.world.mains.Life = 10 * time.Minute
-	x.within(10*time.Minute, "a charge", func() bool {
-		if x.world.now > 20*time.Second {
+	x.within(10*time.Minute, "a second charge", func() bool {
+		if x.world.lifts > 1 {
 			r.battery.muteUntil = never
 		}
 		if goal == 0 || x.world.shelves[0].restsOn(cell(goal, 1)) && x.coordinator.Settled() {
 			goal = 2 + goal%4
 			x.moveShelf("a", cell(goal, 1), "")
 		}
-		return r.battery.charging
+		return r.battery.charging && r.battery.muteUntil == never
 	})
-	x.within(3*time.Hour, "its end", func() bool { return len(x.noticesOf("charge_ended")) > 0 })
+	x.within(5*time.Minute, "its end", func() bool { return len(x.noticesOf("charge_ended")) > 1 })
 	lifts := x.world.lifts
 	_, _, _ = x.coordinator.Submit(fleet.JobRequest{Queue: true, Moves: []fleet.Move{{Shelf: "a", To: cell(1, 0)}}})
 	if x.pass(2 * time.Minute); x.world.lifts != lifts || !x.isAlarmed("battery_unreliable") || x.isAlarmed("charge_failed") {
@@ -193,9 +193,9 @@ func TestOnlyRobotsWithBatteriesAreChargedAndTraced(t *testing.T) {
 		var trace bytes.Buffer
 		x := powered(t, nil, "0.a.A", "....+")
 		x.world.UseBatteries(Batteries{Life: life})
-		x.trace = newTrace(&trace)
+		x.world.StartTrace(&trace)
 		x.pass(time.Minute)
-		must(t, x.trace.flush())
+		must(t, x.world.EndTrace())
 		if sent, traced := len(x.noticesOf("charge_sent")) > 0, strings.Contains(trace.String(), `"battery":0.9`); sent != want || traced != want {
 			t.Errorf("with a life of %v: sent to charge %v, traced %v", life, sent, traced)
 		}
