@@ -95,6 +95,24 @@ func (c *Coordinator) recentJob(id uint64) *missions.Job {
 	return nil
 }
 
+// tellOfJoiningInQueue tells a job that starts that its shelf is in its station's queue already, on another job's trip.
+func (c *Coordinator) tellOfJoiningInQueue(job *missions.Job, s ledger.ShelfID) {
+	carrier := c.ledger.Carrier(s)
+	if carrier == none {
+		return
+	}
+	at := c.lastCell(c.robots[carrier])
+	for _, visit := range c.missions.Visits(s) {
+		st := c.servedBy(visit)
+		if leaves := at == st.At && c.ledger.Cleared(carrier) > 0; leaves || st.closed || st.Station != c.floor.StationOn(at) {
+			return
+		}
+		if visit.Job == job.ID {
+			c.tellOfVisit("shelf_queued", s, visit, st, "shelf %s is in the queue of station %s for job %d")
+		}
+	}
+}
+
 // tellOfStuckShelf tells each open job that has a shelf that it has just become stuck.
 func (c *Coordinator) tellOfStuckShelf(s ledger.ShelfID) {
 	for _, job := range c.missions.Jobs() {

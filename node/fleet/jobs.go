@@ -55,6 +55,7 @@ func (c *Coordinator) noteStart(job *missions.Job) {
 		if isTracked(job, &step) || step.Area != "" {
 			c.shelfChanged(step.Shelf)
 			c.tellOfFetch(step.Shelf)
+			c.tellOfJoiningInQueue(job, step.Shelf)
 		}
 	}
 }
