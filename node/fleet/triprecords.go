@@ -18,6 +18,9 @@ func (c *Coordinator) tripRecord(s ledger.ShelfID) *TripRecord {
 		} else if isTracked(job, step) {
 			record.Owner = job.ID
 		}
+		if step := job.StepFor(s); step.Fetched && isTracked(job, step) && isReported(step) {
+			record.Fetched = append(record.Fetched, job.ID)
+		}
 	}
 	if record.Owner == 0 && record.Guests == nil {
 		return nil
@@ -39,12 +42,12 @@ func (c *Coordinator) loadParts(job *missions.Job, state *State) error {
 	for i := range job.Steps {
 		step := &job.Steps[i]
 		saved, area := state.Shelves[step.Shelf], step.Area
-		if isTracked(job, step) {
+		if step.Fetched = c.ledger.Carrier(step.Shelf) != none; isTracked(job, step) {
 			step.Guest = saved.Trip != nil && slices.Contains(saved.Trip.Guests, job.ID)
 			if step.Over = !step.Guest && (saved.Trip == nil || saved.Trip.Owner != job.ID); step.Over {
 				continue
 			}
-			area, step.Fetched = saved.Trip.Area, c.ledger.Carrier(step.Shelf) != none
+			area, step.Fetched = saved.Trip.Area, slices.Contains(saved.Trip.Fetched, job.ID)
 		}
 		if !step.Guest && c.missions.JobOf(step.Shelf) != nil {
 			return fmt.Errorf("job %d moves shelf %q, which is in another running job", job.ID, saved.Name)

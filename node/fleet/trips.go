@@ -128,6 +128,7 @@ func (c *Coordinator) tellOfFetch(s ledger.ShelfID) {
 	for _, job := range c.missions.Users(s) {
 		if step := job.StepFor(s); isReported(step) && !step.Fetched {
 			step.Fetched = true
+			c.unsaved.shelves.add(s)
 			c.tell(Notice{Kind: "shelf_fetched", Job: job.ID, Shelf: name, Robot: c.robots[carrier].name, Cell: &from},
 				"shelf %s is fetched from %v for job %d", name, from, job.ID)
 		}

@@ -39,6 +39,8 @@ type TripRecord struct {
 	// Guests are the running jobs that only have it visit stations, and wait for it to be stored.
 	Owner  uint64   `json:"owner,omitempty"`
 	Guests []uint64 `json:"guests,omitempty"`
+	// Fetched are those of them that have been told that a robot has the shelf. It may have been put down since.
+	Fetched []uint64 `json:"fetched,omitempty"`
 	// Area is that of the goal, which a release may have changed.
 	Area string `json:"area,omitempty"`
 }
