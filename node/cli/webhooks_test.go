@@ -32,7 +32,7 @@ var (
 	killedVisits = flag.Int("killed-visits", 1, "how many shelves are released between two kills")
 )
 
-const pickingSite = `version: 1
+const hookedSite = `version: 1
 grid: [".........", ".........", ".........", ".........", ".........", "........."]
 areas: {storage: [[5, 1, 6, 4]]}
 stations: [{name: P/1, at: [0, 1], queue: [[0, 2], [0, 3]]}]
@@ -46,8 +46,8 @@ type process struct {
 	api string
 }
 
-func enterPickingSite(t *testing.T, receiver string) {
-	enterFolder(t, map[string]string{"site.yaml": pickingSite, "node.yaml": "webhooks:\n  wms: {url: " + receiver + "}\n"})
+func enterHookedSite(t *testing.T, receiver string) {
+	enterFolder(t, map[string]string{"site.yaml": hookedSite, "node.yaml": "webhooks:\n  wms: {url: " + receiver + "}\n"})
 	t.Setenv("CREST_TOKEN", "")
 	t.Setenv(webhook.SecretVariable, "whsec_"+strings.Repeat("c2VjcmV0", 4))
 }
@@ -162,7 +162,7 @@ func TestAFlakyReceiverHasEveryEventAfterTenKills(t *testing.T) {
 	r, random := &flakyReceiver{t: t, random: rand.New(rand.NewPCG(1, 1)), texts: map[uint64]string{}}, rand.New(rand.NewPCG(2, 2))
 	server := httptest.NewServer(r)
 	defer server.Close()
-	enterPickingSite(t, server.URL)
+	enterHookedSite(t, server.URL)
 	site, err := files.Reader{}.Scenario(*killedSite)
 	check(t, err)
 	k, deadline := &picker{site: site}, time.Now().Add(5*time.Minute)
@@ -218,7 +218,7 @@ func TestTheExampleClientMakesItsVisitsAndChecksSignatures(t *testing.T) {
 		t.Skip("python3 is not installed")
 	}
 	reserved := httptest.NewServer(nil)
-	enterPickingSite(t, reserved.URL)
+	enterHookedSite(t, reserved.URL)
 	p := startProcess(t, "site.yaml")
 	reserved.Close()
 	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
@@ -246,7 +246,7 @@ func TestTheExampleClientMakesItsVisitsAndChecksSignatures(t *testing.T) {
 }
 
 func TestNoErrorShowsAWebhooksPassword(t *testing.T) {
-	enterPickingSite(t, "'ftp://user:hush@127.0.0.1'")
+	enterHookedSite(t, "'ftp://user:hush@127.0.0.1'")
 	for _, flags := range []string{"--config node.yaml", "--webhooks http://user:hush@127.0.0.1"} {
 		if got := invoke(t.Context(), "run site.yaml --sim --listen none "+flags); got.status != statusBadInput || !strings.Contains(got.stderr, "webhooks") || strings.Contains(got.stderr, "hush") {
 			t.Errorf("%s: %+v", flags, got)
