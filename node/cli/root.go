@@ -37,6 +37,7 @@ func commands() []*cobra.Command {
 		newGenerateCommand(), newImportCommand(),
 		newPlanCommand(),
 		newSimCommand(),
+		newSlotCommand(),
 		newVerifyCommand(),
 		newWorldCommand(),
 	}

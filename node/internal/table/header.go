@@ -15,7 +15,7 @@ import (
 type Schema struct {
 	// Needs is the position that the header must have columns for.
 	Needs Point
-	// or, if set, is a column that makes Needs optional.
+	// or, if set, is a column that makes Needs optional. With no Needs, the header must have it.
 	or string
 	// headings maps a heading, in lower case with only its letters and digits, to its column.
 	headings map[string]string
@@ -128,6 +128,9 @@ func (s Schema) column(heading string) column {
 }
 
 func (s Schema) noHeader(place document.Place) error {
+	if s.Needs == (Point{}) {
+		return place.Errorf("no header row: the table needs one with the columns shelf and %s", s.or)
+	}
 	or := ""
 	if s.hasNames() {
 		or = ", or name, location"
@@ -147,7 +150,7 @@ func (h *header) check(schema Schema) error {
 			return h.place.Errorf("the column %.60q has an unknown unit; use %s", h.headings[i], unitNames)
 		}
 	}
-	required, excused := []string{"name"}, schema.or != "" && h.index(schema.or) >= 0
+	required, excused := []string{"name"}, h.index(schema.or) >= 0
 	for _, p := range []Point{schema.Needs, Goal} {
 		if h.index(p.X) >= 0 || h.index(p.Y) >= 0 || p == schema.Needs && h.index(p.Name) < 0 && !excused {
 			required = append(required, p.X, p.Y)
@@ -187,5 +190,5 @@ func (h *header) readUnits(fields []string) bool {
 }
 
 func (h *header) index(name string) int {
-	return slices.IndexFunc(h.columns, func(c column) bool { return c.name == name })
+	return slices.IndexFunc(h.columns, func(c column) bool { return c.name == name && name != "" })
 }

@@ -49,7 +49,8 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 
 // WriteShelves writes a table that reads back as the same shelves, and that serves as a job too.
 // It has columns of names only if the floor has names, and one of facings only if a shelf has one.
-func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
+// Each of the options is one more column, which says "true" in every row.
+func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario, options ...string) error {
 	rows := [][]any{{"name", Start.X, Start.Y, Goal.X, Goal.Y}}
 	hasNames := len(names(site.Floor.Markings())) > 0
 	if hasNames {
@@ -58,6 +59,10 @@ func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 	columns := len(rows[0])
 	if slices.ContainsFunc(site.Shelves, func(s warehouse.Shelf) bool { return s.Facing != "" }) {
 		rows[0] = append(rows[0], "facing")
+	}
+	plain := len(rows[0])
+	for _, option := range options {
+		rows[0] = append(rows[0], option)
 	}
 	for _, shelf := range site.Shelves {
 		if !format.holds(shelf.Name) {
@@ -70,7 +75,7 @@ func WriteShelves(w io.Writer, format Format, site *warehouse.Scenario) error {
 			return cannotHold(shelf.Area)
 		}
 		row = append(row[:columns], format.label(string(shelf.Facing)))
-		rows = append(rows, row[:len(rows[0])])
+		rows = append(rows, append(row[:plain], slices.Repeat([]any{"true"}, len(options))...))
 	}
 	if format == Workbook {
 		return writeWorkbook(w, "Shelves", rows)

@@ -23,7 +23,7 @@ type Table struct {
 	records iter.Seq2[record, error]
 	// separator is 0 in a workbook.
 	separator rune
-	// sums adds up each coordinate, to tell a row of totals from a shelf called Total.
+	// sums adds up each coordinate or count, to tell a row of totals from a shelf called Total.
 	sums map[string]float64
 	// measured is the last line whose unit column gave a length.
 	measured int
@@ -147,7 +147,7 @@ func (r Row) isBlank() bool {
 func (t *Table) addsUp(row Row, total bool) bool {
 	total = total && len(t.sums) > 0
 	for name, field := range row.Fields {
-		if isCoordinate(name) && field.Kind != document.Null {
+		if (isCoordinate(name) || name == visitsColumn) && field.Kind != document.Null {
 			number, _ := splitUnit(field)
 			value, _ := decimal(number) // Reading the row reports a bad number.
 			total = total && math.Abs(value-t.sums[name]) < 1e-6
