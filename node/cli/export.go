@@ -29,7 +29,8 @@ func newExportCommand() *cobra.Command {
 		Short: "Print the site as it stands, from a store or a running node",
 		Long: `Export gives the floor with its names and rules, the robots, and each shelf on its cell, with a goal if a move is pending.
 A robot is on its home or, on a floor with parking, where it now is. A shelf that is being carried is on its robot's cell.
-Queued jobs are left out. A table has the shelves alone.
+One that is in a station is beside it.
+Queued jobs and visits to stations are left out. A table has the shelves alone.
 
 With --store it reads that file, which a node may be using. Otherwise it asks a running node.`,
 		Example: `  crest export --store fleet.db -o now.json

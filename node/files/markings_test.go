@@ -2,13 +2,17 @@ package files
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
 	"github.com/xuri/excelize/v2"
 
 	"crest/node/internal/document"
+	"crest/node/internal/table"
 	"crest/planner/warehouse"
 )
 
@@ -197,5 +201,45 @@ func TestTheLongestNameIsAKeyInYAML(t *testing.T) {
 	var asYAML bytes.Buffer
 	if again := must(parseScenario(must(&asYAML, WriteScenarioYAML(&asYAML, scenario)).Bytes())); written(again) != written(scenario) {
 		t.Errorf("got %s", written(again))
+	}
+}
+
+func TestPickersTurnsAndFacingsReadBack(t *testing.T) {
+	const text = `grid: ["....", "....", "....", "...."]
+locations: {mid: [1, 1]}
+stations: [{name: P, at: [1, 0], queue: [mid, [1, 2]], picker: West, turn: mid}]
+robots: []
+shelves: [{name: s, at: [3, 3], facing: NORTH}, {name: t, at: [3, 2]}]
+`
+	read := func(name, text string) (*warehouse.Scenario, error) {
+		path := filepath.Join(t.TempDir(), name)
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		return Reader{}.Scenario(path)
+	}
+	site, err := read("site.yaml", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var asJSON, asYAML, shelves strings.Builder
+	tablePath := filepath.Join(t.TempDir(), "shelves.csv")
+	if err := errors.Join(WriteScenario(&asJSON, site), WriteScenarioYAML(&asYAML, site), table.WriteShelves(&shelves, table.CSV, site),
+		os.WriteFile(tablePath, []byte(shelves.String()), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	for _, text := range []string{text, asJSON.String(), asYAML.String(), text[:strings.Index(text, "shelves")] + "shelves: " + tablePath} {
+		got, err := read("site.yaml", text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if p := got.Floor.StationNamed("P"); fmt.Sprintln(p.Picker, p.Turn, got.Shelves[0].Facing, got.Shelves[1].Facing) != "west [1, 1] north \n" {
+			t.Errorf("got %+v and %+v from %s", p, got.Shelves, text)
+		}
+	}
+	for word, want := range map[string]string{"West": "site.yaml:3: picker must be east, north, west or south", "NORTH": "site.yaml:5: facing must be"} {
+		if _, err := read("site.yaml", strings.Replace(text, word, "up", 1)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
 	}
 }

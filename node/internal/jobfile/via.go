@@ -12,8 +12,8 @@ import (
 	"crest/planner/warehouse"
 )
 
-// maxVisits bounds the visits of one move.
-const maxVisits = 1_000
+// maxVisits bounds the visits of one move, as a node does.
+const maxVisits = 64
 
 // readVia reads one visit, or a list of them.
 func readVia(node document.Node) (via []fleet.Visit, err error) {

@@ -102,6 +102,9 @@ func markBehind(state *fleet.State, how string) {
 	handlers := handlersOf(state)
 	for i := range state.Shelves {
 		s := &state.Shelves[i]
+		if s.Trip != nil {
+			s.Trip.Presented = false
+		}
 		if r, handled := handlers[s.Name]; handled {
 			s.At = handlers.cellOf(s)
 			s.Stuck = fmt.Sprintf("robot %s had shelf %s near %v, as far as the store knows; say where the shelf stands", r.Name, s.Name, s.At)
@@ -110,6 +113,9 @@ func markBehind(state *fleet.State, how string) {
 	for i := range state.Robots {
 		r := &state.Robots[i]
 		r.Epoch, r.First, r.Load, r.MayHold, r.Retry, r.Reach = 0, 0, "", "", "", nil
+		if r.Turntable != nil {
+			r.Turntable.Grip = nil
+		}
 		if len(r.Clearance) > 0 {
 			r.Clearance = []fleet.Grant{{Cell: r.Clearance[0].Cell}}
 		}

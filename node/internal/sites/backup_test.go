@@ -21,7 +21,7 @@ func TestABadBackupIsRefusedWithItsCause(t *testing.T) {
 		`{"version": 1, "grid": []}`: "crest backup did not write it",
 		`{"format": "crest backup", "version": 1}`:            "it has no site",
 		changed(`"version":1`, `"version":3`):                 "a newer release wrote it",
-		changed(`"site":{"version":1`, `"site":{"version":3`): "its site has version 3",
+		changed(`"site":{"version":1`, `"site":{"version":4`): "its site has version 4",
 		changed(`"starts"`, `"stars"`):                        `unknown field "stars"`,
 		changed(`"load":"held"`, `"load":"x"`):                `robot "a" holds shelf "x"`,
 		changed(`"......."`, `"..."`):                         "grid row 1",

@@ -115,9 +115,9 @@ func (e *editor) claimForShelves(add func(sources map[string]string, name string
 		}
 	}
 	for _, job := range e.state.Jobs {
-		for _, move := range job.Moves {
-			if job.State == fleet.JobQueued {
-				add(nil, move.Shelf, awaited, move.To)
+		for _, move := range movesOf(&job) {
+			if job.State == fleet.JobQueued && move.To != nil {
+				add(nil, move.Shelf, awaited, *move.To)
 			}
 		}
 	}
@@ -165,6 +165,9 @@ func (e *editor) checkRules(c claim) (source, fault string) {
 	case c.use >= goal && !floor.MayPlace(c.cell) && (c.edited || was.MayPlace(before)):
 		what, source := e.ruleOn(c.cell, false)
 		return cmp.Or(source, c.source), "belongs to " + what + ", where no shelf may be put down"
+	case c.use < goal && barsFromStation(floor, c.cell, c.use) && !barsFromStation(was, before, c.use):
+		what, source := e.ruleOn(c.cell, false)
+		return source, "belongs to " + what + ", which must be clear when it is set up"
 	}
 	return "", ""
 }

@@ -77,7 +77,7 @@ func Apply(stored Contents, site *warehouse.Scenario, options Options) Edit {
 	// A new key of a site gets a step here. The checks come last, as one change may make room for another.
 	// Each later stage needs a state that the earlier ones have found no fault with.
 	for _, stage := range [][]func(){
-		{e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.addJob, e.checkCells, e.checkClearances},
+		{e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.editStations, e.addJob, e.checkCells, e.checkClearances},
 		{e.tidy, e.chooseHomes},
 		{e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkQueuedWays, e.checkLoads},
 	} {

@@ -54,6 +54,14 @@ func plus(cell, shift warehouse.Cell) warehouse.Cell {
 	return warehouse.Cell{X: cell.X + shift.X, Y: cell.Y + shift.Y}
 }
 
+func shifted(cell *warehouse.Cell, by warehouse.Cell) *warehouse.Cell {
+	if cell == nil {
+		return nil
+	}
+	moved := plus(*cell, by)
+	return &moved
+}
+
 // robotsMovedBy tells a floor that has grown at the top or the left from one that lies elsewhere: most robots are renumbered with it.
 func (e *editor) robotsMovedBy(shift warehouse.Cell) bool {
 	votes, before := 0, byName(e.old.Robots, robotName)
@@ -85,22 +93,16 @@ func (e *editor) describeFrame() (source, cause string) {
 
 // shift renumbers every cell of the state, and of the old site's robots and shelves.
 func (e *editor) shift(by warehouse.Cell) {
-	moved := func(cell *warehouse.Cell) *warehouse.Cell {
-		if cell == nil {
-			return nil
-		}
-		return &warehouse.Cell{X: cell.X + by.X, Y: cell.Y + by.Y}
-	}
 	eachCell(e.state, func(cell *warehouse.Cell) { *cell = plus(*cell, by) })
 	old := *e.old
 	old.Robots, old.Shelves = slices.Clone(old.Robots), slices.Clone(old.Shelves)
 	for i := range old.Robots {
 		r := &old.Robots[i]
-		r.At, r.Home = plus(r.At, by), moved(r.Home)
+		r.At, r.Home = plus(r.At, by), shifted(r.Home, by)
 	}
 	for i := range old.Shelves {
 		s := &old.Shelves[i]
-		s.At, s.To = plus(s.At, by), moved(s.To)
+		s.At, s.To = plus(s.At, by), shifted(s.To, by)
 	}
 	old.Floor = warehouse.NewFloor(e.site.Floor.Width(), e.site.Floor.Height())
 	for y := range old.Floor.Height() {
@@ -136,7 +138,9 @@ func eachCell(state *fleet.State, visit func(*warehouse.Cell)) {
 		}
 		list(r.Reach)
 		notice(r.LiftAlarm)
-		notice(r.Inspection)
+		if notice(r.Inspection); r.Turntable != nil {
+			notice(r.Turntable.Alarm)
+		}
 		for i := range r.Clearance {
 			visit(&r.Clearance[i].Cell)
 		}
@@ -146,7 +150,9 @@ func eachCell(state *fleet.State, visit func(*warehouse.Cell)) {
 		visit(&s.At)
 		visit(&s.Goal)
 		list(s.MayRest)
-		notice(s.Inspection)
+		if notice(s.Inspection); s.Turn != nil {
+			visit(&s.Turn.At)
+		}
 	}
 	for _, job := range state.Jobs {
 		for i := range job.Moves {

@@ -14,7 +14,7 @@ import (
 const mendingRounds = 100
 
 // Loadable is Standing, less what a fleet can put up with and a scenario cannot: a move to an area that is full,
-// or a thing that a person has put where no way leads. omitted says what it leaves out, queued jobs included.
+// or a thing that a person has put where no way leads. omitted says what it leaves out, queued jobs and visits included.
 func (c Contents) Loadable() (site *warehouse.Scenario, omitted []string) {
 	if site = c.Standing(); c.State == nil {
 		return site, nil
@@ -29,6 +29,7 @@ func (c Contents) Loadable() (site *warehouse.Scenario, omitted []string) {
 	if len(queued) > 0 {
 		omitted = append(omitted, "queued jobs: "+some(queued))
 	}
+	omitted = append(omitted, c.omittedOfStations()...)
 	if len(shelves) > 0 {
 		omitted = append(omitted, "the goals of shelves that have no way or no room: "+some(shelves))
 	}

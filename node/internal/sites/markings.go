@@ -16,7 +16,9 @@ var markingKinds = [...]string{"locations", "areas", "lanes", "stations", "charg
 func markingsOf(site *warehouse.Scenario, shift warehouse.Cell) [len(markingKinds)][]marking {
 	stored := storedOf(site)
 	move := func(cell warehouse.Cell) warehouse.Cell { return plus(cell, shift) }
-	place := func(p storedPlace) marking { return marking{p.Name, fmt.Sprint(move(p.At), convert(p.Queue, move))} }
+	place := func(p storedPlace) marking {
+		return marking{p.Name, fmt.Sprint(move(p.At), convert(p.Queue, move), p.Picker, shifted(p.Turn, shift))}
+	}
 	area := func(a storedArea) marking {
 		a.Rectangles = convert(a.Rectangles, func(r warehouse.Rectangle) warehouse.Rectangle {
 			return warehouse.Rectangle{Min: move(r.Min), Max: move(r.Max)}
@@ -31,7 +33,7 @@ func markingsOf(site *warehouse.Scenario, shift warehouse.Cell) [len(markingKind
 	}
 }
 
-// editMarkings only words the changes. The state has cells and no markings, so the file's simply hold.
+// editMarkings only words the changes. editTrips and editStations deal with the names that the state has.
 func (e *editor) editMarkings() {
 	was, now := markingsOf(e.stored.Site, e.shifted), markingsOf(e.site, warehouse.Cell{})
 	name := func(m *marking) string { return m.name }
@@ -57,7 +59,7 @@ func (e *editor) ruleOn(cell warehouse.Cell, stopping bool) (what, source string
 		}
 	}
 	for _, s := range markings.Stations {
-		if s.At == cell || slices.Contains(s.Queue, cell) {
+		if slices.Contains(s.Cells(), cell) || slices.Contains(s.Swept(), cell) {
 			return fmt.Sprintf("station %q", s.Name), s.Source
 		}
 	}

@@ -44,6 +44,7 @@ func Salvage(remains Remains) (contents Contents, lost []string, err error) {
 		if s.Current.Delivery != nil || s.Older.Delivery != nil {
 			s.lose("events that waited for a webhook may be missing or be sent again, and none tells of what the salvage has changed")
 		}
+		s.pruneTrips()
 	}
 	markBehind(s.state, "salvaged from a damaged one")
 	s.untangleRobots()
@@ -62,8 +63,9 @@ func (s *salvager) recoverFleet() {
 	if s.state.Fleet == nil {
 		record := *cmp.Or(s.Older.Fleet, &fleet.FleetRecord{KnowsAsides: true})
 		record.Closed = slices.DeleteFunc(slices.Clone(record.Closed), func(c warehouse.Cell) bool { return !s.Site.Floor.IsOpen(c) })
+		record.ClosedStations = stationsOn(s.Site.Floor, record.ClosedStations)
 		s.state.Fleet, record.Paused = &record, true
-		s.lose("the list of closed cells is lost or may be outdated, and so is whether the fleet was paused; it is paused now")
+		s.lose("the list of closed cells and stations is lost or may be outdated, and so is whether the fleet was paused; it is paused now")
 	}
 }
 
@@ -103,9 +105,10 @@ func (s *salvager) recoverShelves() {
 		}
 		record, hint := fleet.ShelfRecord{Name: name}, "it was added while the node ran"
 		if old := older[name]; old != nil {
+			record.Facing, record.Visited = old.Facing, old.Visited
 			record.At, record.Inspection, hint = old.At, old.Inspection, fmt.Sprintf("an older record has it on %v", old.At)
 		} else if entry := entries[name]; entry != nil {
-			record.At, hint = entry.At, fmt.Sprintf("the site's file has it on %v", entry.At)
+			record.At, record.Facing, hint = entry.At, entry.Facing, fmt.Sprintf("the site's file has it on %v", entry.At)
 		}
 		record.Stuck = fmt.Sprintf("the record of shelf %s is lost, and %s; say where the shelf stands", name, hint)
 		if !s.Listed {
@@ -158,20 +161,39 @@ func (s *salvager) recoverJobs() {
 // cancelOrphans ends the jobs that need something which is lost. A job follows only an earlier one.
 func (s *salvager) cancelOrphans() {
 	robots, live := byName(s.state.Robots, robotRecordName), map[uint64]bool{0: true}
+	wanting := s.wanting()
 	for i := range s.state.Jobs {
-		job, cause := &s.state.Jobs[i], ""
+		job := &s.state.Jobs[i]
+		cause := wanting[job.ID]
 		switch {
 		case job.State == fleet.JobQueued && !live[job.After]:
 			cause = fmt.Sprintf("it follows job %d, which is lost or cancelled", job.After)
 		case isOpen(job) && job.Robot != "" && robots[job.Robot] == nil:
 			cause = fmt.Sprintf("its robot %s is lost", job.Robot)
-		case isOpen(job) && slices.ContainsFunc(job.Trips, func(t fleet.Trip) bool { return s.Site.Floor.AreaNamed(t.Area) == nil }):
-			cause = "it names an area that the site has not"
 		}
-		if cause != "" {
+		if cause != "" && isOpen(job) {
 			job.State = fleet.JobCancelled
 			s.lose("job %d: %s, so it now counts as cancelled", job.ID, cause)
 		}
 		live[job.ID], s.state.Fleet.LastJob = job.State != fleet.JobCancelled, max(s.state.Fleet.LastJob, job.ID)
 	}
+}
+
+// wanting says why some open jobs cannot go on with their shelves.
+func (s *salvager) wanting() map[uint64]string {
+	causes, floor, current := map[uint64]string{}, s.Site.Floor, byName(s.Current.Shelves, shelfRecordName)
+	for _, job := range openJobs(s.state) {
+		for _, move := range movesOf(job) {
+			// With no record, the move would pass for done.
+			if job.State == fleet.JobRunning && isTracked(job, move) && current[move.Shelf] == nil {
+				causes[job.ID] = fmt.Sprintf("how far it has come with shelf %s is lost", move.Shelf)
+			}
+		}
+	}
+	for _, w := range wishesOf(s.state) {
+		if w.Area != "" && floor.AreaNamed(w.Area) == nil || slices.ContainsFunc(w.Via, func(v fleet.Visit) bool { return floor.StationNamed(v.Station) == nil }) {
+			causes[w.job] = "it names an area or a station that the site has not"
+		}
+	}
+	return causes
 }

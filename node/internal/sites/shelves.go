@@ -16,10 +16,15 @@ type shelfEditor struct {
 	tasks    map[string]task
 	// jobs has a running or queued job of each shelf that is in one.
 	jobs map[string]uint64
+	// exported has the cell that an export gives each shelf.
+	exported map[string]warehouse.Cell
 }
 
 func (e *editor) editShelves() {
-	s := shelfEditor{e, handlersOf(e.state), tasksOf(e.state), map[string]uint64{}}
+	s := shelfEditor{e, handlersOf(e.state), tasksOf(e.state), map[string]uint64{}, map[string]warehouse.Cell{}}
+	for i, cell := range standingCells(e.stored.Site.Floor, e.stored.State) {
+		s.exported[e.stored.State.Shelves[i].Name] = plus(cell, e.shifted)
+	}
 	for _, job := range slices.Backward(openJobs(e.state)) {
 		for _, name := range shelvesOf(job) {
 			s.jobs[name] = job.ID
@@ -33,12 +38,16 @@ func (e *editor) editShelves() {
 	var added []fleet.ShelfRecord
 	for i := range e.site.Shelves {
 		now := &e.site.Shelves[i]
-		switch was, record := before[now.Name], records[now.Name]; {
-		case was != nil && was.At == now.At && was.Goal() == now.Goal() && was.Area == now.Area:
+		was, record := before[now.Name], records[now.Name]
+		if record != nil {
+			s.face(record, was, now)
+		}
+		switch {
+		case was != nil && was.At == now.At && was.Goal() == now.Goal() && was.Area == now.Area && (record != nil || faceAlike(was.Facing, now.Facing)):
 			continue
 		case record == nil:
 			e.change("shelf %s is added on %s", now.Name, e.site.Floor.Describe(now.At))
-			added = append(added, fleet.ShelfRecord{Name: now.Name, At: now.At, Goal: now.At})
+			added = append(added, fleet.ShelfRecord{Name: now.Name, At: now.At, Goal: now.At, Facing: now.Facing})
 			s.send(&added[len(added)-1], now)
 		default:
 			s.alter(record, was, now)
@@ -65,7 +74,7 @@ func (s shelfEditor) drop(name string) bool {
 
 // alter applies a changed entry. was is nil for a shelf that the store has, and the old file had not.
 func (s shelfEditor) alter(record *fleet.ShelfRecord, was, now *warehouse.Shelf) {
-	put := (was == nil || was.At != now.At) && now.At != s.handlers.cellOf(record)
+	put := (was == nil || was.At != now.At) && now.At != s.handlers.cellOf(record) && now.At != s.exported[now.Name]
 	if put && !s.put(record, was, now) {
 		return
 	}
@@ -79,6 +88,24 @@ func (s shelfEditor) alter(record *fleet.ShelfRecord, was, now *warehouse.Shelf)
 		s.send(record, now)
 	case !agrees(now, record, task):
 		s.conflict(now.Source, "shelf %q is to go to %v, but job %d takes it to %v; let that job end, or cancel it", now.Name, wishOf(now), task.job, task)
+	}
+}
+
+func faceAlike(a, b warehouse.Side) bool { return a.Quarters() == b.Quarters() }
+
+// face takes the file's word that a person has turned a shelf, unless the store may know better.
+func (s shelfEditor) face(record *fleet.ShelfRecord, was, now *warehouse.Shelf) {
+	side, known := now.Facing.Turned(0), record.Facing.Turned(0)
+	switch r, handled := s.handlers[now.Name]; {
+	case side == known, was == nil && now.Facing == "", was != nil && faceAlike(was.Facing, side):
+	case handled:
+		s.conflict(now.Source, "shelf %q is turned to face %s, but robot %q holds it or may have lifted it; let it be put down first", now.Name, side, r.Name)
+	case was != nil && !faceAlike(was.Facing, known) && record.Stuck == "" && s.state.Fleet.Behind == "":
+		s.conflict(now.Source, "shelf %q is turned to face %s, but the fleet has meanwhile turned it to face %s; "+
+			"write that, and if it is not so, correct it once the node runs", now.Name, side, known)
+	default:
+		s.change("shelf %s faces %s, and faced %s", now.Name, side, known)
+		record.Facing = now.Facing
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 )
 
 // Standing returns the site as it stands. Each shelf is on its cell, with a cell or an area to go to if a move is pending.
-// Each robot is on its home or, on a floor with parking, where it now is.
+// Each robot is on its home or, on a floor with parking, where it now is. What is in a station is beside it.
 func (c Contents) Standing() *warehouse.Scenario {
 	if c.State == nil {
 		return c.Site
@@ -23,7 +23,7 @@ func (c Contents) standingRobots() []warehouse.Robot {
 	if !floor.HasParking() {
 		return robots
 	}
-	starts := newCellSet(floor, floor.IsOpen)
+	starts := newCellSet(floor, func(c warehouse.Cell) bool { return floor.StationOn(c) == nil })
 	// Another may be standing where a removed robot comes back.
 	for _, removed := range []bool{false, true} {
 		for i, r := range c.State.Robots {
@@ -46,17 +46,34 @@ func placeOf(r *fleet.RobotRecord) warehouse.Cell {
 	return r.Clearance[0].Cell
 }
 
-func (c Contents) standingShelves() []warehouse.Shelf {
-	handlers, tasks := handlersOf(c.State), tasksOf(c.State)
-	return convert(c.State.Shelves, func(s fleet.ShelfRecord) warehouse.Shelf {
-		shelf := warehouse.Shelf{Name: s.Name, At: handlers.cellOf(&s)}
+func (c Contents) standingShelves() (shelves []warehouse.Shelf) {
+	cells, tasks := standingCells(c.Site.Floor, c.State), tasksOf(c.State)
+	for i, s := range c.State.Shelves {
+		shelf := warehouse.Shelf{Name: s.Name, At: cells[i], Facing: s.Facing}
 		if s.Unchosen {
 			shelf.Area = tasks[s.Name].area
 		} else if shelf.At != s.Goal {
 			shelf.To = &s.Goal
 		}
-		return shelf
-	})
+		shelves = append(shelves, shelf)
+	}
+	return shelves
+}
+
+// standingCells has the cell of each shelf. No scenario has one in a station, so such a shelf gets the nearest free cell.
+func standingCells(floor *warehouse.Floor, state *fleet.State) []warehouse.Cell {
+	handlers, free := handlersOf(state), newCellSet(floor, func(c warehouse.Cell) bool { return !isStations(floor, c) })
+	cells := convert(state.Shelves, func(s fleet.ShelfRecord) warehouse.Cell { return handlers.cellOf(&s) })
+	free.add(cells...)
+	for _, r := range state.Robots {
+		free.add(holdsOf(&r)...)
+	}
+	for i, cell := range cells {
+		if isStations(floor, cell) {
+			cells[i] = free.take(cell)
+		}
+	}
+	return cells
 }
 
 // handlers has, for each shelf that is or may be on a lift, the robot.

@@ -12,8 +12,10 @@ import (
 // A stored site has the lowest version whose readers would ignore none of its keys.
 const (
 	plainSite = 1
-	// siteVersion adds the markings, homes, and moves to areas.
-	siteVersion = 2
+	// markedSite adds the markings, homes, and moves to areas.
+	markedSite = 2
+	// siteVersion adds pickers, turns and facings.
+	siteVersion = 3
 )
 
 // ErrNewer is wrapped by the error for a site or a backup that this release is too old to read.
@@ -40,17 +42,20 @@ type storedRobot struct {
 }
 
 type storedShelf struct {
-	Name string          `json:"name"`
-	At   warehouse.Cell  `json:"at"`
-	To   *warehouse.Cell `json:"to,omitempty"`
-	Area string          `json:"area,omitempty"`
+	Name   string          `json:"name"`
+	At     warehouse.Cell  `json:"at"`
+	To     *warehouse.Cell `json:"to,omitempty"`
+	Area   string          `json:"area,omitempty"`
+	Facing warehouse.Side  `json:"facing,omitempty"`
 }
 
-// storedPlace is a location, a charger or a station. Only the last has a queue.
+// storedPlace is a location, a charger or a station. Only the last has more than a cell.
 type storedPlace struct {
-	Name  string           `json:"name"`
-	At    warehouse.Cell   `json:"at"`
-	Queue []warehouse.Cell `json:"queue,omitempty"`
+	Name   string           `json:"name"`
+	At     warehouse.Cell   `json:"at"`
+	Queue  []warehouse.Cell `json:"queue,omitempty"`
+	Picker warehouse.Side   `json:"picker,omitempty"`
+	Turn   *warehouse.Cell  `json:"turn,omitempty"`
 }
 
 type storedArea struct {
@@ -68,10 +73,15 @@ type storedLane struct {
 }
 
 func versionOf(site *warehouse.Scenario) int {
-	if m := site.Floor.Markings(); len(m.Locations)+len(m.Areas)+len(m.Lanes)+len(m.Stations)+len(m.Chargers) > 0 ||
+	m := site.Floor.Markings()
+	if slices.ContainsFunc(m.Stations, func(s warehouse.Station) bool { return s.Picker != "" || s.Turn != nil }) ||
+		slices.ContainsFunc(site.Shelves, func(s warehouse.Shelf) bool { return s.Facing != "" }) {
+		return siteVersion
+	}
+	if len(m.Locations)+len(m.Areas)+len(m.Lanes)+len(m.Stations)+len(m.Chargers) > 0 ||
 		slices.ContainsFunc(site.Robots, func(r warehouse.Robot) bool { return r.Home != nil }) ||
 		slices.ContainsFunc(site.Shelves, func(s warehouse.Shelf) bool { return s.Area != "" }) {
-		return siteVersion
+		return markedSite
 	}
 	return plainSite
 }
@@ -86,17 +96,17 @@ func convert[From, To any](list []From, one func(From) To) (converted []To) {
 
 func storedOf(site *warehouse.Scenario) storedSite {
 	m := site.Floor.Markings()
-	place := func(l warehouse.Location) storedPlace { return storedPlace{l.Name, l.At, nil} }
+	place := func(l warehouse.Location) storedPlace { return storedPlace{Name: l.Name, At: l.At} }
 	return storedSite{
 		Version: versionOf(site), Grid: site.Floor.Rows(), Frame: site.Floor.Frame,
 		Robots:    convert(site.Robots, func(r warehouse.Robot) storedRobot { return storedRobot{r.Name, r.At, r.Home} }),
-		Shelves:   convert(site.Shelves, func(s warehouse.Shelf) storedShelf { return storedShelf{s.Name, s.At, s.To, s.Area} }),
+		Shelves:   convert(site.Shelves, func(s warehouse.Shelf) storedShelf { return storedShelf{s.Name, s.At, s.To, s.Area, s.Facing} }),
 		Locations: convert(m.Locations, place),
 		Areas: convert(m.Areas, func(a warehouse.Area) storedArea {
 			return storedArea{a.Name, a.Rectangles, a.Parking, a.NoPlace, a.NoStop, a.SpeedLimit}
 		}),
 		Lanes:    convert(m.Lanes, func(l warehouse.Lane) storedLane { return storedLane{l.From, l.To} }),
-		Stations: convert(m.Stations, func(s warehouse.Station) storedPlace { return storedPlace{s.Name, s.At, s.Queue} }),
+		Stations: convert(m.Stations, func(s warehouse.Station) storedPlace { return storedPlace{s.Name, s.At, s.Queue, s.Picker, s.Turn} }),
 		Chargers: convert(m.Chargers, place),
 	}
 }
@@ -110,7 +120,7 @@ func (s storedSite) markings() warehouse.Markings {
 		}),
 		Lanes: convert(s.Lanes, func(l storedLane) warehouse.Lane { return warehouse.Lane{From: l.From, To: l.To} }),
 		Stations: convert(s.Stations, func(p storedPlace) warehouse.Station {
-			return warehouse.Station{Name: p.Name, At: p.At, Queue: p.Queue}
+			return warehouse.Station{Name: p.Name, At: p.At, Queue: p.Queue, Picker: p.Picker, Turn: p.Turn}
 		}),
 		Chargers: convert(s.Chargers, location),
 	}
@@ -146,7 +156,7 @@ func Decode(text json.RawMessage) (*warehouse.Scenario, error) {
 		Floor:  floor,
 		Robots: convert(stored.Robots, func(r storedRobot) warehouse.Robot { return warehouse.Robot{Name: r.Name, At: r.At, Home: r.Home} }),
 		Shelves: convert(stored.Shelves, func(s storedShelf) warehouse.Shelf {
-			return warehouse.Shelf{Name: s.Name, At: s.At, To: s.To, Area: s.Area}
+			return warehouse.Shelf{Name: s.Name, At: s.At, To: s.To, Area: s.Area, Facing: s.Facing}
 		}),
 	}, nil
 }

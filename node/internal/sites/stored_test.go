@@ -17,10 +17,13 @@ import (
 
 // A new field of the model must be stored too.
 func TestAStoredSiteKeepsEveryField(t *testing.T) {
-	site := read(t, markedFile+"stations: [{name: P, at: [0, 2], queue: [[0, 3]]}]\n")
-	site.Shelves[2].To = &warehouse.Cell{X: 1, Y: 3}
+	site := read(t, pickingFile)
+	site.Shelves[2].To, site.Shelves[1].Area = &warehouse.Cell{X: 1, Y: 3}, "storage"
 	markings := site.Floor.Markings()
-	markings.Areas = append(markings.Areas, warehouse.Area{Name: "x", Rectangles: []warehouse.Rectangle{{}}, NoStop: true, NoPlace: true})
+	markings.Areas = append(markings.Areas, warehouse.Area{Name: "x", Rectangles: []warehouse.Rectangle{{}}, NoStop: true, NoPlace: true, SpeedLimit: 0.5})
+	markings.Locations, markings.Chargers = []warehouse.Location{{Name: "door"}}, []warehouse.Location{{Name: "C", At: cell(3, 0)}}
+	markings.Stations = markings.Stations[:2]
+	markings.Lanes = []warehouse.Lane{{From: cell(4, 1), To: cell(4, 2)}}
 	must(t, site.Floor.Mark(markings))
 	decoded, err := Decode(Encode(site))
 	must(t, err)
@@ -29,8 +32,13 @@ func TestAStoredSiteKeepsEveryField(t *testing.T) {
 		must(t, err)
 		return regexp.MustCompile(`"Source":"[^"]*"`).ReplaceAllString(string(text), "")
 	}
-	if whole(decoded) != whole(site) || !strings.HasPrefix(string(Encode(site)), `{"version":2`) || !strings.HasPrefix(string(Encode(midShift(t).Site)), `{"version":1`) {
+	if whole(decoded) != whole(site) {
 		t.Errorf("got %s, want %s", whole(decoded), whole(site))
+	}
+	for i, site := range []*warehouse.Scenario{midShift(t).Site, markedShift(t).Site, site} {
+		if stored := string(Encode(site)); !strings.HasPrefix(stored, fmt.Sprint(`{"version":`, i+1)) {
+			t.Errorf("got %s, want version %d", stored, i+1)
+		}
 	}
 }
 

@@ -86,14 +86,10 @@ func wayless(c Contents) (moves []queuedMove) {
 	}
 	ways, shelves := live.NewReach(c.Site.Floor, homes), byName(c.State.Shelves, shelfRecordName)
 	for _, job := range queued {
-		for _, move := range job.Moves {
-			if from := shelves[move.Shelf].Goal; !ways.Leads(from, move.To, "") || !ways.Leads(move.To, from, "") {
-				moves = append(moves, queuedMove{task{job: job.ID, to: move.To}, move.Shelf})
-			}
-		}
-		for _, trip := range job.Trips {
-			if !ways.Leads(shelves[trip.Shelf].Goal, warehouse.Cell{}, trip.Area) {
-				moves = append(moves, queuedMove{task{job: job.ID, area: trip.Area}, trip.Shelf})
+		for _, move := range movesOf(job) {
+			from, goal := shelves[move.Shelf].Goal, taskOf(job.ID, move)
+			if (move.To != nil || move.Area != "") && !ways.Leads(from, goal.to, goal.area) || move.To != nil && !ways.Leads(goal.to, from, "") {
+				moves = append(moves, queuedMove{goal, move.Shelf})
 			}
 		}
 	}

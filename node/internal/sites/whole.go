@@ -90,13 +90,10 @@ func (e *editor) conflictsOf(err error, key string) {
 
 // impossible returns the number of a shelf that could never reach its goal, or live.None.
 func impossible(floor *warehouse.Floor, state *fleet.State) int {
-	var homes, starts, goals []warehouse.Cell
+	var homes []warehouse.Cell
 	for _, r := range state.Robots {
 		homes = append(homes, holdsOf(&r)...)
 	}
-	handlers := handlersOf(state)
-	for _, s := range state.Shelves {
-		starts, goals = append(starts, handlers.cellOf(&s)), append(goals, s.Goal)
-	}
-	return live.Impossible(floor, homes, starts, goals)
+	goals := convert(state.Shelves, func(s fleet.ShelfRecord) warehouse.Cell { return s.Goal })
+	return live.Impossible(floor, homes, standingCells(floor, state), goals)
 }
