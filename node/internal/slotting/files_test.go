@@ -18,7 +18,7 @@ import (
 func TestTablesOfCounts(t *testing.T) {
 	site := drawn(t, "1...2", ".ab_.")
 	for text, want := range map[string]string{
-		"shelf,visits\na,3\nb,":                           "[{a  3} {b  0}]",
+		"shelf,visits\na,3\nb,":                           "c:3: rows with no number of visits count as 0; there are 1, and this is the first[{a  3} {b  0}]",
 		"Week 12\nStation;Pod ID;Picks\n2;a;1 200\n-;a;4": "[{a 2 1200} {a  4}]",
 		"shelf,count\na,3\nb,4\nTotal,7":                  "[{a  3} {b  4}]",
 		"shelf;frequency\na;1,234\nb;0,5":                 "[{a  1.234} {b  0.5}]",

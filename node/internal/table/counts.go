@@ -62,6 +62,9 @@ func (t *Table) Counts(floor *warehouse.Floor) ([]Count, error) {
 		}
 		faults.Add(row.Place, cmp.Or(nameErr, visitsErr, stationErr))
 	}
+	if blank := slices.DeleteFunc(rows, func(r Row) bool { return !IsAbsent(r.Fields[visitsColumn]) }); len(blank) > 0 {
+		t.decoder.Warnf(blank[0].Place, "rows with no number of visits count as 0; there are %d, and this is the first", len(blank))
+	}
 	return counts, faults.Err()
 }
 
