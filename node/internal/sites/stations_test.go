@@ -125,7 +125,7 @@ func TestAnEditBesideTheVisitsLeavesThem(t *testing.T) {
 		"a row at the top": {
 			[]string{"grid: [", "grid: [........., ", "[4, 2, 6, 2], [4, 4, 7, 4]", "[4, 3, 6, 3], [4, 5, 7, 5]", "[6, 0, 6, 0]", "[6, 1, 6, 1]",
 				", 0]", ", 1]", ", 1]", ", 2]", ", 2]", ", 3]", ", 3]", ", 4]", ", 4]", ", 5]"},
-			"every cell is renumbered by [0, 1], and keeps its place on the map; the floor has 9 x 6 cells, and had 9 x 5", func(s *fleet.State) {
+			"every cell is renumbered by [0, 1], and keeps its place on the map", func(s *fleet.State) {
 				eachCell(s, func(c *warehouse.Cell) { c.Y++ })
 				s.Jobs[4].Trips[0].To = &warehouse.Cell{X: 7, Y: 5}
 			},
