@@ -92,7 +92,7 @@ func (c *Coordinator) restingPlace(s ledger.ShelfID) warehouse.Cell {
 func (c *Coordinator) nearestCell(start warehouse.Cell, tests ...func(warehouse.Cell) bool) warehouse.Cell {
 	usable := func(cell warehouse.Cell) bool { return c.floor.IsOpen(cell) && c.missions.Lessee(cell) == none }
 	for _, test := range tests {
-		if cell, found := missions.Nearest(c.floor, start, usable, func(cell warehouse.Cell) bool { return c.missions.IsSpare(c.floor, cell) && test(cell) }); found {
+		if cell, found := missions.NearestAndBack(c.floor, start, usable, func(cell warehouse.Cell) bool { return c.missions.IsSpare(c.floor, cell) && test(cell) }); found {
 			return cell
 		}
 	}

@@ -34,7 +34,7 @@ func (p *Planner) setGoals() {
 	forbidden := p.forbiddenCells(walls, served)
 	p.forbidden, p.regions = forbidden, s.Grid.Regions(func(c grid.Cell) bool { return !forbidden[c] })
 	p.overhead += int64(s.Grid.Size()/cellsInUnit + len(s.Shelves)/shelvesInUnit)
-	claimed, leads := make([]bool, s.Grid.Size()), map[[2]int32]bool{}
+	claimed, leads := make([]bool, s.Grid.Size()), map[[2]int32]string{}
 	for i, demand := range p.conditions.Demands {
 		shelf, goal := &s.Shelves[i], s.Grid.Index(demand.Goal)
 		stays := shelf.At == None || demand.waitsForVisit()
@@ -91,9 +91,9 @@ func (p *Planner) fixShelves(walls, served []bool) {
 	}
 }
 
-// whyNoWay says what keeps a shelf from a goal, whatever others are moved, or is empty. leads remembers for pairs of
-// regions whether lanes lead from the one to the other.
-func (p *Planner) whyNoWay(at, goal grid.Cell, leads map[[2]int32]bool) string {
+// whyNoWay says what keeps a shelf from a goal, whatever others are moved, or is empty. leads remembers that for
+// pairs of regions.
+func (p *Planner) whyNoWay(at, goal grid.Cell, leads map[[2]int32]string) string {
 	g, pair := p.schedule.Grid, [2]int32{p.regions[at], p.regions[goal]}
 	switch {
 	case p.forbidden[goal]:
@@ -102,16 +102,31 @@ func (p *Planner) whyNoWay(at, goal grid.Cell, leads map[[2]int32]bool) string {
 		return fmt.Sprintf("no shelf may be put down on its goal %s", p.floor.Describe(g.At(goal)))
 	case pair[0] == pair[1]:
 		return ""
-	case !g.HasLanes():
-		return "every way to its goal is shut by closed cells, stopped robots or stuck shelves"
 	}
 	if _, known := leads[pair]; !known {
-		leads[pair] = g.Nearest(at, func(c grid.Cell) bool { return !p.forbidden[c] }, func(c grid.Cell) bool { return c == goal }) != None
+		leads[pair] = p.whatParts(at, goal)
 	}
-	if leads[pair] {
+	return leads[pair]
+}
+
+// whatParts says what lies between cells of two regions. It is empty if lanes lead from the one to the other.
+func (p *Planner) whatParts(at, goal grid.Cell) string {
+	g, isHold := p.schedule.Grid, map[grid.Cell]bool{}
+	for _, h := range p.holds {
+		isHold[h.home], isHold[h.stop] = true, true
+	}
+	leads := func(passable func(grid.Cell) bool) bool {
+		return g.Nearest(at, passable, func(c grid.Cell) bool { return c == goal }) != None
+	}
+	switch {
+	case g.HasLanes() && leads(func(c grid.Cell) bool { return !p.forbidden[c] }):
 		return ""
+	case !leads(func(c grid.Cell) bool { return !isHold[c] }) && leads(func(grid.Cell) bool { return true }):
+		return "every way to its goal leads over a robot's home, or a cell to which one was sent, and no shelf may enter those"
+	case g.HasLanes():
+		return "every way to its goal is shut by one-way lanes, closed cells, stopped robots or stuck shelves"
 	}
-	return "every way to its goal is shut by one-way lanes, closed cells, stopped robots or stuck shelves"
+	return "every way to its goal is shut by closed cells, stopped robots or stuck shelves"
 }
 
 // whyRobotCannot is empty unless a shelf's demand names a robot that could not take it.
@@ -144,7 +159,8 @@ func (p *Planner) settleBlocked(forbidden, claimed []bool) {
 		if shelf.Goal != None || shelf.At == None {
 			continue
 		}
-		if shelf.Goal = s.Grid.Nearest(shelf.At, passable, func(c grid.Cell) bool { return spare(c) && s.Grid.MayPlace(c) }); shelf.Goal == None {
+		later, fits := s.Grid.Index(p.conditions.Demands[i].Goal), func(c grid.Cell) bool { return spare(c) && s.Grid.MayPlace(c) }
+		if shelf.Goal = s.Grid.NearestBefore(shelf.At, later, passable, s.IsNoHome, fits); shelf.Goal == None {
 			// Without the lanes and the rules there is one, as its part of the floor holds all its shelves now.
 			shelf.Goal = s.Grid.TwoWay().Nearest(shelf.At, passable, spare)
 		}

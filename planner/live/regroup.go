@@ -85,11 +85,14 @@ func (p *Planner) findRefuge(robot int) {
 		return passable(c) && !s.IsHome[c] && s.Occupant[c] == None && !wanted[c] && s.Grid.MayStop(c) && !s.InStation(c)
 	}
 	r := &s.Robots[robot]
-	refuge := s.Grid.Nearest(r.Last(), passable, func(c grid.Cell) bool {
+	nearest := func(wanted func(grid.Cell) bool) grid.Cell {
+		return s.Grid.NearestBefore(r.Last(), r.Last(), passable, func(grid.Cell) bool { return true }, wanted)
+	}
+	refuge := nearest(func(c grid.Cell) bool {
 		return spare(c) && s.Grid.HasBypass(c, s.Carriable) && s.Grid.HasBypass(c, passable)
 	})
 	if refuge == None {
-		refuge = s.Grid.Nearest(r.Last(), passable, spare)
+		refuge = nearest(spare)
 	}
 	if refuge == None {
 		return

@@ -83,6 +83,23 @@ func Nearest(floor *warehouse.Floor, start warehouse.Cell, passable, wanted func
 	return start, false
 }
 
+// NearestAndBack is Nearest, but takes a cell from which the lanes leave no way back only if there is no other.
+func NearestAndBack(floor *warehouse.Floor, start warehouse.Cell, passable, wanted func(warehouse.Cell) bool) (cell warehouse.Cell, found bool) {
+	// The first search that succeeds is the last, so all that was seen before it leads nowhere.
+	seen := map[warehouse.Cell]bool{}
+	unseen, isStart := func(c warehouse.Cell) bool { return passable(c) && !seen[c] }, func(c warehouse.Cell) bool { seen[c] = true; return c == start }
+	cell, found = Nearest(floor, start, passable, func(c warehouse.Cell) (leads bool) {
+		if wanted(c) && !seen[c] {
+			_, leads = Nearest(floor, c, unseen, isStart)
+		}
+		return leads
+	})
+	if found {
+		return cell, true
+	}
+	return Nearest(floor, start, passable, wanted)
+}
+
 // Beside returns the four cells that share a side with one.
 func Beside(c warehouse.Cell) [4]warehouse.Cell {
 	return [4]warehouse.Cell{{X: c.X + 1, Y: c.Y}, {X: c.X, Y: c.Y - 1}, {X: c.X - 1, Y: c.Y}, {X: c.X, Y: c.Y + 1}}

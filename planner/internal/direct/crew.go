@@ -63,7 +63,7 @@ func (d *Direct) recrew() bool {
 	if slices.Equal(standings, d.standings) && slices.Equal(shut, d.shut) && slices.Equal(barred, d.barred) {
 		return false
 	}
-	d.standings, d.shut, d.barred, d.regions = standings, shut, barred, nil
+	d.standings, d.shut, d.barred, d.regions, d.circuits = standings, shut, barred, nil, nil
 	if slices.Contains(d.shut, true) || d.Grid.HasLanes() {
 		d.findRegions()
 	}

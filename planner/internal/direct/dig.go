@@ -24,6 +24,20 @@ type digger struct {
 	open   minheap.Heap
 	// visited counts the cells that its searches take.
 	visited int
+	// circuits are the parts of a floor with lanes within which a shelf can come back. It is nil until needed.
+	circuits []int32
+}
+
+// leadsBack reports whether a shelf that is carried from one cell to another could return.
+// All that lies between the two then could too.
+func (g *digger) leadsBack(from, to grid.Cell) bool {
+	if !g.Grid.HasLanes() || g.barred[from] {
+		return true
+	}
+	if g.circuits == nil {
+		g.circuits = g.Grid.Regions(func(c grid.Cell) bool { return !g.barred[c] })
+	}
+	return g.circuits[from] == g.circuits[to]
 }
 
 // cheapestWay returns the way from a cell that costs least, with tolls for the shelves on it, and that cost.
@@ -78,7 +92,7 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 	at := g.Shelves[blocker]
 	far := g.Grid.Manhattan(at.At, at.Goal)
 	return g.cheapestWay(at.At, shelf, func(grid.Cell) int32 { return 0 }, func(c grid.Cell) int32 {
-		if g.Occupant[c] != grid.None || g.trench.has(c) || !g.Grid.MayPlace(c) {
+		if g.Occupant[c] != grid.None || g.trench.has(c) || !g.Grid.MayPlace(c) || !g.leadsBack(at.At, c) {
 			return grid.None
 		}
 		// Going toward its goal is not wasted. The sum is never negative, as the search needs.

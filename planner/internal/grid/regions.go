@@ -84,6 +84,25 @@ func (g *Grid) Nearest(start Cell, passable, wanted func(Cell) bool) Cell {
 	return None
 }
 
+// NearestBefore is Nearest for something that must go on to a goal later, through cells that will then be usable.
+// It takes a cell from which the lanes do not lead there only if there is no other.
+func (g *Grid) NearestBefore(start, goal Cell, passable, usable, wanted func(Cell) bool) Cell {
+	nearest := g.Nearest(start, passable, wanted)
+	if !g.lanes || nearest == None {
+		return nearest
+	}
+	// The first search that succeeds is the last, so all that was seen before it leads nowhere.
+	seen := map[Cell]bool{}
+	leads := func(from Cell) bool {
+		return wanted(from) && !seen[from] && None != g.Nearest(from,
+			func(c Cell) bool { return usable(c) && !seen[c] }, func(c Cell) bool { seen[c] = true; return c == goal })
+	}
+	if safe := g.Nearest(start, passable, leads); safe != None {
+		return safe
+	}
+	return nearest
+}
+
 // HasBypass reports whether all that passes c over passable cells could go round it, by ways that keep close to it.
 func (g *Grid) HasBypass(c Cell, passable func(Cell) bool) bool {
 	const reach = 8

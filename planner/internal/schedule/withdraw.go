@@ -94,8 +94,11 @@ func (s *Schedule) HasWayClear(robot int) bool {
 	return !s.Robots[robot].Stranded() && s.NearestClear(s.Robots[robot].End(), nil) != grid.None
 }
 
+// IsNoHome reports whether a shelf could enter a cell if nothing were closed.
+func (s *Schedule) IsNoHome(c grid.Cell) bool { return !s.IsHome[c] }
+
 // NearestClear returns the closest cell but some on which a shelf could be put down, or None.
 func (s *Schedule) NearestClear(from grid.Cell, except []grid.Cell) grid.Cell {
 	free := func(c grid.Cell) bool { return s.Carriable(c) && s.Occupant[c] == grid.None }
-	return s.Grid.Nearest(from, free, func(c grid.Cell) bool { return s.Grid.MayPlace(c) && !slices.Contains(except, c) })
+	return s.Grid.NearestBefore(from, from, free, s.IsNoHome, func(c grid.Cell) bool { return s.Grid.MayPlace(c) && !slices.Contains(except, c) })
 }

@@ -1,0 +1,58 @@
+package sim
+
+import (
+	"strings"
+	"testing"
+
+	"crest/node/fleet"
+	"crest/node/internal/randomsite"
+	"crest/planner"
+	"crest/planner/warehouse"
+)
+
+// The lane leads into [3, 2], and the only way out of that is the home of robot 1.
+var trapLane = warehouse.Markings{Lanes: []warehouse.Lane{{From: cell(3, 1), To: cell(3, 2)}}}
+
+func TestADigPutsNoShelfWhereItCouldNotComeBack(t *testing.T) {
+	for strategies := range uint64(16) {
+		site := picture("0..@@@@", "....b.t", "..1.@@@")
+		must(t, site.Floor.Mark(trapLane))
+		x := newTrial(t, site, seededOptions(strategies, NoFaults))
+		x.finishJobs(x.order(fleet.JobRequest{Moves: move("t", 1, 0)}))
+		x.wantOn("b", cell(4, 1))
+	}
+}
+
+func TestABlockedShelfStepsAsideToWhereItCanGoOn(t *testing.T) {
+	x := markedTrial(t, NoFaults, trapLane, "0.d@@@@", "a.cb...", "..1.@@@")
+	must(t, x.coordinator.Close([]warehouse.Cell{cell(4, 1)}))
+	blocked := x.order(fleet.JobRequest{Moves: move("b", 6, 1)})
+	x.finishJobs(x.order(fleet.JobRequest{Moves: move("a", 3, 1)}))
+	must(t, x.coordinator.Reopen([]warehouse.Cell{cell(4, 1)}))
+	x.finishJobs(blocked)
+}
+
+func TestTheReasonNamesHomesThatShutAShelfIn(t *testing.T) {
+	x := markedTrial(t, NoFaults, trapLane, "0..@@@@", "....b..", "..1.@@@")
+	id := x.order(fleet.JobRequest{Moves: move("b", 1, 0)})
+	x.command(x.coordinator.CorrectShelf("b", cell(3, 2)), "correct")
+	x.until(func() bool { return x.stateOf(id) == fleet.JobBlocked })
+	if job, _ := x.coordinator.Job(id); !strings.Contains(job.Blocked[0].Reason, "a robot's home") {
+		t.Errorf("the job is %+v", job)
+	}
+}
+
+// Chaos cannot tell a job that is rightly blocked from one that the fleet has blocked itself. Here nothing goes wrong.
+func TestWhatAnOfflinePlanSolvesIsFinishedLive(t *testing.T) {
+	forSeeds(t, 32, func(t *testing.T, seed uint64) {
+		// Each site gets two sets of strategies, so that half of its runs dig.
+		site := randomsite.Draw(seed / 2)
+		if _, err := planner.Solve(t.Context(), site, planner.DefaultOptions()); err != nil {
+			t.Skip(err)
+		}
+		options := seededOptions(seed, NoFaults)
+		options.Config.Strategies = planner.AllStrategies - planner.Strategies(seed/2%8+seed%2*8)
+		_, err := Run(t.Context(), site, options)
+		must(t, err)
+	})
+}
