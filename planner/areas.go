@@ -72,6 +72,8 @@ func (f *slotFloor) Forbids(c grid.Cell) bool    { return f.forbidden[c] }
 func (f *slotFloor) IsOccupied(c grid.Cell) bool { return f.occupied[c] }
 func (f *slotFloor) IsAwaited(grid.Cell) bool    { return false }
 
+func (f *slotFloor) Precedes(int32, grid.Cell) bool { return false }
+
 func (f *slotFloor) Claimant(c grid.Cell) int32 {
 	if shelf, claimed := f.claims[c]; claimed {
 		return shelf

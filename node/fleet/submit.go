@@ -263,7 +263,7 @@ func (c *Coordinator) checkQueue(job *missions.Job) error {
 	if len(c.missions.Queued()) >= longestQueue {
 		return c.refuse(Conflict, "%d jobs are queued already, which is the limit", longestQueue)
 	}
-	circle := c.missions.Circle(job)
+	circle := c.missions.Circle(c.floor, job)
 	if circle == nil {
 		return nil
 	}

@@ -54,7 +54,7 @@ func (c *Coordinator) sendToArea(s ledger.ShelfID, area *warehouse.Area, travels
 func (c *Coordinator) takeChoices(choices []live.Choice) {
 	for i, choice := range choices {
 		s := ledger.ShelfID(choice.Shelf)
-		if !c.isShelf(s) || c.onGoal(s) || !c.missions.IsSpare(c.floor, choice.Cell) {
+		if !c.isShelf(s) || c.onGoal(s) || !c.missions.MayChoose(c.floor, s, choice.Cell) {
 			return
 		}
 		name, _ := c.missions.AreaOf(s)

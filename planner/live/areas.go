@@ -26,16 +26,17 @@ type choosing struct {
 	// unmet says the same of a shelf's way to a station, or out of one.
 	noCell, unmet map[int]string
 	failedAt      uint64
-	awaited       map[grid.Cell]bool
+	awaited       map[grid.Cell]uint64
 }
 
-func (p *Planner) await(cells map[warehouse.Cell]bool) {
-	for cell, awaited := range cells {
-		if c := p.schedule.Grid.Index(cell); awaited {
-			p.awaited[c] = true
-		} else {
-			delete(p.awaited, c)
+func (p *Planner) await(cells map[warehouse.Cell]uint64) {
+	for cell, job := range cells {
+		c := p.schedule.Grid.Index(cell)
+		if was := p.awaited[c]; was != 0 && was != job {
 			p.failedAt = 0
+		}
+		if p.awaited[c] = job; job == 0 {
+			delete(p.awaited, c)
 		}
 	}
 }
@@ -62,7 +63,7 @@ func (p *Planner) choose() (lists [][]Choice) {
 	}
 	p.overhead += int64(len(p.open))
 	shelves := slices.SortedFunc(maps.Keys(p.open), func(a, b int) int { return cmp.Or(s.Shelves[a].Compare(s.Shelves[b].Rank), a-b) })
-	chooser, unchanged, full := slots.New(s.Grid, slotFloor{p}), p.failedAt == p.changes, map[shortage]bool{}
+	chooser, unchanged, full := slots.New(s.Grid, slotFloor{p}), p.failedAt == p.changes, map[shortage]uint64{}
 	if len(p.stations) > 0 {
 		chooser.Extra = p.returnCosts()
 	}
@@ -88,7 +89,8 @@ type shortage struct {
 	region int32
 }
 
-func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage]bool) (list []Choice) {
+// chooseFor keeps in full the oldest job that has met each shortage. One that is older still may have more cells.
+func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage]uint64) (list []Choice) {
 	demand := p.conditions.Demands[shelf]
 	at, _ := slotFloor{p}.Ends(int32(shelf))
 	want := shortage{p.floor.AreaNamed(demand.Area), p.regions[at]}
@@ -96,13 +98,16 @@ func (p *Planner) chooseFor(shelf int, chooser *slots.Chooser, full map[shortage
 		// Each station's cell counts as a region of its own.
 		want.region = -at - 1
 	}
-	if want.area != nil && !full[want] {
+	if oldest, isFull := full[want]; want.area != nil && (!isFull || demand.Job < oldest) {
 		for _, choice := range chooser.Choose(int32(shelf), want.area) {
 			list = append(list, Choice{int(choice.Shelf), p.schedule.Grid.At(choice.Cell)})
 			p.setNoCell(int(choice.Shelf), "")
 		}
+		if list == nil {
+			full[want] = demand.Job
+		}
 	}
-	if full[want] = list == nil; list == nil {
+	if list == nil {
 		p.stir()
 		p.setNoCell(shelf, fmt.Sprintf("area %q has no free cell that it can reach", demand.Area))
 	}
@@ -127,7 +132,11 @@ type slotFloor struct{ *Planner }
 func (f slotFloor) Forbids(c grid.Cell) bool    { return f.forbidden[c] }
 func (f slotFloor) IsOccupied(c grid.Cell) bool { return f.schedule.Occupant[c] != None }
 
-func (f slotFloor) IsAwaited(c grid.Cell) bool { return f.awaited[c] }
+func (f slotFloor) IsAwaited(c grid.Cell) bool { return f.awaited[c] != 0 }
+
+func (f slotFloor) Precedes(shelf int32, c grid.Cell) bool {
+	return f.conditions.Demands[shelf].Job <= f.awaited[c]
+}
 
 // Claimant goes by the demands, as the schedule gives a blocked shelf another goal.
 func (f slotFloor) Claimant(c grid.Cell) int32 {

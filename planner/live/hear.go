@@ -19,8 +19,9 @@ type Changes struct {
 	Resting map[warehouse.Cell]int
 	// Demands has the shelves whose demands may have changed, and the first time all of them. New shelves come last.
 	Demands map[int]Demand
-	// Awaited says, for each cell of which that may have changed, whether it is kept for a later demand. No Choice takes it.
-	Awaited map[warehouse.Cell]bool
+	// Awaited has, for each cell of which that may have changed, the job whose later demand it is kept for, or 0.
+	// Only a Choice for an older job takes it, and only for want of another.
+	Awaited map[warehouse.Cell]uint64
 	// BackgroundShare is the part of the working robots that moves of BackgroundPriority get while others wait.
 	BackgroundShare float64
 	// Closed lists all closed cells.

@@ -127,7 +127,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 		blocked: make([]string, len(shelves)), hopeless: make([]string, len(shelves)), senders: make([]uint64, len(shelves)),
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, dispatch: dispatch{state: idle{}},
 	}
-	p.choosing = choosing{floor: floor, open: map[int]bool{}, noCell: map[int]string{}, unmet: map[int]string{}, awaited: map[grid.Cell]bool{}}
+	p.choosing = choosing{floor: floor, open: map[int]bool{}, noCell: map[int]string{}, unmet: map[int]string{}, awaited: map[grid.Cell]uint64{}}
 	p.demanded = grid.NewPaged[int32](floor.Width()*floor.Height(), None)
 	p.triedAt = make([]schedule.Time, len(robots))
 	lift := p.ticks(config.Timing.Lift)

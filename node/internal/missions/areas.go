@@ -27,7 +27,16 @@ func (b *Board) AreaOf(s ledger.ShelfID) (area string, unchosen bool) {
 
 // IsSpare reports whether a cell could become any shelf's goal, with no job or robot the worse for it.
 func (b *Board) IsSpare(floor *warehouse.Floor, cell warehouse.Cell) bool {
-	return floor.IsOpen(cell) && floor.MayPlace(cell) && b.Lessee(cell) == ledger.None && b.NextAt(cell) == nil
+	return b.mayRest(floor, cell) && b.NextAt(cell) == nil
+}
+
+// MayChoose is IsSpare for a shelf that is sent to an area. Its job comes before the queued ones that are younger.
+func (b *Board) MayChoose(floor *warehouse.Floor, s ledger.ShelfID, cell warehouse.Cell) bool {
+	return b.mayRest(floor, cell) && ahead(b.lines[cell], b.Demand(s).Job) == nil
+}
+
+func (b *Board) mayRest(floor *warehouse.Floor, cell warehouse.Cell) bool {
+	return floor.IsOpen(cell) && floor.MayPlace(cell) && b.Lessee(cell) == ledger.None
 }
 
 // Room counts, up to enough, the cells of an area that would be left for further shelves. A cell is left if its

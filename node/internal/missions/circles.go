@@ -1,18 +1,42 @@
 package missions
 
-import "slices"
+import (
+	"slices"
+
+	"crest/planner/warehouse"
+)
 
 // Circle returns the jobs that a new one would wait for, each for the next and the last for it, if those could never
 // start. It returns nil for a circle whose jobs can all start together. The job must be newer than all others.
-func (b *Board) Circle(job *Job) (circle []uint64) {
+func (b *Board) Circle(floor *warehouse.Floor, job *Job) []uint64 {
+	job.Moves = len(job.Steps)
+	if !slices.ContainsFunc(job.Steps, b.freesAWantedCell) {
+		return nil
+	}
+	b.enqueue(job)
+	defer b.dequeue(job)
+	if circle := b.circleOfTurns(job); circle != nil {
+		return circle
+	}
+	return b.circleThroughAreas(floor, job)
+}
+
+// freesAWantedCell reports whether any job might wait for a step of a new one. It spares most a search of the queue.
+func (b *Board) freesAWantedCell(step Step) bool {
+	for _, last := range slices.Backward(b.shelves[step.Shelf].line) {
+		if before := last.StepFor(step.Shelf); !before.Returns {
+			return before.HasCell() && behind(b.lines[before.To], last.ID) != nil
+		}
+	}
+	return true
+}
+
+func (b *Board) circleOfTurns(job *Job) (circle []uint64) {
 	type visit struct {
 		job *Job
 		// inTurn is true once the way has passed a job that must end before another starts.
 		inTurn bool
 	}
-	job.Moves = len(job.Steps)
-	b.enqueue(job)
-	defer b.dequeue(job)
 	from := map[visit]visit{}
 	for todo := []visit{{job, false}}; len(todo) > 0; todo = todo[1:] {
 		for wait := range b.Waits(todo[0].job) {

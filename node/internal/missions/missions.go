@@ -28,7 +28,7 @@ type Board struct {
 	// queued jobs are in the order of their IDs, as are those in the line of each cell.
 	queued []*Job
 	lines  map[warehouse.Cell][]*Job
-	// relined are the cells that have got or lost a line since TakeAwaited. mayStart is false while no turn can have come.
+	// relined are the cells whose lines have changed since TakeAwaited. mayStart is false while no turn can have come.
 	relined  map[warehouse.Cell]bool
 	mayStart bool
 	// unknotted is nil until IsKnotted needs it after a change.

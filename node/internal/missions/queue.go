@@ -31,13 +31,18 @@ func (b *Board) NextFor(s ledger.ShelfID) *Job { return behind(b.shelves[s].line
 // NextAt returns the first queued job that wants a cell, or nil.
 func (b *Board) NextAt(cell warehouse.Cell) *Job { return behind(b.lines[cell], 0) }
 
-// TakeAwaited returns, for the cells of which that may have changed since the last call, whether a queued job wants them.
-// With all it returns every such cell.
-func (b *Board) TakeAwaited(all bool) map[warehouse.Cell]bool {
-	awaited := b.relined
+// TakeAwaited returns, for the cells of which that may have changed since the last call, the ID of the first queued job
+// that wants them, or 0. With all it returns every such cell.
+func (b *Board) TakeAwaited(all bool) map[warehouse.Cell]uint64 {
+	awaited := make(map[warehouse.Cell]uint64, len(b.relined))
 	if all {
 		for cell := range b.lines {
-			awaited[cell] = true
+			b.relined[cell] = true
+		}
+	}
+	for cell := range b.relined {
+		if awaited[cell] = 0; len(b.lines[cell]) > 0 {
+			awaited[cell] = b.lines[cell][0].ID
 		}
 	}
 	b.relined = map[warehouse.Cell]bool{}
@@ -83,9 +88,8 @@ func (b *Board) dequeue(job *Job) {
 		if b.shelves[step.Shelf].line = without(b.shelves[step.Shelf].line); !step.HasCell() {
 			continue
 		}
-		if b.lines[step.To] = without(b.lines[step.To]); len(b.lines[step.To]) == 0 {
+		if b.lines[step.To], b.relined[step.To] = without(b.lines[step.To]), true; len(b.lines[step.To]) == 0 {
 			delete(b.lines, step.To)
-			b.relined[step.To] = false
 		}
 	}
 }

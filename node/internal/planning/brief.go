@@ -27,8 +27,8 @@ type Brief struct {
 	// Demands has the shelves whose demands may have changed, and Closed all closed cells.
 	Demands map[int]live.Demand
 	Closed  []warehouse.Cell
-	// Awaited says, for each cell of which that may have changed, whether a queued job wants it.
-	Awaited         map[warehouse.Cell]bool
+	// Awaited has, for each cell of which that may have changed, the first queued job that wants it, or 0.
+	Awaited         map[warehouse.Cell]uint64
 	BackgroundShare float64
 	// ShelfPlan is the answer to the latest Answer.Request, if that has come.
 	ShelfPlan *live.Answer

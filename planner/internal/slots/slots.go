@@ -28,6 +28,8 @@ type Floor interface {
 	IsOccupied(grid.Cell) bool
 	// IsAwaited reports whether a cell is kept for a shelf that has yet to claim it.
 	IsAwaited(grid.Cell) bool
+	// Precedes reports whether a shelf was asked for before the one for which a cell is kept.
+	Precedes(shelf int32, c grid.Cell) bool
 	// Claimant returns the shelf whose goal a cell is, or None.
 	Claimant(grid.Cell) int32
 	// Ends returns where a shelf is, and its goal.
@@ -49,6 +51,8 @@ type Chooser struct {
 	// claims lie over those of the floor, and chosen are the shelves that have a cell.
 	claims map[grid.Cell]int32
 	chosen map[int32]bool
+	// lastResort is set while a shelf may take the awaited cells at which it Precedes.
+	lastResort bool
 	// Extra, if set, is what else a cell costs a shelf, in moves. It is never negative.
 	Extra func(shelf int32, cell grid.Cell) int64
 	// Visited counts the cells that its searches have taken.
@@ -72,7 +76,12 @@ func (c *Chooser) Choose(shelf int32, area *warehouse.Area) []Choice {
 	if owner == shelf {
 		c.claims[goal] = grid.None
 	}
-	choices := c.chain(shelf, area, map[*warehouse.Area]bool{})
+	var choices []Choice
+	for _, c.lastResort = range []bool{false, true} {
+		if choices = c.chain(shelf, area, map[*warehouse.Area]bool{}); choices != nil {
+			break
+		}
+	}
 	if choices == nil {
 		c.claims[goal] = owner
 	}
@@ -110,7 +119,8 @@ func (c *Chooser) claimant(cell grid.Cell) int32 {
 // cheapest returns the best of an area's cells that are available, or None.
 func (c *Chooser) cheapest(shelf int32, area *warehouse.Area, available func(grid.Cell) bool) grid.Cell {
 	eligible := func(cell grid.Cell) bool {
-		return !c.grid.Wall[cell] && c.grid.MayPlace(cell) && !c.floor.Forbids(cell) && !c.floor.IsAwaited(cell) && available(cell)
+		return !c.grid.Wall[cell] && c.grid.MayPlace(cell) && !c.floor.Forbids(cell) && available(cell) &&
+			(!c.floor.IsAwaited(cell) || c.lastResort && c.floor.Precedes(shelf, cell))
 	}
 	if !c.hasAny(area, eligible) {
 		return grid.None
