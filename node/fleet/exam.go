@@ -98,6 +98,7 @@ func (c *Coordinator) holdExam(change holdChange) *exam {
 	subject := fmt.Sprintf("%q %v %v %v", change.robot, change.at, change.kind, change.cell)
 	return &exam{change: subject, lastJob: c.record.LastJob, edition: c.layoutEdition, prepare: func() func() error {
 		before, robots := c.layout(), c.standings()
+		before.later = c.laterMoves()
 		return func() error { return before.judgeHold(robots, change) }
 	}}
 }

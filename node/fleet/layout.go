@@ -18,6 +18,30 @@ type layout struct {
 	ids           []ledger.ShelfID
 	starts, goals []warehouse.Cell
 	names         []string
+	// later are the moves that the goals do not show, in the order of their turns. Only holdExam needs them.
+	later []laterMove
+}
+
+// laterMove is one to an area, or one of a queued job.
+type laterMove struct {
+	job uint64
+	missions.Step
+}
+
+func (c *Coordinator) laterMoves() (moves []laterMove) {
+	for s := range c.shelfIDs() {
+		if area, unchosen := c.missions.AreaOf(s); unchosen {
+			moves = append(moves, laterMove{c.missions.Demand(s).Job, missions.Step{Shelf: s, Area: area}})
+		}
+	}
+	for _, job := range c.missions.Queued() {
+		for _, step := range job.Steps {
+			if !step.Returns {
+				moves = append(moves, laterMove{job.ID, step})
+			}
+		}
+	}
+	return moves
 }
 
 func (c *Coordinator) layout() layout {
@@ -126,18 +150,46 @@ func (l layout) judgeHold(robots []standing, change holdChange) error {
 	if err := planner.Check(l.site(changed, change.robot)); err != nil && planner.Check(l.site(robots, "")) == nil {
 		return refuse(Invalid, "%v", err)
 	}
-	after := l
-	after.homes = nil
-	for _, r := range changed {
-		for _, hold := range r.holds {
+	if change.cell == nil {
+		return nil
+	}
+	what := [...]string{missions.Home: "a home", missions.Stop: "a robot"}[change.kind] + " on " + l.floor.Describe(*change.cell)
+	if stuck := l.with(changed, missions.Stop).impossible(); stuck != none && l.impossible() == none {
+		return refuse(Conflict, "%s would leave shelf %q no way to its goal", what, l.names[stuck])
+	}
+	if move := l.with(robots, change.kind).cutBy(l.with(changed, change.kind)); move != nil {
+		return refuse(Conflict, "%s would leave shelf %q no way to where job %d is to take it", what, l.names[l.indexOf(move.Shelf)], move.job)
+	}
+	return nil
+}
+
+// with has the robots' holds up to a kind as its homes.
+func (l layout) with(robots []standing, last missions.HoldKind) layout {
+	l.homes = nil
+	for _, r := range robots {
+		for _, hold := range r.holds[:last+1] {
 			if hold != nil {
-				after.homes = append(after.homes, *hold)
+				l.homes = append(l.homes, *hold)
 			}
 		}
 	}
-	if stuck := after.impossible(); change.cell != nil && stuck != none && l.impossible() == none {
-		what := [...]string{missions.Home: "a home", missions.Stop: "a robot"}[change.kind]
-		return refuse(Conflict, "%s on %s would leave shelf %q no way to its goal", what, l.floor.Describe(*change.cell), l.names[stuck])
+	return l
+}
+
+// cutBy returns a later move that has a way now and has none with other homes, or nil.
+func (l layout) cutBy(after layout) *laterMove {
+	if len(l.later) == 0 {
+		return nil
+	}
+	was, now, at := live.NewReach(l.floor, l.homes), live.NewReach(l.floor, after.homes), slices.Clone(l.goals)
+	for _, move := range l.later {
+		from := &at[l.indexOf(move.Shelf)]
+		if !now.Leads(*from, move.To, move.Area) && was.Leads(*from, move.To, move.Area) {
+			return &move
+		}
+		if move.HasCell() {
+			*from = move.To
+		}
 	}
 	return nil
 }

@@ -56,3 +56,15 @@ func TestWhatAnOfflinePlanSolvesIsFinishedLive(t *testing.T) {
 		must(t, err)
 	})
 }
+
+func TestNoHoldMayCutOffAQueuedJobOrAMoveToAnArea(t *testing.T) {
+	for _, request := range []fleet.JobRequest{{Queue: true, Moves: move("s", 7, 1)}, {Trips: trips("bay", "t")}} {
+		x := markedTrial(t, NoFaults, warehouse.Markings{Areas: []warehouse.Area{area("bay", 6, 1, 7, 1)}}, "0.s..@@@", "........", "1..t.@@@")
+		x.order(fleet.JobRequest{Moves: move("s", 3, 0)})
+		id, door := x.order(request), cell(5, 1)
+		wantRefusal(t, x.coordinator.SetHome("1", &door), fleet.Conflict, "no way to where job 2 is to take it")
+		wantRefusal(t, x.coordinator.SendRobot("1", door), fleet.Conflict, "no way to where job 2 is to take it")
+		x.command(x.coordinator.Cancel(id), "cancel")
+		must(t, x.coordinator.SetHome("1", &door))
+	}
+}
