@@ -53,6 +53,8 @@ type Coordinator struct {
 	pastRequests map[uint64]JobRequest
 	// cutOff are the cells that the lanes let no robot get to and back from.
 	cutOff map[warehouse.Cell]bool
+	// roads is nil until reaches needs it.
+	roads *live.Reach
 	// nextKeys are the indexes of the next new records.
 	nextKeys struct{ robot, shelf int }
 	// layoutEdition rises when a robot or a shelf comes or goes, or a hold changes.

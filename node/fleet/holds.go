@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"crest/node/internal/missions"
+	"crest/planner/live"
 	"crest/planner/warehouse"
 )
 
@@ -62,6 +63,8 @@ func (c *Coordinator) checkHoldChange(change holdChange) error {
 		return c.refuse(NotFound, "there is no robot %q", change.robot)
 	case change.kind == missions.Stop && r.service == Removed:
 		return c.refuse(Conflict, "robot %q is removed; put it back in service first", r.name)
+	case change.kind == missions.Stop && c.floor.IsOpen(*change.cell) && !c.reaches(r, *change.cell):
+		return c.refuse(Invalid, "robot %q has no way to %v", r.name, *change.cell)
 	}
 	if change.cell != nil {
 		return c.checkHoldCell(change.robot, *change.cell)
@@ -116,6 +119,22 @@ func (c *Coordinator) describeHold(cell warehouse.Cell) (Cause, string) {
 // homeOf and stopOf return nil for a robot that has none.
 func (c *Coordinator) homeOf(r *robot) *warehouse.Cell { return c.missions.HoldOf(r.id, missions.Home) }
 func (c *Coordinator) stopOf(r *robot) *warehouse.Cell { return c.missions.HoldOf(r.id, missions.Stop) }
+
+// reaches reports whether the walls and the lanes let a robot get to an open cell.
+func (c *Coordinator) reaches(r *robot, cell warehouse.Cell) bool {
+	if c.roads == nil {
+		c.roads = live.NewReach(c.floor, nil)
+	}
+	return c.roads.Leads(c.whereabouts(r), cell, "")
+}
+
+// whereabouts is where a robot is, or comes back.
+func (c *Coordinator) whereabouts(r *robot) warehouse.Cell {
+	if r.service == Removed {
+		return c.entryOf(r)
+	}
+	return c.lastCell(r)
+}
 
 // entryOf is the cell on which a robot comes back after it was removed.
 func (c *Coordinator) entryOf(r *robot) warehouse.Cell { return *cmp.Or(c.homeOf(r), &r.entry) }

@@ -129,11 +129,7 @@ type standing struct {
 
 func (c *Coordinator) standings() (robots []standing) {
 	for r := range c.roster() {
-		at := c.entryOf(r)
-		if r.service != Removed {
-			at = c.lastCell(r)
-		}
-		robots = append(robots, standing{r.name, at, [2]*warehouse.Cell{missions.Home: c.homeOf(r), missions.Stop: c.stopOf(r)}})
+		robots = append(robots, standing{r.name, c.whereabouts(r), [2]*warehouse.Cell{missions.Home: c.homeOf(r), missions.Stop: c.stopOf(r)}})
 	}
 	return robots
 }

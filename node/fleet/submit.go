@@ -39,12 +39,26 @@ func (c *Coordinator) checkJob(request JobRequest) (job, earlier *missions.Job, 
 	if job.Steps, err = c.checkMoves(request); err != nil {
 		return nil, nil, err
 	}
+	if err = c.checkNamedRobot(job); err != nil {
+		return nil, nil, err
+	}
 	job.Queues = request.Queue || job.After != 0 || slices.ContainsFunc(job.Steps, func(step missions.Step) bool { return len(step.Via) > 0 })
 	if err = c.checkFree(job); err != nil && job.Queues {
 		return job, nil, c.checkQueue(job)
 	}
 	job.State = missions.Running
 	return job, nil, err
+}
+
+// checkNamedRobot refuses a job whose robot is in another hall than one of its shelves.
+func (c *Coordinator) checkNamedRobot(job *missions.Job) error {
+	r := c.robotByName[job.Robot]
+	for _, step := range job.Steps {
+		if at := c.ledger.Place(step.Shelf); r != nil && !c.reaches(r, at) {
+			return c.refuse(Invalid, "robot %q has no way to shelf %q on %v", r.name, c.shelves[step.Shelf].name, at)
+		}
+	}
+	return nil
 }
 
 // tidied makes a Move of each trip that is no more than one, so that a repeat matches what is remembered.

@@ -68,3 +68,10 @@ func TestNoHoldMayCutOffAQueuedJobOrAMoveToAnArea(t *testing.T) {
 		must(t, x.coordinator.SetHome("1", &door))
 	}
 }
+
+func TestARobotGetsNoJobOrStopInAnotherHall(t *testing.T) {
+	x := calmTrial(t, "0a.@1..", "...@...")
+	wantRefusal(t, x.refusal(fleet.JobRequest{Robot: "1", Moves: move("a", 1, 1)}), fleet.Invalid, `robot "1" has no way to shelf "a" on [1, 0]`)
+	wantRefusal(t, x.coordinator.SendRobot("0", cell(6, 0)), fleet.Invalid, `robot "0" has no way to [6, 0]`)
+	x.finishJobs(x.order(fleet.JobRequest{Robot: "0", Moves: move("a", 1, 1)}))
+}
