@@ -25,7 +25,7 @@ def test_a_half_turn_ends_square_though_the_drive_node_is_killed_in_it(peer):
     first = peer.start("drive", "r", *shared)
     peer.until(lambda: http.get("/readyz")[0] == 200, "the fleet to be ready")
     job = {"moves": [{"shelf": "a", "via": [{"station": "P", "face": "front"}]}]}
-    request = urllib.request.Request(f"http://{http.address}/jobs", json.dumps(job).encode(), {"Content-Type": "application/json"})
+    request = urllib.request.Request(f"http://{http.address}/api/v1/jobs", json.dumps(job).encode(), {"Content-Type": "application/json"})
     http.opener.open(request).close()
 
     peer.until(lambda: abs(shelf.yaw) > 0.4, "the shelf to turn")
