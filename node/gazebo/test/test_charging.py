@@ -1,4 +1,4 @@
-"""A drive unit in Gazebo runs its battery down, charges it, and goes on with its job."""
+"""A drive unit in Gazebo runs its battery down on a job, and is told to start and to stop charging."""
 
 import contextlib
 import json
@@ -13,12 +13,16 @@ SITE = {
     "version": 1,
     "grid": ["....", "....", "...."],
     "robots": [{"name": "agv-7", "at": [0, 0]}],
-    "shelves": [{"name": "a", "at": [1, 1], "to": [3, 1]}, {"name": "b", "at": [2, 2], "to": [0, 2]}],
+    "shelves": [
+        {"name": "a", "at": [1, 1], "to": [3, 1]},
+        {"name": "b", "at": [2, 2], "to": [0, 2]},
+        {"name": "still", "at": [3, 2]},
+    ],
     "chargers": [{"name": "C1", "at": [3, 0]}],
 }
 
 
-def test_a_unit_charges_and_finishes_its_job(peer, gazebo, ros2):
+def test_a_unit_works_and_charges(peer, gazebo, ros2):
     scenario = peer.folder / "site.json"
     scenario.write_text(json.dumps(SITE))
     notices = peer.collect(Notice, "/crest/notices", LATCHED)
