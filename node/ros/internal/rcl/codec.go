@@ -93,7 +93,8 @@ func compileField(goType reflect.Type, field *C.crest_field) (codec, error) {
 		steps, _, err := compileValue(goType, field)
 		return steps, err
 	}
-	if goType.Kind() != reflect.Slice || field.array_size_ != 0 {
+	// A bounded sequence is laid out like any other.
+	if goType.Kind() != reflect.Slice || field.array_size_ != 0 && !bool(field.is_upper_bound_) {
 		return nil, fmt.Errorf("this array cannot be held in %v", goType)
 	}
 	element, cSize, err := compileValue(goType.Elem(), field)
