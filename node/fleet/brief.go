@@ -99,6 +99,7 @@ func (c *Coordinator) briefOn(r *robot, margin int) planning.Robot {
 	for free := c.ledger.Clearable(r.id, margin); account.Fixed < free && c.wantsStep(r, cleared+account.Fixed+1); {
 		account.Fixed++
 	}
+	r.toldTurns = account.CanTurn
 	r.toldDuty, r.passed, r.replaced, r.fixedTo = account.Duty, nil, false, account.First+uint64(cleared+account.Fixed)
 	return account
 }

@@ -33,8 +33,6 @@ func (c *Coordinator) wantsStep(r *robot, index int) bool {
 		return false
 	case step.Action == ledger.Lift:
 		return r.service == InService && r.canAffordLift()
-	case c.floor.StationOn(step.Cell) != nil:
-		return false
 	case !c.floor.MayPlace(step.Cell):
 		// Only once the planner knows all, and still has no other way, is it put down where none may be.
 		return c.liaison.round == nil && !c.liaison.refused() && !c.hasUpheaval()

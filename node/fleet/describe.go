@@ -145,9 +145,11 @@ func (c *Coordinator) stateOf(r *robot) RobotState {
 		return activity(route[1], c.isLoaded(r))
 	case r.power.stage == docked:
 		return RobotCharging
+	case c.isPresenting(r):
+		return RobotPresenting
 	case c.record.Paused:
 		return RobotPaused
-	case len(route) > 1:
+	case len(route) > 1 || c.isLoaded(r) && c.floor.StationOn(route[0].Cell) != nil:
 		return RobotWaiting
 	case r.service == OutOfService:
 		return RobotOutOfService

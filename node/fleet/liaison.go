@@ -100,7 +100,7 @@ func (c *Coordinator) hasUpheaval() bool {
 		return true
 	}
 	for _, r := range c.robots {
-		if r.replaced || r.toldDuty != c.plannedDuty(r) {
+		if r.replaced || r.toldDuty != c.plannedDuty(r) || r.toldTurns != c.canTurn(r) && len(c.stations) > 0 {
 			return true
 		}
 	}

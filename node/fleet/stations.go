@@ -17,6 +17,8 @@ type station struct {
 	// closed is true while it presents no further shelf. instead, if set, takes its visits meanwhile.
 	closed  bool
 	instead *station
+	// cramped is true while its turn cell has no room for a shelf's corners, and obstructed while a shelf rests on its own.
+	cramped, obstructed bool
 	// presented is the shelf whose first visit it is making, or none, for which job and since when.
 	presented ledger.ShelfID
 	job       uint64
@@ -63,6 +65,10 @@ func (c *Coordinator) OpenStation(name string) error {
 
 func (c *Coordinator) setClosed(st *station, closed bool, instead *station) {
 	st.closed, st.instead, c.unsaved.fleet = closed, instead, true
+	c.reviewVisits()
+}
+
+func (c *Coordinator) reviewVisits() {
 	for s := range c.missions.Calling() {
 		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
 	}
@@ -97,6 +103,8 @@ func (c *Coordinator) nextVisit(s ledger.ShelfID) (st *station, reason string) {
 		return nil, "station " + st.Name + " is closed"
 	case st.Turn == nil && c.quartersFor(s, visits[0], st) != 0:
 		return nil, "its visit asks for another face, and station " + st.Name + " has no cell on which to turn it"
+	case st.cramped && c.shelves[s].turn == nil && c.quartersFor(s, visits[0], st) != 0:
+		return nil, "its visit asks for another face, and a cell beside the turn cell of station " + st.Name + " is closed or has a shelf"
 	}
 	return st, ""
 }
@@ -129,8 +137,13 @@ func (c *Coordinator) watchStations() {
 			c.unsaved.shelves.add(s)
 			c.tellOfVisit("shelf_arrived", s, c.missions.Visits(s)[0], st, "shelf %s is presented at station %s for job %d")
 		}
+		c.watchForObstruction(st)
 		if st.Turn == nil {
 			continue
+		}
+		if cramped := c.isCramped(st); cramped != st.cramped {
+			st.cramped = cramped
+			c.reviewVisits()
 		}
 		if s := c.waitsOn(st, *st.Turn); s != none {
 			if quarters := c.quartersFor(s, c.missions.Visits(s)[0], st); quarters != 0 {
@@ -138,6 +151,26 @@ func (c *Coordinator) watchStations() {
 			}
 		}
 	}
+}
+
+func (c *Coordinator) watchForObstruction(st *station) {
+	s := c.ledger.ShelfOn(st.At)
+	if s != none && !st.obstructed {
+		at, name := st.At, c.shelves[s].name
+		c.notices = append(c.notices, Notice{Severity: Warning, Kind: "station_obstructed", Station: st.Name, Shelf: name, Cell: &at, Message: c.sprintf(
+			"shelf %s rests on station %s, which takes no other until it is cleared; if shelves shut its exit, mark that as no_place", name, st.Name)})
+	}
+	st.obstructed = s != none
+}
+
+func (c *Coordinator) isCramped(st *station) bool {
+	for quarters := range 4 {
+		cell := st.Turn.Beside(warehouse.East.Turned(quarters))
+		if c.ledger.IsClosed(cell) || c.ledger.ShelfOn(cell) != none && c.floor.IsSwept(cell) {
+			return true
+		}
+	}
+	return false
 }
 
 // bearerOn returns the shelf that a robot holds which was last confirmed on a cell, or none.

@@ -1,6 +1,7 @@
 package fleet
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -46,6 +47,8 @@ type turning struct {
 	// It has waited for room to turn from waitsFrom until waitsAt.
 	waitsFrom, waitsAt time.Duration
 	waits, waitIsTold  bool
+	// toldTurns is what the planner last heard of canTurn.
+	toldTurns bool
 }
 
 // canTurn reports whether a robot may be given work in which its shelf must be turned.
@@ -93,24 +96,32 @@ func (c *Coordinator) turnShelf(r *robot, quarters int) {
 	r.Resend()
 }
 
-// waitToTurn warns, once, of a turn that has been unable to begin for as long as a stall takes.
+// waitToTurn gives up on a deck that is not reported. It warns, once, of having had no room for as long as a stall takes.
 func (c *Coordinator) waitToTurn(r *robot) {
 	now := c.clock.elapsed
 	if !r.waits || now-r.waitsAt > askedLately {
 		r.waits, r.waitsFrom, r.waitIsTold = true, now, false
 	}
-	if r.waitsAt, c.liaison.busyAt = now, now; r.waitIsTold || now-r.waitsFrom <= c.config.StallTimeout {
-		return
-	}
-	why := "it does not say where its turntable stands; check its turntable_status"
-	if cell, obstructed := c.ledger.InWayOfTurn(r.id); obstructed {
-		why = c.sprintf("its corners would reach into %v, which is closed or has a shelf; clear that cell", cell)
-	}
+	r.waitsAt, c.liaison.busyAt = now, now
 	at, shelf := c.lastCell(r), c.shelfName(c.ledger.Load(r.id))
-	r.waitIsTold, c.notices = true, append(c.notices, Notice{
-		Severity: Warning, Kind: "turn_waits", Robot: r.name, Shelf: shelf, Cell: &at,
-		Message: c.sprintf("robot %s cannot turn shelf %s on %v, as %s", r.name, shelf, at, why),
-	})
+	switch cell, obstructed := c.ledger.InWayOfTurn(r.id); {
+	case !r.Status.HasDeck && r.Status.Lift == drive.LiftUp && now-r.waitsFrom > turnPatience:
+		c.giveUpTurning(r, at, "as it does not say where its turntable stands")
+	case obstructed && !r.waitIsTold && now-r.waitsFrom > c.config.StallTimeout:
+		r.waitIsTold, c.notices = true, append(c.notices, Notice{
+			Severity: Warning, Kind: "turn_waits", Robot: r.name, Shelf: shelf, Cell: &at, Message: c.sprintf(
+				"robot %s cannot turn shelf %s on %v, as its corners would reach into %v, which is closed or has a shelf; clear that cell", r.name, shelf, at, cell),
+		})
+	}
+}
+
+// giveUpTurning leaves a robot's shelf to another, so that the queue behind it moves.
+func (c *Coordinator) giveUpTurning(r *robot, at warehouse.Cell, why string) {
+	shelf := c.shelfName(c.ledger.Load(r.id))
+	r.turnAlarm = &Notice{Severity: Error, Kind: "turn_failed", Robot: r.name, Shelf: shelf, Cell: &at, Message: c.sprintf(
+		"robot %s could not turn shelf %s on %v %s, and turns no more; check its turntable, then put it in service again", r.name, shelf, at, why)}
+	r.turnFailures, c.notices = 0, append(c.notices, *r.turnAlarm)
+	c.unsaved.robots.add(r.id)
 }
 
 // heedTurntable takes a status's word on the turntable. A robot that has just restarted has none.
@@ -152,14 +163,9 @@ func (c *Coordinator) countTurn(r *robot, turn *TurnRecord) {
 	if r.turnFailures++; turn.Quarters != 0 {
 		r.turnFailures = 0
 	}
-	if r.turnFailures < max(c.config.LiftAttempts, 1) {
-		return
+	if r.turnFailures >= max(c.config.LiftAttempts, 1) {
+		c.giveUpTurning(r, turn.At, fmt.Sprintf("in %d attempts", r.turnFailures))
 	}
-	at, shelf := turn.At, c.shelfName(c.ledger.Load(r.id))
-	r.turnAlarm = &Notice{Severity: Error, Kind: "turn_failed", Robot: r.name, Shelf: shelf, Cell: &at, Message: c.sprintf(
-		"robot %s could not turn shelf %s on %v in %d attempts, and turns no more; check its turntable, then put it in service again",
-		r.name, shelf, at, r.turnFailures)}
-	r.turnFailures, c.notices = 0, append(c.notices, *r.turnAlarm)
 }
 
 // endTurn records that a shelf is square to the grid.

@@ -36,6 +36,7 @@ const (
 	RobotRemoved      RobotState = "removed"
 	RobotSafetyStop   RobotState = "safety_stop" // Its scanner or its emergency stop holds it.
 	RobotCharging     RobotState = "charging"    // It stands on a charger, and is told to charge.
+	RobotPresenting   RobotState = "presenting"  // It holds a shelf at a station, until a release.
 )
 
 // RobotStates lists every RobotState.
@@ -43,7 +44,7 @@ func RobotStates() []RobotState {
 	return []RobotState{
 		RobotMissing, RobotIdle, RobotDriving, RobotCarrying, RobotLifting, RobotPlacing,
 		RobotWaiting, RobotPaused, RobotSilent, RobotFaulted, RobotOutOfService, RobotRemoved, RobotSafetyStop,
-		RobotCharging,
+		RobotCharging, RobotPresenting,
 	}
 }
 

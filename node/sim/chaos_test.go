@@ -70,7 +70,7 @@ func (o *operator) checkWaits() error {
 	explained := o.coordinator == nil || o.world.now < o.frozenUntil
 	if !explained {
 		view := o.coordinator.View()
-		working := []fleet.RobotState{fleet.RobotDriving, fleet.RobotCarrying, fleet.RobotLifting, fleet.RobotPlacing, fleet.RobotMissing}
+		working := []fleet.RobotState{fleet.RobotDriving, fleet.RobotCarrying, fleet.RobotLifting, fleet.RobotPlacing, fleet.RobotMissing, fleet.RobotPresenting}
 		explained = view.Paused || slices.ContainsFunc(view.Robots, func(r fleet.RobotView) bool { return slices.Contains(working, r.State) }) ||
 			!slices.ContainsFunc(view.Jobs, func(job fleet.JobView) bool { return job.State == fleet.JobRunning })
 	}

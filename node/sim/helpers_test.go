@@ -77,13 +77,15 @@ type trial struct {
 	*session
 	t       *testing.T
 	notices []fleet.Notice
+	// meanwhile is what others do between any two ticks.
+	meanwhile func()
 }
 
 func newTrial(t *testing.T, scenario *warehouse.Scenario, options Options) *trial {
 	t.Helper()
 	s, err := newSession(t.Context(), scenario, options)
 	must(t, err)
-	x := &trial{session: s, t: t}
+	x := &trial{session: s, t: t, meanwhile: func() {}}
 	s.notice = func(n fleet.Notice) {
 		x.tell("%s: %s", n.Kind, n.Message)
 		x.notices = append(x.notices, n)
@@ -119,12 +121,16 @@ func (x *trial) tell(format string, args ...any) {
 
 func (x *trial) until(done func() bool) {
 	x.t.Helper()
-	must(x.t, x.runUntil(done))
+	must(x.t, x.runUntil(func() bool {
+		x.meanwhile()
+		return done()
+	}))
 }
 
 func (x *trial) pass(d time.Duration) {
 	x.t.Helper()
 	for end := x.world.now + d; x.world.now < end; {
+		x.meanwhile()
 		must(x.t, x.checkedTick())
 	}
 }

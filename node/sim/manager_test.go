@@ -23,6 +23,8 @@ type manager struct {
 	// accepted counts the commands of each kind that were not refused.
 	accepted map[string]int
 	names    int
+	// couldBeServed is a second opinion on a shelf that is called blocked.
+	couldBeServed func(*fleet.View, fleet.ShelfView) bool
 }
 
 // siteWithASolution draws sites until a node accepts the moves of one.
@@ -35,8 +37,8 @@ func siteWithASolution(seed uint64) *warehouse.Scenario {
 	}
 }
 
-func newManager(t *testing.T, seed uint64) *manager {
-	site, options := siteWithASolution(seed), seededOptions(seed, []Faults{NoFaults, Storm, Delays, Storm}[seed/16%4])
+func newManager(t *testing.T, site *warehouse.Scenario, seed uint64) *manager {
+	options := seededOptions(seed, []Faults{NoFaults, Storm, Delays, Storm}[seed/16%4])
 	if seed/64%2 == 0 {
 		options.Config.Strategies |= planner.Direct
 	}
@@ -48,12 +50,16 @@ func newManager(t *testing.T, seed uint64) *manager {
 		operator: o, keeper: &keeper{o.trial, o.random, site},
 		requests: map[uint64]fleet.JobRequest{}, ended: map[uint64]fleet.JobState{}, accepted: map[string]int{},
 	}
+	m.couldBeServed = m.hasPlainWay
 	m.survey()
 	m.oversee()
+	return m
+}
+
+func (m *manager) assemble() {
 	m.until(func() bool {
 		return m.coordinator != nil && m.keeper.saved() != nil && m.keeper.saved().Fleet.Assembled
 	})
-	return m
 }
 
 func (m *manager) floor() *warehouse.Floor { return m.scenario.Floor }
@@ -125,7 +131,7 @@ func (m *manager) exchange() {
 	}
 }
 
-func (m *manager) place(request fleet.JobRequest) {
+func (m *manager) place(request fleet.JobRequest) (id uint64) {
 	m.names++
 	request.Key = fmt.Sprint("key-", m.names)
 	id, _, err := m.coordinator.Submit(request)
@@ -133,6 +139,7 @@ func (m *manager) place(request fleet.JobRequest) {
 		m.requests[id] = request
 	}
 	m.count("submit", err, "%d %+v", id, request)
+	return id
 }
 
 // newName is now and then one that is or was in use.

@@ -14,25 +14,33 @@ import (
 // A shift is as in TestChaos, but the site has lanes, areas and rules, and keeps changing.
 func TestChaosOnChangingSites(t *testing.T) {
 	forSeeds(t, 24, func(t *testing.T, seed uint64) {
-		m := newManager(t, seed)
+		m := newManager(t, siteWithASolution(seed), seed)
+		m.assemble()
 		for range 50 {
 			m.passWatchingJobs(between(m.random, 0, 10))
 			m.keeper.awaitNode()
 			m.act()
 		}
-		m.world.calmAt, m.killAt = min(m.world.calmAt, m.world.now), notKilled
-		m.passWatchingJobs(settleTime)
-		m.keeper.awaitNode()
-		m.resume()
+		m.calmDown()
 		m.settle()
 		m.checkSite(false)
-
-		m.clearUp()
-		for m.settle(); m.cancelBlockedJob(); {
-			m.settle()
-		}
-		t.Logf("accepted: %v", m.accepted)
+		m.finishShift()
 	})
+}
+
+func (m *manager) calmDown() {
+	m.world.calmAt, m.killAt = min(m.world.calmAt, m.world.now), notKilled
+	m.passWatchingJobs(settleTime)
+	m.keeper.awaitNode()
+	m.resume()
+}
+
+func (m *manager) finishShift() {
+	m.clearUp()
+	for m.settle(); m.cancelBlockedJob(); {
+		m.settle()
+	}
+	m.t.Logf("accepted: %v", m.accepted)
 }
 
 // oversee checks every trajectory against the floor's rules, and every job as it starts and ends.
@@ -99,6 +107,11 @@ func shelvesOf(request fleet.JobRequest) (names []string) {
 	return names
 }
 
+// sharesShelves reports whether a job may join the trips of others.
+func sharesShelves(request fleet.JobRequest) bool {
+	return slices.ContainsFunc(request.Trips, func(trip fleet.Trip) bool { return len(trip.Via) > 0 })
+}
+
 func (m *manager) checkTurn(id uint64) {
 	m.noteEnds()
 	request := m.requests[id]
@@ -107,7 +120,7 @@ func (m *manager) checkTurn(id uint64) {
 	}
 	for other, earlier := range m.requests {
 		shares := slices.ContainsFunc(shelvesOf(earlier), func(name string) bool { return slices.Contains(shelvesOf(request), name) })
-		if other < id && m.ended[other] == "" && shares {
+		if other < id && m.ended[other] == "" && shares && !sharesShelves(request) && !sharesShelves(earlier) && !earlier.Background {
 			m.t.Fatalf("job %d has started ahead of job %d, which has one of its shelves", id, other)
 		}
 	}
@@ -116,6 +129,9 @@ func (m *manager) checkTurn(id uint64) {
 // checkDelivered allows for a shelf that is just being lifted for a later job.
 func (m *manager) checkDelivered(id uint64) {
 	request := m.requests[id]
+	if sharesShelves(request) || request.Background {
+		return
+	}
 	m.jobs[id] = request.Moves
 	m.checkDone(id)
 	for _, trip := range request.Trips {
@@ -156,6 +172,7 @@ func (m *manager) checkSite(clearedUp bool) {
 		s := m.world.shelvesByName[seen.Name]
 		_, astray := m.strays[carrierOf(s)]
 		switch {
+		case s.carrier != nil && m.floor().StationOn(s.cell()) != nil && !clearedUp:
 		case s.carrier != nil && !s.carrier.isDead() && !astray:
 			fail("shelf %s stays lifted", s.name)
 		case m.withDeadRobot(s) || astray:
@@ -163,7 +180,7 @@ func (m *manager) checkSite(clearedUp bool) {
 			fail("shelf %s is on %s, but is thought to be on %v", s.name, s.where(), seen.At)
 		case seen.State == fleet.ShelfPending:
 			fail("shelf %s is neither delivered nor blocked", s.name)
-		case seen.State == fleet.ShelfBlocked && m.hasPlainWay(view, seen):
+		case seen.State == fleet.ShelfBlocked && m.couldBeServed(view, seen):
 			fail("shelf %s could be delivered", s.name)
 		}
 	}
@@ -173,17 +190,22 @@ func (m *manager) checkSite(clearedUp bool) {
 		}
 	}
 	for _, r := range view.Robots {
-		if clearedUp && len(r.Route) > 0 && r.Route[0] != r.Home && m.reach(r.Route[0], m.standing(view, r.Name))[r.Home] {
+		if clearedUp && len(r.Route) > 0 && r.Route[0] != r.Home && r.Load == "" && m.world.mains.Life == 0 && m.reach(r.Route[0], m.standing(view, r.Name))[r.Home] {
 			fail("robot %s could go home", r.Name)
 		}
 	}
 }
 
-// standing marks the cells that are closed, or held for good by other robots than one.
+// standing marks the cells that are closed, in a station, or held for good by other robots than one.
 func (m *manager) standing(view *fleet.View, except string) map[warehouse.Cell]bool {
 	walls := map[warehouse.Cell]bool{}
 	for _, c := range view.Closed {
 		walls[c] = true
+	}
+	for _, st := range m.floor().Markings().Stations {
+		for _, c := range st.Cells() {
+			walls[c] = true
+		}
 	}
 	for _, r := range view.Robots {
 		if r.Name != except {
@@ -206,6 +228,12 @@ func (m *manager) hasPlainWay(view *fleet.View, shelf fleet.ShelfView) bool {
 		if r.SentTo != nil {
 			laden[*r.SentTo] = true
 		}
+	}
+	for _, c := range m.cells {
+		laden[c] = laden[c] || m.floor().IsSwept(c)
+	}
+	for _, charger := range m.floor().Markings().Chargers {
+		laden[charger.At] = true
 	}
 	for _, other := range view.Shelves {
 		laden[other.At], laden[other.Goal] = true, laden[other.Goal] || other.Name != shelf.Name

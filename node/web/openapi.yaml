@@ -679,7 +679,7 @@ components:
         name: {type: string}
         state:
           type: string
-          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop, charging]
+          enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop, charging, presenting]
         detail: {type: string, description: "Why it is missing, silent, faulted or stopped, and what to do."}
         x: {type: number, description: A fractional column.}
         "y": {type: number, description: A fractional row.}

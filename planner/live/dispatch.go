@@ -63,7 +63,7 @@ func (d directing) round(p *Planner, horizon schedule.Time) bool {
 		p.start()
 	case outcome == schedule.Done:
 		p.restart()
-	case outcome == schedule.Stuck && p.direct.LacksRobots() && p.schedule.AnyVisiting():
+	case outcome == schedule.Stuck && p.direct.LacksRobots() && p.anyVisiting():
 		return false
 	case outcome == schedule.Stuck:
 		failed, tried := p.direct.Failed()

@@ -72,7 +72,7 @@ func (p *Planner) whyNotFetched(shelf int, st *station) string {
 		return ""
 	}
 	for robot := range p.schedule.Robots {
-		if p.mayFetch(robot, shelf) && slices.Contains(p.roadsOf(robot), p.roads[p.schedule.Shelves[shelf].At]) {
+		if p.mayFetch(robot, shelf) && !p.isHeldUp(robot) && slices.Contains(p.roadsOf(robot), p.roads[p.schedule.Shelves[shelf].At]) {
 			return st.reason
 		}
 	}

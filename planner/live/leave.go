@@ -59,12 +59,26 @@ func (p *Planner) sendOn(robot int) bool {
 	case p.store(robot, shelf) || atHead && p.storeFromRefuge(robot, shelf):
 		p.setUnmet(shelf, "")
 		return true
+	case atHead && p.isWalledInByShelves(r.Last()):
+		// With its shelf down, the robot can drive under the others and dig a way for it.
+		s.PutDown(robot)
+		p.setUnmet(shelf, "")
+		p.Review(p.conditions)
+		return true
 	}
 	if p.vain[shelf] = true; atHead {
 		p.setUnmet(shelf, noWayOut)
 		p.findHoldUp(p.stationOf(robot))
 	}
 	return false
+}
+
+// isWalledInByShelves reports whether a shelf could get from a station to a free cell once others were moved.
+func (p *Planner) isWalledInByShelves(head grid.Cell) bool {
+	s := p.schedule
+	passable := func(c grid.Cell) bool { return !p.forbidden[c] && !s.InStation(c) }
+	free := func(c grid.Cell) bool { return s.Occupant[c] == None && s.Grid.MayPlace(c) }
+	return s.Grid.Nearest(head, passable, free) != None
 }
 
 // store takes a shelf to its place if that is free, or else back to where it came from, or else out of the way.
@@ -85,7 +99,12 @@ func (p *Planner) store(robot, shelf int) bool {
 	if choices := slots.New(s.Grid, slotFloor{p}).Choose(int32(shelf), anywhere); len(choices) == 1 && try(choices[0].Cell) {
 		return true
 	}
-	return try(s.NearestClear(from, nil))
+	// That may be one which no working robot could fetch it from.
+	if to := s.NearestClear(from, nil); to == None || !s.Leave(robot, to) {
+		return false
+	}
+	p.landed(shelf)
+	return true
 }
 
 // storeFromRefuge is for a robot that cannot get home.

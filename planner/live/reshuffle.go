@@ -117,7 +117,7 @@ func (f *following) round(p *Planner, horizon schedule.Time) bool {
 		return other != None && f.serveBeside(p, horizon, schedule.LastRank)
 	case outcome == schedule.Done:
 		p.restart()
-	case outcome == schedule.Stuck && s.AnyVisiting():
+	case outcome == schedule.Stuck && p.anyVisiting():
 		return false
 	case outcome == schedule.Stuck && f.aged:
 		p.requestShelfPlan(f.reshuffle, false)

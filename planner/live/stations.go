@@ -56,6 +56,9 @@ type visiting struct {
 	// toStations is how far each cell is from the nearest, once that is needed, and farthest the most that any is.
 	toStations []int32
 	farthest   int32
+	// parts and parkingParts are those of findParts.
+	parts        []int32
+	parkingParts map[int32]bool
 }
 
 func (p *Planner) findStations(floor *warehouse.Floor) {
@@ -88,18 +91,30 @@ func (p *Planner) closeStations() {
 	s := p.schedule
 	s.Halted = map[grid.Cell]bool{}
 	for _, st := range p.stations {
-		st.obstructed = s.IsObstructed(st.Station)
 		for _, cell := range st.Cells {
 			if s.Closed[cell] {
 				s.Halted[cell] = true
 			}
+		}
+	}
+	for _, st := range p.stations {
+		st.obstructed = p.isObstructed(st)
+		for _, cell := range st.Cells {
 			s.Closed[cell] = s.Closed[cell] || !st.obstructed
 		}
 	}
+	p.closePockets()
+}
+
+func (p *Planner) isObstructed(st *station) bool {
+	if p.parts == nil {
+		p.findParts()
+	}
+	return p.schedule.IsObstructed(st.Station) || p.shutsIn(st)
 }
 
 func (p *Planner) isObstructionOver() bool {
-	return slices.ContainsFunc(p.stations, func(st *station) bool { return st.obstructed && !p.schedule.IsObstructed(st.Station) })
+	return slices.ContainsFunc(p.stations, func(st *station) bool { return st.obstructed && !p.isObstructed(st) })
 }
 
 // stir has the visits looked at again, as something has changed.
@@ -125,6 +140,21 @@ func (p *Planner) findHoldUp(st *station) {
 	if st.heldUpAt != None {
 		st.reason = fmt.Sprintf("station %s is held up: its cell %s %s", st.name, p.floor.Describe(s.Grid.At(st.Cells[st.heldUpAt])), st.reason)
 	}
+}
+
+func (p *Planner) isHeldUp(robot int) bool {
+	r := &p.schedule.Robots[robot]
+	return r.IsVisiting() && p.stationOf(robot).heldUpAt != None && p.stationOf(robot).heldUpAt <= p.schedule.Berths[r.Last()].Index
+}
+
+// anyVisiting reports whether a robot will be free again once it is released.
+func (p *Planner) anyVisiting() bool {
+	for robot, r := range p.schedule.Robots {
+		if r.Available && r.IsVisiting() && !p.isHeldUp(robot) {
+			return true
+		}
+	}
+	return false
 }
 
 // admits reports whether a further robot may be sent to a station now.

@@ -125,7 +125,7 @@ func (b *Board) waitsForCell(job *Job, step Step, yield func(Wait) bool) bool {
 	} else if occupant == ledger.None || b.shelves[occupant].unchosen {
 		return true
 	}
-	switch remover := behind(b.shelves[occupant].line, since); {
+	switch remover := b.remover(occupant, since); {
 	case remover == job:
 		return true
 	case remover != nil:
@@ -134,6 +134,17 @@ func (b *Board) waitsForCell(job *Job, step Step, yield func(Wait) bool) bool {
 		return true
 	}
 	return yield(Wait{b.shelves[occupant].job, false, step, occupant})
+}
+
+// remover returns the first queued job after an ID that does more with a shelf than to return it, or nil.
+func (b *Board) remover(s ledger.ShelfID, after uint64) *Job {
+	line := b.shelves[s].line
+	for _, job := range line[place(line, after+1):] {
+		if !job.StepFor(s).Returns {
+			return job
+		}
+	}
+	return nil
 }
 
 // MayStart reports whether anything has happened since the last TakeDue that could let a queued job start.

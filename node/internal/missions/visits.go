@@ -120,6 +120,10 @@ func (b *Board) Joins(job *Job, step *Step) bool {
 	case step.Area == "":
 		return shelf.area == "" && shelf.goal == step.To
 	}
+	// A job that waits for the shelf's cell may count on this one to free it.
+	if !shelf.unchosen && b.NextAt(shelf.goal) != nil {
+		return false
+	}
 	return shelf.area == step.Area || shelf.area == "" && step.Within.Contains(shelf.goal)
 }
 

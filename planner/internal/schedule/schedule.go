@@ -74,6 +74,8 @@ type Robot struct {
 	Available bool
 	// Immobile is true for one that must get no step, and Turns for one whose shelf must be turned in its station.
 	Immobile, Turns bool
+	// walledIn is true from a PutDown until it next enters a station.
+	walledIn bool
 }
 
 // End is the cell on which the robot's committed work ends.

@@ -33,11 +33,6 @@ func (r *Robot) IsVisiting() bool {
 // IsFree reports whether a robot may be given an errand.
 func (r *Robot) IsFree() bool { return r.Available && len(r.Route) > 0 && !r.IsVisiting() }
 
-// AnyVisiting reports whether a robot will be free again once it is released.
-func (s *Schedule) AnyVisiting() bool {
-	return s.Berths != nil && slices.ContainsFunc(s.Robots, func(r Robot) bool { return r.Available && r.IsVisiting() })
-}
-
 // InStation reports whether a cell is a station's own or in its queue.
 func (s *Schedule) InStation(c grid.Cell) bool { return s.Berths != nil && s.Berths[c].Station != nil }
 
@@ -53,11 +48,12 @@ func (s *Schedule) Entry(robot int) int {
 	return 0
 }
 
-// IsObstructed reports whether a shelf rests on a station's cells, or a robot with none is there.
+// IsObstructed reports whether a shelf rests on a station's cells or is to, or a robot with none is there.
 func (s *Schedule) IsObstructed(st *Station) bool {
 	return slices.ContainsFunc(st.Cells, func(c grid.Cell) bool {
 		visits := s.visits.Get(c)
-		return s.resting.Get(c) != grid.None || len(visits) > 0 && visits[0].kind == Drive && visits[0].from == -Never
+		return s.resting.Get(c) != grid.None || len(visits) > 0 && visits[0].kind == Drive && visits[0].from == -Never ||
+			slices.ContainsFunc(visits, func(v visit) bool { return v.rests != grid.None })
 	})
 }
 
@@ -120,6 +116,7 @@ func (s *Schedule) Enter(robot int, shelf int32, st *Station) bool {
 		return false
 	}
 	s.moveShelf(shelf, grid.None)
+	s.Robots[robot].walledIn = false
 	return true
 }
 
@@ -127,6 +124,16 @@ func (s *Schedule) Enter(robot int, shelf int32, st *Station) bool {
 func (s *Schedule) Leave(robot int, to grid.Cell) bool {
 	r := &s.Robots[robot]
 	return s.Grid.MayPlace(to) && s.assign(robot, Errand{Shelf: r.Route[r.Work].Shelf, To: to})
+}
+
+// PutDown ends a visiting robot's route with a place where it stands. The robot is then stranded.
+func (s *Schedule) PutDown(robot int) {
+	r := &s.Robots[robot]
+	last := len(r.Route) - 1
+	end := r.Route[last]
+	s.splice(robot, last, []Step{{Cell: end.Cell, Shelf: end.Shelf, Arrive: r.Finish(last), Kind: Place, Heading: end.Heading, Serial: s.serial}}, last+1)
+	s.serial, r.walledIn = s.serial+1, true
+	s.moveShelf(end.Shelf, end.Cell)
 }
 
 // replanEntry is replan for a trip into a station. A robot that is at the tail sooner than others goes ahead of them,

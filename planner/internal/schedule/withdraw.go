@@ -59,7 +59,7 @@ func (s *Schedule) visitsAfter(robot int, step Step) []visit {
 func (s *Schedule) stop(robot int) {
 	r := &s.Robots[robot]
 	var tail []Step
-	if end := r.Route[r.Cleared]; end.Holds() != grid.None && !s.InStation(end.Cell) {
+	if end := r.Route[r.Cleared]; end.Holds() != grid.None && (!s.InStation(end.Cell) || r.walledIn) {
 		tail = []Step{{Cell: end.Cell, Shelf: end.Shelf, Arrive: r.Finish(r.Cleared), Kind: Place, Heading: end.Heading}}
 	}
 	s.splice(robot, r.Cleared, tail, r.Cleared+len(tail))
