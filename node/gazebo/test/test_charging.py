@@ -45,4 +45,4 @@ def test_a_unit_works_and_charges(peer, gazebo, ros2):
         peer.until(lambda: judge.seconds > done + 1, "the shelves to settle")
     assert "[Err]" not in terminal.output() and not {"charge_failed", "charge_not_stopped"} & set(kinds())
     terminal.ctrl_c()
-    judge.verdict()
+    assert max(judge.goal_errors()) < 0.05 and judge.disturbance() < 0.01
