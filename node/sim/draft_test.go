@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -165,7 +164,7 @@ func rebuild(t *testing.T, w *Fleet, stored sites.Contents, site *warehouse.Scen
 	}
 	must(t, copyFloor(w.floor, site.Floor))
 	for _, r := range site.Robots {
-		if known(r.Name) < 0 && !slices.ContainsFunc(stored.Site.Robots, func(was warehouse.Robot) bool { return reflect.DeepEqual(was, r) }) {
+		if known(r.Name) < 0 && !slices.ContainsFunc(stored.Site.Robots, func(was warehouse.Robot) bool { return was.Name == r.Name }) {
 			w.AddRobot(r.Name, r.At)
 		}
 	}
@@ -173,7 +172,7 @@ func rebuild(t *testing.T, w *Fleet, stored sites.Contents, site *warehouse.Scen
 	for _, s := range site.Shelves {
 		old, standing := was[s.Name], stands[s.Name]
 		switch delete(was, s.Name); {
-		case old != nil && old.At == s.At && old.Goal() == s.Goal() && old.Area == s.Area:
+		case old != nil && (standing == nil || old.At == s.At && old.Goal() == s.Goal() && old.Area == s.Area):
 		case standing == nil:
 			w.AddShelf(s.Name, s.At)
 		case (old == nil || s.At != old.At) && s.At != standing.At:

@@ -108,13 +108,18 @@ func adopt(state *fleet.State, site *warehouse.Scenario) Edit {
 		}
 	}
 	if len(absent) > 0 {
-		edit.Changes = append(edit.Changes, "these are not in the store, and stay out of it until their entries change: "+some(absent))
+		edit.Changes = append(edit.Changes, "these are not in the store, and stay out of it until they are added: "+some(absent))
 	}
 	return edit
 }
 
 func (e *editor) change(format string, args ...any) {
 	e.Changes = append(e.Changes, fmt.Sprintf(format, args...))
+}
+
+// keepDeleted is for a changed entry of what was deleted while the node ran. Only a new entry adds it again.
+func (e *editor) keepDeleted(kind, name string) {
+	e.change("%s %s stays deleted, though its entry has changed; if it is back, use crest %[1]s add", kind, name)
 }
 
 func (e *editor) conflict(source, format string, args ...any) {

@@ -81,9 +81,8 @@ func TestAnEditOfMarkingsAndHomesChangesWhatItSays(t *testing.T) {
 		"the at of known robots": {[]string{"at: [6, 0]", "at: [5, 3]", "at: [0, 0]", "at: [3, 2]"}, "", func(state) {}},
 		"a home":                 {[]string{"[6, 0]}", "[6, 0], home: [6, 0]}"}, "robot b has its home on [6, 0], and parked", func(s state) { s.Robots[1].Parks = false }},
 		"no home":                {[]string{", home: [0, 0]", ""}, "robot a parks, and had its home on [0, 0]", func(s state) { s.Robots[0].Parks = true }},
-		"the entry of a deleted robot": {[]string{"[3, 0]}", "[5, 3]}"}, "robot gone is added on [5, 3]", func(s state) {
-			s.Robots = append(s.Robots, newRobot("gone", cell(5, 3), nil))
-		}},
+		"the entry of a deleted robot": {[]string{"[3, 0]}", "[5, 3]}"},
+			"robot gone stays deleted, though its entry has changed; if it is back, use crest robot add", func(state) {}},
 		"an area less its chosen cell": {
 			[]string{"[5, 1, 6, 2]", "[5, 2, 6, 2]"}, "changed areas: dock; shelf held gets another cell of area dock, as [5, 1] is no longer in it",
 			func(s state) { s.Shelves[0].Goal, s.Shelves[0].Unchosen = cell(1, 1), true },

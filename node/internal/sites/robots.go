@@ -28,6 +28,8 @@ func (e *editor) editRobots() {
 		now := &e.site.Robots[i]
 		was, record := before[now.Name], records[now.Name]
 		switch changed := was == nil || was.At != now.At || !sameCell(was.Home, now.Home); {
+		case record == nil && changed && was != nil:
+			e.keepDeleted("robot", now.Name)
 		case record == nil && changed:
 			added = append(added, newRobot(now.Name, now.At, now.Home))
 			e.change("robot %s is added on %s", now.Name, e.site.Floor.Describe(now.At))

@@ -43,7 +43,10 @@ func (e *editor) editShelves() {
 			s.face(record, was, now)
 		}
 		switch {
-		case was != nil && was.At == now.At && was.Goal() == now.Goal() && was.Area == now.Area && (record != nil || faceAlike(was.Facing, now.Facing)):
+		case was != nil && was.At == now.At && was.Goal() == now.Goal() && was.Area == now.Area:
+			continue
+		case was != nil && record == nil:
+			e.keepDeleted("shelf", now.Name)
 			continue
 		case record == nil:
 			e.change("shelf %s is added on %s", now.Name, e.site.Floor.Describe(now.At))
