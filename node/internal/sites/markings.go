@@ -50,6 +50,16 @@ func (e *editor) editMarkings() {
 	}
 }
 
+func (e *editor) relocations() map[[2]warehouse.Cell]string {
+	moved := map[[2]warehouse.Cell]string{}
+	for _, was := range e.stored.Site.Floor.Markings().Locations {
+		if cell, kept := e.site.Floor.CellNamed(was.Name); kept && cell != plus(was.At, e.shifted) {
+			moved[[2]warehouse.Cell{plus(was.At, e.shifted), cell}] = was.Name
+		}
+	}
+	return moved
+}
+
 // ruleOn names a marking that forbids putting a shelf on a cell or, with stopping, waiting there, and gives its place.
 func (e *editor) ruleOn(cell warehouse.Cell, stopping bool) (what, source string) {
 	markings := e.site.Floor.Markings()

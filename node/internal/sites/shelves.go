@@ -18,10 +18,12 @@ type shelfEditor struct {
 	jobs map[string]uint64
 	// exported has the cell that an export gives each shelf.
 	exported map[string]warehouse.Cell
+	// relocated names the locations that the edit gives other cells, by the old cell and the new.
+	relocated map[[2]warehouse.Cell]string
 }
 
 func (e *editor) editShelves() {
-	s := shelfEditor{e, handlersOf(e.state), tasksOf(e.state), map[string]uint64{}, map[string]warehouse.Cell{}}
+	s := shelfEditor{e, handlersOf(e.state), tasksOf(e.state), map[string]uint64{}, map[string]warehouse.Cell{}, e.relocations()}
 	for i, cell := range standingCells(e.stored.Site.Floor, e.stored.State) {
 		s.exported[e.stored.State.Shelves[i].Name] = plus(cell, e.shifted)
 	}
@@ -40,6 +42,7 @@ func (e *editor) editShelves() {
 		now := &e.site.Shelves[i]
 		was, record := before[now.Name], records[now.Name]
 		if record != nil {
+			was = s.followLocations(record, was, now)
 			s.face(record, was, now)
 		}
 		switch {
@@ -58,6 +61,30 @@ func (e *editor) editShelves() {
 		e.shelfSources[now.Name] = now.Source
 	}
 	e.state.Shelves = append(e.state.Shelves, added...)
+}
+
+// followLocations returns the old entry as it reads with the new cells of the locations.
+// To correct a location is no word that a person has moved a shelf, or wants it moved.
+func (s shelfEditor) followLocations(record *fleet.ShelfRecord, was, now *warehouse.Shelf) *warehouse.Shelf {
+	if was == nil {
+		return nil
+	}
+	entry, floor := *was, s.site.Floor
+	tell := func(verb, location string, old, cell warehouse.Cell) {
+		s.change("shelf %s still %s %s, though location %s is now on %v; if that is wrong, correct or move it once the node runs",
+			now.Name, verb, floor.Describe(old), location, cell)
+	}
+	if name := s.relocated[[2]warehouse.Cell{was.At, now.At}]; name != "" {
+		if entry.At = now.At; record.At == was.At {
+			tell("stands on", name, was.At, now.At)
+		}
+	}
+	if name := s.relocated[[2]warehouse.Cell{was.Goal(), now.Goal()}]; name != "" && was.To != nil && now.To != nil {
+		if entry.To = now.To; record.Goal == *was.To {
+			tell("has the goal", name, *was.To, *now.To)
+		}
+	}
+	return &entry
 }
 
 // drop reports whether a shelf that has left the file can leave the state.
