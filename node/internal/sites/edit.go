@@ -55,6 +55,11 @@ type editor struct {
 	dropped []fleet.RobotRecord
 	// robotSources and shelfSources have the places of the entries that changed.
 	robotSources, shelfSources map[string]string
+	// disputed has the names that conflicts give. partial is true once the state lacks those robots and shelves.
+	disputed map[string]bool
+	partial  bool
+	// lacksRobots is true if any robot is among those, and toldOfWhole if the faults of the site as it stands are listed.
+	lacksRobots, toldOfWhole bool
 }
 
 // Apply applies what differs between the stored site and a well-formed new one to the stored state. It changes neither.
@@ -72,21 +77,17 @@ func Apply(stored Contents, site *warehouse.Scenario, options Options) Edit {
 	}
 	e := &editor{
 		Options: options, stored: stored, old: stored.Site, site: site, state: clone(stored.State),
-		robotSources: map[string]string{}, shelfSources: map[string]string{},
+		robotSources: map[string]string{}, shelfSources: map[string]string{}, disputed: map[string]bool{},
 	}
 	// A new key of a site gets a step here. The checks come last, as one change may make room for another.
-	// Each later stage needs a state that the earlier ones have found no fault with.
-	for _, stage := range [][]func(){
-		{e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.editStations, e.addJob, e.checkCells, e.checkClearances},
-		{e.tidy, e.chooseHomes},
-		{e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkQueuedWays, e.checkLoads},
-	} {
-		for _, step := range stage {
-			step()
-		}
-		if len(e.Conflicts) > 0 {
-			return e.Edit
-		}
+	e.run(e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.editStations, e.addJob, e.checkCells, e.checkClearances)
+	// Each later stage needs a state without what the earlier ones have found fault with.
+	e.run(e.setAside, e.tidy, e.chooseHomes)
+	if e.run(e.setAside, e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkQueuedWays); len(e.Conflicts) > 0 {
+		return e.Edit
+	}
+	if e.checkLoads(); len(e.Conflicts) > 0 {
+		return e.Edit
 	}
 	e.Contents, e.Differs = Contents{site, e.state}, true
 	return e.Edit
@@ -113,8 +114,17 @@ func adopt(state *fleet.State, site *warehouse.Scenario) Edit {
 	return edit
 }
 
+func (e *editor) run(steps ...func()) {
+	for _, step := range steps {
+		step()
+	}
+}
+
+// change says nothing of what follows from a partial state.
 func (e *editor) change(format string, args ...any) {
-	e.Changes = append(e.Changes, fmt.Sprintf(format, args...))
+	if !e.partial {
+		e.Changes = append(e.Changes, fmt.Sprintf(format, args...))
+	}
 }
 
 // keepDeleted is for a changed entry of what was deleted while the node ran. Only a new entry adds it again.
@@ -123,6 +133,7 @@ func (e *editor) keepDeleted(kind, name string) {
 }
 
 func (e *editor) conflict(source, format string, args ...any) {
+	e.dispute(args)
 	e.Conflicts = append(e.Conflicts, &warehouse.InputError{Source: source, Reason: fmt.Sprintf(format, args...)})
 }
 

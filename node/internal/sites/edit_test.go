@@ -167,6 +167,19 @@ func TestEveryConflictIsListedWithItsPlace(t *testing.T) {
 	}
 }
 
+func TestOneConflictHidesNoOther(t *testing.T) {
+	// The lanes shut in the home of robot c, which the file does not have.
+	lanes := []string{"robots:", "lanes: [{from: [6, 2], to: [6, 3]}, {from: [5, 3], to: [6, 3]}]\nrobots:"}
+	alone := applyText(t, midShift(t), false, lanes...)
+	for want, other := range map[string][]string{
+		`is where shelf "moved" stands`: grid(".......", ".......", "....@..", "......."), `is where robot "b"`: grid("...@...", ".......", ".......", "......."),
+		"but job 3 moves it": {"  - {name: held, at: [1, 1], to: [5, 1]}\n", ""}, "the pitch was": {"grid:", "pitch: 1.2\ngrid:"},
+	} {
+		wantConflicts(t, applyText(t, midShift(t), false, append(other, lanes...)...), append([]string{want}, convert(alone.Conflicts, (*warehouse.InputError).Error)...))
+	}
+	wantConflict(t, alone, `robot "c"`)
+}
+
 func wantConflicts(t *testing.T, edit Edit, all []string) {
 	t.Helper()
 	if len(edit.Conflicts) != len(all) {

@@ -45,6 +45,11 @@ func (e *editor) chooseHomes() {
 	trial := e.homeTrial()
 	if err := planner.Check(trial); err != nil {
 		e.conflictsOf(err, "robots")
+		// Those faults may be any robot's or shelf's, and must not be told twice.
+		e.toldOfWhole = true
+		for _, r := range e.state.Robots {
+			e.disputed[r.Name] = e.disputed[r.Name] || r.Parks
+		}
 		return
 	}
 	known := byName(e.stored.State.Robots, robotRecordName)

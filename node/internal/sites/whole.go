@@ -31,6 +31,9 @@ func (e *editor) standing() *warehouse.Scenario {
 // checkWhole holds the result to all that a new site is held to. A fault that the store had before bars no edit.
 func (e *editor) checkWhole() {
 	before, after := pinned(e.stored.Standing(), e.stored.State), pinned(e.standing(), e.state)
+	if e.lacksRobots {
+		e.withoutMoves(after)
+	}
 	if err := rosname.Check(after.Robots); err != nil && rosname.Check(e.site.Robots) == nil {
 		e.conflictsOf(err, "robots")
 	}
@@ -40,6 +43,9 @@ func (e *editor) checkWhole() {
 		// An area that is overbooked, say, must not hide what else is wrong.
 		mend(before, nil)
 		mend(after, nil)
+	}
+	if e.toldOfWhole || e.lacksRobots && len(after.Robots) == 0 {
+		return
 	}
 	if err := planner.Check(after); err != nil && planner.Check(before) == nil {
 		e.conflictsOf(err, "grid")
