@@ -70,6 +70,7 @@ func (s Schema) readHeader(place document.Place, fields []string) (h *header, co
 		}
 	}
 	h.settleVague(s)
+	h.dropRivalNames()
 	if h.index("name") >= 0 {
 		count = h.count(func(name string) bool {
 			return name != "" && slices.Contains([]string{"name", Start.Name, Goal.Name, s.or}, name)
@@ -102,6 +103,20 @@ func (h *header) settleVague(s Schema) {
 	for i, c := range h.columns {
 		if c.name == vague {
 			h.columns[i].name = meant
+		}
+	}
+}
+
+// dropRivalNames takes such columns as "target" and "destination" for notes, if there are several beside the numbers.
+func (h *header) dropRivalNames() {
+	for _, p := range []Point{Start, Goal} {
+		if h.index(p.X) < 0 || h.count(func(name string) bool { return name == p.Name }) < 2 {
+			continue
+		}
+		for i, c := range h.columns {
+			if c.name == p.Name && h.headings[i] != p.Name {
+				h.columns[i].name = ""
+			}
 		}
 	}
 }

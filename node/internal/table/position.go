@@ -39,8 +39,10 @@ const unitNames = "cells, m, cm, mm, ft or in"
 var (
 	// stockUnit is what a column "unit" holds when it is about the goods.
 	stockUnit = regexp.MustCompile(`^(pcs?|pieces?|ea|each|stk|box(es)?|cases?|pallets?|kg|lbs?)\.?$`)
-	withUnit  = regexp.MustCompile(`^(.*[0-9]) *(\pL+)$`)
-	thousands = regexp.MustCompile(`^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$`)
+	// otherLength is a unit of length that we do not read.
+	otherLength = regexp.MustCompile(`^(yds?|yards?|px|pixels?|[kdµμun]m|mi|miles?|["'′″])\.?$|met(er|re)|^inch`)
+	withUnit    = regexp.MustCompile(`^(.*[0-9]) *(\pL+)$`)
+	thousands   = regexp.MustCompile(`^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$`)
 )
 
 // Has reports whether the row gives any part of a position.
@@ -123,6 +125,9 @@ func (r Row) unit() (string, error) {
 	scale, known := units[unit]
 	switch {
 	case IsAbsent(field), stockUnit.MatchString(unit):
+		return "", nil
+	case !known && !otherLength.MatchString(unit):
+		r.table.warnOnce("unit", r.Place, "unit is %.40q, which is no length; such values are taken to be about the goods", field.Text)
 		return "", nil
 	case !known:
 		return "", r.Errorf("unit must be %s, not %.40q; rename the column if it is not about positions", unitNames, field.Text)

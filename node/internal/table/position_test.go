@@ -44,6 +44,16 @@ func TestMetresFollowATurnedFloor(t *testing.T) {
 	}
 }
 
+// The first release read only the names and the numbers.
+func TestColumnsOfNotesUnderOurHeadingsRefuseNoTable(t *testing.T) {
+	for notes, warning := range map[[2]string]string{
+		{"destination", "Berlin"}: `t:1: the column "destination" is ignored`, {"facing", "aisle"}: `t:2: facing is "aisle"`,
+		{"unit", "bottles"}: `t:2: unit is "bottles"`, {"from,at,target,goal", "Oslo,noon,high,low"}: "",
+	} {
+		wantShelves(t, []byte("name,x,y,to_x,to_y,"+notes[0]+"\na,1,1,,,"+notes[1]+"\nb,2,1,3,1,"+notes[1]), "a [1, 1] <nil>; b [2, 1] [3, 1]", warning)
+	}
+}
+
 func TestUnclearUnitsAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"name,x (px),y (px)\na,1,1":         `t:1: the column "x (px)" has an unknown unit`,

@@ -24,6 +24,7 @@ var ShelfSchema = Schema{Needs: Start, headings: map[string]string{
 func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 	var shelves []warehouse.Shelf
 	locator := Locator{Floor: floor}
+	t.ignoreGoalNames(floor)
 	faults := t.Each(func(row Row) error {
 		shelf := warehouse.Shelf{Source: row.String()}
 		var nameErr, atErr, toErr, facingErr error
@@ -35,7 +36,11 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 			}
 		}
 		if facing := row.Fields["facing"]; !IsAbsent(facing) {
-			shelf.Facing, facingErr = facing.Side()
+			// Only stations need a facing, so on other floors the column may be about anything.
+			if shelf.Facing, facingErr = facing.Side(); facingErr != nil && floor != nil && len(floor.Markings().Stations) == 0 {
+				shelf.Facing, facingErr = "", nil
+				t.warnOnce("facing", row.Place, "facing is %.40q, which is no side; such values are ignored, as the site has no stations", facing.Text)
+			}
 		}
 		shelves = append(shelves, shelf)
 		return cmp.Or(nameErr, atErr, toErr, facingErr)
@@ -45,6 +50,14 @@ func (t *Table) Shelves(floor *warehouse.Floor) ([]warehouse.Shelf, error) {
 	}
 	locator.Warn(t.decoder)
 	return shelves, nil
+}
+
+// ignoreGoalNames takes a column such as "destination" for a note, if others give the goals and it can name no place.
+func (t *Table) ignoreGoalNames(floor *warehouse.Floor) {
+	if i := t.index(Goal.Name); i >= 0 && t.index(Goal.X) >= 0 && floor != nil && len(names(floor.Markings())) == 0 {
+		t.decoder.Warnf(t.place, "the column %.60q is ignored, as the site has no locations or areas", t.headings[i])
+		t.columns[i].name = ""
+	}
 }
 
 // WriteShelves writes a table that reads back as the same shelves, and that serves as a job too.

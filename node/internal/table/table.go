@@ -27,6 +27,8 @@ type Table struct {
 	sums map[string]float64
 	// measured is the last line whose unit column gave a length.
 	measured int
+	// warned has the columns of whose values there has been a warning.
+	warned map[string]bool
 }
 
 // record is a row of a file, before its columns have a meaning.
@@ -53,7 +55,7 @@ func Open(d document.Decoder, file string, data []byte, schema Schema) (t *Table
 	if t == nil || err != nil {
 		return nil, text, err
 	}
-	t.decoder, t.sums = d, map[string]float64{}
+	t.decoder, t.sums, t.warned = d, map[string]float64{}, map[string]bool{}
 	return t, nil, nil
 }
 
@@ -91,6 +93,13 @@ func (t *Table) Each(read func(Row) error) (faults document.Faults) {
 		t.decoder.Warnf(hidden[0], "rows that are hidden or filtered out are read too; there are %d, and this is the first", len(hidden))
 	}
 	return faults
+}
+
+func (t *Table) warnOnce(column string, place document.Place, format string, args ...any) {
+	if !t.warned[column] {
+		t.warned[column] = true
+		t.decoder.Warnf(place, format, args...)
+	}
 }
 
 func tooManyRows(file string) error {
