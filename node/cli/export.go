@@ -15,12 +15,16 @@ import (
 
 func newExportCommand() *cobra.Command {
 	var storePath, output, format string
-	write := func(cmd *cobra.Command, export func(format string) ([]byte, error)) error {
+	write := func(cmd *cobra.Command, export func(format string) (sites.Exported, error)) error {
 		return writeOutput(cmd, output, []string{storePath}, func(w io.Writer) error {
-			file, err := export(exportFormat(format, output))
-			if err == nil {
-				_, err = w.Write(file)
+			exported, err := export(exportFormat(format, output))
+			if err != nil {
+				return err
 			}
+			for _, what := range exported.Omitted {
+				cmd.PrintErrln("crest: warning: the export leaves out", service.Printable(what))
+			}
+			_, err = w.Write(exported.File)
 			return err
 		})
 	}
@@ -37,7 +41,7 @@ With --store it reads that file, which a node may be using. Otherwise it asks a 
   crest export -o shelves.csv`,
 		Args: arguments(),
 	}, func(node *remote, _ []string) error {
-		return write(node.cmd, func(format string) ([]byte, error) { return node.Export(node.cmd.Context(), format) })
+		return write(node.cmd, func(format string) (sites.Exported, error) { return node.Export(node.cmd.Context(), format) })
 	})
 	fromNode := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
@@ -50,10 +54,6 @@ With --store it reads that file, which a node may be using. Otherwise it asks a 
 		}
 		if contents.Site == nil {
 			return usageError("the store %s holds only digests of its scenario; start the node once with the unedited file, and export it then", storePath)
-		}
-		_, omitted := contents.Loadable()
-		for _, what := range omitted {
-			cmd.PrintErrln("crest: warning: the export leaves out", service.Printable(what))
 		}
 		return write(cmd, contents.Export)
 	}

@@ -111,6 +111,15 @@ func TestParkingLanesAndAreasComeByAnEditAndLeaveByAnExport(t *testing.T) {
 	wantOutcome(t, "export", statusDone, `{"name": "t", "at": [5, 0]}`)
 }
 
+func TestAnExportFromANodeSaysWhatItLeavesOut(t *testing.T) {
+	defer serveSite(t, enterStoredSite(t))()
+	succeed(t, "job watch 1")
+	succeed(t, "pause")
+	succeed(t, "job submit t.csv")
+	succeed(t, "job submit t.csv --queue")
+	wantOutcome(t, "export -o now.json", statusDone, "warning: the export leaves out queued jobs: 3")
+}
+
 func TestConflictsNameTheirLinesAndApplyNothing(t *testing.T) {
 	s := enterStoredSite(t)
 	stop := serveSite(t, s)

@@ -115,11 +115,11 @@ func (b *bridge) addRobot(ctx context.Context, r *msg.AddRobot) error {
 }
 
 func (b *bridge) export(ctx context.Context, format string) ([]byte, error) {
-	text, err := b.service.Export(ctx, cmp.Or(format, "json"))
-	if err == nil && !utf8.Valid(text) {
+	export, err := b.service.Export(ctx, cmp.Or(format, "json"))
+	if err == nil && !utf8.Valid(export.File) {
 		return nil, &fleet.Refusal{Cause: fleet.Invalid, Reason: "that format is no text; use json, yaml or csv"}
 	}
-	return text, err
+	return export.File, err
 }
 
 func textResponse(text []byte, err error) msg.TextResponse {

@@ -131,6 +131,10 @@ paths:
       responses:
         "200":
           description: A file that crest reads.
+          headers:
+            Crest-Omitted:
+              description: One for each kind of thing that the file leaves out, in words, percent-encoded.
+              schema: {type: string}
           content:
             application/json:
               schema: {type: object, required: [version, grid, robots, shelves]}

@@ -190,7 +190,7 @@ func (c *Client) do(ctx context.Context, method, path string, body, answer any) 
 	}
 	status = response.StatusCode
 	if file, wanted := answer.(*download); wanted && status == http.StatusOK && response.Header.Get("Content-Disposition") != "" {
-		*file = received
+		*file = download{received, response.Header}
 		return status, nil
 	}
 	if answer == nil && status == http.StatusNoContent || status/100 == 2 && json.Unmarshal(received, answer) == nil {

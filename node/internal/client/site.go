@@ -6,19 +6,30 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+
+	"crest/node/internal/sites"
 )
 
 // download is an answer that is a file.
-type download []byte
+type download struct {
+	file   []byte
+	header http.Header
+}
 
 // UnmarshalJSON keeps another server's JSON from passing for one.
 func (*download) UnmarshalJSON([]byte) error { return errors.New("it is no file") }
 
 // Export returns the site as it stands, as a file of the given format.
-func (c *Client) Export(ctx context.Context, format string) ([]byte, error) {
-	var file download
-	_, err := c.do(ctx, http.MethodGet, "/site?format="+url.QueryEscape(format), nil, &file)
-	return file, err
+func (c *Client) Export(ctx context.Context, format string) (sites.Exported, error) {
+	var answer download
+	_, err := c.do(ctx, http.MethodGet, "/site?format="+url.QueryEscape(format), nil, &answer)
+	export := sites.Exported{File: answer.file}
+	for _, value := range answer.header.Values(sites.OmittedHeader) {
+		if what, err := url.PathUnescape(value); err == nil {
+			export.Omitted = append(export.Omitted, what)
+		}
+	}
+	return export, err
 }
 
 // Backup returns the node's site and state as one document.

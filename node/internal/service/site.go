@@ -15,14 +15,14 @@ func (s *Service) contents(ctx context.Context) (sites.Contents, error) {
 }
 
 // Export returns the site as it stands, as a file of one of the formats of sites.Export.
-func (s *Service) Export(ctx context.Context, format string) ([]byte, error) {
+func (s *Service) Export(ctx context.Context, format string) (sites.Exported, error) {
 	contents, err := s.contents(ctx)
 	if err != nil {
-		return nil, err
+		return sites.Exported{}, err
 	}
 	file, err := contents.Export(format)
 	if err != nil {
-		return nil, &fleet.Refusal{Cause: fleet.Invalid, Reason: err.Error()}
+		return sites.Exported{}, &fleet.Refusal{Cause: fleet.Invalid, Reason: err.Error()}
 	}
 	return file, nil
 }

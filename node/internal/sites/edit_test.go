@@ -291,10 +291,10 @@ func TestAnExportInMidCarryLoadsAndChangesNothing(t *testing.T) {
 	for _, format := range []string{"json", "yaml"} {
 		file, err := stored.Export(format)
 		must(t, err)
-		site := read(t, string(file))
+		site := read(t, string(file.File))
 		edit := Apply(stored, site, Options{Fleet: fleet.DefaultConfig()})
 		if must(t, edit.Err()); string(Encode(site)) != string(Encode(stored.Standing())) || !reflect.DeepEqual(edit.State, stored.State) {
-			t.Errorf("%s: %q from %s", format, edit.Changes, file)
+			t.Errorf("%s: %q from %s", format, edit.Changes, file.File)
 		}
 	}
 }

@@ -28,17 +28,26 @@ func shelvesAs(format table.Format) func(io.Writer, *warehouse.Scenario) error {
 	return func(w io.Writer, site *warehouse.Scenario) error { return table.WriteShelves(w, format, site) }
 }
 
+// OmittedHeader is that of an HTTP answer which has, percent-encoded, one thing that an export leaves out.
+const OmittedHeader = "Crest-Omitted"
+
+// Exported is a file, with what Loadable has left out of it.
+type Exported struct {
+	File    []byte
+	Omitted []string
+}
+
 // Export returns the site as it stands, as a scenario or as a table of its shelves.
-func (c Contents) Export(format string) ([]byte, error) {
+func (c Contents) Export(format string) (Exported, error) {
 	chosen, known := formats[format]
 	if !known {
-		return nil, &warehouse.InputError{Reason: fmt.Sprintf(
+		return Exported{}, &warehouse.InputError{Reason: fmt.Sprintf(
 			"there is no format %.20q; use one of %s", format, strings.Join(slices.Sorted(maps.Keys(formats)), ", "))}
 	}
 	var file bytes.Buffer
-	site, _ := c.Loadable()
+	site, omitted := c.Loadable()
 	err := chosen.write(&file, site)
-	return file.Bytes(), err
+	return Exported{file.Bytes(), omitted}, err
 }
 
 // MediaType is that of a format of Export, and empty for any other.

@@ -148,14 +148,14 @@ func TestAnExportWithShelvesInAQueueLoadsAndChangesNothing(t *testing.T) {
 		spoil(stored.State)
 		file, err := stored.Export("yaml")
 		must(t, err)
-		site := read(t, string(file))
+		site := read(t, string(file.File))
 		edit := Apply(stored, site, Options{Fleet: fleet.DefaultConfig()})
 		if must(t, edit.Err()); !reflect.DeepEqual(edit.State, stored.State) {
-			t.Errorf("%q from %s", edit.Changes, file)
+			t.Errorf("%q from %s", edit.Changes, file.File)
 		}
 		shown, next := site.Shelves[0], site.Shelves[1]
 		if shown.Facing != warehouse.West || shown.Area != "yard" || next.Goal() != cell(5, 2) || isStations(site.Floor, shown.At) || isStations(site.Floor, next.At) {
-			t.Errorf("got %s", file)
+			t.Errorf("got %s", file.File)
 		}
 		want := "[queued jobs: 5 the visits to stations of shelves shown, next the present cells of shelves that are in stations: " + inside + "]"
 		if _, omitted := stored.Loadable(); fmt.Sprint(omitted) != want {

@@ -55,16 +55,16 @@ func TestAnExportWithMarkingsLoadsAndChangesNothing(t *testing.T) {
 		for _, format := range []string{"json", "yaml"} {
 			file, err := stored.Export(format)
 			must(t, err)
-			site := read(t, string(file))
+			site := read(t, string(file.File))
 			edit := Apply(stored, site, Options{Fleet: fleet.DefaultConfig()})
 			// Robot p stands where the removed robot c would come back.
 			want := clone(stored.State)
 			want.Robots[3].Home = cell(3, 0)
 			if must(t, edit.Err()); string(Encode(site)) != string(Encode(stored.Standing())) || !reflect.DeepEqual(edit.State, want) {
-				t.Errorf("%s, %s: %q from %s", name, format, edit.Changes, file)
+				t.Errorf("%s, %s: %q from %s", name, format, edit.Changes, file.File)
 			}
 			if a, b := site.Robots[0], site.Robots[1]; *a.Home != cell(0, 0) || b.At != cell(0, 0) || b.Home != nil || site.Shelves[1].Area != "dock" {
-				t.Errorf("%s: %s", name, file)
+				t.Errorf("%s: %s", name, file.File)
 			}
 		}
 	}
@@ -83,10 +83,10 @@ func TestAnExportLeavesOutWhatNoScenarioCanSay(t *testing.T) {
 	stored.State.Robots[1].Clearance = []fleet.Grant{{Cell: cell(0, 3)}}
 	file, err := stored.Export("yaml")
 	must(t, err)
-	site := read(t, string(file))
+	site := read(t, string(file.File))
 	want := "[queued jobs: 2 the goals of shelves that have no way or no room: more2, more3, more4 the present cells of robots that have no way home: b]"
 	if _, omitted := stored.Loadable(); fmt.Sprint(omitted) != want || len(site.Shelves) != 9 || site.Shelves[5].Area != "dock" {
-		t.Errorf("got %q with %s", omitted, file)
+		t.Errorf("got %q with %s", omitted, file.File)
 	}
 }
 
