@@ -38,7 +38,7 @@ With --store it also shows what a restart on that store would apply, or what is 
 			}
 			if node.Store.Path != "" {
 				node.Encoding = reader(cmd).Encoding
-				if err := previewEdit(cmd.OutOrStdout(), scenario, args[0], node); err != nil {
+				if scenario, err = previewEdit(cmd.OutOrStdout(), scenario, args[0], node); err != nil {
 					return err
 				}
 			}

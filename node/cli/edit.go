@@ -36,10 +36,10 @@ func planEdit(storePath string, stored sites.Contents, scenario *warehouse.Scena
 }
 
 // previewEdit prints what a restart would apply.
-func previewEdit(w io.Writer, scenario *warehouse.Scenario, scenarioPath string, node nodeSettings) error {
+func previewEdit(w io.Writer, scenario *warehouse.Scenario, scenarioPath string, node nodeSettings) (result *warehouse.Scenario, err error) {
 	stored, err := store.Read(node.Store.Path, scenario.Floor)
 	if err != nil {
-		return explainStore(err)
+		return nil, explainStore(err)
 	}
 	edit, refusal := planEdit(node.Store.Path, stored, scenario, scenarioPath, node)
 	if refusal == nil && len(edit.Changes) == 0 {
@@ -47,10 +47,13 @@ func previewEdit(w io.Writer, scenario *warehouse.Scenario, scenarioPath string,
 	}
 	for _, change := range edit.Changes {
 		if _, err := fmt.Fprintln(w, "change:", service.Printable(change)); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return refusal
+	if refusal != nil {
+		return nil, refusal
+	}
+	return edit.Standing(), nil
 }
 
 // explainStore adds what a person can do about a store that does not open.

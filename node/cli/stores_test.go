@@ -120,6 +120,13 @@ func TestAnExportFromANodeSaysWhatItLeavesOut(t *testing.T) {
 	wantOutcome(t, "export -o now.json", statusDone, "warning: the export leaves out queued jobs: 3")
 }
 
+func TestCheckCountsTheSiteAsTheStoreWouldHaveIt(t *testing.T) {
+	defer serveSite(t, enterStoredSite(t))()
+	succeed(t, "job watch 1")
+	succeed(t, "shelf delete t")
+	wantOutcome(t, "check site.yaml --store fleet.db", statusDone, "shelves 1, to move 0")
+}
+
 func TestConflictsNameTheirLinesAndApplyNothing(t *testing.T) {
 	s := enterStoredSite(t)
 	stop := serveSite(t, s)
