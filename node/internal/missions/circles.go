@@ -63,10 +63,27 @@ func (b *Board) IsKnotted(job *Job) bool {
 	if b.mayStart {
 		return false
 	}
+	if b.unknotted == nil && b.isPlainlyUnknotted(job) {
+		return false
+	}
 	if b.unknotted == nil {
 		b.findUnknotted()
 	}
 	return !b.unknotted[job]
+}
+
+// isPlainlyUnknotted spares most jobs a pass over the queue. Each waits for the first in its shelf's line, and a few
+// such leaps mostly lead to a running job.
+func (b *Board) isPlainlyUnknotted(job *Job) bool {
+	const leaps = 32
+	for range leaps {
+		for wait := range b.Waits(b.shelves[job.Steps[0].Shelf].line[0]) {
+			if job = wait.Job; job == nil || job.State != Queued {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // findUnknotted goes back from the jobs that wait for a running one, or for a person.
