@@ -66,7 +66,27 @@ func mend(site *warehouse.Scenario, fallbacks []warehouse.Cell) (robots, shelves
 			mended[tag("shelf", i)], shelves = true, append(shelves, site.Shelves[i].Name)
 		}
 	}
-	return robots, shelves
+	return robots, append(shelves, groundAllIfNeeded(site)...)
+}
+
+// groundAllIfNeeded drops every move, and names the shelves, if a site passes the check only so. When most moves lie
+// in a corner that a home shuts off, the check takes that for the floor and blames the robots.
+func groundAllIfNeeded(site *warehouse.Scenario) []string {
+	if planner.Check(site) == nil {
+		return nil
+	}
+	var moving []int
+	for i := range site.Shelves {
+		if hasTo(&site.Shelves[i]) {
+			moving = append(moving, i)
+		}
+	}
+	still := warehouse.Scenario{Floor: site.Floor, Robots: site.Robots, Shelves: slices.Clone(site.Shelves)}
+	if ground(&still, moving); planner.Check(&still) != nil {
+		return nil
+	}
+	site.Shelves = still.Shelves
+	return convert(moving, func(i int) string { return site.Shelves[i].Name })
 }
 
 func tag(kind string, index int) string { return fmt.Sprint(kind, " ", index) }

@@ -138,3 +138,18 @@ func TestASalvageOfAnyLostRecordLoadsAndSaysWhatItGuessed(t *testing.T) {
 		}
 	}
 }
+
+func TestAnExportLoadsThoughItsOnlyMoveIsBehindAHome(t *testing.T) {
+	site := read(t, `grid: ["@@...", ".....", ".@...", ".@..."]
+robots: [{name: a, at: [2, 3]}, {name: b, at: [2, 2]}, {name: c, at: [4, 1]}, {name: d, at: [1, 1]}]
+shelves: [{name: s, at: [0, 2]}]`)
+	c, err := fleet.New(site, fleet.DefaultConfig())
+	must(t, err)
+	_, _, err = c.Submit(fleet.JobRequest{Moves: []fleet.Move{{Shelf: "s", To: cell(0, 3)}}})
+	must(t, err)
+	export, err := Contents{site, c.Snapshot()}.Export("yaml")
+	must(t, err)
+	if read(t, string(export.File)); len(export.Omitted) != 1 || !strings.HasSuffix(export.Omitted[0], "no room: s") {
+		t.Errorf("it leaves out %q", export.Omitted)
+	}
+}
