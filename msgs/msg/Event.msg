@@ -1,11 +1,18 @@
 # A step of a job, for a warehouse system. A webhook gets the same.
 
+# A robot has lifted the shelf.
 string FETCHED=fetched
+# The shelf has entered a station's queue.
 string QUEUED=queued
+# The shelf is presented at a station.
 string ARRIVED=arrived
+# The shelf's visit has ended.
 string RELEASED=released
+# The shelf is put down on its cell.
 string STORED=stored
+# The job is done.
 string DONE=done
+# The job is cancelled, or one of its moves has failed.
 string FAILED=failed
 
 # When it was sent, and the map frame.
