@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -42,18 +44,41 @@ func TestTheReasonNamesHomesThatShutAShelfIn(t *testing.T) {
 	}
 }
 
+// siteWithTraps is a crowded floor on which lanes lead into a cell beside each home, and only that home leads out.
+func siteWithTraps(t *testing.T, seed uint64) *warehouse.Scenario {
+	random := rand.New(rand.NewPCG(seed, 5))
+	floor, marks := warehouse.NewFloor(6+random.IntN(3), 4+random.IntN(2)), warehouse.Markings{}
+	site, bottom := &warehouse.Scenario{Floor: floor}, floor.Height()-1
+	for i, x := range []int{0, 3} {
+		home, trap := cell(x, bottom), cell(x+1, bottom)
+		site.Robots = append(site.Robots, warehouse.Robot{Name: fmt.Sprint(i), At: home, Home: &home})
+		marks.Lanes = append(marks.Lanes, warehouse.Lane{From: cell(x+1, bottom-1), To: trap}, warehouse.Lane{From: cell(x+2, bottom), To: trap})
+	}
+	must(t, floor.Mark(marks))
+	cells := random.Perm(floor.Width() * bottom)
+	at := func(i int) warehouse.Cell { return cell(cells[i]%floor.Width(), cells[i]/floor.Width()) }
+	for i := range len(cells) * 2 / 3 {
+		site.Shelves = append(site.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i), At: at(i)})
+	}
+	for i := range 2 {
+		goal := at(len(cells) - 1 - i)
+		site.Shelves[i].To = &goal
+	}
+	must(t, planner.Check(site))
+	return site
+}
+
 // Chaos cannot tell a job that is rightly blocked from one that the fleet has blocked itself. Here nothing goes wrong.
 func TestWhatAnOfflinePlanSolvesIsFinishedLive(t *testing.T) {
-	forSeeds(t, 32, func(t *testing.T, seed uint64) {
-		// Each site gets two sets of strategies, so that half of its runs dig.
-		site := randomsite.Draw(seed / 2)
-		if _, err := planner.Solve(t.Context(), site, planner.DefaultOptions()); err != nil {
-			t.Skip(err)
+	forSeeds(t, 16, func(t *testing.T, seed uint64) {
+		for _, site := range []*warehouse.Scenario{randomsite.Draw(seed), siteWithTraps(t, seed)} {
+			if _, err := planner.Solve(t.Context(), site, planner.DefaultOptions()); err != nil {
+				t.Log(err)
+				continue
+			}
+			_, err := Run(t.Context(), site, seededOptions(seed, NoFaults))
+			must(t, err)
 		}
-		options := seededOptions(seed, NoFaults)
-		options.Config.Strategies = planner.AllStrategies - planner.Strategies(seed/2%8+seed%2*8)
-		_, err := Run(t.Context(), site, options)
-		must(t, err)
 	})
 }
 
