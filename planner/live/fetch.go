@@ -11,9 +11,6 @@ import (
 	"crest/planner/internal/schedule"
 )
 
-// BackgroundPriority is that of the moves which get only idle robots, and the background's share of the others.
-const BackgroundPriority = math.MinInt32
-
 // round commits a few errands, for visits or by the strategy in charge, whichever has the first claim on a robot.
 // It reports whether another round may have more to do.
 func (p *Planner) round(horizon schedule.Time) bool {
@@ -24,11 +21,11 @@ func (p *Planner) round(horizon schedule.Time) bool {
 		return true
 	}
 	callers := p.fetchable()
-	if p.serveBackground(len(callers) > 0, horizon) {
+	if p.giveBackgroundItsShare(horizon) {
 		return true
 	}
 	first, _ := p.direct.Front()
-	strategyFirst := len(callers) == 0 || p.state != idle{} && first.Before(p.conditions.Demands[callers[0]].Visit.rank())
+	strategyFirst := p.state != idle{} && len(callers) > 0 && first.Before(p.conditions.Demands[callers[0]].Visit.rank())
 	if strategyFirst && p.strategyRound(horizon) || p.fetch(callers, horizon) || !strategyFirst && p.strategyRound(horizon) {
 		return true
 	}
@@ -38,6 +35,9 @@ func (p *Planner) round(horizon schedule.Time) bool {
 }
 
 func (p *Planner) strategyRound(horizon schedule.Time) bool {
+	if first, _ := p.direct.Front(); len(p.callers) > 0 && p.rationsBackground() && first.Priority == BackgroundPriority {
+		return p.giveBackgroundAnIdleRobot()
+	}
 	more := p.state.round(p, horizon)
 	if more {
 		p.stir()
@@ -189,36 +189,5 @@ func (p *Planner) commitEntry(robot, shelf int) bool {
 	s.Shelves[shelf].Goal, s.Shelves[shelf].Rank, p.callers[shelf] = None, visit.rank(), 0
 	delete(p.displaced, shelf)
 	p.setUnmet(shelf, "")
-	return true
-}
-
-// serveBackground gives the background one more robot if it has less than its share, and other work wants them all.
-func (p *Planner) serveBackground(visitsWait bool, horizon schedule.Time) bool {
-	s := p.schedule
-	first, last := p.direct.Front()
-	if _, directs := p.state.(directing); !directs || last.Priority != BackgroundPriority || last == schedule.LastRank ||
-		!visitsWait && first.Priority == BackgroundPriority || p.backgroundShare == 0 || p.backgroundFailedAt == p.changes || !p.anyDue(horizon) {
-		return false
-	}
-	working, busy := 0, 0
-	for _, r := range s.Robots {
-		if r.Available {
-			working++
-		}
-		if len(r.Route) > 0 && slices.ContainsFunc(r.Route[1:], func(step schedule.Step) bool {
-			return step.Kind == schedule.Place && s.Shelves[step.Shelf].Priority == BackgroundPriority
-		}) {
-			busy++
-		}
-	}
-	if busy >= max(int(p.backgroundShare*float64(working)), 1) {
-		return false
-	}
-	if !p.direct.RushFrom(BackgroundPriority) {
-		p.backgroundFailedAt = p.changes
-		return false
-	}
-	p.noteAsides(p.direct.TakeAsides())
-	p.stir()
 	return true
 }

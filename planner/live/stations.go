@@ -91,6 +91,7 @@ func (p *Planner) closeStations() {
 	s := p.schedule
 	s.Halted = map[grid.Cell]bool{}
 	for _, st := range p.stations {
+		p.closeAroundTurn(st)
 		for _, cell := range st.Cells {
 			if s.Closed[cell] {
 				s.Halted[cell] = true
@@ -104,6 +105,17 @@ func (p *Planner) closeStations() {
 		}
 	}
 	p.closePockets()
+}
+
+// closeAroundTurn allows for a shelf that is stuck on the turn cell, and may stand diagonal.
+func (p *Planner) closeAroundTurn(st *station) {
+	s, turn := p.schedule, st.Cells[st.Turn]
+	if shelf := s.Occupant[turn]; st.Turn == 0 || !s.Closed[turn] && (shelf == None || p.conditions.Demands[shelf].Stuck == "") {
+		return
+	}
+	for _, cell := range []grid.Cell{st.Cells[st.Turn-1], st.Cells[st.Turn+1]} {
+		s.Closed[cell] = s.Closed[cell] || s.StandsOn(cell) == None
+	}
 }
 
 func (p *Planner) isObstructed(st *station) bool {

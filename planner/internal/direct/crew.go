@@ -150,6 +150,9 @@ func (d *Direct) give(errand schedule.Errand, preferred int) bool {
 		return d.giveNamed(errand)
 	}
 	from := d.Shelves[errand.Shelf].At
+	if d.sole != nil {
+		return d.reaches(*d.sole, from) && d.assign(*d.sole, errand)
+	}
 	var failed []int
 	for robot := preferred; len(failed) < mostFailures; robot = grid.None {
 		if robot == grid.None || !d.reaches(robot, from) {

@@ -30,6 +30,8 @@ type Direct struct {
 	Sheltering bool
 	// Forbidden, unless it is nil, marks further cells that no shelf may enter. Review reads it.
 	Forbidden []bool
+	// sole, if set, is the robot that gets every errand.
+	sole *int
 	// Interrupt, once closed, cuts short the long search with which an offline run begins.
 	Interrupt <-chan struct{}
 

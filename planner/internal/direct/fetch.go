@@ -40,15 +40,18 @@ func (d *Direct) Front() (first, last schedule.Rank) {
 	return schedule.LastRank, schedule.LastRank
 }
 
-// RushFrom delivers a shelf of the first pending rank that has a priority, whatever comes before it.
-func (d *Direct) RushFrom(priority int32) bool {
+// RushFrom has one robot deliver a shelf that has a priority, with all the digging, whatever comes before it.
+// Of the first rank that has one, it takes the nearest.
+func (d *Direct) RushFrom(priority int32, robot int) bool {
 	if d.muster(); len(d.all) == 0 {
 		return false
 	}
 	d.readRobots()
-	d.circling = false
+	d.circling, d.sole = false, &robot
+	defer func() { d.sole = nil }()
+	distance := func(shelf int32) int32 { return d.Grid.Manhattan(d.Robots[robot].End(), d.Shelves[shelf].At) }
 	for _, b := range d.queue.batches {
-		if b.Priority == priority && d.rush(slices.Clone(b.shelves)) {
+		if b.Priority == priority && d.rush(slices.SortedStableFunc(slices.Values(b.shelves), func(x, y int32) int { return int(distance(x) - distance(y)) })) {
 			return true
 		}
 	}
