@@ -105,7 +105,8 @@ func TestParkingLanesAndAreasComeByAnEditAndLeaveByAnExport(t *testing.T) {
 
 	defer serveSite(t, s)()
 	wantOutcome(t, "job watch 2", statusDone, "job 2: done, 1 of 1")
-	retry(t, "status --json", `"state":"idle"`)
+	retry(t, "export --store fleet.db", `{"name": "a", "at": [1, 0]}`)
+	retry(t, "status --json", `{"name":"t","state":"resting","at":[5,0]`)
 	wantExportsLive(t)
 	wantOutcome(t, "check now.json --store fleet.db", statusDone, "change: none")
 	wantOutcome(t, "export", statusDone, `{"name": "t", "at": [5, 0]}`)
