@@ -32,6 +32,10 @@ func (c *Coordinator) Release(name string, release Release) (repeated bool, err 
 	if visit.Job != release.Job || release.Visit != 0 && release.Visit != visit.Number {
 		return c.judgeLateRelease(st, release)
 	}
+	if release.Visit == 0 && slices.Contains(visit.Past.Stations, name) && (visit.Past.Diverted || visit.Station != name) {
+		return false, c.refuse(Conflict, "a closure has brought shelf %q to station %q twice for job %d, so this may be a repeat; to end visit %d, give that number",
+			release.Shelf, name, release.Job, visit.Number)
+	}
 	if err := cmp.Or(c.checkVia(release.Shelf, release.Via), c.checkRedirection(s, release)); err != nil {
 		return false, err
 	}
@@ -40,14 +44,14 @@ func (c *Coordinator) Release(name string, release Release) (repeated bool, err 
 	st.visits++
 	c.tally.Visits++
 	c.countVisit(s)
-	c.missions.SetVisits(s, visitsAfter(c.missions.Visits(s), callsOf(release.Via)))
+	c.missions.SetVisits(s, visitsAfter(c.missions.Visits(s), name, callsOf(release.Via)))
 	c.redirect(s, release)
 	c.visitsChanged(s)
 	return false, nil
 }
 
-// visitsAfter drops the first visit, and gives its job further ones ahead of its others.
-func visitsAfter(visits []missions.Visit, calls []missions.Call) (rest []missions.Visit) {
+// visitsAfter drops the first visit, which was made at a station, and gives its job further ones ahead of its others.
+func visitsAfter(visits []missions.Visit, station string, calls []missions.Call) (rest []missions.Visit) {
 	ended := visits[0]
 	others := slices.IndexFunc(visits[1:], func(v missions.Visit) bool { return v.Station != ended.Station || v.Job == ended.Job })
 	if others < 0 {
@@ -63,6 +67,10 @@ func visitsAfter(visits []missions.Visit, calls []missions.Call) (rest []mission
 		}
 		rest = append(rest, visit)
 	}
+	if next := slices.IndexFunc(rest, func(v missions.Visit) bool { return v.Job == ended.Job }); next >= 0 {
+		stations := slices.Compact(slices.Sorted(slices.Values(append(slices.Clip(ended.Past.Stations), station))))
+		rest[next].Past = missions.Past{Stations: stations, Diverted: ended.Past.Diverted || ended.Station != station}
+	}
 	return rest
 }
 
@@ -76,29 +84,12 @@ func (c *Coordinator) judgeLateRelease(st *station, release Release) (repeated b
 	if !known || job.StepFor(s) == nil || len(job.StepFor(s).Via) == 0 {
 		return false, c.refuse(Conflict, "job %d takes no shelf %.300q to a station", job.ID, release.Shelf)
 	}
-	var left []missions.Visit
-	for _, visit := range c.missions.Visits(s) {
-		if visit.Job == job.ID {
-			left = append(left, visit)
-		}
-	}
-	// made is how many more visits to this station the job was given than it has left.
-	made, awaited := 0, false
-	for _, call := range job.StepFor(s).Via {
-		if call.Station == st.Name {
-			made++
-		}
-	}
-	for _, visit := range left {
-		if visit.Station == st.Name || c.servedBy(visit) == st {
-			made, awaited = made-1, true
-		}
-	}
-	switch {
+	visits := c.missions.Visits(s)
+	switch next := slices.IndexFunc(visits, func(v missions.Visit) bool { return v.Job == job.ID }); {
 	case job.State == missions.Queued:
-	case len(left) == 0 || release.Visit != 0 && release.Visit < left[0].Number:
+	case next < 0 || release.Visit != 0 && release.Visit < visits[next].Number:
 		return true, nil
-	case release.Visit == 0 && left[0].Number > 1 && (made > 0 || !awaited):
+	case release.Visit == 0 && slices.Contains(visits[next].Past.Stations, st.Name):
 		return true, nil
 	}
 	return false, c.refuse(Conflict, "station %q does not present shelf %q for job %d now", st.Name, release.Shelf, job.ID)

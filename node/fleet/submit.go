@@ -214,9 +214,9 @@ func (c *Coordinator) checkFree(job *missions.Job) error {
 	moved := make(map[ledger.ShelfID]bool, len(job.Steps))
 	for _, step := range job.Steps {
 		name := c.shelves[step.Shelf].name
-		if other := c.missions.UserOf(step.Shelf); other != nil && !c.missions.Joins(job, &step) {
+		if other := c.missions.Precedes(job, &step); other != nil && other.State == missions.Running {
 			return c.refuse(Conflict, "shelf %q is in job %d, which is still running", name, other.ID)
-		} else if other := c.missions.NextFor(step.Shelf); other != nil {
+		} else if other != nil {
 			return c.refuse(Conflict, "shelf %q is in job %d, which is queued", name, other.ID)
 		}
 		moved[step.Shelf] = !step.Returns

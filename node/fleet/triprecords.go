@@ -27,7 +27,7 @@ func (c *Coordinator) tripRecord(s ledger.ShelfID) *TripRecord {
 	}
 	record.Area, _ = c.missions.AreaOf(s)
 	for _, visit := range c.missions.Visits(s) {
-		record.Visits = append(record.Visits, VisitRecord{Visit(visit.Call), visit.Job, visit.Number})
+		record.Visits = append(record.Visits, VisitRecord{Visit(visit.Call), visit.Job, visit.Number, visit.Past.Stations, visit.Past.Diverted})
 	}
 	return &record
 }
@@ -75,7 +75,9 @@ func (c *Coordinator) loadVisits(s ledger.ShelfID, saved ShelfRecord, state *Sta
 		if c.stationByName[visit.Station] == nil || !runs || visit.Job != saved.Trip.Owner && !slices.Contains(saved.Trip.Guests, visit.Job) {
 			return fmt.Errorf("shelf %q is to visit station %q for job %d, and that station is unknown or that job does not have the shelf", saved.Name, visit.Station, visit.Job)
 		}
-		visits = append(visits, missions.Visit{Call: missions.Call(visit.Visit), Job: visit.Job, Number: visit.Number})
+		visits = append(visits, missions.Visit{
+			Call: missions.Call(visit.Visit), Job: visit.Job, Number: visit.Number, Past: missions.Past{Stations: visit.MadeAt, Diverted: visit.Diverted},
+		})
 	}
 	c.missions.SetVisits(s, visits)
 	for _, st := range c.stations {

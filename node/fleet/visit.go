@@ -28,6 +28,10 @@ type VisitRecord struct {
 	Job uint64 `json:"job"`
 	// Number rises from 1 with the visits of one job and shelf.
 	Number int `json:"number"`
+	// MadeAt has the stations at which the job's earlier visits with the shelf were made, and Diverted is true if
+	// any was meant for another. Only the next of a job's visits has these.
+	MadeAt   []string `json:"made_at,omitempty"`
+	Diverted bool     `json:"diverted,omitempty"`
 }
 
 // TripRecord is what is wanted of a shelf besides its goal.

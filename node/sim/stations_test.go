@@ -230,3 +230,49 @@ func TestAShelfThatIsOftenWantedReturnsNearerThanOneThatIsNot(t *testing.T) {
 		t.Errorf("the cold shelf is in row %.0f, and the hot one in row %.0f", cold, hot)
 	}
 }
+
+func TestVisitsPassABackgroundJobThatWaits(t *testing.T) {
+	x := hallTrial(t, "0.a..b.c.1")
+	tidy := x.order(fleet.JobRequest{Background: true, Queue: true, Moves: move("a", 5, 0)})
+	visit := x.ask("a", "W")
+	release := x.awaitShelf("W")
+	x.finishJobs(x.order(fleet.JobRequest{Queue: true, Moves: move("b", 6, 0)}))
+	if x.stateOf(tidy) == fleet.JobQueued {
+		t.Error("the background job waits for the release")
+	}
+	x.restart()
+	x.letGo("W", release)
+	x.finishJobs(visit, tidy)
+	x.wantOn("a", cell(5, 0))
+}
+
+func TestAReleaseWithNoNumberEndsNoSecondVisitThatAClosureHasBrought(t *testing.T) {
+	x := hallTrial(t, "0.a..b...1")
+	x.command(x.coordinator.CloseStation("W", "E"), "divert")
+	id := x.ask("a", "W", "E")
+	release := x.awaitShelf("E")
+	_, err := x.coordinator.Release("W", release)
+	wantRefusal(t, err, fleet.Conflict, "does not present")
+	x.letGo("E", release)
+	x.restart()
+	x.awaitShelf("E")
+	_, err = x.coordinator.Release("E", release)
+	wantRefusal(t, err, fleet.Conflict, "to end visit 2")
+	_, err = x.coordinator.Release("W", release)
+	wantRefusal(t, err, fleet.Conflict, "does not present")
+	release.Visit = 2
+	x.letGo("E", release)
+	x.finishJobs(id)
+}
+
+func TestAMoveWaitsQuietlyWhileEveryRobotIsInAStation(t *testing.T) {
+	x := hallTrial(t, "0.a..b...1")
+	x.ask("a", "W")
+	x.awaitShelf("W")
+	id := x.order(fleet.JobRequest{Robot: x.station("W").Robot, Moves: move("b", 6, 0)})
+	x.pass(time.Minute)
+	x.releaseAtOnce()
+	if x.finishJobs(id); len(x.noticesOf("planner_defect")) > 0 {
+		t.Error(x.noticesOf("planner_defect"))
+	}
+}

@@ -96,7 +96,7 @@ func (p *Planner) store(robot, shelf int) bool {
 		return true
 	}
 	anywhere := &warehouse.Area{Rectangles: []warehouse.Rectangle{{Max: warehouse.Cell{X: s.Grid.Width - 1, Y: s.Grid.Height - 1}}}}
-	if choices := slots.New(s.Grid, slotFloor{p}).Choose(int32(shelf), anywhere); len(choices) == 1 && try(choices[0].Cell) {
+	if choices := slots.New(s.Grid, layBys{slotFloor{p}}).Choose(int32(shelf), anywhere); len(choices) == 1 && try(choices[0].Cell) {
 		return true
 	}
 	// That may be one which no working robot could fetch it from.
@@ -105,6 +105,13 @@ func (p *Planner) store(robot, shelf int) bool {
 	}
 	p.landed(shelf)
 	return true
+}
+
+// layBys is the floor for a shelf that is only put out of the way.
+type layBys struct{ slotFloor }
+
+func (f layBys) IsAwaited(c grid.Cell) bool {
+	return f.schedule.IsForecourt(c) || f.slotFloor.IsAwaited(c)
 }
 
 // storeFromRefuge is for a robot that cannot get home.

@@ -43,6 +43,10 @@ func (p *Planner) fork() *Planner {
 		blocked:    slices.Clone(p.blocked), hopeless: slices.Clone(p.hopeless), forbidden: p.forbidden, regions: p.regions,
 		reblocked: map[int]bool{}, displaced: map[int]bool{}, senders: slices.Clone(p.senders), asides: slices.Clone(p.asides),
 		choosing: choosing{floor: p.floor, open: map[int]bool{}},
+		visiting: visiting{of: map[*schedule.Station]*station{}},
+	}
+	for key, st := range p.of {
+		c.of[key] = &station{Station: key, heldUpAt: st.heldUpAt}
 	}
 	c.direct, c.state = p.direct.Fork(c.schedule), p.state.fork(c.schedule)
 	return c

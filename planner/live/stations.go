@@ -121,8 +121,27 @@ func (p *Planner) closeAroundTurn(st *station) {
 func (p *Planner) isObstructed(st *station) bool {
 	if p.parts == nil {
 		p.findParts()
+		p.findForecourts()
 	}
 	return p.schedule.IsObstructed(st.Station) || p.shutsIn(st)
+}
+
+// findForecourts marks the cells beside each station, and those that are nearer to it than any shelf's place.
+func (p *Planner) findForecourts() {
+	s := p.schedule
+	s.Forecourt = make([]bool, s.Grid.Size())
+	for _, st := range p.stations {
+		distances, reach := s.Grid.TwoWay().DistancesTo(st.Cells...), int32(grid.Unreachable)
+		for _, demand := range p.conditions.Demands {
+			if !demand.Gone {
+				reach = min(reach, distances[s.Grid.Index(demand.Goal)])
+			}
+		}
+		for cell, distance := range distances {
+			s.Forecourt[cell] = s.Forecourt[cell] || distance < max(reach%grid.Unreachable, 2)
+		}
+		p.overhead += int64(s.Grid.Size() / cellsInUnit)
+	}
 }
 
 func (p *Planner) isObstructionOver() bool {

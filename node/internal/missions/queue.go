@@ -101,11 +101,7 @@ func (b *Board) Waits(job *Job) func(yield func(Wait) bool) {
 			return
 		}
 		for _, step := range job.Steps {
-			other := ahead(b.shelves[step.Shelf].line, job.ID)
-			if other == nil && !b.Joins(job, &step) {
-				other = b.UserOf(step.Shelf)
-			}
-			if other != nil && !yield(Wait{other, false, step, ledger.None}) {
+			if other := b.Precedes(job, &step); other != nil && !yield(Wait{other, false, step, ledger.None}) {
 				return
 			}
 			if step.HasCell() && !b.waitsForCell(job, step, yield) {
@@ -113,6 +109,30 @@ func (b *Board) Waits(job *Job) func(yield func(Wait) bool) {
 			}
 		}
 	}
+}
+
+// Precedes returns the job that must be done with a step's shelf before another may have it, or nil.
+func (b *Board) Precedes(job *Job, step *Step) *Job {
+	shelf := &b.shelves[step.Shelf]
+	other := ahead(shelf.line, job.ID)
+	for other != nil && other.Background && job.passesBackground() {
+		other = ahead(shelf.line, other.ID)
+	}
+	if other != nil || b.Joins(job, step) || b.borrows(job, shelf) {
+		return other
+	}
+	return b.UserOf(step.Shelf)
+}
+
+// passesBackground is true of a job that only has shelves visit stations, and waits for no cell.
+func (j *Job) passesBackground() bool {
+	return !j.Background && !slices.ContainsFunc(j.Steps[:j.Moves], func(step Step) bool { return len(step.Via) == 0 || step.HasCell() })
+}
+
+// borrows reports whether a background job may give a new goal to a shelf whose trip would only return it.
+func (b *Board) borrows(job *Job, shelf *shelf) bool {
+	return job.Background && job.Robot == "" && shelf.job == nil &&
+		!slices.ContainsFunc(shelf.guests, func(g guest) bool { return !g.anywhere || g.job.Robot != "" })
 }
 
 func (b *Board) waitsForCell(job *Job, step Step, yield func(Wait) bool) bool {
@@ -160,6 +180,12 @@ func (b *Board) TakeDue() (due []*Job) {
 			needs[job], due = partners, append(due, job)
 		}
 	}
+	for _, job := range due {
+		if job.Background && b.isPassed(job, needs) {
+			delete(needs, job)
+			b.mayStart = true
+		}
+	}
 	isLeftOut := func(job *Job) bool { _, in := needs[job]; return !in }
 	for before := 0; before != len(due); {
 		before = len(due)
@@ -171,6 +197,13 @@ func (b *Board) TakeDue() (due []*Job) {
 		due = slices.DeleteFunc(due, isLeftOut)
 	}
 	return due
+}
+
+// isPassed reports whether another job that is due wants one of a job's shelves.
+func (b *Board) isPassed(job *Job, due map[*Job][]*Job) bool {
+	return slices.ContainsFunc(job.Steps, func(step Step) bool {
+		return slices.ContainsFunc(b.shelves[step.Shelf].line, func(other *Job) bool { _, is := due[other]; return is && other.ID > job.ID })
+	})
 }
 
 // partners returns the jobs that must start with one, and whether it waits for nothing else.

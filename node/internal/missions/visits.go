@@ -24,6 +24,14 @@ type Visit struct {
 	Call
 	Job    uint64
 	Number int
+	// Past is what became of the job's earlier visits with the shelf. Only the next of its visits has it.
+	Past Past
+}
+
+// Past has the stations at which some visits were made. Diverted is true if any was meant for another.
+type Past struct {
+	Stations []string
+	Diverted bool
 }
 
 type guest struct {
@@ -81,7 +89,7 @@ func Joined(visits []Visit, job uint64, calls []Call) []Visit {
 				at++
 			}
 		}
-		visits, from = slices.Insert(visits, at, Visit{call, job, i + 1}), at+1
+		visits, from = slices.Insert(visits, at, Visit{Call: call, Job: job, Number: i + 1}), at+1
 	}
 	return visits
 }

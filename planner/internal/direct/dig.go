@@ -10,10 +10,11 @@ import (
 
 // What a dig counts, in moves, for shifting a shelf and for leaving one where it hinders.
 const (
-	pendingToll = 10
-	settledToll = 25
-	goalToll    = 8
-	cutToll     = 8
+	pendingToll   = 10
+	settledToll   = 25
+	goalToll      = 8
+	cutToll       = 8
+	forecourtToll = 50
 )
 
 // digger finds the ways that cross other shelves.
@@ -99,6 +100,9 @@ func (g *digger) wayOut(blocker, shelf int32) ([]grid.Cell, int32) {
 		extra := max(g.Grid.Manhattan(c, at.Goal)-far+cutToll, 0)
 		if g.wanted.Get(c) != grid.None {
 			extra += goalToll
+		}
+		if g.IsForecourt(c) {
+			extra += forecourtToll
 		}
 		if _, sides := g.arcs(c, allShelves); sides > 1 {
 			extra += cutToll

@@ -11,7 +11,7 @@ func (s *Schedule) Clone() *Schedule {
 // Neither may have a Mark open.
 func (s *Schedule) CopyFrom(other *Schedule) {
 	s.Gap, s.Greed, s.Landing, s.serial = other.Gap, other.Greed, other.Landing, other.serial
-	s.Spots, s.Slow, s.Berths, s.Halted = other.Spots, other.Slow, other.Berths, other.Halted
+	s.Spots, s.Slow, s.Berths, s.Halted, s.Forecourt = other.Spots, other.Slow, other.Berths, other.Halted, other.Forecourt
 	s.Shelves = append(s.Shelves[:0], other.Shelves...)
 	copy(s.Occupant, other.Occupant)
 	copy(s.IsHome, other.IsHome)

@@ -119,7 +119,9 @@ type Schedule struct {
 	Spots *holds.Spots
 	// Berths has the cells of the stations, or is nil. Those that are Closed to keep others out are not also Halted.
 	Berths map[grid.Cell]Berth
-	Halted map[grid.Cell]bool
+	// Forecourt is nil, or is for IsForecourt.
+	Forecourt []bool
+	Halted    map[grid.Cell]bool
 	// Slow, unless it is nil, has what a speed limit adds to a move into or out of each cell.
 	Slow []Time
 	// Closed cells may be left but not entered. Distances ignores them.

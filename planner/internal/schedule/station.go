@@ -36,6 +36,9 @@ func (r *Robot) IsFree() bool { return r.Available && len(r.Route) > 0 && !r.IsV
 // InStation reports whether a cell is a station's own or in its queue.
 func (s *Schedule) InStation(c grid.Cell) bool { return s.Berths != nil && s.Berths[c].Station != nil }
 
+// IsForecourt reports whether a cell is on the ways around a station, where a shelf would hinder every visit.
+func (s *Schedule) IsForecourt(c grid.Cell) bool { return s.Forecourt != nil && s.Forecourt[c] }
+
 // Entry returns the step by which a visiting robot is yet to be cleared into its station, or 0.
 func (s *Schedule) Entry(robot int) int {
 	r := &s.Robots[robot]
