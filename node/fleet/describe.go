@@ -239,7 +239,7 @@ func (c *Coordinator) describeWaits(job *missions.Job, view *JobView) {
 		view.State, view.Blocked = JobBlocked, append(view.Blocked, BlockedMove{Shelf: c.shelves[wait.Step.Shelf].name, Reason: reason})
 	}
 	slices.Sort(view.WaitsFor)
-	if view.WaitsFor = slices.Compact(view.WaitsFor); c.missions.IsKnotted(job) {
+	if view.WaitsFor = slices.Compact(view.WaitsFor); len(view.WaitsFor) > 0 && c.missions.IsKnotted(job) {
 		reason := fmt.Sprintf("it waits for job %d, and the queued jobs wait for one another in a circle; cancel one of them", view.WaitsFor[0])
 		view.State, view.Blocked = JobBlocked, []BlockedMove{{Shelf: c.shelves[job.Steps[0].Shelf].name, Reason: reason}}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"crest/planner/internal/grid"
+	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
 )
 
@@ -162,7 +163,10 @@ func (p *Planner) settleBlocked(forbidden, claimed []bool) {
 		later, fits := s.Grid.Index(p.conditions.Demands[i].Goal), func(c grid.Cell) bool { return spare(c) && s.Grid.MayPlace(c) }
 		if shelf.Goal = s.Grid.NearestBefore(shelf.At, later, passable, s.IsNoHome, fits); shelf.Goal == None {
 			// Without the lanes and the rules there is one, as its part of the floor holds all its shelves now.
-			shelf.Goal = s.Grid.TwoWay().Nearest(shelf.At, passable, spare)
+			// That leaves out the claims of the shelves that are away at stations.
+			shelf.Goal = s.Grid.TwoWay().Nearest(shelf.At, passable, func(c grid.Cell) bool {
+				return spare(c) || !slices.ContainsFunc(s.Shelves, func(other schedule.Shelf) bool { return other.Goal == c })
+			})
 		}
 		claimed[shelf.Goal] = true
 	}

@@ -120,6 +120,8 @@ func (b *Board) Locate(s ledger.ShelfID, onGoal bool) {
 	if shelf.job == nil {
 		return
 	}
+	// A queued job may join only a trip that is not over.
+	b.mayStart = b.mayStart || change > 0 && len(shelf.line) > 0
 	if b.count(shelf.job, change); onGoal && !shelf.counted {
 		b.met, shelf.counted = append(b.met, Met{shelf.job, s}), true
 	}
