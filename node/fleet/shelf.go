@@ -53,7 +53,7 @@ func (c *Coordinator) isInPlace(s ledger.ShelfID) bool {
 // shelfChanged passes on what the ledger or a new goal has changed of a shelf. left are cells that it may have left.
 func (c *Coordinator) shelfChanged(s ledger.ShelfID, left ...warehouse.Cell) {
 	c.missions.Locate(s, c.onGoal(s))
-	if c.ledger.Carrier(s) == none && c.ledger.Stuck(s) == "" && len(c.missions.Visits(s)) == 0 {
+	if c.ledger.Carrier(s) == none && c.ledger.Stuck(s) == "" && len(c.missions.Visits(s)) == 0 && c.floor.StationOn(c.ledger.Place(s)) == nil {
 		c.missions.Stored(s)
 	}
 	if c.onGoal(s) && c.missions.UserOf(s) == nil {

@@ -139,7 +139,7 @@ func (o *operator) settle() {
 		}
 		stirs := func(r *robot) bool {
 			stalled := o.world.now < r.faults.stalledUntil && o.world.now < o.watch.activeAt+2*time.Minute
-			return !r.removed && (r.velocity().Linear != 0 || r.velocity().Angular != 0 || stalled)
+			return !r.removed && (r.velocity().Linear != 0 || r.velocity().Angular != 0 || stalled || r.battery.charging)
 		}
 		if !o.coordinator.Settled() || slices.ContainsFunc(o.world.robots, stirs) {
 			busyAt = o.world.now

@@ -15,7 +15,8 @@ const BackgroundPriority = math.MinInt32
 func (p *Planner) rationsBackground() bool {
 	_, last := p.direct.Front()
 	_, directs := p.state.(directing)
-	return directs && last.Priority == BackgroundPriority && last != schedule.LastRank && p.backgroundFailedAt != p.changes
+	return directs && last.Priority == BackgroundPriority && last != schedule.LastRank && p.backgroundFailedAt != p.changes &&
+		(p.anyVisiting() || slices.ContainsFunc(p.schedule.Robots, func(r schedule.Robot) bool { return r.IsFree() }))
 }
 
 // giveBackgroundItsShare gives it one more robot if it has less than that, and there is other work.

@@ -33,7 +33,7 @@ func (p *Planner) tendQueues() bool {
 	for robot := range s.Robots {
 		if r := &s.Robots[robot]; r.IsVisiting() && !p.vain[int(loadOf(r))] {
 			reason := ""
-			if st := p.stationOf(robot); st.heldUpAt != None && st.heldUpAt < s.Berths[r.Last()].Index {
+			if st := p.stationOf(robot); st.heldUpAt != None && (st.heldUpAt < s.Berths[r.Last()].Index || !p.canMove(robot)) {
 				reason = st.reason
 			}
 			p.setUnmet(int(loadOf(r)), reason)

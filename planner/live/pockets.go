@@ -42,7 +42,7 @@ func (p *Planner) shutsIn(st *station) bool {
 			passable := func(c grid.Cell) bool {
 				return s.InStation(c) && s.Berths[c].Station == through && !s.Halted[c] || !s.InStation(c) && !s.Closed[c]
 			}
-			isHold := func(c grid.Cell) bool { return c == home || home == None && p.parkingParts[p.parts[c]] }
+			isHold := func(c grid.Cell) bool { return c == home || home == None && s.IsSpot(c) }
 			return s.Grid.Nearest(r.Route[r.Cleared].Cell, passable, isHold) != None
 		}
 		if !getsOut(nil) && getsOut(st.Station) {

@@ -88,11 +88,17 @@ func (p *Planner) findRefuge(robot int) {
 	nearest := func(wanted func(grid.Cell) bool) grid.Cell {
 		return s.Grid.NearestBefore(r.Last(), r.Last(), passable, func(grid.Cell) bool { return true }, wanted)
 	}
-	refuge := nearest(func(c grid.Cell) bool {
-		return spare(c) && s.Grid.HasBypass(c, s.Carriable) && s.Grid.HasBypass(c, passable)
-	})
-	if refuge == None {
-		refuge = nearest(spare)
+	aloof := func(c grid.Cell) bool {
+		return spare(c) && !slices.ContainsFunc(s.Grid.TwoWay().Next[c][:], s.InStation)
+	}
+	harmless := func(c grid.Cell) bool {
+		return aloof(c) && s.Grid.HasBypass(c, s.Carriable) && s.Grid.HasBypass(c, passable)
+	}
+	refuge := grid.Cell(None)
+	for _, fits := range []func(grid.Cell) bool{harmless, aloof, spare} {
+		if refuge == None {
+			refuge = nearest(fits)
+		}
 	}
 	if refuge == None {
 		return

@@ -166,11 +166,17 @@ func (p *Planner) findHoldUp(st *station) {
 			st.heldUpAt, st.reason = index, "has a shelf or a robot that does not belong there"
 		case robot != None && index == 0 && p.unmet[int(loadOf(&s.Robots[robot]))] == noWayOut:
 			st.heldUpAt, st.reason = index, "has a robot with no way out"
+		case index == 0 && !slices.ContainsFunc(s.Grid.Next[cell][:], p.isExit):
+			st.heldUpAt, st.reason = index, "has no open exit"
 		}
 	}
 	if st.heldUpAt != None {
 		st.reason = fmt.Sprintf("station %s is held up: its cell %s %s", st.name, p.floor.Describe(s.Grid.At(st.Cells[st.heldUpAt])), st.reason)
 	}
+}
+
+func (p *Planner) isExit(c grid.Cell) bool {
+	return c != None && !p.schedule.InStation(c) && !p.schedule.Closed[c]
 }
 
 func (p *Planner) isHeldUp(robot int) bool {
