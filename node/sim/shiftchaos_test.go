@@ -26,34 +26,36 @@ func pickingSite(seed uint64) *warehouse.Scenario {
 
 // A shift is as in TestChaosOnChangingSites, but most of its jobs visit stations, and the site's file stays as it is.
 func TestChaosInAPickingShift(t *testing.T) {
-	forSeeds(t, 16, func(t *testing.T, seed uint64) {
-		m := newManager(t, pickingSite(seed), seed)
-		if seed%2 == 1 {
-			m.world.UseBatteries(Batteries{Life: 40 * time.Minute, ChargeTime: 4 * time.Minute})
-		}
-		for _, r := range m.world.robots {
-			r.battery.used = 0.6 * m.random.Float64()
-		}
-		// One robot cannot turn shelves, or stops telling of its turntable.
-		odd := m.world.robots[1]
-		odd.cannotTurn = seed/2%4 == 0
-		m.assemble()
-		odd.cannotTurn = odd.cannotTurn || seed/2%4 == 2
-		c := newClerk(m)
-		c.tell("%+v", c.floor().Markings())
-		for range 70 {
-			c.passWatchingJobs(between(c.random, 0, 10))
-			c.keeper.awaitNode()
-			c.work()
-			c.noteEnds()
-		}
-		c.isLast = true
-		c.calmDown()
-		c.openStations()
-		c.finishShift()
-		c.checkNoVisitIsLost()
-		c.t.Logf("accepted: %v", map[string]int{"charge": len(c.noticesOf("charge_ended"))})
-	})
+	forSeeds(t, 16, pickingShift)
+}
+
+func pickingShift(t *testing.T, seed uint64) {
+	m := newManager(t, pickingSite(seed), seed)
+	if seed%2 == 1 {
+		m.world.UseBatteries(Batteries{Life: 40 * time.Minute, ChargeTime: 4 * time.Minute})
+	}
+	for _, r := range m.world.robots {
+		r.battery.used = 0.6 * m.random.Float64()
+	}
+	// One robot cannot turn shelves, or stops telling of its turntable.
+	odd := m.world.robots[1]
+	odd.cannotTurn = seed/2%4 == 0
+	m.assemble()
+	odd.cannotTurn = odd.cannotTurn || seed/2%4 == 2
+	c := newClerk(m)
+	c.tell("%+v", c.floor().Markings())
+	for range 70 {
+		c.passWatchingJobs(between(c.random, 0, 10))
+		c.keeper.awaitNode()
+		c.work()
+		c.noteEnds()
+	}
+	c.isLast = true
+	c.calmDown()
+	c.openStations()
+	c.finishShift()
+	c.checkNoVisitIsLost()
+	c.t.Logf("accepted: %v", map[string]int{"charge": len(c.noticesOf("charge_ended"))})
 }
 
 func (c *clerk) work() {

@@ -141,8 +141,8 @@ func (p *Planner) admitShelves(demands map[int]Demand) (added bool) {
 	}
 }
 
-// follow moves the robots along their routes. It returns those that have left them, and whether a step
-// into a closed cell is no longer cleared.
+// follow moves the robots along their routes. It returns those that have left them, and whether a step is no longer
+// cleared that a review may have wanted to drop: a lift, or a move into a closed cell.
 func (p *Planner) follow(changes Changes) (strays []int, tookBack bool) {
 	s := p.schedule
 	var followers []int
@@ -157,7 +157,7 @@ func (p *Planner) follow(changes Changes) (strays []int, tookBack bool) {
 			strays = append(strays, robot)
 		default:
 			for i := len(account.Passed) + len(account.Clearance); i <= r.Cleared; i++ {
-				tookBack = tookBack || s.Closed[r.Route[i].Cell]
+				tookBack = tookBack || s.Closed[r.Route[i].Cell] || r.Route[i].Kind == schedule.Lift
 			}
 			s.Pass(robot, len(account.Passed))
 			followers = append(followers, robot)
