@@ -90,9 +90,14 @@ func (c *Coordinator) setStuck(s ledger.ShelfID, reason string) {
 		if c.ledger.SetStuck(s, reason); wasFree {
 			c.tellOfStuckShelf(s)
 		}
-		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
+		c.demandChanged(s)
 	}
 	c.shelfChanged(s)
+}
+
+// demandChanged has the next round hear what is now wanted of a shelf.
+func (c *Coordinator) demandChanged(s ledger.ShelfID) {
+	c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
 }
 
 // isNewToPlanner reports whether the routes were made without knowing what is now wanted of a shelf.

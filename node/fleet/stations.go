@@ -70,7 +70,7 @@ func (c *Coordinator) setClosed(st *station, closed bool, instead *station) {
 
 func (c *Coordinator) reviewVisits() {
 	for s := range c.missions.Calling() {
-		c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
+		c.demandChanged(s)
 	}
 }
 

@@ -103,7 +103,7 @@ func (c *Coordinator) addVisits(job *missions.Job) {
 }
 
 func (c *Coordinator) visitsChanged(s ledger.ShelfID) {
-	c.liaison.news.shelves[s], c.shelves[s].newGoalIn = true, c.liaison.rounds+1
+	c.demandChanged(s)
 	c.shelfChanged(s)
 }
 

@@ -89,6 +89,10 @@ func (p *Planner) findStations(floor *warehouse.Floor) {
 // closeStations keeps all others out of the stations' cells, once the closed cells are set.
 func (p *Planner) closeStations() {
 	s := p.schedule
+	if len(p.stations) > 0 && p.parts == nil {
+		p.findParts()
+		p.findForecourts()
+	}
 	s.Halted = map[grid.Cell]bool{}
 	for _, st := range p.stations {
 		p.closeAroundTurn(st)
@@ -119,10 +123,6 @@ func (p *Planner) closeAroundTurn(st *station) {
 }
 
 func (p *Planner) isObstructed(st *station) bool {
-	if p.parts == nil {
-		p.findParts()
-		p.findForecourts()
-	}
 	return p.schedule.IsObstructed(st.Station) || p.shutsIn(st)
 }
 
