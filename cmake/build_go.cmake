@@ -21,7 +21,7 @@ foreach(folder IN LISTS folders ITEMS /usr/local/go/bin /snap/bin ${packaged})
 endforeach()
 # From 1.21 on, Go downloads the toolchain that go.mod asks for.
 if(version VERSION_LESS 1.21)
-  message(FATAL_ERROR "Go ${needed} or later was not found. Install it as docs/ros.md says, "
+  message(FATAL_ERROR "Go ${needed} or later was not found. Install it as docs/integrator/ros.md says, "
     "or build the interfaces alone with --cmake-args -DCREST_INTERFACES_ONLY=ON.")
 endif()
 

@@ -12,7 +12,7 @@ from geometry_msgs.msg import TwistStamped
 from harness import Http
 from programs import Program, finished_job, launch, parameters, shipped
 
-MANUAL = Path(__file__).parents[2] / "docs" / "launch.md"
+MANUAL = Path(__file__).parents[2] / "docs" / "integrator" / "launch.md"
 BRISK = {"speed": 4, "acceleration": 12, "turn_rate": 6, "turn_acceleration": 40, "lift_time": "200ms", "odom_rate": 50}
 
 

@@ -17,7 +17,7 @@ func errNoROS() error {
   colcon build --packages-select crest
   source install/setup.bash
   ros2 run crest crest ...
-docs/ros.md has the details. To run a fleet with no ROS, use crest run SCENARIO --sim.`)
+docs/integrator/ros.md has the details. To run a fleet with no ROS, use crest run SCENARIO --sim.`)
 }
 
 func runOverROS(*cobra.Command, *warehouse.Scenario, string, *nodeSettings, *ros.Config) error {

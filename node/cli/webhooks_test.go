@@ -212,7 +212,7 @@ func checkEvents(t *testing.T, events []fleet.EventRecord, jobs int, view *fleet
 }
 
 func TestTheExampleClientMakesItsVisitsAndChecksSignatures(t *testing.T) {
-	script, err := filepath.Abs("../../docs/warehouse_client.py")
+	script, err := filepath.Abs("../../docs/integrator/warehouse_client.py")
 	check(t, err)
 	if _, err := exec.LookPath("python3"); err != nil {
 		t.Skip("python3 is not installed")

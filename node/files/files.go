@@ -1,5 +1,5 @@
 // Package files reads and writes the files that users have: scenarios, maps, tables of shelves, jobs and plans.
-// docs/files.md describes the formats. Every fault in a file is a *warehouse.InputError with its place.
+// docs/integrator/files.md describes the formats. Every fault in a file is a *warehouse.InputError with its place.
 package files
 
 import "crest/node/internal/document"

@@ -1,4 +1,4 @@
-// Package metrics exposes a fleet node to Prometheus. docs/monitoring.md describes each series.
+// Package metrics exposes a fleet node to Prometheus. docs/operator/monitoring.md describes each series.
 package metrics
 
 import (

@@ -83,10 +83,10 @@ func TestMetricsAreWellFormedAndAreThoseOfTheRulesAndTheManual(t *testing.T) {
 			t.Errorf("a rule uses %s, which the node does not export", name)
 		}
 	}
-	documented := names.FindAllString(readConfig(t, "../docs/monitoring.md"), -1)
+	documented := names.FindAllString(readConfig(t, "../docs/operator/monitoring.md"), -1)
 	for _, match := range regexp.MustCompile(`# TYPE (crest_\w+)`).FindAllStringSubmatch(scrape, -1) {
 		if !slices.Contains(documented, match[1]) {
-			t.Errorf("docs/monitoring.md does not mention %s", match[1])
+			t.Errorf("docs/operator/monitoring.md does not mention %s", match[1])
 		}
 	}
 	promtool(t, scrape, "check", "metrics")

@@ -21,7 +21,7 @@ from programs import (
     shipped,
 )
 
-MANUAL = Path(__file__).parents[3] / "docs" / "gazebo.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "integrator" / "gazebo.md"
 
 
 def finish(peer, judge, server, namespace=""):

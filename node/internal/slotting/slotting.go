@@ -1,5 +1,5 @@
 // Package slotting proposes the moves that bring the shelves which are often wanted nearer to the stations.
-// It has no I/O, and one input gives one proposal. docs/slotting.md has the method.
+// It has no I/O, and one input gives one proposal. docs/operator/slotting.md has the method.
 package slotting
 
 import (

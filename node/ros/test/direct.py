@@ -1,4 +1,4 @@
-"""A robot that speaks the protocol of docs/robots.md itself, with no drive node."""
+"""A robot that speaks the protocol of docs/integrator/robots.md itself, with no drive node."""
 
 import math
 import random

@@ -1,0 +1,2 @@
+// Package manual has only tests. They hold the pages under docs/ to the program that those pages describe.
+package manual
