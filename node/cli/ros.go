@@ -38,11 +38,12 @@ func prepareForROS(cmd *cobra.Command) (others []settings.Setting) {
 }
 
 func runOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, path string, s *nodeSettings, config *ros.Config) error {
-	if err := rosname.Check(scenario.Robots); err != nil {
+	robots := rosRobots(scenario)
+	if err := rosname.Check(robots); err != nil {
 		return err
 	}
 	// This comes before the store is opened, so that a node which is refused sets none aside.
-	node, err := ros.OpenFleet(cmd.Context(), "crest", rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd), scenario.Robots)
+	node, err := ros.OpenFleet(cmd.Context(), "crest", rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd), robots)
 	if errors.Is(err, context.Canceled) {
 		return nil
 	} else if err != nil {
@@ -57,7 +58,7 @@ func runOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, path string, s
 		return err
 	}
 	defer fleetNode.close()
-	return node.Coordinate(cmd.Context(), fleetNode.Service, scenario.Robots, s.Fleet.MapFrame, fleetNode.run)
+	return node.Coordinate(cmd.Context(), fleetNode.Service, robots, s.Fleet.MapFrame, fleetNode.run)
 }
 
 func driveOverROS(cmd *cobra.Command, robots []string, s *driveSettings, config *ros.Config) error {

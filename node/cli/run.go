@@ -14,8 +14,8 @@ func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run SCENARIO",
 		Short: "Run the fleet node",
-		Long: `Run coordinates a fleet over ROS 2, or with --sim a simulated one. It waits until every robot has reported,
-starts on the scenario's moves, and takes more jobs until SIGINT or SIGTERM.
+		Long: `Run coordinates a fleet over ROS 2 and VDA 5050, or with --sim a simulated one. It waits until every robot has
+reported, starts on the scenario's moves, and takes more jobs until SIGINT or SIGTERM.
 
 It saves every job and clearance, so the same command carries on after a crash. What has been edited in
 the scenario since is applied, and crest check --store shows that beforehand. If robots and shelves have been put
@@ -23,6 +23,7 @@ back where the scenario has them, add --fresh. It does not start if another node
 
 Each setting is also a ROS parameter, with _ for -.`,
 		Example: `  crest run site.yaml --sim
+  crest run site.yaml --mqtt mqtt://127.0.0.1:1883 --config config/vda5050/virtual-agv.yaml
   ros2 run crest crest run site.yaml --listen 127.0.0.1:9000
   ros2 run crest crest run site.yaml --ros-args -r __ns:=/hall2 --params-file fleet.yaml`,
 		Args: arguments("SCENARIO"),
@@ -35,13 +36,17 @@ Each setting is also a ROS parameter, with _ for -.`,
 				return err
 			}
 			node.Encoding = reader(cmd).Encoding
+			log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
+			if !node.Sim.Enabled && !needsROS(cmd.Context(), scenario, node) {
+				return runWithoutROS(cmd.Context(), scenario, args[0], node, log)
+			}
 			if !node.Sim.Enabled {
 				return runOverROS(cmd, scenario, args[0], &node, config)
 			}
 			if len(rosArguments(cmd.Context())) > 1 {
 				return errSimOverROS()
 			}
-			return runSimulated(cmd.Context(), scenario, args[0], node, slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil)), nil)
+			return runSimulated(cmd.Context(), scenario, args[0], node, log, nil)
 		},
 	}
 	settings.Bind(cmd.Flags(), append(node.groups(), config.FleetSettings())...)

@@ -29,6 +29,7 @@ type nodeSettings struct {
 	Store    settings.StoreConfig
 	Sim      settings.SimConfig
 	Webhooks webhook.Settings
+	Vehicles vehicleSettings
 	// Encoding is that of uploaded files.
 	Encoding string
 	// Trace, if set, is the file for the true positions of simulated robots.
@@ -39,6 +40,7 @@ func defaultNodeSettings() nodeSettings {
 	return nodeSettings{
 		Fleet:    fleet.DefaultConfig(),
 		Webhooks: webhook.DefaultSettings(),
+		Vehicles: defaultVehicleSettings(),
 		HTTP:     settings.HTTPConfig{Listen: settings.DefaultAddress},
 		Sim:      settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
 	}
@@ -47,7 +49,7 @@ func defaultNodeSettings() nodeSettings {
 func (s *nodeSettings) groups() []settings.Group {
 	return []settings.Group{
 		settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Webhooks(&s.Webhooks),
-		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries),
+		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries), s.Vehicles.group(),
 	}
 }
 
@@ -57,9 +59,10 @@ type fleetNode struct {
 	// URL is the dashboard's address, or empty if there is no server.
 	URL string
 
-	log    *slog.Logger
-	server *web.Server
-	store  *nodeStore
+	log      *slog.Logger
+	server   *web.Server
+	store    *nodeStore
+	vehicles *vehicleLink
 	// simulated is nil unless the node runs its own robots.
 	simulated *realtime.Fleet
 }
@@ -80,6 +83,9 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 	if err != nil {
 		return err
 	}
+	if n.vehicles, err = openVehicles(scenario, s, n.log); err != nil {
+		return err
+	}
 	if err := n.listen(scenarioPath, s); err != nil {
 		return err
 	}
@@ -87,7 +93,7 @@ func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s no
 		// Simulated robots must never write to the store that the real ones of this scenario use.
 		s.Store.Path = cmp.Or(s.Store.Path, settings.Off)
 	}
-	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log, Webhooks: webhooks}
+	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log, Webhooks: webhooks, Admit: n.vehicles.admit}
 	if s.Store.Path != settings.Off {
 		if n.store, err = openNodeStore(scenario, scenarioPath, s, n.log); err != nil {
 			return err
@@ -171,7 +177,7 @@ func (n *fleetNode) run(ctx context.Context, publish func([]fleet.Dispatch)) err
 	if n.resumed() {
 		others.Go(func() { n.store.remindWhileUnready(ctx, n.Service, n.log) })
 	}
-	err := n.Service.Run(ctx, publish)
+	err := n.vehicles.run(ctx, n.Service, publish, leadership{})
 	stop()
 	others.Wait()
 	return errors.Join(err, serveErr)

@@ -75,7 +75,7 @@ func New(scenario *warehouse.Scenario, config Config) (*Coordinator, error) {
 	state, request := &State{Fleet: &FleetRecord{Unvouched: config.CheckOrigin}}, JobRequest{Key: scenarioKey}
 	for i, r := range planner.WithHomes(scenario).Robots {
 		state.Robots = append(state.Robots, RobotRecord{
-			Index: i, Name: r.Name, Home: *cmp.Or(r.Home, &r.At), Parks: r.Home == nil, Service: InService, Clearance: []Grant{{Cell: r.At}},
+			Index: i, Name: r.Name, Vehicle: r.Vehicle, Home: *cmp.Or(r.Home, &r.At), Parks: r.Home == nil, Service: InService, Clearance: []Grant{{Cell: r.At}},
 		})
 	}
 	for i, s := range scenario.Shelves {

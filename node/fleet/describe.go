@@ -94,7 +94,7 @@ func (c *Coordinator) Robot(name string) (RobotView, bool) {
 
 func (c *Coordinator) describeRobot(r *robot) RobotView {
 	view := RobotView{
-		Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw,
+		Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw, Vehicle: r.vehicle,
 		Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)), Load: c.shelfName(c.ledger.Load(r.id)),
 	}
 	if whole := c.ledger.Route(r.id); len(whole) > 0 {

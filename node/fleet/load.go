@@ -117,7 +117,7 @@ func (c *Coordinator) loadRobots(state *State) error {
 
 // enrol takes in a robot that the ledger has, and whose holds are free.
 func (c *Coordinator) enrol(saved RobotRecord) *robot {
-	r := &robot{id: ledger.RobotID(len(c.robots)), key: saved.Index, name: saved.Name, service: saved.Service, entry: saved.Home, mayHold: none}
+	r := &robot{id: ledger.RobotID(len(c.robots)), key: saved.Index, name: saved.Name, service: saved.Service, vehicle: saved.Vehicle, entry: saved.Home, mayHold: none}
 	if c.nextKeys.robot = saved.Index + 1; !saved.Parks {
 		c.missions.Lease(r.id, missions.Home, &saved.Home)
 		c.ledger.SetBare(saved.Home, true)

@@ -94,7 +94,7 @@ func (c *Coordinator) robotRecord(id ledger.RobotID) RobotRecord {
 	r := c.robots[id]
 	record := RobotRecord{
 		Index: r.key, Name: r.name, Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)),
-		Service: r.service, Epoch: r.Epoch, First: r.First,
+		Service: r.service, Vehicle: r.vehicle, Epoch: r.Epoch, First: r.First,
 		Load: c.shelfName(c.ledger.Load(id)), MayHold: c.shelfName(r.mayHold), Reach: slices.Clone(c.ledger.Reach(id)),
 		Inspection: r.inspection, LiftAlarm: r.liftAlarm, Jammed: r.jammed, Retry: r.retry, Battery: r.batteryRecord(),
 	}

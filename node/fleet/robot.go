@@ -16,6 +16,7 @@ type robot struct {
 	id      ledger.RobotID
 	name    string
 	service Service
+	vehicle warehouse.Vehicle
 	// key is the Index of its record. A deleted robot keeps its ID, stays Removed, and has no record.
 	key     int
 	deleted bool

@@ -102,6 +102,19 @@ func (c *Coordinator) AddRobot(name string, home warehouse.Cell) error {
 // AddRobotAt adds a robot, which gets work once it has reported from a cell. With nil for a home it parks or,
 // on a floor with no parking, has that cell as its home. It is as slow as AddRobot, unless ExamineRobotAt was used.
 func (c *Coordinator) AddRobotAt(name string, at warehouse.Cell, home *warehouse.Cell) error {
+	return c.AddVehicle(name, at, home, warehouse.Vehicle{})
+}
+
+// AddVehicle is AddRobotAt for a robot that may speak VDA 5050.
+func (c *Coordinator) AddVehicle(name string, at warehouse.Cell, home *warehouse.Cell, vehicle warehouse.Vehicle) error {
+	if err := warehouse.CheckVehicle(vehicle); err != nil {
+		return c.refuse(Invalid, "%v", err)
+	}
+	for _, other := range c.robots {
+		if vehicle.VDA5050 != "" && other.vehicle.VDA5050 == vehicle.VDA5050 && !other.deleted {
+			return c.refuse(Conflict, "robot %q is already the vehicle %q", other.name, vehicle.VDA5050)
+		}
+	}
 	arrival := c.arrivalOf(name, at, home)
 	if err := c.judgeHold(arrival); err != nil {
 		return err
@@ -109,6 +122,7 @@ func (c *Coordinator) AddRobotAt(name string, at warehouse.Cell, home *warehouse
 	c.ledger.PutRobot(c.ledger.AddRobot(), at)
 	r := c.enrol(RobotRecord{
 		Index: c.nextKeys.robot, Name: name, Home: *cmp.Or(arrival.cell, &at), Parks: arrival.cell == nil, Service: InService, Clearance: []Grant{{Cell: at}},
+		Vehicle: vehicle,
 	})
 	c.layoutEdition++
 	c.unsaved.robots.add(r.id)

@@ -66,6 +66,7 @@ type RobotRecord struct {
 	Name    string         `json:"name"`
 	Home    warehouse.Cell `json:"home"`
 	Service Service        `json:"service"`
+	warehouse.Vehicle
 	// Parks is true for a robot with no home. Home is then only the cell on which it comes back after being removed.
 	Parks bool `json:"parks,omitempty"`
 	// SentTo is the cell to which it was sent out of service, and which it has to itself like a home.

@@ -77,6 +77,7 @@ type RobotView struct {
 	// Route starts on the last confirmed cell. Its first Cleared cells are the robot's alone.
 	Route   []warehouse.Cell `json:"route,omitempty"`
 	Cleared int              `json:"cleared"`
+	warehouse.Vehicle
 }
 
 // ShelfState is how a shelf stands to its goal.

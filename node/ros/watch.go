@@ -77,11 +77,11 @@ func (b *bridge) relayNotices(after uint64) (last uint64, more <-chan struct{}) 
 	return after, more
 }
 
-// followRoster gives topics to the robots of a view, and takes them from all others, such as those that only the scenario still has.
+// followRoster gives topics to the ROS robots of a view, and takes them from all others, such as those that only the scenario still has.
 func (b *bridge) followRoster(view *fleet.View) {
 	present := make(map[string]bool, len(view.Robots))
 	for i := range view.Robots {
-		present[view.Robots[i].Name] = true
+		present[view.Robots[i].Name] = view.Robots[i].VDA5050 == ""
 	}
 	for robot := range b.outlets {
 		if !present[robot] {
@@ -89,6 +89,9 @@ func (b *bridge) followRoster(view *fleet.View) {
 		}
 	}
 	for i := range view.Robots {
+		if !present[view.Robots[i].Name] {
+			continue
+		}
 		if err := b.attach(view.Robots[i].Name); err != nil {
 			b.Log.Error("a new robot has no topics", "error", err)
 		}

@@ -16,6 +16,7 @@ type Robot struct {
 	Home *Cell
 	// Source says where the robot was defined, such as "site.yaml:12". Errors quote it. It may be empty.
 	Source string
+	Vehicle
 }
 
 // Shelf is a movable shelf.

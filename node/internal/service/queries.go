@@ -29,7 +29,7 @@ func (s *Service) View(ctx context.Context) (*fleet.View, error) {
 	if err != nil {
 		return nil, err
 	}
-	own := s.webhooks.Alarms()
+	own := append(s.links.list(), s.webhooks.Alarms()...)
 	if failure := s.outbox.failing(); failure != nil {
 		own = append([]fleet.Notice{storeAlarm(failure)}, own...)
 	}
@@ -97,7 +97,7 @@ func (s *Service) Ready(ctx context.Context) error {
 		return err
 	}
 	for _, alarm := range view.Alarms {
-		if alarm.Kind == "store_lost" || alarm.Kind == "store_restored" {
+		if alarm.Kind == "store_lost" || alarm.Kind == "store_restored" || alarm.Kind == "broker_away" {
 			return errors.New(Printable(alarm.Message))
 		}
 	}

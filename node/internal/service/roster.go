@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 
 	"crest/node/fleet"
@@ -26,15 +27,26 @@ func (s *Service) SetService(ctx context.Context, robot string, service fleet.Se
 
 // AddRobot adds a robot that will report from a cell. With no home it parks, or has that cell if the floor has no parking.
 func (s *Service) AddRobot(ctx context.Context, name string, at warehouse.Cell, home *warehouse.Cell) error {
+	return s.AddVehicle(ctx, name, at, home, warehouse.Vehicle{})
+}
+
+// AddVehicle is AddRobot for a robot that may speak VDA 5050.
+func (s *Service) AddVehicle(ctx context.Context, name string, at warehouse.Cell, home *warehouse.Cell, vehicle warehouse.Vehicle) error {
+	if err := cmp.Or(warehouse.CheckVehicle(vehicle), s.admit(vehicle)); err != nil {
+		return &fleet.Refusal{Cause: fleet.Invalid, Reason: err.Error()}
+	}
 	examine := func(c *fleet.Coordinator) *fleet.Solve { return c.ExamineRobotAt(name, at, home) }
 	return s.examined(ctx, examine, func(c *fleet.Coordinator) error {
 		// A name that would get another robot's topics is refused here, and a repeated one by the coordinator.
 		for _, other := range c.View().Robots {
+			if vehicle.VDA5050 != "" || other.VDA5050 != "" {
+				continue
+			}
 			if err := rosname.Check([]warehouse.Robot{{Name: other.Name}, {Name: name}}); err != nil && other.Name != name {
 				return &fleet.Refusal{Cause: fleet.Conflict, Reason: err.Error()}
 			}
 		}
-		err := c.AddRobotAt(name, at, home)
+		err := c.AddVehicle(name, at, home, vehicle)
 		if err == nil {
 			s.hands.AddRobot(name, at)
 		}

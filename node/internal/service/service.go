@@ -68,6 +68,8 @@ type Config struct {
 	Log     *slog.Logger
 	// Webhooks may have no receivers.
 	Webhooks webhook.Config
+	// Admit refuses a new robot that no link of the node could reach. Nil admits all.
+	Admit func(warehouse.Vehicle) error
 }
 
 // Service is a running coordinator. Its methods are safe on any goroutine.
@@ -82,6 +84,8 @@ type Service struct {
 	webhooks *webhook.Queue
 	requests chan func(*driver)
 	driver   *driver
+	admit    func(warehouse.Vehicle) error
+	links    linkAlarms
 	// examining has room for one. A command that needs an exam holds it, since another could undo the verdict.
 	examining chan struct{}
 	// stopped is closed when the loop takes no more requests.
@@ -94,6 +98,7 @@ func New(config Config) (*Service, error) {
 	s := &Service{
 		site: config.Scenario, now: config.Now, hands: config.Hands, metrics: config.Metrics,
 		inbox: newInbox(config.Metrics), journal: newJournal(config.Log),
+		admit: config.Admit, links: linkAlarms{standing: map[string]fleet.Notice{}},
 		requests: make(chan func(*driver), waitingRequests), examining: make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
 	if err := s.openWebhooks(config); err != nil {
@@ -114,6 +119,9 @@ func (c *Config) fillDefaults() {
 	if c.Now == nil {
 		start := time.Now()
 		c.Now = func() time.Duration { return time.Since(start) }
+	}
+	if c.Admit == nil {
+		c.Admit = func(warehouse.Vehicle) error { return nil }
 	}
 	if c.Hands == nil {
 		c.Hands = noHands{}
