@@ -12,8 +12,10 @@ import (
 	"testing/fstest"
 )
 
+const rootPath = "../../.."
+
 var (
-	repository = os.DirFS("../../..")
+	repository = os.DirFS(rootPath)
 
 	fenced      = regexp.MustCompile("(?ms)^ *```.*?^ *```$")
 	codeSpan    = regexp.MustCompile("`[^`\n]*`")
