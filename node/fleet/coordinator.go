@@ -168,7 +168,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 	for _, r := range c.robots {
 		extended := c.extendClearance(r)
 		if trajectory, due := c.trajectoryFor(r, extended); due {
-			output.Trajectories = append(output.Trajectories, Dispatch{Robot: r.name, Trajectory: trajectory, Extended: extended, Charge: r.power.order})
+			output.Trajectories = append(output.Trajectories, Dispatch{Robot: r.name, Trajectory: trajectory, Extended: extended, Charge: r.power.order, Loaded: c.isLoaded(r)})
 		}
 	}
 	c.endFinishedJobs()

@@ -35,6 +35,8 @@ type Dispatch struct {
 	Extended bool
 	// Charge is for the robot's base.
 	Charge ChargeOrder
+	// Loaded is whether the robot has a shelf on its lift at the trajectory's first waypoint.
+	Loaded bool
 }
 
 // Severity ranks a notice.
