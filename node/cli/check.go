@@ -78,8 +78,15 @@ func describeScenario(scenario *warehouse.Scenario) string {
 			moved++
 		}
 	}
-	return fmt.Sprintf("floor %d x %d with cells of %g m, robots %d, shelves %d, to move %d%s",
-		floor.Width(), floor.Height(), floor.Frame.Pitch, len(scenario.Robots), len(scenario.Shelves), moved, describeMarkings(floor.Markings()))
+	return fmt.Sprintf("floor %d x %d with cells of %g m, robots %d, shelves %d, to move %d%s%s",
+		floor.Width(), floor.Height(), floor.Frame.Pitch, len(scenario.Robots), len(scenario.Shelves), moved, describeMarkings(floor.Markings()), describeVehicles(scenario))
+}
+
+func describeVehicles(scenario *warehouse.Scenario) string {
+	if count := len(scenario.Robots) - len(rosRobots(scenario)); count > 0 {
+		return fmt.Sprintf(", VDA 5050 vehicles %d", count)
+	}
+	return ""
 }
 
 // describeMarkings counts each kind that the floor has.

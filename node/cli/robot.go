@@ -78,6 +78,7 @@ func robotRows(robots ...fleet.RobotView) [][]string {
 
 func newRobotAddCommand() *cobra.Command {
 	var at, home string
+	var vehicle warehouse.Vehicle
 	cmd := onNode(&cobra.Command{
 		Use:   "add NAME",
 		Short: "Add a robot, which gets work once it has reported",
@@ -85,7 +86,7 @@ func newRobotAddCommand() *cobra.Command {
 or on a floor with no parking its home is where it stands.
 
 ` + placeHelp,
-		Example: "  crest robot add agv-9 --at 4,7 --home dock-9",
+		Example: "  crest robot add agv-9 --at 4,7 --home dock-9\n  crest robot add agv-10 --at 4,8 --vda5050 acme/0010",
 		Args:    named("NAME"),
 	}, func(node *remote, args []string) error {
 		start, startErr := node.optionalPlace(node.cmd.Flags().Changed("at"), at)
@@ -93,10 +94,12 @@ or on a floor with no parking its home is where it stands.
 		if err := cmp.Or(startErr, homeErr); err != nil {
 			return err
 		}
-		return node.report("added", node.AddRobot(node.cmd.Context(), args[0], start, own))
+		return node.report("added", node.AddRobot(node.cmd.Context(), args[0], start, own, vehicle))
 	})
 	cmd.Flags().StringVar(&at, "at", "", "the `PLACE` where it stands")
 	cmd.Flags().StringVar(&home, "home", "", "a `PLACE` of its own")
+	cmd.Flags().StringVar(&vehicle.VDA5050, "vda5050", "", "the `MANUFACTURER/SERIAL` of a vehicle that speaks VDA 5050")
+	cmd.Flags().StringVar(&vehicle.Kind, "kind", "", "the `KIND` of that vehicle, if it is not the node's default")
 	cmd.MarkFlagsOneRequired("at", "home")
 	return cmd
 }

@@ -68,7 +68,7 @@ func (r Reader) site(fields document.Fields) (*warehouse.Scenario, error) {
 		return nil, err
 	}
 	scenario, names := &warehouse.Scenario{Floor: floor}, newPlaces(floor)
-	if scenario.Robots, err = readList(fields["robots"], document.MaxRobots, names.robot); err != nil {
+	if scenario.Robots, err = names.robots(fields["robots"]); err != nil {
 		return nil, err
 	}
 	names.Warn(r.decoder())
@@ -158,18 +158,19 @@ func (p places) cell(node document.Node) (warehouse.Cell, error) {
 }
 
 func (p places) robot(node document.Node) (warehouse.Robot, error) {
-	fields, err := node.Fields("a robot", "name", "at", "home", "location", "home_location")
+	fields, err := node.Fields("a robot", "name", "at", "home", "location", "home_location", "vda5050", "kind")
 	if err != nil {
 		return warehouse.Robot{}, err
 	}
 	name, nameErr := fields["name"].Name()
 	at, atErr := p.Read(fields["at"], fields["location"])
-	robot := warehouse.Robot{Name: name, At: at, Source: node.String()}
+	vehicle, vehicleErr := readVehicle(node, fields)
+	robot := warehouse.Robot{Name: name, At: at, Source: node.String(), Vehicle: vehicle}
 	if home, label := fields["home"], fields["home_location"]; home.Kind != document.Null || label.Kind != document.Null {
 		robot.Home = new(warehouse.Cell)
 		*robot.Home, err = p.Read(home, label)
 	}
-	return robot, errors.Join(nameErr, atErr, err)
+	return robot, errors.Join(nameErr, atErr, vehicleErr, err)
 }
 
 func (p places) shelf(node document.Node) (warehouse.Shelf, error) {

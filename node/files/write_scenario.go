@@ -86,7 +86,8 @@ func (key style) entries(scenario *warehouse.Scenario) (entries []scenarioEntry)
 	robots := each(scenario.Robots, func(r warehouse.Robot) string {
 		at, atName := spell(floor, &r.At)
 		home, homeName := spell(floor, r.Home)
-		return key.object("name", quote(r.Name), "at", at, "location", atName, "home", home, "home_location", homeName)
+		return key.object("name", quote(r.Name), "at", at, "location", atName, "home", home, "home_location", homeName,
+			"vda5050", optional(r.VDA5050), "kind", optional(r.Kind))
 	})
 	shelves := each(scenario.Shelves, func(s warehouse.Shelf) string {
 		at, atName := spell(floor, &s.At)
@@ -94,7 +95,7 @@ func (key style) entries(scenario *warehouse.Scenario) (entries []scenarioEntry)
 		if s.To == nil && s.Area != "" {
 			to = quote(s.Area)
 		}
-		return key.object("name", quote(s.Name), "at", at, "location", atName, "to", to, "to_location", toName, "facing", side(s.Facing))
+		return key.object("name", quote(s.Name), "at", at, "location", atName, "to", to, "to_location", toName, "facing", optional(s.Facing))
 	})
 	return append(entries, required("robots", robots), required("shelves", shelves))
 }
@@ -132,7 +133,7 @@ func (key style) markings(m warehouse.Markings) []scenarioEntry {
 			if s.Turn != nil {
 				turn = s.Turn.String()
 			}
-			return key.object("name", quote(s.Name), "at", s.At.String(), "queue", flowList(s.Queue), "picker", side(s.Picker), "turn", turn)
+			return key.object("name", quote(s.Name), "at", s.At.String(), "queue", flowList(s.Queue), "picker", optional(s.Picker), "turn", turn)
 		})},
 		scenarioEntry{key: "chargers", items: each(m.Chargers, func(c warehouse.Location) string {
 			return key.object("name", quote(c.Name), "at", c.At.String())
@@ -158,7 +159,8 @@ func spell(floor *warehouse.Floor, c *warehouse.Cell) (cell, name string) {
 	return c.String(), name
 }
 
-func side(s warehouse.Side) string {
+// optional quotes a text, and leaves an empty one out.
+func optional[Text ~string](s Text) string {
 	if s == "" {
 		return ""
 	}

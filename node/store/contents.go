@@ -129,8 +129,10 @@ func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
 	}
 	site, h, state := sites.Encode(contents.Site), headerOf(contents.Site.Floor), contents.State
 	switch h.Site = digest(site); {
-	case !contents.IsPlain():
+	case contents.HasVehicles():
 		h.Version = formatVersion
+	case !contents.IsPlain():
+		h.Version = markedVersion
 	case state != nil && state.Fleet != nil && (state.Fleet.Behind != "" || state.Fleet.Recalling):
 		h.Version = restoredVersion
 	}

@@ -164,7 +164,7 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		"a queued job":      job(fleet.JobQueued, fleet.JobRequest{}),
 		"a job's robot":     job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
 	} {
-		want, version := hall(t, 12), formatVersion
+		want, version := hall(t, 12), markedVersion
 		if name == "plain" {
 			version = firstVersion
 		}

@@ -169,16 +169,19 @@ func writeChanges(tx *bbolt.Tx, changes *fleet.State) error {
 	if w.err != nil || sites.ArePlain(changes) {
 		return w.err
 	}
-	return raiseVersion(bucket)
+	if (sites.Contents{State: changes}).HasVehicles() {
+		return raiseVersion(bucket, formatVersion)
+	}
+	return raiseVersion(bucket, markedVersion)
 }
 
 // raiseVersion closes the store to older releases, in the transaction that first saves what they would misread.
-func raiseVersion(bucket *bbolt.Bucket) error {
+func raiseVersion(bucket *bbolt.Bucket, version int) error {
 	var h header
-	if err := get(bucket, kindHeader, &h); err != nil || h.Version == formatVersion {
+	if err := get(bucket, kindHeader, &h); err != nil || h.Version >= version {
 		return err
 	}
-	h.Version = formatVersion
+	h.Version = version
 	w := writer{bucket: bucket}
 	w.put(kindHeader, 0, h)
 	return w.err

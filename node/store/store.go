@@ -22,8 +22,10 @@ const (
 	firstVersion = 1
 	// restoredVersion keeps out the first release, which would move robots by a state that is behind the floor.
 	restoredVersion = 2
-	// formatVersion is the newest that this release reads. It is for contents that are not plain, as package sites has it.
-	formatVersion = 3
+	// markedVersion is for contents that are not plain, as package sites has it.
+	markedVersion = 3
+	// formatVersion is the newest that this release reads. It is for contents with vehicles.
+	formatVersion = 4
 )
 
 // A failure to open wraps one of these, or an error of the file system. The file is left as it was.

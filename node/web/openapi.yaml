@@ -222,6 +222,8 @@ paths:
                 name: {type: string, minLength: 1}
                 at: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
                 home: {oneOf: [{$ref: "#/components/schemas/Cell"}, {$ref: "#/components/schemas/PlaceName"}]}
+                vda5050: {type: string, description: "`manufacturer/serialNumber`, for a vehicle that speaks VDA 5050."}
+                kind: {type: string, description: "The kind of that vehicle, if it is not the node's default."}
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
@@ -697,6 +699,8 @@ components:
         load: {type: string, description: The shelf that it holds.}
         battery: {type: number, minimum: 0, maximum: 1, description: Its last reported charge. It is left out for a robot that reports none.}
         charger: {type: string, description: "The charger that it is on its way to, or is using."}
+        vda5050: {type: string, description: "`manufacturer/serialNumber`, for a vehicle that speaks VDA 5050."}
+        kind: {type: string, description: "The kind of that vehicle, if it names one."}
         waits_for: {type: string, description: The robot that must first leave the next cell of its route.}
         route: {type: array, items: {$ref: "#/components/schemas/Cell"}, description: It starts on the last confirmed cell.}
         cleared: {type: integer, description: How many cells at the start of the route are this robot's alone.}

@@ -82,6 +82,7 @@ func (a *api) addRobot(r *http.Request) error {
 		Name string       `json:"name"`
 		At   *place.Place `json:"at"`
 		Home *place.Place `json:"home"`
+		warehouse.Vehicle
 	}
 	if err := a.decode(r, &body); err != nil {
 		return err
@@ -95,7 +96,7 @@ func (a *api) addRobot(r *http.Request) error {
 	if err := cmp.Or(atErr, homeErr); err != nil {
 		return err
 	}
-	return a.fleet.AddRobot(r.Context(), body.Name, at, home)
+	return a.fleet.AddVehicle(r.Context(), body.Name, at, home, body.Vehicle)
 }
 
 func (a *api) setHome(r *http.Request) error {

@@ -54,12 +54,13 @@ func (c *Client) Robot(ctx context.Context, name string) (robot fleet.RobotView,
 }
 
 // AddRobot adds a robot. One of at and home may be nil.
-func (c *Client) AddRobot(ctx context.Context, name string, at, home *place.Place) error {
+func (c *Client) AddRobot(ctx context.Context, name string, at, home *place.Place, vehicle warehouse.Vehicle) error {
 	return c.command(ctx, http.MethodPost, "/robots", struct {
 		Name string       `json:"name"`
 		At   *place.Place `json:"at,omitempty"`
 		Home *place.Place `json:"home,omitempty"`
-	}{name, at, home})
+		warehouse.Vehicle
+	}{name, at, home, vehicle})
 }
 
 // DeleteRobot forgets a removed robot.

@@ -15,8 +15,10 @@ import (
 const (
 	backupFormat = "crest backup"
 	// A backup of plain contents has the first version.
-	plainBackup   = 1
-	backupVersion = 2
+	plainBackup  = 1
+	markedBackup = 2
+	// backupVersion adds vehicles.
+	backupVersion = 3
 	// LargestBackup is in bytes, and has room for the largest site.
 	LargestBackup = 512 << 20
 	// skippedJobs is more than a node accepts between two backups. A client that asks after a job
@@ -38,9 +40,11 @@ type backup struct {
 
 // Backup returns the contents as one JSON document.
 func (c Contents) Backup(taken time.Time) (json.RawMessage, error) {
-	head := backupHead{backupFormat, backupVersion}
+	head := backupHead{backupFormat, markedBackup}
 	if c.IsPlain() {
 		head.Version = plainBackup
+	} else if c.HasVehicles() {
+		head.Version = backupVersion
 	}
 	return json.Marshal(backup{head, taken.UTC().Truncate(time.Second), Encode(c.Site), c.State})
 }

@@ -80,7 +80,8 @@ func Apply(stored Contents, site *warehouse.Scenario, options Options) Edit {
 		robotSources: map[string]string{}, shelfSources: map[string]string{}, disputed: map[string]bool{},
 	}
 	// A new key of a site gets a step here. The checks come last, as one change may make room for another.
-	e.run(e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editShelves, e.editTrips, e.editStations, e.addJob, e.checkCells, e.checkClearances)
+	e.run(e.editFrame, e.editWalls, e.editMarkings, e.editRobots, e.editVehicles, e.editShelves, e.editTrips, e.editStations, e.addJob,
+		e.checkCells, e.checkClearances)
 	// Each later stage needs a state without what the earlier ones have found fault with.
 	e.run(e.setAside, e.tidy, e.chooseHomes)
 	if e.run(e.setAside, e.settleUnchosen, e.checkWhole, e.checkWaysHome, e.checkQueuedWays); len(e.Conflicts) > 0 {

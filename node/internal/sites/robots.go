@@ -31,7 +31,7 @@ func (e *editor) editRobots() {
 		case record == nil && changed && was != nil:
 			e.keepDeleted("robot", now.Name)
 		case record == nil && changed:
-			added = append(added, newRobot(now.Name, now.At, now.Home))
+			added = append(added, newRobot(*now, now.Home))
 			e.change("robot %s is added on %s", now.Name, e.site.Floor.Describe(now.At))
 			e.robotSources[now.Name] = now.Source
 		case record != nil && changed:
@@ -46,8 +46,10 @@ func (e *editor) editRobots() {
 func sameCell(a, b *warehouse.Cell) bool { return a == b || a != nil && b != nil && *a == *b }
 
 // newRobot parks unless it is given a home. If the floor has no parking, chooseHomes then gives it one.
-func newRobot(name string, at warehouse.Cell, home *warehouse.Cell) fleet.RobotRecord {
-	return fleet.RobotRecord{Name: name, Home: *cmp.Or(home, &at), Parks: home == nil, Service: fleet.InService, Clearance: []fleet.Grant{{Cell: at}}}
+func newRobot(r warehouse.Robot, home *warehouse.Cell) fleet.RobotRecord {
+	return fleet.RobotRecord{
+		Name: r.Name, Vehicle: r.Vehicle, Home: *cmp.Or(home, &r.At), Parks: home == nil, Service: fleet.InService, Clearance: []fleet.Grant{{Cell: r.At}},
+	}
 }
 
 // alter applies a changed entry. was is nil for a robot that the store has, and the old file had not.

@@ -70,6 +70,7 @@ func (s *salvager) recoverFleet() {
 }
 
 // recoverRobots takes every older robot, as one too many only has to be marked as removed.
+// Only one whose vehicle now has another name was certainly deleted.
 func (s *salvager) recoverRobots() {
 	const ifDeleted = "; if it had been deleted, mark it as removed and delete it again"
 	known := map[string]bool{}
@@ -77,7 +78,7 @@ func (s *salvager) recoverRobots() {
 		known[r.Name] = true
 	}
 	for _, r := range clone(&s.Older).Robots {
-		if !known[r.Name] {
+		if !known[r.Name] && !hasVehicle(s.state, r.Vehicle) {
 			r.Parks, r.SentTo = r.Parks && s.Site.Floor.HasParking(), nil
 			known[r.Name], s.state.Robots = true, append(s.state.Robots, r)
 			s.lose("robot %s: its home, service and alarms are from a record that may be outdated"+ifDeleted, r.Name)
@@ -85,8 +86,8 @@ func (s *salvager) recoverRobots() {
 	}
 	homes := homesOf(s.Site)
 	for _, r := range s.Site.Robots {
-		if !known[r.Name] {
-			s.state.Robots = append(s.state.Robots, newRobot(r.Name, r.At, homes[r.Name]))
+		if !known[r.Name] && !hasVehicle(s.state, r.Vehicle) {
+			s.state.Robots = append(s.state.Robots, newRobot(r, homes[r.Name]))
 			s.lose("robot %s: its record is lost; it is in service, as the site's file has it"+ifDeleted, r.Name)
 		}
 	}

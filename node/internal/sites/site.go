@@ -32,7 +32,7 @@ func (c Contents) IsPlain() bool {
 func ArePlain(changes *fleet.State) bool {
 	return len(changes.ForgottenRobots)+len(changes.ForgottenShelves)+len(changes.Events) == 0 && changes.Delivery == nil &&
 		(changes.Fleet == nil || len(changes.Fleet.ClosedStations) == 0) &&
-		!slices.ContainsFunc(changes.Robots, func(r fleet.RobotRecord) bool { return r.Parks || r.SentTo != nil }) &&
+		!slices.ContainsFunc(changes.Robots, func(r fleet.RobotRecord) bool { return r.Parks || r.SentTo != nil || r.VDA5050 != "" }) &&
 		!slices.ContainsFunc(changes.Shelves, func(s fleet.ShelfRecord) bool { return s.Unchosen || s.Trip != nil || s.Facing != "" || s.Visited > 0 }) &&
 		!slices.ContainsFunc(changes.Jobs, func(job fleet.JobRecord) bool {
 			return len(job.Trips) > 0 || job.Queue || job.Background || job.After != 0 || job.Robot != "" || job.State == fleet.JobQueued

@@ -19,7 +19,9 @@ func (c Contents) Standing() *warehouse.Scenario {
 
 func (c Contents) standingRobots() []warehouse.Robot {
 	floor := c.Site.Floor
-	robots := convert(c.State.Robots, func(r fleet.RobotRecord) warehouse.Robot { return warehouse.Robot{Name: r.Name, At: r.Home} })
+	robots := convert(c.State.Robots, func(r fleet.RobotRecord) warehouse.Robot {
+		return warehouse.Robot{Name: r.Name, At: r.Home, Vehicle: r.Vehicle}
+	})
 	if !floor.HasParking() {
 		return robots
 	}

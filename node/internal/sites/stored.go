@@ -14,8 +14,10 @@ const (
 	plainSite = 1
 	// markedSite adds the markings, homes, and moves to areas.
 	markedSite = 2
-	// siteVersion adds pickers, turns and facings.
-	siteVersion = 3
+	// facedSite adds pickers, turns and facings.
+	facedSite = 3
+	// siteVersion adds vehicles.
+	siteVersion = 4
 )
 
 // ErrNewer is wrapped by the error for a site or a backup that this release is too old to read.
@@ -36,9 +38,11 @@ type storedSite struct {
 }
 
 type storedRobot struct {
-	Name string          `json:"name"`
-	At   warehouse.Cell  `json:"at"`
-	Home *warehouse.Cell `json:"home,omitempty"`
+	Name    string          `json:"name"`
+	At      warehouse.Cell  `json:"at"`
+	Home    *warehouse.Cell `json:"home,omitempty"`
+	VDA5050 string          `json:"vda5050,omitempty"`
+	Kind    string          `json:"kind,omitempty"`
 }
 
 type storedShelf struct {
@@ -73,10 +77,13 @@ type storedLane struct {
 }
 
 func versionOf(site *warehouse.Scenario) int {
+	if (Contents{Site: site}).HasVehicles() {
+		return siteVersion
+	}
 	m := site.Floor.Markings()
 	if slices.ContainsFunc(m.Stations, func(s warehouse.Station) bool { return s.Picker != "" || s.Turn != nil }) ||
 		slices.ContainsFunc(site.Shelves, func(s warehouse.Shelf) bool { return s.Facing != "" }) {
-		return siteVersion
+		return facedSite
 	}
 	if len(m.Locations)+len(m.Areas)+len(m.Lanes)+len(m.Stations)+len(m.Chargers) > 0 ||
 		slices.ContainsFunc(site.Robots, func(r warehouse.Robot) bool { return r.Home != nil }) ||
@@ -99,7 +106,7 @@ func storedOf(site *warehouse.Scenario) storedSite {
 	place := func(l warehouse.Location) storedPlace { return storedPlace{Name: l.Name, At: l.At} }
 	return storedSite{
 		Version: versionOf(site), Grid: site.Floor.Rows(), Frame: site.Floor.Frame,
-		Robots:    convert(site.Robots, func(r warehouse.Robot) storedRobot { return storedRobot{r.Name, r.At, r.Home} }),
+		Robots:    convert(site.Robots, func(r warehouse.Robot) storedRobot { return storedRobot{r.Name, r.At, r.Home, r.VDA5050, r.Kind} }),
 		Shelves:   convert(site.Shelves, func(s warehouse.Shelf) storedShelf { return storedShelf{s.Name, s.At, s.To, s.Area, s.Facing} }),
 		Locations: convert(m.Locations, place),
 		Areas: convert(m.Areas, func(a warehouse.Area) storedArea {
@@ -153,8 +160,10 @@ func Decode(text json.RawMessage) (*warehouse.Scenario, error) {
 		return nil, err
 	}
 	return &warehouse.Scenario{
-		Floor:  floor,
-		Robots: convert(stored.Robots, func(r storedRobot) warehouse.Robot { return warehouse.Robot{Name: r.Name, At: r.At, Home: r.Home} }),
+		Floor: floor,
+		Robots: convert(stored.Robots, func(r storedRobot) warehouse.Robot {
+			return warehouse.Robot{Name: r.Name, At: r.At, Home: r.Home, Vehicle: warehouse.Vehicle{VDA5050: r.VDA5050, Kind: r.Kind}}
+		}),
 		Shelves: convert(stored.Shelves, func(s storedShelf) warehouse.Shelf {
 			return warehouse.Shelf{Name: s.Name, At: s.At, To: s.To, Area: s.Area, Facing: s.Facing}
 		}),
