@@ -9,6 +9,7 @@ import (
 	"go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
+	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
@@ -42,12 +43,12 @@ func readImage(bytes []byte) (found image, err error) {
 	found.transaction = u64(meta, metaTx)
 	bucket := buckets[string(recordsBucket)]
 	if bucket == nil {
-		return image{}, damaged("it holds none of CREST's records")
+		return image{}, records.Damaged("it holds none of CREST's records")
 	}
 	if err := get(bucket, kindHeader, &found.header); err != nil {
 		return image{}, err
 	}
-	if err := found.header.checkVersion(); err != nil {
+	if err := records.CheckVersion(found.header.Version); err != nil {
 		return image{}, err
 	}
 	if found.State, err = readState(bucket); err == nil && found.header.Site != "" {
@@ -59,16 +60,16 @@ func readImage(bytes []byte) (found image, err error) {
 func readSite(bucket *leaves, h header) (*warehouse.Scenario, error) {
 	var text json.RawMessage
 	if bucket != nil {
-		if err := get(bucket, kindSite, &text); err != nil {
+		if err := get(bucket, records.Site, &text); err != nil {
 			return nil, err
 		}
 	}
 	if digest(text) != h.Site {
-		return nil, damaged("its site is missing or outdated")
+		return nil, records.Damaged("its site is missing or outdated")
 	}
 	site, err := sites.Decode(text)
 	if err != nil && !errors.Is(err, ErrNewer) {
-		err = damaged("%v", err)
+		err = records.Damaged("%v", err)
 	}
 	return site, err
 }
@@ -128,20 +129,13 @@ func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
 		}
 	}
 	site, h, state := sites.Encode(contents.Site), headerOf(contents.Site.Floor), contents.State
-	switch h.Site = digest(site); {
-	case contents.HasVehicles():
-		h.Version = formatVersion
-	case !contents.IsPlain():
-		h.Version = markedVersion
-	case state != nil && state.Fleet != nil && (state.Fleet.Behind != "" || state.Fleet.Recalling):
-		h.Version = restoredVersion
-	}
+	h.Site, h.Version = digest(site), records.VersionOf(contents)
 	bucket, err := tx.CreateBucket(siteBucket)
 	if err != nil {
 		return err
 	}
 	w := writer{bucket: bucket}
-	w.put(kindSite, 0, site)
+	w.Put(records.Site, 0, site)
 	if err := errors.Join(w.err, writeHeader(tx, h)); err != nil || state == nil {
 		return err
 	}

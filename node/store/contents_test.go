@@ -14,6 +14,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"crest/node/fleet"
+	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
@@ -130,7 +131,7 @@ func TestAMissingSiteIsDamage(t *testing.T) {
 }
 
 func TestOnlyARestoredStoreIsClosedToTheFirstRelease(t *testing.T) {
-	for behind, want := range map[string]int{"": firstVersion, "restored": restoredVersion} {
+	for behind, want := range map[string]int{"": records.FirstVersion, "restored": records.RestoredVersion} {
 		contents, path := hall(t, 10), filepath.Join(t.TempDir(), "state.db")
 		contents.State.Fleet.Behind = behind
 		must(t, Create(path, contents))
@@ -164,9 +165,9 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		"a queued job":      job(fleet.JobQueued, fleet.JobRequest{}),
 		"a job's robot":     job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
 	} {
-		want, version := hall(t, 12), markedVersion
+		want, version := hall(t, 12), records.RichVersion
 		if name == "plain" {
-			version = firstVersion
+			version = records.FirstVersion
 		}
 		s := storeOf(t, want)
 		must(t, s.Save(&changes))

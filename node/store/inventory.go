@@ -6,6 +6,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"crest/node/fleet"
+	"crest/node/internal/records"
 )
 
 // inventoryBucket names all shelves once more, on pages of its own. By it a salvage tells a shelf whose record is lost
@@ -19,8 +20,8 @@ type inventory struct {
 
 // writeInventory is called before the changes are written.
 func writeInventory(tx *bbolt.Tx, changes *fleet.State) error {
-	records := tx.Bucket(recordsBucket)
-	isNew := func(shelf fleet.ShelfRecord) bool { return records.Get(keyOf(kindShelf, uint64(shelf.Index))) == nil }
+	all := tx.Bucket(recordsBucket)
+	isNew := func(shelf fleet.ShelfRecord) bool { return all.Get(keyOf(records.Shelf, uint64(shelf.Index))) == nil }
 	if len(changes.ForgottenShelves) == 0 && !slices.ContainsFunc(changes.Shelves, isNew) {
 		return nil
 	}
@@ -31,7 +32,7 @@ func writeInventory(tx *bbolt.Tx, changes *fleet.State) error {
 	list, shelves := inventory{map[int]string{}}, changes.Shelves
 	if get(bucket, kindInventory, &list) != nil {
 		// The store has had none so far, or a damaged one.
-		state, err := readState(records)
+		state, err := readState(all)
 		if err != nil {
 			return err
 		}
@@ -46,6 +47,6 @@ func writeInventory(tx *bbolt.Tx, changes *fleet.State) error {
 		delete(list.Shelves, index)
 	}
 	w := writer{bucket: bucket}
-	w.put(kindInventory, 0, list)
+	w.Put(kindInventory, 0, list)
 	return w.err
 }

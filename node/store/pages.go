@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"hash/fnv"
 	"slices"
+
+	"crest/node/internal/records"
 )
 
 // bbolt trusts its pages: a bad pointer is a crash or an endless loop, a bad free list overwrites live records,
@@ -49,10 +51,10 @@ func newestMeta(image []byte) (meta []byte, err error) {
 	for id := range 2 {
 		page, sum := image[min(id*pageSize, len(image)):], fnv.New64a()
 		if len(page) < pageSize {
-			return meta, damaged("it has only %d bytes", len(image))
+			return meta, records.Damaged("it has only %d bytes", len(image))
 		}
 		if _, _ = sum.Write(page[pageHeader:metaChecksum]); sum.Sum64() != u64(page, metaChecksum) {
-			err = damaged("page %d fails its checksum", id)
+			err = records.Damaged("page %d fails its checksum", id)
 		} else if meta == nil || u64(page, metaTx) > u64(meta, metaTx) {
 			meta = page
 		}
@@ -73,11 +75,11 @@ func readPages(image []byte) (map[string]*leaves, error) {
 	p := newPages(image, meta)
 	switch count := u64(meta, metaPages); {
 	case count > uint64(len(p.claimed)):
-		return nil, damaged("it is cut short, at %d of %d bytes", len(image), count*pageSize)
+		return nil, records.Damaged("it is cut short, at %d of %d bytes", len(image), count*pageSize)
 	case !p.tree(u64(meta, metaRoot), nil, &leaves{}):
-		return nil, damaged("its index of records is broken")
+		return nil, records.Damaged("its index of records is broken")
 	case !p.freelist(u64(meta, metaFreelist)):
-		return nil, damaged("its list of free pages is broken")
+		return nil, records.Damaged("its list of free pages is broken")
 	}
 	return p.buckets, nil
 }

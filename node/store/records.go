@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/json"
@@ -12,7 +13,7 @@ import (
 	"go.etcd.io/bbolt"
 
 	"crest/node/fleet"
-	"crest/node/internal/sites"
+	"crest/node/internal/records"
 	"crest/planner/warehouse"
 )
 
@@ -20,22 +21,16 @@ import (
 // A value is the CRC-32 of the key and the JSON, then the JSON.
 var recordsBucket = []byte("crest")
 
-// records are a bucket, as bbolt or readPages gives it.
-type records interface {
+// readable is a bucket, as bbolt or readPages gives it.
+type readable interface {
 	Get(key []byte) []byte
 	ForEach(visit func(key, value []byte) error) error
 }
 
+// These kinds of record are the file's own. Package records has the others.
 const (
-	kindDelivery  = 'd'
-	kindEvent     = 'e'
-	kindFleet     = 'f'
 	kindHeader    = 'h'
 	kindInventory = 'i'
-	kindJob       = 'j'
-	kindSite      = 'p'
-	kindRobot     = 'r'
-	kindShelf     = 's'
 	// kindTally is the sum of the checksums of the state's records. It shows one that is missing or outdated.
 	kindTally = 'q'
 )
@@ -50,7 +45,7 @@ type header struct {
 }
 
 func headerOf(floor *warehouse.Floor) header {
-	return header{Version: firstVersion, Width: floor.Width(), Height: floor.Height(), Grid: digest([]byte(strings.Join(floor.Rows(), "\n")))}
+	return header{Version: records.FirstVersion, Width: floor.Width(), Height: floor.Height(), Grid: digest([]byte(strings.Join(floor.Rows(), "\n")))}
 }
 
 func digest(text []byte) string { return fmt.Sprintf("%x", sha256.Sum256(text)) }
@@ -73,15 +68,15 @@ func storedChecksum(value []byte) uint32 {
 
 func decode(key, value []byte, into any) error {
 	if len(value) < crc32.Size || storedChecksum(value) != checksum(key, value[crc32.Size:]) {
-		return damaged("record %.20q is missing or fails its checksum", key)
+		return records.Damaged("record %.20q is missing or fails its checksum", key)
 	}
 	if err := json.Unmarshal(value[crc32.Size:], into); err != nil {
-		return damaged("record %.20q: %v", key, err)
+		return records.Damaged("record %.20q: %v", key, err)
 	}
 	return nil
 }
 
-func get(bucket records, kind byte, into any) error {
+func get(bucket readable, kind byte, into any) error {
 	return decode(keyOf(kind, 0), bucket.Get(keyOf(kind, 0)), into)
 }
 
@@ -92,7 +87,7 @@ type writer struct {
 	err    error
 }
 
-func (w *writer) put(kind byte, number uint64, record any) {
+func (w *writer) Put(kind byte, number uint64, record any) {
 	key := keyOf(kind, number)
 	text, err := json.Marshal(record)
 	sum := checksum(key, text)
@@ -100,10 +95,22 @@ func (w *writer) put(kind byte, number uint64, record any) {
 	w.err = errors.Join(w.err, err, w.bucket.Put(key, append(binary.BigEndian.AppendUint32(nil, sum), text...)))
 }
 
-func (w *writer) remove(kind byte, number uint64) {
+func (w *writer) Remove(kind byte, number uint64) {
 	key := keyOf(kind, number)
 	w.tally -= storedChecksum(w.bucket.Get(key))
 	w.err = errors.Join(w.err, w.bucket.Delete(key))
+}
+
+func (w *writer) RemoveThrough(kind byte, last uint64) {
+	// A cursor skips records if its bucket changes under it.
+	var numbers []uint64
+	cursor, end := w.bucket.Cursor(), keyOf(kind, last)
+	for key, _ := cursor.Seek(keyOf(kind, 0)); key != nil && bytes.Compare(key, end) <= 0; key, _ = cursor.Next() {
+		numbers = append(numbers, binary.BigEndian.Uint64(key[1:]))
+	}
+	for _, number := range numbers {
+		w.Remove(kind, number)
+	}
 }
 
 func writeHeader(tx *bbolt.Tx, h header) error {
@@ -112,16 +119,9 @@ func writeHeader(tx *bbolt.Tx, h header) error {
 		return err
 	}
 	w := writer{bucket: bucket}
-	w.put(kindHeader, 0, h)
-	w.put(kindTally, 0, 0)
+	w.Put(kindHeader, 0, h)
+	w.Put(kindTally, 0, 0)
 	return w.err
-}
-
-func (h header) checkVersion() error {
-	if h.Version > formatVersion {
-		return fmt.Errorf("%w: its format is version %d, and this release reads up to %d", ErrNewer, h.Version, formatVersion)
-	}
-	return nil
 }
 
 func (h header) checkFloor(floor *warehouse.Floor) error {
@@ -143,36 +143,13 @@ func writeChanges(tx *bbolt.Tx, changes *fleet.State) error {
 	if err := get(bucket, kindTally, &w.tally); err != nil {
 		return err
 	}
-	if changes.Fleet != nil {
-		w.put(kindFleet, 0, changes.Fleet)
-	}
-	for _, robot := range changes.Robots {
-		w.put(kindRobot, uint64(robot.Index), robot)
-	}
-	for _, shelf := range changes.Shelves {
-		w.put(kindShelf, uint64(shelf.Index), shelf)
-	}
-	for _, job := range changes.Jobs {
-		w.put(kindJob, job.ID, job)
-	}
-	for _, id := range changes.ForgottenJobs {
-		w.remove(kindJob, id)
-	}
-	for _, index := range changes.ForgottenRobots {
-		w.remove(kindRobot, uint64(index))
-	}
-	for _, index := range changes.ForgottenShelves {
-		w.remove(kindShelf, uint64(index))
-	}
-	w.putEvents(changes)
-	w.put(kindTally, 0, w.tally)
-	if w.err != nil || sites.ArePlain(changes) {
+	records.Write(&w, changes)
+	w.Put(kindTally, 0, w.tally)
+	version := records.VersionFor(changes)
+	if w.err != nil || version == records.FirstVersion {
 		return w.err
 	}
-	if (sites.Contents{State: changes}).HasVehicles() {
-		return raiseVersion(bucket, formatVersion)
-	}
-	return raiseVersion(bucket, markedVersion)
+	return raiseVersion(bucket, version)
 }
 
 // raiseVersion closes the store to older releases, in the transaction that first saves what they would misread.
@@ -183,11 +160,11 @@ func raiseVersion(bucket *bbolt.Bucket, version int) error {
 	}
 	h.Version = version
 	w := writer{bucket: bucket}
-	w.put(kindHeader, 0, h)
+	w.Put(kindHeader, 0, h)
 	return w.err
 }
 
-func readState(bucket records) (*fleet.State, error) {
+func readState(bucket readable) (*fleet.State, error) {
 	var state fleet.State
 	var tally, want uint32
 	count := 0
@@ -195,9 +172,9 @@ func readState(bucket records) (*fleet.State, error) {
 		if key[0] == kindHeader || key[0] == kindTally {
 			return nil
 		}
-		into := placeFor(&state, key[0])
+		into := records.PlaceFor(&state, key[0])
 		if into == nil {
-			return damaged("record %.20q is of no known kind", key)
+			return records.Damaged("record %.20q is of no known kind", key)
 		}
 		count++
 		tally += storedChecksum(value)
@@ -207,37 +184,10 @@ func readState(bucket records) (*fleet.State, error) {
 		err = get(bucket, kindTally, &want)
 	}
 	if err == nil && tally != want {
-		err = damaged("a record is missing or outdated")
+		err = records.Damaged("a record is missing or outdated")
 	}
 	if err != nil || count == 0 {
 		return nil, err
 	}
 	return &state, nil
-}
-
-// placeFor makes room in a state for a record, and returns it. It is nil for a kind that is no part of a state.
-func placeFor(state *fleet.State, kind byte) any {
-	switch kind {
-	case kindFleet:
-		state.Fleet = &fleet.FleetRecord{}
-		return state.Fleet
-	case kindRobot:
-		return extend(&state.Robots)
-	case kindShelf:
-		return extend(&state.Shelves)
-	case kindJob:
-		return extend(&state.Jobs)
-	case kindEvent:
-		return extend(&state.Events)
-	case kindDelivery:
-		state.Delivery = &fleet.DeliveryRecord{}
-		return state.Delivery
-	}
-	return nil
-}
-
-// extend adds a zero record to a list and returns it.
-func extend[Record any](list *[]Record) *Record {
-	*list = append(*list, *new(Record))
-	return &(*list)[len(*list)-1]
 }

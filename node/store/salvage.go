@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"crest/node/fleet"
+	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
@@ -70,7 +71,7 @@ func carve(file []byte, remains *sites.Remains) (h header, err error) {
 		case record.key[0] == kindHeader:
 			var found header
 			_ = json.Unmarshal(record.text, &found)
-			if err := found.checkVersion(); err != nil {
+			if err := records.CheckVersion(found.Version); err != nil {
 				return h, err
 			}
 			// Any other may be from before an edit.
@@ -86,7 +87,7 @@ func carve(file []byte, remains *sites.Remains) (h header, err error) {
 		}
 	}
 	for _, record := range all {
-		if record.key[0] == kindSite && remains.Site == nil && (record.current || digest(record.text) == h.Site) {
+		if record.key[0] == records.Site && remains.Site == nil && (record.current || digest(record.text) == h.Site) {
 			if remains.Site, err = sites.Decode(record.text); errors.Is(err, ErrNewer) {
 				return h, err
 			}
@@ -149,7 +150,7 @@ func addInventory(remains *sites.Remains, record carved) {
 // addRecord passes over a record that is no part of the state.
 func addRecord(state *fleet.State, record carved) {
 	other := state.Fleet
-	if into := placeFor(state, record.key[0]); into != nil {
+	if into := records.PlaceFor(state, record.key[0]); into != nil {
 		// Its checksum shows that it is as it was written.
 		_ = json.Unmarshal(record.text, into)
 	}

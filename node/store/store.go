@@ -13,25 +13,15 @@ import (
 	bolterrors "go.etcd.io/bbolt/errors"
 
 	"crest/node/fleet"
+	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
 
-// A store has the lowest version whose readers understand all of it.
-const (
-	firstVersion = 1
-	// restoredVersion keeps out the first release, which would move robots by a state that is behind the floor.
-	restoredVersion = 2
-	// markedVersion is for contents that are not plain, as package sites has it.
-	markedVersion = 3
-	// formatVersion is the newest that this release reads. It is for contents with vehicles.
-	formatVersion = 4
-)
-
 // A failure to open wraps one of these, or an error of the file system. The file is left as it was.
 var (
-	ErrLocked     = errors.New("another node is using it")
-	ErrDamaged    = errors.New("it is damaged")
+	ErrLocked     = records.ErrLocked
+	ErrDamaged    = records.ErrDamaged
 	ErrNewer      = sites.ErrNewer
 	ErrOtherFloor = errors.New("it belongs to another floor")
 )
@@ -123,17 +113,13 @@ func (s *Store) failure(verb string, err error) error {
 	return fmt.Errorf("cannot %s the store %s: %w", verb, s.path, err)
 }
 
-func damaged(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
-}
-
 func openBolt(path string, readOnly bool) (*bbolt.DB, error) {
 	db, err := bbolt.Open(path, 0o600, &bbolt.Options{Timeout: lockWait, ReadOnly: readOnly, PageSize: pageSize})
 	switch {
 	case errors.Is(err, bolterrors.ErrTimeout):
 		return nil, ErrLocked
 	case errors.Is(err, bolterrors.ErrInvalid), errors.Is(err, bolterrors.ErrChecksum), errors.Is(err, bolterrors.ErrVersionMismatch):
-		return nil, damaged("it does not begin as a store does")
+		return nil, records.Damaged("it does not begin as a store does")
 	}
 	return db, err
 }
@@ -182,7 +168,7 @@ func inspect(path string) (image, error) {
 		return image{}, err
 	}
 	if size < smallestFile {
-		return image{}, damaged("it has only %d bytes", size)
+		return image{}, records.Damaged("it has only %d bytes", size)
 	}
 	db, err := openBolt(path, true)
 	if err != nil {

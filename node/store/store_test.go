@@ -15,6 +15,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/records"
 	"crest/planner/warehouse"
 )
 
@@ -143,8 +144,8 @@ func TestRefusesAnotherFloor(t *testing.T) {
 
 func TestRefusesANewerFormatAndAMissingRecord(t *testing.T) {
 	for want, change := range map[error]func(*writer){
-		ErrNewer:   func(w *writer) { w.put(kindHeader, 0, header{Version: formatVersion + 1}) },
-		ErrDamaged: func(w *writer) { w.remove(kindJob, 2) },
+		ErrNewer:   func(w *writer) { w.Put(kindHeader, 0, header{Version: records.MarkedVersion + 1}) },
+		ErrDamaged: func(w *writer) { w.Remove(records.Job, 2) },
 	} {
 		s := newStore(t)
 		must(t, s.Save(everyField()))

@@ -1,0 +1,103 @@
+package etcdstore
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync/atomic"
+	"time"
+
+	"crest/node/internal/records"
+	"crest/node/internal/sites"
+)
+
+// The keys of a store, which follow "/PREFIX/@". No prefix has an @, so no store has keys among another's.
+const (
+	leaderKey   = "leader"
+	beatKey     = "beat"
+	stepKey     = "step"
+	standbyKeys = "standby/"
+	dataKeys    = "data/"
+)
+
+// patience is how long a command waits for an etcd that is out of reach.
+const patience = 10 * time.Second
+
+// Cluster is one store in etcd. It is safe for concurrent use.
+type Cluster struct {
+	address   address
+	config    Config
+	log       *slog.Logger
+	members   []*member
+	preferred atomic.Int32
+	// term is the latest that this node has won.
+	term    atomic.Pointer[Term]
+	limits  limits
+	metrics *metrics
+}
+
+// Dial checks the settings, and does not wait for etcd. Bad ones give a *warehouse.InputError.
+func Dial(config Config) (*Cluster, error) {
+	a, err := parseAddress(config.URL)
+	if err != nil {
+		return nil, err
+	}
+	security, err := config.security(a)
+	if err != nil {
+		return nil, err
+	}
+	password, err := config.password()
+	if err != nil {
+		return nil, err
+	}
+	config.TTL = cmp.Or(config.TTL, defaultTTL)
+	c := &Cluster{address: a, config: config, log: cmp.Or(config.Log, slog.New(slog.DiscardHandler)), limits: defaultLimits()}
+	c.metrics = newMetrics(c)
+	for _, address := range a.members {
+		m, err := dialMember(address, security, config.User, password)
+		if err != nil {
+			return nil, errors.Join(c.failure("open", err), c.Close())
+		}
+		c.members = append(c.members, m)
+	}
+	return c, nil
+}
+
+// Close ends the connections. Resign first, or the next leader has to wait for the lease to run out.
+func (c *Cluster) Close() (err error) {
+	if t := c.term.Load(); t != nil {
+		t.end(errResigned)
+	}
+	for _, m := range c.members {
+		err = errors.Join(err, m.client.Close())
+	}
+	return err
+}
+
+// String is the store's address, which holds no secret.
+func (c *Cluster) String() string { return c.address.String() }
+
+func (c *Cluster) key(name string) string { return c.address.key(name) }
+
+func (a address) key(name string) string { return "/" + a.prefix + "/@" + name }
+
+func (c *Cluster) failure(verb string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot %s the store %s: %w", verb, c, err)
+}
+
+// Read returns what the store holds at one moment, and its mark if it has one. It writes nothing, so a leader may be at work.
+func (c *Cluster) Read(ctx context.Context) (sites.Contents, *records.Mark, error) {
+	limited, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	stored, err := c.load(limited)
+	if err != nil {
+		return sites.Contents{}, nil, c.failure("read", cmp.Or(ctx.Err(), err))
+	}
+	contents, err := stored.table.contents()
+	return contents, stored.head.Mark, c.failure("read", err)
+}
