@@ -33,9 +33,6 @@ func (o outlines) margin(loaded bool) float64 {
 	return 0.5 - o.robot
 }
 
-// widestArrival is the largest arrival tolerance that leaves a fifth of the gap to whatever enters the cell behind.
-func (o outlines) widestArrival() float64 { return 0.8*2*o.margin(true) + grazing }
-
 // widened returns the outlines of neighbours that may stand off centre.
 func (o outlines) widened() outlines {
 	return outlines{o.shelf + offCentre*(0.5-o.shelf), o.robot + offCentre*(0.5-o.robot)}

@@ -115,7 +115,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 		return nil, &warehouse.InputError{Reason: err.Error()}
 	}
 	outlines := newOutlines(sizes)
-	config.ArrivalTolerance = min(config.ArrivalTolerance, outlines.widestArrival())
+	config.ArrivalTolerance = min(config.ArrivalTolerance, sizes.WidestArrival()+grazing)
 	c := &Coordinator{
 		config: config, floor: floor, outlines: outlines, missions: missions.New(),
 		site: link.Site{

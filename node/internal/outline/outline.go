@@ -34,6 +34,9 @@ func (s Sizes) Margin(loaded bool) float64 {
 	return (s.Pitch - width) / 2
 }
 
+// WidestArrival is the largest arrival tolerance, in cells, that leaves a fifth of the gap to whatever enters the cell behind.
+func (s Sizes) WidestArrival() float64 { return 0.8 * 2 * s.Margin(true) / s.Pitch }
+
 // Check refuses sizes that leave no room.
 func (s Sizes) Check() error {
 	switch {

@@ -14,8 +14,8 @@ const loadsLag = 2 * time.Second
 type lifting struct {
 	// begun is true once the vehicle has been seen at it, and underWay until it has ended.
 	begun, underWay bool
-	// finishedAt is when the vehicle first called it finished.
-	finishedAt time.Time
+	// endedAt is when it was first seen to be finished or forgotten.
+	endedAt time.Time
 	// liftFault is empty, or says why the lift's position is in doubt.
 	liftFault string
 }
@@ -51,15 +51,12 @@ func (v *Vehicle) trackLift(standing bool, now time.Time) {
 		return
 	}
 	loaded, known := v.carries()
-	changed, trusted := loaded == (next.Action == drive.Lift), v.kind.Loads != LoadsIgnored
+	changed := known && loaded == (next.Action == drive.Lift)
 	id := liftID(*v.state.OrderID, v.reached+1)
 	listed := slices.IndexFunc(v.state.Actions, func(a ActionState) bool { return a.ID == id })
 	if listed < 0 || v.order.epoch != v.told.Trajectory.Epoch || v.state.Actions[listed].Status == Failed && !v.isOnNodeOf(next) {
-		// It was never ordered, or a restart or a cancel has cut it short.
-		if !trusted && v.begun {
-			v.liftFault = "it has forgotten a pick or a drop, and does not report its load; look at its lift, then correct its position"
-		} else if standing && known && changed {
-			v.reach(v.reached + 1)
+		if standing && v.orderedLift > v.reached {
+			v.trackForgottenLift(changed, now)
 		}
 		return
 	}
@@ -72,18 +69,38 @@ func (v *Vehicle) trackLift(standing bool, now time.Time) {
 		v.liftFault = "its pick or drop failed, and yet its load changed; look at its lift, then correct its position"
 	case action.Status == Failed:
 		v.fail(drive.LiftFailed)
-	case changed || !trusted:
+	case changed || v.kind.Loads == LoadsIgnored:
 		v.reach(v.reached + 1)
-	case v.finishedAt.IsZero():
-		v.finishedAt, v.underWay = now, true
-	case v.stateAt.Sub(v.finishedAt) < loadsLag:
-		v.underWay = true
+	case v.awaitLoads(now):
 	case next.Action == drive.Lift:
 		v.fail(drive.NoShelf)
 	default:
 		v.fail(drive.LiftFailed)
 	}
 }
+
+// trackForgottenLift is for one that was lost on its way, or that a restart or a cancel has wiped. It is not safe to repeat, unless the load says so.
+func (v *Vehicle) trackForgottenLift(changed bool, now time.Time) {
+	switch {
+	case v.kind.Loads == LoadsIgnored && (v.begun || v.order.epoch == 0):
+		v.liftFault = "it may have forgotten a pick or a drop, and does not report its load; look at its lift, then correct its position"
+	case changed:
+		v.reach(v.reached + 1)
+	case !v.awaitLoads(now):
+		v.orderedLift, v.lifting = 0, lifting{}
+	}
+}
+
+// awaitLoads reports whether the list of loads may still change.
+func (v *Vehicle) awaitLoads(now time.Time) bool {
+	if v.endedAt.IsZero() {
+		v.endedAt = now
+	}
+	v.underWay = v.stateAt.Sub(v.endedAt) < loadsLag
+	return v.underWay
+}
+
+func (v *Vehicle) isLiftSettled() bool { return !v.underWay && v.liftFault == "" }
 
 // isOnNodeOf reports whether the vehicle got as far as the node with the action, so that its failure is the lift's.
 func (v *Vehicle) isOnNodeOf(lift *drive.Waypoint) bool {

@@ -109,7 +109,7 @@ func (v *Vehicle) isOrderVoid() bool {
 func (v *Vehicle) hasWork() bool { return v.reached < v.told.Trajectory.Cleared || v.short }
 
 func (v *Vehicle) mayDrive() bool {
-	return v.entered && v.lost == "" && v.state.obstacle() == "" && !v.isCharging() && v.strays == 0 && v.loadFault() == "" && v.liftFault == ""
+	return v.entered && v.lost == "" && v.state.obstacle() == "" && !v.isCharging() && v.strays == 0 && v.loadFault() == "" && v.isLiftSettled()
 }
 
 // lastToSend is the last waypoint that may join an order that is under way.
@@ -181,7 +181,7 @@ func (v *Vehicle) dispatch(order *Order, first, last uint64, now time.Time) {
 	v.inFlight, v.sentAt = &unechoed{id: order.OrderID, update: order.UpdateID, header: order.HeaderID}, now
 	// A pick or a drop ends an order, since some vehicles drive on after one that has failed.
 	if v.own = (&ownOrder{order.OrderID, order.UpdateID, end, last}); len(end.Actions) > 0 {
-		v.own = nil
+		v.own, v.orderedLift = nil, last
 	}
 }
 

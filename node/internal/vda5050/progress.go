@@ -25,6 +25,8 @@ type progress struct {
 	// strays counts its poses in a row that were off the route, up to the one numbered judged.
 	strays int
 	judged uint64
+	// orderedLift is the last pick or drop that it may have been sent.
+	orderedLift uint64
 	lifting
 }
 
@@ -64,7 +66,7 @@ func (v *Vehicle) track(now time.Time) {
 	}
 	v.short = settled && spot.passed < v.reached && v.reached <= t.Cleared
 	v.trackLift(settled && spot.distance <= v.tolerance(), now)
-	v.held = v.held || t.Hold && settled && !v.short && spot.distance <= v.tolerance() && v.state.isAutomatic() && v.liftFault == ""
+	v.held = v.held || t.Hold && settled && !v.short && spot.distance <= v.tolerance() && v.state.isAutomatic() && v.isLiftSettled()
 }
 
 // countNodes believes the last node only if it fits the order, since a new order is first echoed beside that of the one before.

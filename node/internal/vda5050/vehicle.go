@@ -10,6 +10,7 @@ import (
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/outline"
 	"crest/planner/warehouse"
 )
 
@@ -20,6 +21,12 @@ type Site struct {
 	// ArrivalTolerance is how near a cell's centre, in cells, a vehicle counts as on it.
 	ArrivalTolerance float64
 	Limits           drive.Limits
+}
+
+// NewSite has the tolerance that a coordinator with these settings uses.
+func NewSite(floor *warehouse.Floor, config fleet.Config) Site {
+	sizes := outline.Sizes{Pitch: floor.Frame.Pitch, Shelf: config.ShelfSize, Robot: config.RobotSize}
+	return Site{floor, config.MapFrame, min(config.ArrivalTolerance, sizes.WidestArrival()), config.Limits}
 }
 
 // Message is one to publish, with QoS 0 and not retained. Topic is the whole topic.
@@ -82,6 +89,9 @@ func (v *Vehicle) Follow(dispatch fleet.Dispatch) {
 	if next.Epoch != last.Epoch {
 		v.progress = progress{}
 		v.voidOrders()
+	}
+	if last.Epoch == 0 {
+		v.orderedLift = next.Cleared
 	}
 	v.told = dispatch
 	v.held = v.held && next.Hold
