@@ -24,7 +24,8 @@ It names the cells that lanes cut off, which a robot could not reach or could no
 
 It does not plan. Shelves that can never get past each other, as in a corridor, are found by crest plan.
 
-With --store it also shows what a restart on that store would apply, or what is in its way. It changes nothing.`,
+With --store it also shows what a restart on that store would apply, or what is in its way. It changes nothing.
+With --config, --vda5050 or --kinds it also checks the kinds of VDA 5050 vehicle.`,
 		Example: "  crest check site.yaml\n  crest check site.yaml --store fleet.db",
 		Args:    arguments("SCENARIO"),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -34,6 +35,9 @@ With --store it also shows what a restart on that store would apply, or what is 
 			}
 			// These cells come first, as they are often the cause of a fault.
 			if err := errors.Join(printCutOff(cmd.OutOrStdout(), scenario.Floor), checkScenario(cmd, scenario)); err != nil {
+				return err
+			}
+			if err := checkKinds(scenario, &node.Vehicles.Settings, decoder(cmd)); err != nil {
 				return err
 			}
 			if node.Store.Path != "" {
@@ -48,6 +52,7 @@ With --store it also shows what a restart on that store would apply, or what is 
 	}
 	cmd.Flags().StringVar(&node.Store.Path, "store", "", "compare the scenario with this store, which a node may be using")
 	cmd.Flags().BoolVar(&node.Store.AcceptFrame, "accept-frame", false, settings.AcceptFrameHelp)
+	settings.Bind(cmd.Flags(), node.Vehicles.KindGroup())
 	return cmd
 }
 

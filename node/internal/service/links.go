@@ -34,13 +34,14 @@ func (s *Service) Raise(alarm fleet.Notice) {
 }
 
 // Lower ends an alarm, and announces the news if that alarm stood.
-func (s *Service) Lower(kind string, news fleet.Notice) {
+func (s *Service) Lower(kind string, news fleet.Notice) (stood bool) {
 	s.links.mutex.Lock()
 	defer s.links.mutex.Unlock()
-	if _, stands := s.links.standing[kind]; stands {
+	if _, stood = s.links.standing[kind]; stood {
 		delete(s.links.standing, kind)
 		s.journal.record(news)
 	}
+	return stood
 }
 
 // Announce adds a link's notice to the log and the events.

@@ -9,8 +9,8 @@ import (
 	"crest/node/internal/document"
 )
 
-// configVersion is the version of the file format. The file need not state it.
-const configVersion = 1
+// FileVersion is the version of the file format. The file need not state it.
+const FileVersion = 1
 
 // LoadConfig applies the file that --config names, if any. It skips the known settings that are not among flags.
 func LoadConfig(flags *pflag.FlagSet, known []Setting, decoder document.Decoder) error {
@@ -42,9 +42,10 @@ type configFile struct {
 
 func (f configFile) apply(name string, node document.Node) error {
 	if document.Fold(name) == "version" {
-		return node.CheckVersion(configVersion)
+		return node.CheckVersion(FileVersion)
 	}
-	if node.Kind == document.Map && len(node.Items) > 0 {
+	setting, key, found := find(f.known, name)
+	if node.Kind == document.Map && len(node.Items) > 0 && setting.Section == nil {
 		for _, item := range node.Items {
 			if err := f.apply(name+"."+item.Key, item); err != nil {
 				return err
@@ -52,7 +53,6 @@ func (f configFile) apply(name string, node document.Node) error {
 		}
 		return nil
 	}
-	setting, key, found := find(f.known, name)
 	if !found {
 		return node.Errorf("unknown key %.60q; the keys are the names of the settings that --help lists", name)
 	}
@@ -60,6 +60,12 @@ func (f configFile) apply(name string, node document.Node) error {
 		return node.Errorf("duplicate key %q; it is also on line %d", name, line)
 	}
 	f.lines[setting.Name+"."+key] = node.Line
+	if setting.Section != nil && key == "" {
+		if own, _, taken := find(Of(f.flags), name); taken && !f.flags.Changed(own.Name) {
+			return own.Section(node)
+		}
+		return nil
+	}
 	if node.Kind == document.Null || node.Kind == document.Map {
 		if setting.Kind == KindTable {
 			return nil

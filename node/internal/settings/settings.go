@@ -35,6 +35,8 @@ type Setting struct {
 	Kind Kind
 	Get  func() string
 	Set  func(text string) error
+	// Section, if not nil, reads the setting's whole value in the --config file, in place of Set.
+	Section func(document.Node) error
 }
 
 // Parameter is the setting's name in ROS and in the file, such as "lift_steps".
