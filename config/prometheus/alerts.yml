@@ -34,6 +34,27 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} runs on a restored store, and moves nothing; correct the shelves, then give crest confirm."
 
+      - alert: CrestBrokerAway
+        expr: crest_mqtt_connected == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has no connection to its MQTT broker, so its vehicles stand still; crest status says why."
+
+      - alert: CrestBrokerUnsteady
+        expr: increase(crest_mqtt_connections_total[10m]) > 5
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps losing its MQTT broker; look at the network, and for another client with its ID."
+
+      # Unknown vehicles are those of other sites on the same broker.
+      - alert: CrestVehicleMessagesRejected
+        expr: increase(crest_mqtt_rejected_messages_total{reason!="unknown_vehicle"}[2m]) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps dropping messages from its MQTT broker, as {{ $labels.reason }}."
+
       - alert: CrestContactPossible
         expr: crest_inspections_pending > 0
         labels: {severity: critical}

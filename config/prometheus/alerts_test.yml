@@ -233,3 +233,31 @@ tests:
         exp_alerts:
           - exp_labels: {severity: warning, instance: a, state: blocked}
             exp_annotations: {summary: "1 chargers of a are closed, cut off or taken by a robot that does not charge."}
+
+  - name: a broker that stays away, a connection that keeps breaking and dropped messages fire, but not another site's vehicles
+    interval: 10s
+    input_series:
+      - {series: 'crest_mqtt_connected{instance="away"}', values: "0x100"}
+      - {series: 'crest_mqtt_connected{instance="restarted"}', values: "0 1x100"}
+      - {series: 'crest_mqtt_connections_total{instance="restarted"}', values: "1 2x100"}
+      - {series: 'crest_mqtt_connections_total{instance="cut"}', values: "0+1x100"}
+      - {series: 'crest_mqtt_rejected_messages_total{instance="a", reason="malformed"}', values: "0+1x100"}
+      - {series: 'crest_mqtt_rejected_messages_total{instance="a", reason="unknown_vehicle"}', values: "0+900x100"}
+      - {series: 'crest_mqtt_rejected_messages_total{instance="once", reason="too_large"}', values: "0 1x100"}
+    alert_rule_test:
+      - {alertname: CrestBrokerAway, eval_time: 0m, exp_alerts: []}
+      - alertname: CrestBrokerAway
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: away}
+            exp_annotations: {summary: "away has no connection to its MQTT broker, so its vehicles stand still; crest status says why."}
+      - alertname: CrestBrokerUnsteady
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: cut}
+            exp_annotations: {summary: "cut keeps losing its MQTT broker; look at the network, and for another client with its ID."}
+      - alertname: CrestVehicleMessagesRejected
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, reason: malformed}
+            exp_annotations: {summary: "a keeps dropping messages from its MQTT broker, as malformed."}

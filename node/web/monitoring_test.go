@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/gateway"
 	"crest/node/internal/webhook"
 	"crest/planner/warehouse"
 )
@@ -59,13 +60,14 @@ func oneWebhook(t *testing.T) webhook.Config {
 	return config
 }
 
-// troubledNode has done a job, had a bad report, and lost a robot, so that every series has a value.
+// troubledNode has a gateway, and has done a job, had a bad report, and lost a robot, so that every series has a value.
 func troubledNode(t *testing.T) *testNode {
 	site := testScenario(t)
 	if err := site.Floor.Mark(warehouse.Markings{Stations: []warehouse.Station{{Name: oddStation, At: cell(5, 4)}}}); err != nil {
 		t.Fatal(err)
 	}
 	n := startFleetOn(t, site, nil).serve(Config{Token: testToken})
+	gateway.New(gateway.Config{}, n.fleet)
 	n.call("POST", "/api/v1/jobs", moveS).want(201)
 	n.await("the job is done", func(v *fleet.View) bool { return v.Jobs[0].State == fleet.JobDone })
 	n.fleet.Odometry("a", fleet.Odometry{Frame: "odom"})
