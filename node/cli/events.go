@@ -12,9 +12,10 @@ import (
 func newEventsCommand() *cobra.Command {
 	var past bool
 	cmd := onNode(&cobra.Command{
-		Use:     "events",
-		Short:   "Follow the notices of a running node",
-		Long:    "Events prints a line for each notice. It ends with status 0 when it is interrupted, and 1 when the node goes away.",
+		Use:   "events",
+		Short: "Follow the notices of a running node",
+		Long: `Events prints a line for each notice. It ends with status 0 when it is interrupted, and 1 when the node goes away.
+With several servers it follows their leader, and ends only when there has been none for 30 s.`,
 		Example: "  crest events --past --json",
 		Args:    arguments(),
 	}, func(node *remote, _ []string) error {

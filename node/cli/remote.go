@@ -27,7 +27,7 @@ func onNode(cmd *cobra.Command, act func(node *remote, args []string) error) *co
 	node := &remote{cmd: cmd}
 	var server, tokenFile, authority string
 	settings.Bind(cmd.Flags(), settings.Group{
-		settings.Text("server", "the node's URL or HOST:PORT; without it, $CREST_SERVER or "+settings.DefaultAddress, &server),
+		settings.Text("server", "the node's URL or HOST:PORT, or with commas those of a leader and its standbys; without it, $CREST_SERVER or "+settings.DefaultAddress, &server),
 		settings.TokenFile(&tokenFile),
 		settings.Text("tls-ca", "PEM certificate to trust for an https server, in place of the system's", &authority),
 	})

@@ -31,14 +31,14 @@ func invalid(format string, args ...any) error {
 
 func classify(err error) *problem {
 	var known *problem
-	var refusal *fleet.Refusal
+	var refused *fleet.Refusal
 	var input *warehouse.InputError
 	switch {
 	case errors.As(err, &known):
 		return known
-	case errors.As(err, &refusal):
+	case errors.As(err, &refused):
 		statuses := map[fleet.Cause]int{fleet.Invalid: http.StatusBadRequest, fleet.NotFound: http.StatusNotFound, fleet.Conflict: http.StatusConflict}
-		return &problem{statuses[refusal.Cause], string(refusal.Cause), refusal.Reason}
+		return &problem{statuses[refused.Cause], string(refused.Cause), refused.Reason}
 	case errors.As(err, &input):
 		return &problem{http.StatusBadRequest, string(fleet.Invalid), err.Error()}
 	case errors.Is(err, service.ErrUnsaved):
@@ -51,7 +51,15 @@ func classify(err error) *problem {
 
 func writeError(w http.ResponseWriter, err error) {
 	p := classify(err)
-	writeJSON(w, p.status, p)
+	writeJSON(w, p.status, refusal{problem: p, Repeatable: errors.Is(err, service.ErrNotApplied)})
+}
+
+// refusal is a problem with what a client needs to try again elsewhere.
+type refusal struct {
+	*problem
+	// Repeatable says that a request which failed with status 503 had no effect.
+	Repeatable bool   `json:"repeatable,omitempty"`
+	Leader     string `json:"leader,omitempty"`
 }
 
 func writeJSON(w http.ResponseWriter, status int, body any) {

@@ -100,9 +100,13 @@ func (a *api) handler() http.Handler {
 	mux.Handle("GET /healthz", probe(a.fleet.Alive))
 	mux.Handle("GET /readyz", probe(a.fleet.Ready))
 	mux.Handle("GET /frames", a.stream("application/x-ndjson", a.sendFrames))
+	servePage(mux)
+	return mux
+}
+
+func servePage(mux *http.ServeMux) {
 	mux.Handle("GET /assets/{file}", http.FileServerFS(embedded))
 	mux.Handle("GET /{$}", serveEmbedded("assets/index.html", "text/html; charset=utf-8"))
-	return mux
 }
 
 func noOperation(w http.ResponseWriter, _ *http.Request) {

@@ -5,6 +5,9 @@ info:
   description: |
     Jobs, operations, state and events of one fleet. A command is answered only once its effect is durable,
     and a refused one changes nothing. Later releases may add operations, fields, states and kinds of notice.
+
+    Of nodes that share a store in etcd, only the leader serves these operations. The others answer 503 with the code standby.
+    Each answer of such a node has the header Crest-Term, which is 0 on a standby and rises with each new leader.
   license: {name: Apache-2.0}
 servers:
   - url: /api/v1
@@ -594,8 +597,14 @@ components:
         code:
           type: string
           enum: [invalid, unauthorized, cross_origin, wrong_host, not_found, wrong_method, too_slow, conflict, too_large,
-                 internal, unsaved, busy, unavailable]
+                 internal, unsaved, busy, unavailable, standby]
         message: {type: string}
+        repeatable:
+          type: boolean
+          description: True with status 503 if the request is sure to have had no effect, so that any command may be sent again.
+        leader:
+          type: string
+          description: With the code standby, the address that the leader advertises. It is absent while no leader is known.
     Cell:
       description: A column and a row, counted from the top left.
       type: array

@@ -11,6 +11,9 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
+	"os"
+	"strconv"
+	"strings"
 	"time"
 
 	"golang.org/x/net/netutil"
@@ -140,10 +143,25 @@ func (s *Server) URL() string {
 	return "http://" + address.String()
 }
 
+// Advertised is the address at which other machines most likely reach the server.
+func (s *Server) Advertised() string {
+	address := s.listener.Addr().(*net.TCPAddr)
+	name, err := os.Hostname()
+	if err != nil || !address.IP.IsUnspecified() {
+		return s.URL()
+	}
+	scheme, _, _ := strings.Cut(s.URL(), "://")
+	return scheme + "://" + net.JoinHostPort(name, strconv.Itoa(address.Port))
+}
+
 // Serve answers requests until ctx ends. It then ends the streams, and gives other requests a moment to finish.
 func (s *Server) Serve(ctx context.Context, fleet *service.Service) error {
+	return s.serve(ctx, newAPI(ctx, fleet, s.config, s.limits).handler())
+}
+
+func (s *Server) serve(ctx context.Context, handler http.Handler) error {
 	server := &http.Server{
-		Handler:           newGuard(s.config, newAPI(ctx, fleet, s.config, s.limits).handler()),
+		Handler:           newGuard(s.config, handler),
 		MaxHeaderBytes:    s.limits.headerBytes,
 		ReadHeaderTimeout: s.limits.headerTime,
 		ReadTimeout:       s.limits.requestTime,

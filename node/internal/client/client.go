@@ -2,14 +2,12 @@
 package client
 
 import (
-	"bytes"
 	"context"
+	"crypto/rand"
 	"crypto/tls"
 	"crypto/x509"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"os"
@@ -18,7 +16,6 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/place"
-	"crest/node/internal/service"
 	"crest/node/metrics"
 	"crest/planner/warehouse"
 )
@@ -34,18 +31,35 @@ var ErrUnavailable = errors.New("the node is not available")
 
 // Client is safe on any goroutine. A request that the node calls bad gives a *warehouse.InputError.
 type Client struct {
-	base, token string
-	http        *http.Client
+	// servers are the only addresses that it ever asks, whatever they say of a leader.
+	servers []string
+	token   string
+	http    *http.Client
+	// failover is how long it looks for a leader among several servers.
+	failover time.Duration
 }
 
-// New returns a client of the node at address, which is a URL or HOST:PORT.
-// If authorityFile is set, its PEM certificates are the only ones trusted.
-func New(address, token, authorityFile string) (*Client, error) {
+// ParseAddress returns the URL of a node that is given as one, or as HOST:PORT.
+func ParseAddress(address string) (string, error) {
 	if !strings.Contains(address, "://") {
 		address = "http://" + address
 	}
 	if base, err := url.Parse(address); err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
-		return nil, &warehouse.InputError{Reason: fmt.Sprintf("the server %q should be HOST:PORT or an http or https URL", address)}
+		return "", &warehouse.InputError{Reason: fmt.Sprintf("the server %q should be HOST:PORT or an http or https URL", address)}
+	}
+	return strings.TrimRight(address, "/"), nil
+}
+
+// New returns a client of the node at an address, or of the leader among several that commas separate.
+// If authorityFile is set, its PEM certificates are the only ones trusted.
+func New(addresses, token, authorityFile string) (*Client, error) {
+	c := &Client{token: token, failover: failoverTime}
+	for address := range strings.SplitSeq(addresses, ",") {
+		server, err := ParseAddress(strings.TrimSpace(address))
+		if err != nil {
+			return nil, err
+		}
+		c.servers = append(c.servers, server)
 	}
 	transport := &http.Transport{Proxy: http.ProxyFromEnvironment}
 	if authorityFile != "" {
@@ -60,7 +74,8 @@ func New(address, token, authorityFile string) (*Client, error) {
 	}
 	// Following a redirect would turn a command into a GET, and report its success.
 	stay := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &Client{strings.TrimRight(address, "/"), token, &http.Client{Transport: transport, Timeout: patience, CheckRedirect: stay}}, nil
+	c.http = &http.Client{Transport: transport, Timeout: patience, CheckRedirect: stay}
+	return c, nil
 }
 
 // State is the answer of /state.
@@ -91,8 +106,16 @@ func (c *Client) Floor(ctx context.Context) (*warehouse.Floor, error) {
 
 // Submit adds a job. repeated is true if its key had already been used for the same moves.
 func (c *Client) Submit(ctx context.Context, request fleet.JobRequest) (job fleet.JobView, repeated bool, err error) {
-	status, err := c.do(ctx, http.MethodPost, "/jobs", jobFile(request), &job)
-	return job, status == http.StatusOK, err
+	keyed := request.Key != ""
+	if !keyed && len(c.servers) > 1 {
+		// With a key it can be sent again, if the leader fails before it has answered.
+		request.Key = "crest-" + strings.ToLower(rand.Text()[:16])
+	}
+	status, err := c.repeat(ctx, http.MethodPost, "/jobs", jobFile(request), &job)
+	if errors.Is(err, ErrUnavailable) && !keyed && request.Key != "" {
+		err = fmt.Errorf("%w; to submit it again without making a second job, add --key %s", err, request.Key)
+	}
+	return job, keyed && status == http.StatusOK, err
 }
 
 // jobFile leaves out what is not set, which a node of an earlier release would refuse.
@@ -148,72 +171,9 @@ func (c *Client) Job(ctx context.Context, id uint64) (job fleet.JobView, err err
 
 // Cancel ends a job.
 func (c *Client) Cancel(ctx context.Context, id uint64) (job fleet.JobView, err error) {
-	_, err = c.do(ctx, http.MethodPost, fmt.Sprintf("/jobs/%d/cancel", id), nil, &job)
+	_, err = c.repeat(ctx, http.MethodPost, fmt.Sprintf("/jobs/%d/cancel", id), nil, &job)
 	return job, err
 }
 
 // Close drops the connections that are kept open.
 func (c *Client) Close() { c.http.CloseIdleConnections() }
-
-// send sends body, if it is not nil.
-func (c *Client) send(ctx context.Context, via *http.Client, method, path string, body any) (response *http.Response, err error) {
-	var sent []byte
-	if body != nil {
-		if sent, err = json.Marshal(body); err != nil {
-			return nil, err
-		}
-	}
-	request, err := http.NewRequestWithContext(ctx, method, c.base+"/api/v1"+path, bytes.NewReader(sent))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
-	}
-	if response, err = via.Do(request); err != nil {
-		return nil, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, errors.Unwrap(err))
-	}
-	return response, nil
-}
-
-// do makes a request and decodes the answer. If answer is nil there must be none.
-func (c *Client) do(ctx context.Context, method, path string, body, answer any) (status int, err error) {
-	response, err := c.send(ctx, c.http, method, path, body)
-	if err != nil {
-		return 0, err
-	}
-	defer func() { _ = response.Body.Close() }()
-	received, err := io.ReadAll(io.LimitReader(response.Body, largestAnswer))
-	if err != nil {
-		return 0, fmt.Errorf("%w at %s: %w", ErrUnavailable, c.base, err)
-	}
-	status = response.StatusCode
-	if file, wanted := answer.(*download); wanted && status == http.StatusOK && response.Header.Get("Content-Disposition") != "" {
-		*file = download{received, response.Header}
-		return status, nil
-	}
-	if answer == nil && status == http.StatusNoContent || status/100 == 2 && json.Unmarshal(received, answer) == nil {
-		return status, nil
-	}
-	return status, c.failure(response, received)
-}
-
-func (c *Client) failure(response *http.Response, body []byte) error {
-	var problem struct {
-		Message string `json:"message"`
-	}
-	if json.Unmarshal(body, &problem) != nil || problem.Message == "" {
-		problem.Message = fmt.Sprintf("%s answered %s, and not as a fleet node would: %.80q", c.base, response.Status, bytes.TrimSpace(body))
-	}
-	reason := service.Printable(problem.Message)
-	switch status := response.StatusCode; {
-	case status == http.StatusUnauthorized:
-		return &warehouse.InputError{Reason: "the node's token is missing or wrong; set CREST_TOKEN or --token-file"}
-	case status >= http.StatusInternalServerError:
-		return fmt.Errorf("%w: %s", ErrUnavailable, reason)
-	case status >= http.StatusBadRequest && status != http.StatusConflict:
-		return &warehouse.InputError{Reason: reason}
-	}
-	return errors.New(reason)
-}

@@ -24,7 +24,8 @@ func segment(name string) string { return "/" + strings.ReplaceAll(url.PathEscap
 
 // Pause brings the robots to a stop.
 func (c *Client) Pause(ctx context.Context) error {
-	return c.command(ctx, http.MethodPost, "/pause", nil)
+	_, err := c.repeat(ctx, http.MethodPost, "/pause", nil, nil)
+	return err
 }
 
 // Resume undoes Pause.
@@ -39,7 +40,8 @@ func (c *Client) ClearInspections(ctx context.Context, robot, shelf string) erro
 
 // CloseCells keeps robots out of cells, locations and areas.
 func (c *Client) CloseCells(ctx context.Context, places []place.Place) error {
-	return c.command(ctx, http.MethodPost, "/cells/close", fields{"cells": places})
+	_, err := c.repeat(ctx, http.MethodPost, "/cells/close", fields{"cells": places}, nil)
+	return err
 }
 
 // ReopenCells undoes CloseCells.

@@ -27,7 +27,12 @@ func (c *Client) Release(ctx context.Context, station string, release place.Rele
 	var answer struct {
 		Repeated bool `json:"repeated"`
 	}
-	_, err = c.do(ctx, http.MethodPost, "/stations"+segment(station)+"/release", release, &answer)
+	send := c.do
+	if release.Visit != 0 {
+		// Without its number, a repeat could end the same job's next visit.
+		send = c.repeat
+	}
+	_, err = send(ctx, http.MethodPost, "/stations"+segment(station)+"/release", release, &answer)
 	return answer.Repeated, err
 }
 

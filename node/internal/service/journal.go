@@ -65,6 +65,9 @@ type journal struct {
 	events           map[class][]Event
 	lastID, previous uint64
 	more             chan struct{}
+	// If it withholds, readers get only the events up to revealed.
+	withholds bool
+	revealed  uint64
 	// jobSteps counts those of the minute that began then.
 	jobSteps int
 	minute   time.Time
@@ -105,9 +108,35 @@ func (j *journal) record(notices ...fleet.Notice) (records []fleet.EventRecord) 
 		kept := append(j.events[classOf(notice)], event)
 		j.events[classOf(notice)] = kept[max(0, len(kept)-keptEvents):]
 	}
+	if !j.withholds {
+		j.wakeReaders()
+	}
+	return records
+}
+
+func (j *journal) wakeReaders() {
 	close(j.more)
 	j.more = make(chan struct{})
-	return records
+}
+
+// withheld returns the ID of the latest event if that is kept back, and otherwise 0.
+func (j *journal) withheld() uint64 {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if !j.withholds || j.revealed == j.lastID {
+		return 0
+	}
+	return j.lastID
+}
+
+// reveal lets readers have the events up to an ID.
+func (j *journal) reveal(id uint64) {
+	j.mutex.Lock()
+	defer j.mutex.Unlock()
+	if id > j.revealed {
+		j.revealed = id
+		j.wakeReaders()
+	}
 }
 
 func (j *journal) since(after uint64) (events []Event, more <-chan struct{}) {
@@ -119,6 +148,9 @@ func (j *journal) since(after uint64) (events []Event, more <-chan struct{}) {
 	for _, kept := range j.events {
 		at, _ := slices.BinarySearchFunc(kept, after+1, func(e Event, id uint64) int { return cmp.Compare(e.ID, id) })
 		events = append(events, kept[at:]...)
+	}
+	if j.withholds {
+		events = slices.DeleteFunc(events, func(e Event) bool { return e.ID > j.revealed })
 	}
 	more = j.more
 	j.mutex.Unlock()

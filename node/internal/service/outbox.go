@@ -17,7 +17,10 @@ const (
 	saveDeadline = 5 * time.Second
 )
 
-var errOverdue = fmt.Errorf("%w: the disk has not finished a save within %v", ErrUnsaved, saveDeadline)
+var (
+	errOverdue = fmt.Errorf("%w: the disk has not finished a save within %v", ErrUnsaved, saveDeadline)
+	errDeposed = fmt.Errorf("%w: this node no longer leads", ErrUnsaved)
+)
 
 // batch is one commit and all that waits for it.
 type batch struct {
@@ -28,6 +31,8 @@ type batch struct {
 	// reported is when the report behind each dispatch's clearance arrived, or zero if there was none.
 	reported         []time.Time
 	acknowledgements []chan<- error
+	// withheld is the ID of the last notice that waits for it, or 0.
+	withheld uint64
 }
 
 func (b *batch) addChanges(changes *fleet.State) {
@@ -73,7 +78,9 @@ type outbox struct {
 	metrics  *metrics.Metrics
 	journal  *journal
 	webhooks *webhook.Queue
-	wake     chan struct{}
+	// leading is nil unless other nodes share the store.
+	leading func() bool
+	wake    chan struct{}
 	// stop is closed when the node shuts down, and abandoned is true if a save then still hung.
 	stop      <-chan struct{}
 	abandoned bool
@@ -97,7 +104,8 @@ func (o *outbox) add(changes *fleet.State, dispatches []fleet.Dispatch, reported
 		o.next.addDispatch(dispatch, reported)
 	}
 	o.next.acknowledgements = append(o.next.acknowledgements, acknowledgements...)
-	awaited := len(dispatches) > 0 || changes != nil && len(changes.Events) > 0
+	o.next.withheld = o.journal.withheld()
+	awaited := len(dispatches) > 0 || o.next.withheld != 0 || changes != nil && len(changes.Events) > 0
 	if len(acknowledgements) > 0 || awaited && o.failure == nil {
 		signal(o.wake)
 	}
@@ -137,6 +145,9 @@ func (o *outbox) commit() (batch, error) {
 	o.mutex.Unlock()
 
 	err := o.save(&b)
+	if err == nil {
+		err = o.deposed()
+	}
 	o.setFailure(err)
 	if err != nil && !o.abandoned {
 		o.mutex.Lock()
@@ -144,12 +155,23 @@ func (o *outbox) commit() (batch, error) {
 		o.mutex.Unlock()
 	}
 	if err != nil {
-		b.answer(unsaved(err))
+		b.answer(o.unsaved(err))
 	}
 	return b, err
 }
 
-func unsaved(err error) error {
+// deposed returns an error once another node may lead.
+func (o *outbox) deposed() error {
+	if o.leading != nil && !o.leading() {
+		return errDeposed
+	}
+	return nil
+}
+
+func (o *outbox) unsaved(err error) error {
+	if o.leading != nil {
+		return fmt.Errorf("%w; the command may or may not have taken effect", err)
+	}
 	return fmt.Errorf("%w; the command is not saved, but takes effect if the store recovers before the node stops", err)
 }
 
@@ -187,7 +209,7 @@ func (o *outbox) save(b *batch) error {
 	case <-time.After(saveDeadline):
 		o.metrics.Saved(saveDeadline, errOverdue)
 		o.setFailure(errOverdue)
-		b.answer(unsaved(errOverdue))
+		b.answer(o.unsaved(errOverdue))
 		o.outwait(done)
 		return errOverdue
 	}
@@ -197,7 +219,7 @@ func (o *outbox) save(b *batch) error {
 func (o *outbox) outwait(done <-chan struct{}) {
 	for {
 		o.mutex.Lock()
-		o.next.answer(unsaved(errOverdue))
+		o.next.answer(o.unsaved(errOverdue))
 		o.mutex.Unlock()
 		if o.abandoned {
 			return
@@ -220,7 +242,7 @@ func (o *outbox) requeue(failed batch) {
 	for i, dispatch := range later.dispatches {
 		o.next.addDispatch(dispatch, later.reported[i])
 	}
-	o.next.acknowledgements = later.acknowledgements
+	o.next.acknowledgements, o.next.withheld = later.acknowledgements, max(failed.withheld, later.withheld)
 }
 
 func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
@@ -229,6 +251,7 @@ func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
 		o.metrics.Published(len(b.dispatches))
 	}
 	o.webhooks.Saved(b.changes)
+	o.journal.reveal(b.withheld)
 	now := time.Now()
 	for _, reported := range b.reported {
 		if !reported.IsZero() {

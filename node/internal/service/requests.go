@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -16,8 +17,8 @@ func (s *Service) command(ctx context.Context, change func(*fleet.Coordinator) e
 }
 
 func (s *Service) checkStore() error {
-	if err := s.outbox.failing(); err != nil {
-		return fmt.Errorf("%w; the command was not applied", err)
+	if err := cmp.Or(s.outbox.deposed(), s.outbox.failing()); err != nil {
+		return fmt.Errorf("%w; %w", err, ErrNotApplied)
 	}
 	return nil
 }

@@ -23,6 +23,8 @@ import (
 var (
 	// ErrUnsaved is wrapped by the error of a command that cannot be acknowledged because the store is failing.
 	ErrUnsaved = errors.New("the store cannot be written")
+	// ErrNotApplied is wrapped beside ErrUnsaved if the command is sure to have had no effect.
+	ErrNotApplied = errors.New("the command was not applied")
 	// ErrStopped is the error of every request once Run has ended.
 	ErrStopped = errors.New("the fleet node is stopping")
 )
@@ -60,6 +62,9 @@ type Config struct {
 	Fleet    fleet.Config
 	// Store is nil to keep nothing.
 	Store Store
+	// Leading is set if other nodes share the store. Once it is false, nothing more is published, acknowledged or delivered.
+	// Such a node also keeps each notice back until the changes before it are saved.
+	Leading func() bool
 	// Now is the robots' time, which may stand still or jump. It is called on any goroutine. Nil is the wall clock.
 	Now func() time.Duration
 	// Hands is nil unless the robots are simulated.
@@ -105,6 +110,7 @@ func New(config Config) (*Service, error) {
 		return nil, err
 	}
 	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.webhooks, s.stopped)
+	s.outbox.leading, s.journal.withholds = config.Leading, config.Leading != nil
 	s.driver = &driver{service: s, workers: newWorkers(s.metrics)}
 	var err error
 	if s.driver.loop, err = loop.Open(config.Scenario, config.Fleet, config.Store, s.driver); err != nil {

@@ -13,6 +13,7 @@ func (s *Service) openWebhooks(config Config) (err error) {
 			return err
 		}
 	}
+	config.Webhooks.Leading = config.Leading
 	s.webhooks = webhook.Open(config.Webhooks, saved, func(notice fleet.Notice) { s.journal.record(notice) })
 	s.journal.follow(s.webhooks.Latest())
 	s.metrics.Register(s.webhooks)

@@ -51,6 +51,8 @@ func DefaultSettings() Settings {
 // Config is settings that have been checked. Its zero value has no receiver.
 type Config struct {
 	Limits
+	// Leading, if set, is asked before each request. Once it is false, another node delivers the events.
+	Leading   func() bool
 	endpoints []endpoint
 }
 

@@ -44,7 +44,7 @@ func (q *Queue) Run(ctx context.Context) {
 func (q *Queue) serve(ctx context.Context, r *receiver, post func(batch) *failure) {
 	var b batch
 	pause := firstPause
-	for ctx.Err() == nil {
+	for ctx.Err() == nil && (q.leading == nil || q.leading()) {
 		if b = q.next(r, b); len(b.events) == 0 {
 			select {
 			case <-ctx.Done():

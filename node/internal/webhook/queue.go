@@ -18,6 +18,8 @@ import (
 type Queue struct {
 	limits Limits
 	tell   func(fleet.Notice)
+	// leading may be nil.
+	leading func() bool
 	// receivers are those of the configuration. The list never changes.
 	receivers []*receiver
 
@@ -47,7 +49,7 @@ type receiver struct {
 
 // Open carries on from a saved state, which may be nil. tell gets the queue's own notices, and must not call it.
 func Open(config Config, saved *fleet.State, tell func(fleet.Notice)) *Queue {
-	q := &Queue{limits: config.Limits, tell: tell}
+	q := &Queue{limits: config.Limits, tell: tell, leading: config.Leading}
 	if saved != nil {
 		q.load(saved)
 	}

@@ -1,7 +1,7 @@
 // The live page: it joins the feed, the floor and the panels.
 import { showAlarms } from "./alarms.js";
 import { command, takeTokenFromAddress } from "./api.js";
-import { byId, show } from "./dom.js";
+import { byId, element, show } from "./dom.js";
 import { follow } from "./feed.js";
 import { FloorView } from "./floorview.js";
 import { duration } from "./format.js";
@@ -25,7 +25,7 @@ export const view = new FloorView(Object.keys(GLYPHS).filter((name) => GLYPHS[na
 const selection = new Selection(view, showPanels);
 const tools = new Tools(view, selection);
 const latency = new LatencyPanel();
-let trouble = "";
+let trouble = {};
 
 function onFrame(frame) {
   const now = performance.now();
@@ -34,7 +34,7 @@ function onFrame(frame) {
   if (model.apply(frame, now)) view.redrawGround();
   if (frame.floor) view.setScene(model);
   if (frame.poses || frame.robots || frame.gone_robots || frame.stations) view.redraw();
-  trouble = "";
+  trouble = {};
   selection.refreshRoute(now);
   if (model.paused !== wasPaused) showPanels();
 }
@@ -42,12 +42,14 @@ function onFrame(frame) {
 function showPanels() {
   const model = view.scene;
   const age = performance.now() - (model?.received ?? 0);
-  const stale = age > STALE_AFTER_MS;
+  const standby = trouble.code === "standby";
+  const stale = standby || age > STALE_AFTER_MS;
   document.body.classList.toggle("stale", stale);
   byId("stale").hidden = !stale;
-  if (stale) {
+  if (standby) showStandby();
+  else if (stale) {
     showStatus("error", "✕", model ? "Stale" : "Not connected");
-    show(byId("stale"), `No data for ${duration(age / 1000)}: ${trouble || "the node is not answering"}`);
+    show(byId("stale"), `No data for ${duration(age / 1000)}: ${trouble.message || "the node is not answering"}`);
   }
   if (!model || stale) return;
   showSummary(model);
@@ -62,6 +64,13 @@ function showPanels() {
   view.redraw();
 }
 
+function showStandby() {
+  const { leader = "", message } = trouble;
+  showStatus("error", "✕", "Standby");
+  if (/^https?:\/\//.test(leader)) show(byId("stale"), "This node is a standby. The leader is at ", element("a", { href: leader }, leader));
+  else show(byId("stale"), message);
+}
+
 view.animate = () => view.scene.glide(performance.now());
 view.marks = () => markStations(view.scene, tools.mark(selection.marks()));
 // The button does what it says, even if someone else has just changed the state.
@@ -73,4 +82,4 @@ byId("find").onkeydown = ({ key, target }) => {
 attachUpload();
 takeTokenFromAddress();
 setInterval(showPanels, PANEL_REFRESH_MS);
-follow(onFrame, (reason) => (trouble = reason));
+follow(onFrame, (problem) => (trouble = problem));

@@ -8,7 +8,7 @@ const RETRY_MS = [250, 500, 1000, 2000];
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 
-// Calls onFrame with each frame, and onTrouble with the reason each time that the stream ends. It never returns.
+// Calls onFrame with each frame, and onTrouble with a problem, as the API words one, each time that the stream ends. It never returns.
 export async function follow(onFrame, onTrouble) {
   for (let failures = 0; ; failures++) {
     while (document.hidden) await new Promise((resolve) => document.addEventListener("visibilitychange", resolve, { once: true }));
@@ -27,7 +27,7 @@ async function readStream(onFrame) {
   try {
     const response = await send("frames", { signal: connection.signal });
     if (response.status === 401) return await askForToken();
-    if (!response.ok) return (await response.json()).message;
+    if (!response.ok) return await response.json();
     for await (const line of lines(response.body)) {
       clearTimeout(watchdog);
       watchdog = setTimeout(() => connection.abort(), SILENCE_MS);
@@ -35,10 +35,10 @@ async function readStream(onFrame) {
       // A hidden tab gives up its stream: a browser has only six connections to one node.
       if (document.hidden) break;
     }
-    return "reconnecting";
+    return { message: "reconnecting" };
   } catch (error) {
     console.warn(error);
-    return "reconnecting";
+    return { message: "reconnecting" };
   } finally {
     clearTimeout(watchdog);
     connection.abort();
@@ -48,7 +48,7 @@ async function readStream(onFrame) {
 async function askForToken() {
   const token = await ask("This node needs its access token.", "Connect", "password");
   if (token) setToken(token);
-  return "the node needs its access token";
+  return { message: "the node needs its access token" };
 }
 
 async function* lines(body) {
