@@ -16,7 +16,7 @@ func (b *bridge) connectBattery(e *endpoints) *rcl.Publisher[msg.Bool] {
 	if len(b.service.Floor().Markings().Chargers) == 0 {
 		return nil
 	}
-	return advertise[msg.Bool](e, "charge", commanding)
+	return advertise[msg.Bool](e, "charge", b.order(commanding))
 }
 
 func (out *outlet) orderCharge(n *Node, order fleet.ChargeOrder) {

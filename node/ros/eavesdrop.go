@@ -23,16 +23,17 @@ type eavesdropper struct {
 	// followed has the topics that are listened to.
 	followed map[string]bool
 	ends     []func() error
+	// deaf keeps it from looking for topics to follow.
+	deaf bool
 }
 
-func (e *eavesdropper) start(robots []warehouse.Robot) error {
+func (e *eavesdropper) resolve(robots []warehouse.Robot) {
 	for _, robot := range robots {
 		// Coordinate says what is wrong with a name that does not resolve.
 		if full, err := e.node.rcl.Resolve(e.node.config.Topic(robot.Name, "trajectory")); err == nil {
 			e.trajectories = append(e.trajectories, full)
 		}
 	}
-	return e.follow(e.node.rcl.Name())
 }
 
 // discoveryTime is how much longer the middleware may take to match a node that has all these robots' topics.
@@ -46,6 +47,9 @@ func (e *eavesdropper) follow(node string) error {
 
 // look listens to the trajectories that the graph shows a publisher of, and to that node. It reports whether any was new.
 func (e *eavesdropper) look() (found bool) {
+	if e.deaf {
+		return false
+	}
 	before := len(e.followed)
 	for _, topic := range e.trajectories {
 		nodes, err := e.node.rcl.Publishers(topic)

@@ -46,6 +46,7 @@ type Node struct {
 
 	rcl         *rcl.Node
 	config      *Config
+	flags       *pflag.FlagSet
 	parameters  *parameters
 	diagnostics *rcl.Publisher[msg.DiagnosticArray]
 	// tenure is nil unless this is a fleet node.
@@ -64,35 +65,24 @@ type Node struct {
 // Open joins the ROS graph and applies the node's parameters to the settings that are bound to flags,
 // those of config among them. others are the settings of other commands, which a shared file may hold.
 func Open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting) (*Node, error) {
-	return open(name, rosArgs, config, flags, others, func(*Node) error { return nil })
+	return open(name, rosArgs, config, flags, others, (*Node).offer)
 }
 
-// open calls check once the settings are known, and before the node offers or advertises anything but its log.
-func open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting, check func(*Node) error) (*Node, error) {
-	inner, err := rcl.NewNode(name, rosArgs)
-	if errors.Is(err, rcl.ErrArguments) {
-		return nil, &warehouse.InputError{Reason: err.Error()}
-	} else if err != nil {
+// open is Join, followed by start.
+func open(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting, start func(*Node) error) (*Node, error) {
+	n, err := Join(name, rosArgs, config, flags, others)
+	if err != nil {
 		return nil, err
 	}
-	n := &Node{
-		Log: inner.Logger(), rcl: inner, config: config, started: time.Now(),
-		owners: map[string]string{}, complained: map[string]time.Time{},
-	}
-	if err := n.start(flags, others, check); err != nil {
+	if err := start(n); err != nil {
 		n.Close()
 		return nil, err
 	}
 	return n, nil
 }
 
-func (n *Node) start(flags *pflag.FlagSet, others []settings.Setting, check func(*Node) error) (err error) {
-	if err := n.applyOverrides(flags, others); err != nil {
-		return err
-	}
-	if err := check(n); err != nil {
-		return err
-	}
+// offer starts what every node has: its clock, diagnostics and parameters.
+func (n *Node) offer() (err error) {
 	if n.config.UseSimTime {
 		follow := func(m *msg.Clock, _ rcl.Delivery) { n.simTime.Store(int64(m.Clock.Duration())) }
 		if err := rcl.Subscribe(n.rcl, "/clock", latest, follow); err != nil {
@@ -102,7 +92,7 @@ func (n *Node) start(flags *pflag.FlagSet, others []settings.Setting, check func
 	if n.diagnostics, err = rcl.NewPublisher[msg.DiagnosticArray](n.rcl, "/diagnostics", reliable); err != nil {
 		return err
 	}
-	n.parameters, err = serveParameters(n, settings.Of(flags))
+	n.parameters, err = serveParameters(n, settings.Of(n.flags))
 	return err
 }
 

@@ -3,6 +3,7 @@
 package ros
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,7 @@ var overhearing = rcl.QoS{Depth: 32}
 // tenure makes sure that a fleet has one node. It goes by fresh messages alone, as the graph also shows nodes that are dead.
 type tenure struct {
 	node *Node
+	term Term
 	own  msg.Claim
 	// stage, rival and interrupt belong to the goroutine that spins.
 	stage claim.Stage
@@ -57,8 +59,7 @@ func OpenFleet(
 	ctx context.Context, name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting, robots []warehouse.Robot,
 ) (*Node, error) {
 	return open(name, rosArgs, config, flags, others, func(n *Node) error {
-		n.tenure = &tenure{node: n, release: func() {}}
-		return n.tenure.acquire(ctx, robots)
+		return n.Lead(ctx, Term{}, robots, func() error { return nil })
 	})
 }
 
@@ -66,19 +67,24 @@ func (t *tenure) acquire(ctx context.Context, robots []warehouse.Robot) error {
 	n := t.node
 	ears := &eavesdropper{node: n, heard: t.yield, followed: map[string]bool{}}
 	defer ears.close()
-	if err := ears.start(robots); err != nil {
+	ears.resolve(robots)
+	listening := listenTime + ears.discoveryTime()
+	if t.term.Takeover {
+		// It has been in the graph while it stood by, and what it would overhear is the last of the former leader.
+		listening, ears.deaf = listenTime-time.Since(n.started), true
+	} else if err := ears.follow(n.rcl.Name()); err != nil {
 		return err
 	}
 	// The name only helps a person to find the node.
 	host, _ := os.Hostname()
 	t.own = msg.Claim{
-		Node: n.rcl.Name(), Host: host, Process: uint32(os.Getpid()), Since: time.Now().UnixNano(), ID: rand.Uint64(),
+		Node: n.rcl.Name(), Host: host, Process: uint32(os.Getpid()), Since: time.Now().UnixNano(), ID: cmp.Or(t.term.Store, rand.Uint64()),
 		Names: claim.Hashes(append([]string{n.rcl.Name()}, ears.trajectories...)...),
 	}
 	if err := rcl.Subscribe(n.rcl, claimsTopic, overhearing, t.hear); err != nil {
 		return err
 	}
-	if err := t.wait(ctx, listenTime+ears.discoveryTime(), ears); err != nil {
+	if err := t.wait(ctx, listening, ears); err != nil {
 		return err
 	}
 	t.stage = claim.Claiming
@@ -95,6 +101,9 @@ func (t *tenure) acquire(ctx context.Context, robots []warehouse.Robot) error {
 
 // wait listens for a time, and for longer if a node turns up that may be a rival.
 func (t *tenure) wait(ctx context.Context, left time.Duration, ears *eavesdropper) error {
+	if left <= 0 {
+		return nil
+	}
 	spinning, stop := context.WithCancel(ctx)
 	defer stop()
 	t.interrupt = stop

@@ -20,9 +20,9 @@ type trajectoryOutlet struct {
 }
 
 func newTrajectoryOutlet(e *endpoints, hasLimits bool) trajectoryOutlet {
-	out := trajectoryOutlet{plain: advertise[msg.Trajectory](e, "trajectory", latched)}
+	out := trajectoryOutlet{plain: advertise[msg.Trajectory](e, "trajectory", e.node.order(latched))}
 	if hasLimits {
-		out.limited = advertise[msg.LimitedTrajectory](e, "limited_trajectory", latched)
+		out.limited = advertise[msg.LimitedTrajectory](e, "limited_trajectory", e.node.order(latched))
 	}
 	return out
 }

@@ -28,6 +28,8 @@ type Node struct {
 	mutex    sync.Mutex
 	types    map[reflect.Type]*messageType
 	cleanups []func() error
+	// open is nil outside a Scope.
+	open func() bool
 
 	// logMutex is held for every use of rcl's logging, which ends when the node closes.
 	logMutex sync.Mutex

@@ -37,7 +37,9 @@ func Serve[Request Message, Response any](n *Node, name string, handle func(*Req
 	take := func() {
 		for more := true; more; more = bool(c.taken) {
 			err := failure(C.crest_take_request(c, in.message))
-			if c.taken {
+			if bool(c.taken) && n.isMute() {
+				in.release()
+			} else if c.taken {
 				var request Request
 				in.read(unsafe.Pointer(&request))
 				response := handle(&request)

@@ -18,6 +18,8 @@ type QoS struct {
 	Depth int
 	// Reliable is the opposite of best effort, and Latched is transient local durability.
 	Reliable, Latched bool
+	// Lifespan, if set, is how long a publisher keeps a message for those who have not had it.
+	Lifespan time.Duration
 }
 
 func (q QoS) profile() C.rmw_qos_profile_t {
@@ -29,11 +31,15 @@ func (q QoS) profile() C.rmw_qos_profile_t {
 	if q.Latched {
 		profile.durability = C.RMW_QOS_POLICY_DURABILITY_TRANSIENT_LOCAL
 	}
+	if q.Lifespan > 0 {
+		profile.lifespan = C.rmw_time_t{sec: C.uint64_t(q.Lifespan / time.Second), nsec: C.uint64_t(q.Lifespan % time.Second)}
+	}
 	return profile
 }
 
 // Publisher sends messages on one topic. It is safe on any goroutine.
 type Publisher[T Message] struct {
+	node  *Node
 	c     *C.rcl_publisher_t
 	of    *messageType
 	topic string
@@ -55,7 +61,7 @@ func NewPublisher[T Message](n *Node, topic string, qos QoS) (*Publisher[T], err
 	if err := failure(C.crest_publisher_init(n.c, c, of.support, name, qos.profile())); err != nil {
 		return nil, fmt.Errorf("advertising %s: %w", topic, err)
 	}
-	return &Publisher[T]{c, of, topic, n.ending(func() *C.char { return C.crest_publisher_fini(n.c, c) })}, nil
+	return &Publisher[T]{n, c, of, topic, n.ending(func() *C.char { return C.crest_publisher_fini(n.c, c) })}, nil
 }
 
 // Close withdraws the publisher, with the messages that it keeps. Nothing may use it meanwhile or afterwards.
@@ -77,6 +83,9 @@ func (p *Publisher[T]) Publish(message *T) error {
 	p.of.outMutex.Lock()
 	defer p.of.outMutex.Unlock()
 	p.of.out.codec.encode(p.of.out.message, unsafe.Pointer(message))
+	if p.node.isMute() {
+		return nil
+	}
 	if err := failure(C.crest_publish(p.c, p.of.out.message)); err != nil {
 		return fmt.Errorf("publishing on %s: %w", p.topic, err)
 	}
