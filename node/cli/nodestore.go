@@ -29,9 +29,19 @@ const (
 
 // nodeStore is an open store, with the state that the node starts from.
 type nodeStore struct {
-	*store.Store
+	writer
 	path  string
 	saved *fleet.State
+	// fresh is a person's word that the floor is as the scenario has it.
+	fresh bool
+	// file is nil for a store in etcd.
+	file *store.Store
+}
+
+// writer is an embedded store, or a term of one in etcd.
+type writer interface {
+	Save(*fleet.State) error
+	Replace(sites.Contents) error
 }
 
 // Load returns the state that was read on opening.
@@ -40,7 +50,7 @@ func (s *nodeStore) Load() (*fleet.State, error) { return s.saved, nil }
 // Close leaves a store whose disk hangs to the end of the process, which is as safe as any crash.
 func (s *nodeStore) Close() error {
 	closed := make(chan error, 1)
-	go func() { closed <- s.Store.Close() }()
+	go func() { closed <- s.file.Close() }()
 	select {
 	case err := <-closed:
 		return err
@@ -50,7 +60,7 @@ func (s *nodeStore) Close() error {
 }
 
 func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, node nodeSettings, log *slog.Logger) (_ *nodeStore, err error) {
-	s := &nodeStore{path: node.Store.Path}
+	s := &nodeStore{path: node.Store.Path, fresh: node.Store.Fresh}
 	if s.path == "" {
 		if s.path, err = defaultStorePath(scenarioPath); err != nil {
 			return nil, usageError("there is no default place for the store (%v); name one with --store", err)
@@ -62,22 +72,33 @@ func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, node nodeS
 		}
 	}
 	var stored sites.Contents
-	if s.Store, stored, err = store.Resume(s.path, scenario.Floor); err != nil {
+	if s.file, stored, err = store.Resume(s.path, scenario.Floor); err != nil {
 		return nil, explainStore(err)
 	}
+	s.writer = s.file
 	edit, err := planEdit(s.path, stored, scenario, scenarioPath, node)
-	if err == nil && edit.Differs {
-		err = s.Replace(edit.Contents)
+	if err == nil {
+		err = s.apply(edit, log)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// apply saves an edit that has no conflicts, and starts from its state.
+func (s *nodeStore) apply(edit sites.Edit, log *slog.Logger) error {
+	if edit.Differs {
+		if err := s.Replace(edit.Contents); err != nil {
+			return err
+		}
 	}
 	s.saved = edit.State
 	s.announce(log)
 	for _, change := range edit.Changes {
 		log.Info(service.Printable("from the scenario: " + change))
 	}
-	return s, nil
+	return nil
 }
 
 // defaultStorePath depends on where the scenario is and not on what it says, so that an edit cannot silently lose the state.

@@ -8,11 +8,13 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"crest/node/fleet"
 	"crest/node/internal/commission"
+	"crest/node/internal/etcdstore"
 	"crest/node/internal/rosname"
 	"crest/node/internal/settings"
 	"crest/node/ros"
@@ -42,24 +44,49 @@ func runOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, path string, s
 	if err := rosname.Check(robots); err != nil {
 		return err
 	}
-	// This comes before the store is opened, so that a node which is refused sets none aside.
-	node, err := ros.OpenFleet(cmd.Context(), "crest", rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd), robots)
-	if errors.Is(err, context.Canceled) {
-		return nil
-	} else if err != nil {
+	node, err := ros.Join("crest", rosArguments(cmd.Context()), config, cmd.Flags(), prepareForROS(cmd))
+	if err != nil {
 		return err
 	}
 	defer node.Close()
+	ctx, link := cmd.Context(), rosLink{node, robots}
 	if s.Sim.Enabled {
 		return errSimOverROS()
+	}
+	if etcdstore.IsAddress(s.Store.Path) {
+		return runElected(ctx, scenario, path, *s, node.Log, link)
+	}
+	// The claim comes before the store is opened, so that a node which is refused sets none aside.
+	if err := node.Claim(ctx, ros.Term{}, robots); errors.Is(err, context.Canceled) {
+		return nil
+	} else if err != nil {
+		return err
 	}
 	fleetNode, err := openNode(scenario, path, *s, node.Now, node.Log)
 	if err != nil {
 		return err
 	}
 	defer fleetNode.close()
-	return node.Coordinate(cmd.Context(), fleetNode.Service, robots, s.Fleet.MapFrame, fleetNode.run)
+	return link.run(ctx, fleetNode)
 }
+
+// rosLink reaches robots over ROS 2.
+type rosLink struct {
+	node   *ros.Node
+	robots []warehouse.Robot
+}
+
+func (l rosLink) clock() func() time.Duration { return l.node.Now }
+
+func (l rosLink) claim(ctx context.Context, store uint64, leading func() bool, takeover bool) error {
+	return l.node.Claim(ctx, ros.Term{Store: store, Leading: leading, Takeover: takeover}, l.robots)
+}
+
+func (l rosLink) run(ctx context.Context, n *fleetNode) error {
+	return l.node.Coordinate(ctx, n.Service, rosRobots(n.site), n.settings.Fleet.MapFrame, n.run)
+}
+
+func (l rosLink) withdraw() { l.node.Withdraw() }
 
 func driveOverROS(cmd *cobra.Command, robots []string, s *driveSettings, config *ros.Config) error {
 	node, err := openROS(cmd, "crest_drive", config)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"crest/node/internal/etcdstore"
 	"crest/node/internal/settings"
 	"crest/node/ros"
 )
@@ -21,9 +22,13 @@ It saves every job and clearance, so the same command carries on after a crash. 
 the scenario since is applied, and crest check --store shows that beforehand. If robots and shelves have been put
 back where the scenario has them, add --fresh. It does not start if another node is running on the same fleet.
 
+Nodes with the same --store etcd://HOST:PORT[,HOST:PORT]/PREFIX elect a leader. The others stand by, and one takes over
+when the leader stops or fails.
+
 Each setting is also a ROS parameter, with _ for -.`,
 		Example: `  crest run site.yaml --sim
   crest run site.yaml --mqtt mqtt://127.0.0.1:1883 --config config/vda5050/virtual-agv.yaml
+  crest run site.yaml --sim --store etcd://127.0.0.1:2379/hall1 --listen 127.0.0.1:8081
   ros2 run crest crest run site.yaml --listen 127.0.0.1:9000
   ros2 run crest crest run site.yaml --ros-args -r __ns:=/hall2 --params-file fleet.yaml`,
 		Args: arguments("SCENARIO"),
@@ -37,19 +42,21 @@ Each setting is also a ROS parameter, with _ for -.`,
 			}
 			node.Encoding = reader(cmd).Encoding
 			log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
-			if !node.Sim.Enabled && !needsROS(cmd.Context(), scenario, node) {
-				return runWithoutROS(cmd.Context(), scenario, args[0], node, log)
-			}
-			if !node.Sim.Enabled {
+			switch {
+			case !node.Sim.Enabled && needsROS(cmd.Context(), scenario, node):
 				return runOverROS(cmd, scenario, args[0], &node, config)
-			}
-			if len(rosArguments(cmd.Context())) > 1 {
+			case len(rosArguments(cmd.Context())) > 1:
 				return errSimOverROS()
+			case etcdstore.IsAddress(node.Store.Path):
+				node.Vehicles.withoutROS = !node.Sim.Enabled
+				return runElected(cmd.Context(), scenario, args[0], node, log, directLink{})
+			case !node.Sim.Enabled:
+				return runWithoutROS(cmd.Context(), scenario, args[0], node, log)
 			}
 			return runSimulated(cmd.Context(), scenario, args[0], node, log, nil)
 		},
 	}
-	settings.Bind(cmd.Flags(), append(node.groups(), config.FleetSettings())...)
+	settings.Bind(cmd.Flags(), append(node.groups(), node.Election.group(), config.FleetSettings())...)
 	cmd.Flags().StringVar(&node.Trace, "trace", "", "with --sim, write the robots' true positions to this JSON Lines `file`")
 	return cmd
 }

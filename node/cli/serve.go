@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/etcdstore"
 	"crest/node/internal/realtime"
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
@@ -30,6 +31,7 @@ type nodeSettings struct {
 	Sim      settings.SimConfig
 	Webhooks webhook.Settings
 	Vehicles vehicleSettings
+	Election electionSettings
 	// Encoding is that of uploaded files.
 	Encoding string
 	// Trace, if set, is the file for the true positions of simulated robots.
@@ -41,6 +43,7 @@ func defaultNodeSettings() nodeSettings {
 		Fleet:    fleet.DefaultConfig(),
 		Webhooks: webhook.DefaultSettings(),
 		Vehicles: defaultVehicleSettings(),
+		Election: electionSettings{Etcd: etcdstore.DefaultConfig()},
 		HTTP:     settings.HTTPConfig{Listen: settings.DefaultAddress},
 		Sim:      settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
 	}
@@ -53,55 +56,92 @@ func (s *nodeSettings) groups() []settings.Group {
 	}
 }
 
-// fleetNode is a service with its store and its HTTP server.
-type fleetNode struct {
-	Service *service.Service
+// host is the part of a node that lasts as long as its process.
+type host struct {
 	// URL is the dashboard's address, or empty if there is no server.
 	URL string
 
-	log      *slog.Logger
-	server   *web.Server
-	store    *nodeStore
-	vehicles *vehicleLink
+	scenarioPath string
+	settings     nodeSettings
+	log          *slog.Logger
+	server       *web.Server
+	webhooks     webhook.Config
+	vehicles     *vehicleLink
+	// contact is the first on the simulated floor.
+	contact error
+}
+
+// openHost checks the settings and binds the address. That comes first, so that a node that cannot start leaves the store alone.
+func openHost(scenario *warehouse.Scenario, scenarioPath string, s nodeSettings, log *slog.Logger) (_ *host, err error) {
+	h := &host{scenarioPath: scenarioPath, settings: s, log: log}
+	if h.webhooks, err = s.Webhooks.Resolve(); err != nil {
+		return nil, err
+	}
+	if h.vehicles, err = openVehicles(scenario, s, log); err != nil {
+		return nil, err
+	}
+	return h, h.listen()
+}
+
+func (h *host) close() {
+	if h.server != nil {
+		h.server.Close()
+	}
+}
+
+// fleetNode is a service with its store. A node whose store is in etcd has a new one in each term.
+type fleetNode struct {
+	*host
+	Service *service.Service
+
+	site  *warehouse.Scenario
+	store *nodeStore
+	lead  leadership
+	// serve offers the service over HTTP until ctx ends. It is nil if there is no server.
+	serve func(context.Context, *service.Service) error
 	// simulated is nil unless the node runs its own robots.
 	simulated *realtime.Fleet
 }
 
-// openNode binds the address, opens the store and builds the service. now may be nil for the wall clock.
+// openNode makes a node that shares its store with no other. now may be nil for the wall clock.
 func openNode(scenario *warehouse.Scenario, scenarioPath string, s nodeSettings, now func() time.Duration, log *slog.Logger) (*fleetNode, error) {
-	n := &fleetNode{log: log}
-	if err := n.open(scenario, scenarioPath, s, now); err != nil {
+	h, err := openHost(scenario, scenarioPath, s, log)
+	if err != nil {
+		return nil, err
+	}
+	n := &fleetNode{host: h, site: scenario}
+	if h.server != nil {
+		n.serve = func(ctx context.Context, node *service.Service) error {
+			h.announce()
+			return h.server.Serve(ctx, node)
+		}
+	}
+	// Simulated robots must never write to the store that the real ones of this scenario use.
+	if s.Store.Path != settings.Off && (s.Store.Path != "" || !s.Sim.Enabled) {
+		n.store, err = openNodeStore(scenario, scenarioPath, s, log)
+	}
+	if err == nil {
+		err = n.build(now)
+	}
+	if err != nil {
 		n.close()
 		return nil, err
 	}
 	return n, nil
 }
 
-// open binds the address first, so that a node that cannot start leaves the store alone.
-func (n *fleetNode) open(scenario *warehouse.Scenario, scenarioPath string, s nodeSettings, now func() time.Duration) (err error) {
-	webhooks, err := s.Webhooks.Resolve()
-	if err != nil {
-		return err
+func (h *host) announce() { h.log.Info("dashboard, API and metrics at " + h.URL) }
+
+// build makes the service, and the simulated robots if there are any.
+func (n *fleetNode) build(now func() time.Duration) (err error) {
+	config := service.Config{
+		Scenario: n.site, Fleet: n.settings.Fleet, Now: now, Log: n.log, Webhooks: n.webhooks, Admit: n.vehicles.admit, Leading: n.lead.Leading,
 	}
-	if n.vehicles, err = openVehicles(scenario, s, n.log); err != nil {
-		return err
+	if n.store != nil {
+		config.Store, config.Fleet.CheckOrigin = n.store, !n.store.fresh
 	}
-	if err := n.listen(scenarioPath, s); err != nil {
-		return err
-	}
-	if s.Sim.Enabled {
-		// Simulated robots must never write to the store that the real ones of this scenario use.
-		s.Store.Path = cmp.Or(s.Store.Path, settings.Off)
-	}
-	config := service.Config{Scenario: scenario, Fleet: s.Fleet, Now: now, Log: n.log, Webhooks: webhooks, Admit: n.vehicles.admit}
-	if s.Store.Path != settings.Off {
-		if n.store, err = openNodeStore(scenario, scenarioPath, s, n.log); err != nil {
-			return err
-		}
-		config.Store, config.Fleet.CheckOrigin = n.store, !s.Store.Fresh
-	}
-	if s.Sim.Enabled {
-		n.simulated = realtime.New(n.simulate(scenario, s))
+	if n.settings.Sim.Enabled {
+		n.simulated = realtime.New(n.simulate(n.site, n.settings))
 		config.Now, config.Hands = n.simulated.Now, n.simulated
 	}
 	service.ReserveThreads()
@@ -121,7 +161,8 @@ func (n *fleetNode) simulate(scenario *warehouse.Scenario, s nodeSettings) *sim.
 	return robots
 }
 
-func (n *fleetNode) listen(scenarioPath string, s nodeSettings) error {
+func (h *host) listen() error {
+	s := h.settings
 	if s.HTTP.Listen == settings.Off {
 		return nil
 	}
@@ -129,13 +170,13 @@ func (n *fleetNode) listen(scenarioPath string, s nodeSettings) error {
 	if err != nil {
 		return err
 	}
-	n.server, err = web.Listen(web.Config{
+	h.server, err = web.Listen(web.Config{
 		Address: s.HTTP.Listen, Token: token, CertificateFile: s.HTTP.CertificateFile, KeyFile: s.HTTP.KeyFile,
 		AllowedHosts: strings.Fields(strings.ReplaceAll(s.HTTP.AllowedHosts, ",", " ")),
-		Site:         siteName(scenarioPath), Encoding: s.Encoding, Log: n.log,
+		Site:         siteName(h.scenarioPath), Encoding: s.Encoding, Log: h.log,
 	})
 	if err == nil {
-		n.URL = n.server.URL()
+		h.URL = h.server.URL()
 	}
 	return err
 }
@@ -167,26 +208,23 @@ func (n *fleetNode) run(ctx context.Context, publish func([]fleet.Dispatch)) err
 	ctx, stop := context.WithCancel(ctx)
 	var others sync.WaitGroup
 	var serveErr error
-	if n.server != nil {
-		n.log.Info("dashboard, API and metrics at " + n.URL)
+	if n.serve != nil {
 		others.Go(func() {
 			defer stop()
-			serveErr = n.server.Serve(ctx, n.Service)
+			serveErr = n.serve(ctx, n.Service)
 		})
 	}
 	if n.resumed() {
 		others.Go(func() { n.store.remindWhileUnready(ctx, n.Service, n.log) })
 	}
-	err := n.vehicles.run(ctx, n.Service, publish, leadership{})
+	err := n.vehicles.run(ctx, n.Service, publish, n.lead)
 	stop()
 	others.Wait()
 	return errors.Join(err, serveErr)
 }
 
 func (n *fleetNode) close() {
-	if n.server != nil {
-		n.server.Close()
-	}
+	n.host.close()
 	if n.store != nil {
 		if err := n.store.Close(); err != nil {
 			n.log.Error(err.Error())
@@ -222,17 +260,23 @@ func runSimulated(
 		return err
 	}
 	defer n.close()
-	endTrace, err := n.trace(s.Trace, scenarioPath, s.Store.Path)
+	err = n.runSimulated(ctx, until)
+	return errors.Join(err, n.contact)
+}
+
+func (n *fleetNode) runSimulated(ctx context.Context, until func(context.Context, *fleetNode) error) error {
+	s := n.settings
+	endTrace, err := n.trace(s.Trace, n.scenarioPath, s.Store.Path)
 	if err != nil {
 		return err
 	}
 	ctx, stop := context.WithCancel(ctx)
 	var others sync.WaitGroup
-	var violation, untilErr error
+	var untilErr error
 	others.Go(func() {
 		n.simulated.Run(ctx, s.Sim.Speed, n.Service, func(err error) {
-			log.Error(service.Printable(err.Error()))
-			violation = cmp.Or(violation, err)
+			n.log.Error(service.Printable(err.Error()))
+			n.contact = cmp.Or(n.contact, err)
 		})
 	})
 	if until != nil {
@@ -244,5 +288,5 @@ func runSimulated(
 	err = n.run(ctx, n.simulated.Publish)
 	stop()
 	others.Wait()
-	return errors.Join(err, violation, untilErr, endTrace())
+	return errors.Join(err, untilErr, endTrace())
 }

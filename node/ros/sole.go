@@ -51,6 +51,8 @@ type tenure struct {
 	running atomic.Bool
 	// release ends the repetition of the claim.
 	release func()
+	// endScope is nil unless the term can end before the node does.
+	endScope func() error
 }
 
 // OpenFleet is Open for a fleet node. It first listens for another node that has its name or any of these robots,
@@ -59,7 +61,7 @@ func OpenFleet(
 	ctx context.Context, name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting, robots []warehouse.Robot,
 ) (*Node, error) {
 	return open(name, rosArgs, config, flags, others, func(n *Node) error {
-		return n.Lead(ctx, Term{}, robots, func() error { return nil })
+		return n.Claim(ctx, Term{}, robots)
 	})
 }
 

@@ -14,7 +14,7 @@ import (
 	"crest/planner/warehouse"
 )
 
-// Join is Open for a node that may have to stand by. It offers and advertises nothing but its log, until Lead.
+// Join is Open for a node that may have to stand by. It offers and advertises nothing but its log, until Claim.
 func Join(name string, rosArgs []string, config *Config, flags *pflag.FlagSet, others []settings.Setting) (*Node, error) {
 	inner, err := rcl.NewNode(name, rosArgs)
 	if errors.Is(err, rcl.ErrArguments) {
@@ -43,25 +43,27 @@ type Term struct {
 	Takeover bool
 }
 
-// Lead makes sure that no other node has these robots, as OpenFleet does, and then calls work, which may Coordinate.
-// Afterwards the node withdraws all that it has offered, and may lead again.
-func (n *Node) Lead(ctx context.Context, term Term, robots []warehouse.Robot, work func() error) error {
-	if term.Leading != nil {
-		withdraw := n.rcl.Scope(term.Leading)
-		defer func() {
-			n.tenure.release()
-			n.complain("ROS", withdraw())
-			clear(n.owners)
-		}()
-	}
+// Claim makes sure that no other node has these robots, as OpenFleet does. The node may then Coordinate.
+func (n *Node) Claim(ctx context.Context, term Term, robots []warehouse.Robot) error {
 	n.tenure = &tenure{node: n, term: term, release: func() {}}
+	if term.Leading != nil {
+		n.tenure.endScope = n.rcl.Scope(term.Leading)
+	}
 	if err := n.tenure.acquire(ctx, robots); err != nil {
 		return err
 	}
-	if err := n.offer(); err != nil {
-		return err
+	return n.offer()
+}
+
+// Withdraw takes back every topic and service of a term that is over, if there was one. The node may then Claim again.
+func (n *Node) Withdraw() {
+	if n.tenure == nil || n.tenure.endScope == nil {
+		return
 	}
-	return work()
+	n.tenure.release()
+	n.complain("ROS", n.tenure.endScope())
+	n.tenure = nil
+	clear(n.owners)
 }
 
 // order is the quality of service of a topic that moves a robot. A leader that is frozen keeps its last orders, and on

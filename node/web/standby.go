@@ -28,7 +28,8 @@ type Terms struct {
 func (s *Server) Terms(r *role.Role) *Terms {
 	t := &Terms{server: s, role: r}
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), r)
+	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(r.Collectors()...)
 	mux := http.NewServeMux()
 	mux.HandleFunc("/api/", t.refuse)
 	mux.HandleFunc("GET /frames", t.refuse)

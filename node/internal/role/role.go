@@ -2,6 +2,7 @@
 package role
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/prometheus/client_golang/prometheus"
@@ -31,13 +32,15 @@ func (s Status) Explain() string {
 	return "this node is a standby; the leader is at " + s.Leader
 }
 
-// Role follows a node through its terms, and is a prometheus.Collector. Its methods are safe on any goroutine.
+// Role follows a node through its terms. Its methods are safe on any goroutine.
 type Role struct {
+	// Series are those of the election. They do not change.
+	Series []prometheus.Collector
+
 	mutex  sync.Mutex
 	status Status
 	// leading is nil between terms.
 	leading  func() bool
-	terms    int
 	keptSite bool
 }
 
@@ -66,7 +69,6 @@ func (r *Role) Begin(term int64, leading func() bool, keptSite bool) {
 	r.mutex.Lock()
 	defer r.mutex.Unlock()
 	r.status, r.leading, r.keptSite = Status{Term: term, Reachable: true}, leading, keptSite
-	r.terms++
 }
 
 // End makes the node a standby again.
@@ -76,33 +78,15 @@ func (r *Role) End() {
 	r.leading, r.keptSite = nil, false
 }
 
-var (
-	leaderSeries    = prometheus.NewDesc("crest_leader", "1 on the leader, and 0 on a standby.", nil, nil)
-	termsSeries     = prometheus.NewDesc("crest_terms_total", "Times that this process has become the leader.", nil, nil)
-	reachableSeries = prometheus.NewDesc("crest_etcd_reachable", "1 if etcd answered when it was last asked.", nil, nil)
-	keptSiteSeries  = prometheus.NewDesc("crest_site_file_ignored", "1 on a leader that runs the store's site in place of its own file.", nil, nil)
-)
-
-// Describe implements prometheus.Collector.
-func (r *Role) Describe(descriptions chan<- *prometheus.Desc) {
-	prometheus.DescribeByCollect(r, descriptions)
-}
-
-// Collect implements prometheus.Collector.
-func (r *Role) Collect(samples chan<- prometheus.Metric) {
-	status := r.Status()
-	r.mutex.Lock()
-	terms, keptSite := r.terms, r.keptSite
-	r.mutex.Unlock()
-	flag := func(series *prometheus.Desc, holds bool) {
-		value := 0.0
-		if holds {
-			value = 1
+// Collectors are the series that the node has in either role.
+func (r *Role) Collectors() []prometheus.Collector {
+	ignored := prometheus.GaugeOpts{Name: "crest_site_file_ignored", Help: "1 on a leader that runs the store's site in place of its own file."}
+	return append(slices.Clip(r.Series), prometheus.NewGaugeFunc(ignored, func() float64 {
+		r.mutex.Lock()
+		defer r.mutex.Unlock()
+		if r.keptSite {
+			return 1
 		}
-		samples <- prometheus.MustNewConstMetric(series, prometheus.GaugeValue, value)
-	}
-	flag(leaderSeries, status.Term != 0)
-	flag(reachableSeries, status.Reachable)
-	flag(keptSiteSeries, keptSite)
-	samples <- prometheus.MustNewConstMetric(termsSeries, prometheus.CounterValue, float64(terms))
+		return 0
+	}))
 }

@@ -43,7 +43,7 @@ const AcceptFrameHelp = "robots and shelves stand on their cells as the scenario
 // Store is the settings of a node's store.
 func Store(config *StoreConfig) Group {
 	return Group{
-		Text("store", "file that keeps jobs and positions across restarts, or none "+
+		Text("store", "file that keeps jobs and positions across restarts, etcd://HOST:PORT[,HOST:PORT]/PREFIX, or none "+
 			"(default: one for each scenario in ~/.local/state/crest; none with --sim)", &config.Path),
 		Bool("fresh", "set the old store aside, and start with everything where the scenario puts it", &config.Fresh),
 		Bool("accept-frame", AcceptFrameHelp, &config.AcceptFrame),

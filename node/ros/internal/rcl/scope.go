@@ -14,16 +14,16 @@ import (
 func (n *Node) Scope(open func() bool) (end func() error) {
 	n.mutex.Lock()
 	defer n.mutex.Unlock()
-	outerCleanups, outerTypes := n.cleanups, maps.Clone(n.types)
+	outerCleanups, outerTypes := len(n.cleanups), maps.Clone(n.types)
 	forgetTopics, forgetServices := n.topics.mark(), n.services.mark()
-	n.cleanups, n.open = nil, open
+	n.open = open
 	return func() (err error) {
 		forgetTopics()
 		forgetServices()
-		for _, cleanup := range slices.Backward(n.cleanups) {
+		for _, cleanup := range slices.Backward(n.cleanups[outerCleanups:]) {
 			err = errors.Join(err, cleanup())
 		}
-		n.cleanups, n.types, n.open = outerCleanups, outerTypes, nil
+		n.cleanups, n.types, n.open = n.cleanups[:outerCleanups], outerTypes, nil
 		return err
 	}
 }
