@@ -17,6 +17,7 @@ import (
 	"crest/node/drive"
 	"crest/node/fleet"
 	"crest/node/internal/realtime"
+	"crest/node/internal/role"
 	"crest/node/internal/service"
 	"crest/node/sim"
 	"crest/planner/warehouse"
@@ -69,6 +70,9 @@ type testNode struct {
 	client *http.Client
 	url    string
 	token  string
+	// role, if set, makes it a standby, which terms can make the leader.
+	role  *role.Role
+	terms *Terms
 	// stopServer leaves the fleet running.
 	stopServer func()
 }
@@ -116,7 +120,12 @@ func (n *testNode) serve(config Config, tighten ...func(*limits)) *testNode {
 	}
 	ctx, cancel := context.WithCancel(n.t.Context())
 	served := make(chan error, 1)
-	go func() { served <- server.Serve(ctx, n.fleet) }()
+	if n.role == nil {
+		go func() { served <- server.Serve(ctx, n.fleet) }()
+	} else {
+		n.terms = server.Terms(n.role)
+		go func() { served <- n.terms.Serve(ctx) }()
+	}
 	n.url, n.token = server.URL(), config.Token
 	n.stopServer = sync.OnceFunc(func() {
 		n.client.CloseIdleConnections()

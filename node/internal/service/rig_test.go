@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -103,17 +104,22 @@ type rig struct {
 	disk *disk
 	log  strings.Builder
 	stop func() error
+	// published counts the batches of trajectories.
+	published atomic.Int64
 }
 
-func startRig(t *testing.T, d *disk, robots *realtime.Fleet) *rig {
+func startRig(t *testing.T, d *disk, robots *realtime.Fleet, changes ...func(*Config)) *rig {
 	t.Helper()
 	r := &rig{t: t, disk: d}
-	var err error
-	r.Service, err = New(Config{
+	config := Config{
 		Scenario: testScenario(t), Fleet: fleet.DefaultConfig(), Store: d, Now: robots.Now, Hands: robots,
 		Log: slog.New(slog.NewTextHandler(&r.log, nil)),
-	})
-	if err != nil {
+	}
+	for _, change := range changes {
+		change(&config)
+	}
+	var err error
+	if r.Service, err = New(config); err != nil {
 		t.Fatal(err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -122,6 +128,7 @@ func startRig(t *testing.T, d *disk, robots *realtime.Fleet) *rig {
 	running.Go(func() {
 		err = r.Run(ctx, func(dispatches []fleet.Dispatch) {
 			r.checkDurable(dispatches)
+			r.published.Add(1)
 			robots.Publish(dispatches)
 		})
 	})
