@@ -23,6 +23,7 @@ services:
     volumes:
       - ../config/prometheus/prometheus.yml:/etc/prometheus/prometheus.yml:ro
       - ../config/prometheus/alerts.yml:/etc/prometheus/alerts.yml:ro
+      - ../config/prometheus/standby.yml:/etc/prometheus/standby.yml:ro
       - ./targets.yml:/etc/prometheus/targets.yml:ro
       - prometheus:/prometheus
     secrets:

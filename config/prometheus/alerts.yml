@@ -10,7 +10,7 @@ groups:
           summary: "The fleet node {{ $labels.instance }} cannot be scraped."
 
       - alert: CrestStuck
-        expr: up{job="crest"} == 1 unless on (job, instance) crest_ready
+        expr: up{job="crest"} == 1 unless on (job, instance) (crest_ready or crest_etcd_leader == 0)
         for: 30s
         labels: {severity: critical}
         annotations:

@@ -6,6 +6,7 @@ global:
 
 rule_files:
   - alerts.yml
+  - standby.yml
 
 scrape_configs:
   - job_name: crest

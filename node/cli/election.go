@@ -179,21 +179,23 @@ func (c *candidate) serveTerm(ctx context.Context, term *etcdstore.Term) error {
 	err := c.lead(ctx, term)
 	c.role.End()
 	lost := term.Err()
+	if lost != nil {
+		c.log.Error(lost.Error() + "; robots stop at the ends of their clearances until a node leads again")
+	}
+	// A process that ends withdraws only after the handover, as its link closes.
+	if lost != nil && ctx.Err() == nil {
+		c.link.withdraw()
+	}
 	if failure := term.Resign(); failure != nil && lost == nil {
 		c.log.Warn(failure.Error() + "; a standby takes over when the lease has run out")
 	}
-	switch {
-	case err != nil && !isAnyOf(err, etcdstore.ErrLost, service.ErrUnsaved, context.Canceled):
+	if err != nil && !isAnyOf(err, etcdstore.ErrLost, service.ErrUnsaved, context.Canceled) {
 		return err
-	case lost != nil:
-		c.log.Error(lost.Error() + "; robots stop at the ends of their clearances until a node leads again")
-	case errors.Is(err, service.ErrUnsaved):
+	}
+	if lost == nil && errors.Is(err, service.ErrUnsaved) {
 		c.log.Error(err.Error())
 	}
-	if ctx.Err() == nil {
-		c.link.withdraw()
-		rest(ctx, restTime)
-	}
+	rest(ctx, restTime)
 	return nil
 }
 

@@ -45,6 +45,7 @@ type Term struct {
 
 // Claim makes sure that no other node has these robots, as OpenFleet does. The node may then Coordinate.
 func (n *Node) Claim(ctx context.Context, term Term, robots []warehouse.Robot) error {
+	n.Withdraw()
 	n.tenure = &tenure{node: n, term: term, release: func() {}}
 	if term.Leading != nil {
 		n.tenure.endScope = n.rcl.Scope(term.Leading)

@@ -81,7 +81,8 @@ func TestMetricsAreWellFormedAndAreThoseOfTheRulesAndTheManual(t *testing.T) {
 	scrape := troubledNode(t).call("GET", "/metrics", "").want(200).text
 	names := regexp.MustCompile(`crest_\w+`)
 	for _, name := range names.FindAllString(readConfig(t, "prometheus/alerts.yml"), -1) {
-		if !regexp.MustCompile(`(?m)^` + name + `[ {]`).MatchString(scrape) {
+		// A node on the embedded store has no series of etcd.
+		if !strings.HasPrefix(name, "crest_etcd_") && !regexp.MustCompile(`(?m)^`+name+`[ {]`).MatchString(scrape) {
 			t.Errorf("a rule uses %s, which the node does not export", name)
 		}
 	}
@@ -98,7 +99,9 @@ func TestMetricsAreWellFormedAndAreThoseOfTheRulesAndTheManual(t *testing.T) {
 func startPrometheus(t *testing.T, n *testNode) string {
 	folder := t.TempDir()
 	writeFile(t, filepath.Join(folder, "prometheus.yml"), strings.ReplaceAll(readConfig(t, "prometheus/prometheus.yml"), ": 5s", ": 1s"))
-	writeFile(t, filepath.Join(folder, "alerts.yml"), readConfig(t, "prometheus/alerts.yml"))
+	for _, rules := range []string{"alerts.yml", "standby.yml"} {
+		writeFile(t, filepath.Join(folder, rules), readConfig(t, "prometheus/"+rules))
+	}
 	writeFile(t, filepath.Join(folder, "targets.yml"), `- targets: ["`+n.address()+`"]`)
 	writeFile(t, filepath.Join(folder, "token"), n.token+"\n")
 	reserved, err := net.Listen("tcp", "127.0.0.1:0")

@@ -182,7 +182,7 @@ func (o *outbox) setFailure(err error) {
 	o.mutex.Unlock()
 	switch {
 	case err != nil && !wasFailing:
-		o.journal.record(storeAlarm(err))
+		o.journal.record(o.alarm(err))
 	case err == nil && wasFailing:
 		o.journal.record(fleet.Notice{Severity: fleet.Info, Kind: "store_recovered", Message: "the store can be written again"})
 	}
@@ -268,9 +268,13 @@ func (o *outbox) failing() error {
 	return o.failure
 }
 
-func storeAlarm(err error) fleet.Notice {
+func (o *outbox) alarm(err error) fleet.Notice {
+	suspect := "its disk"
+	if o.leading != nil {
+		suspect = "etcd"
+	}
 	return fleet.Notice{
 		Severity: fleet.Error, Kind: "store_failed",
-		Message: fmt.Sprintf("%v; robots stop at the end of their clearances until it can, so check its disk", err),
+		Message: fmt.Sprintf("%v; robots stop at the end of their clearances until it can, so check %s", err, suspect),
 	}
 }

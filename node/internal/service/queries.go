@@ -31,7 +31,7 @@ func (s *Service) View(ctx context.Context) (*fleet.View, error) {
 	}
 	own := append(s.links.list(), s.webhooks.Alarms()...)
 	if failure := s.outbox.failing(); failure != nil {
-		own = append([]fleet.Notice{storeAlarm(failure)}, own...)
+		own = append([]fleet.Notice{s.outbox.alarm(failure)}, own...)
 	}
 	if len(own) == 0 {
 		return view, nil

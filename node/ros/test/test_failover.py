@@ -185,7 +185,7 @@ def test_a_standby_takes_over_and_nothing_is_lost(peer: Peer, world: World, etcd
     assert peer.node.count_services("/crest/pause") <= 1 and peer.node.count_services("/crest/get_parameters") <= 1
     [publisher] = peer.node.get_publishers_info_by_topic("/a/trajectory")
     assert publisher.qos_profile.lifespan.nanoseconds == 10**9
-    rival = peer.start("run", world.path, "--listen=none", "--store=none")
+    rival = peer.start("run", world.path, "--listen=none", f"--store=etcd://{etcd.clients[0].address}/other")
     assert peer.finish(rival) == 1 and "another fleet node is already running" in rival.output()
 
     failures = list(itertools.islice(itertools.cycle(["cut off", "frozen", "killed"]), FAILOVERS or 3))
