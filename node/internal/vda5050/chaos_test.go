@@ -48,7 +48,7 @@ func (w *world) disturb(closed *[]warehouse.Cell) {
 	case 3:
 		u.up.stuckUntil = w.now.Add(span)
 	case 4:
-		if forgets {
+		if u.kind.Loads != LoadsIgnored {
 			u.down.parcels = nil
 			u.restart()
 		}

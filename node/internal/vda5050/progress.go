@@ -130,5 +130,10 @@ func (v *Vehicle) isStrayed() bool { return v.strays >= strayAfter }
 
 // needsCentring reports whether the straight way to the next waypoint would cut a corner.
 func (v *Vehicle) needsCentring(spot spot) bool {
-	return spot.aside > v.tolerance() && spot.distance <= v.lane()
+	here, next := v.waypoint(spot.passed), v.waypoint(spot.passed+1)
+	if next == nil || next.Action != drive.Move {
+		return spot.distance > v.tolerance()
+	}
+	_, aside := beside(v.pose, *here, *next)
+	return aside > v.deviation() && spot.distance <= v.lane()
 }
