@@ -7,21 +7,25 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
+	"crest/node/internal/stores"
 	"crest/node/store"
 	"crest/planner/warehouse"
 )
 
 func newBackupCommand() *cobra.Command {
-	var output string
+	var output, storeName string
 	cmd := onNode(&cobra.Command{
-		Use:     "backup",
-		Short:   "Copy a running node's site and state",
-		Long:    "Backup writes one JSON document, from which crest restore makes a store. The fleet goes on working meanwhile.",
+		Use:   "backup",
+		Short: "Copy the site and state of a running node or a store",
+		Long: `Backup writes one JSON document, from which crest restore makes a store. The fleet goes on working meanwhile.
+
+With --store it reads that file or address in etcd, even one whose site has moved away. Otherwise it asks a running node.`,
 		Example: "  crest backup -o monday.json",
 		Args:    arguments(),
 	}, func(node *remote, _ []string) error {
@@ -38,7 +42,36 @@ func newBackupCommand() *cobra.Command {
 		})
 	})
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write to this file, and not to standard output")
+	cmd.Flags().StringVar(&storeName, "store", "", "read this store, and ask no node")
+	cmd.MarkFlagsMutuallyExclusive("store", "server")
+	fromNode, access := cmd.RunE, bindStoreAccess(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if !cmd.Flags().Changed("store") {
+			return fromNode(cmd, args)
+		}
+		return backUpStore(cmd, access, storeName, output)
+	}
 	return cmd
+}
+
+func backUpStore(cmd *cobra.Command, access *stores.Access, name, output string) error {
+	contents, mark, err := access.ReadMarked(cmd.Context(), name)
+	switch {
+	case err != nil:
+		return explainStore(err)
+	case contents.Site == nil || contents.State == nil:
+		return usageError("the store %s lacks its site or its state; start the node on it once with the unedited file", name)
+	case mark != nil:
+		cmd.PrintErrln("crest: warning: the store may be behind the floor:", mark.Err())
+	}
+	document, err := contents.Backup(time.Now())
+	if err != nil {
+		return err
+	}
+	return writeOutput(cmd, output, []string{name}, func(w io.Writer) error {
+		_, err := w.Write(append(document, '\n'))
+		return err
+	})
 }
 
 func newRestoreCommand() *cobra.Command {
@@ -49,7 +82,7 @@ func newRestoreCommand() *cobra.Command {
 moves nothing until a person has corrected the shelves and given crest confirm.`,
 		Example: "  crest restore monday.json --store fleet.db",
 		Args:    arguments("BACKUP"),
-	}, func(_ *cobra.Command, path string) (sites.Contents, []string, error) {
+	}, func(_ *cobra.Command, _ *stores.Access, path string) (sites.Contents, []string, error) {
 		text, err := readBackup(path)
 		if err != nil {
 			return sites.Contents{}, nil, usageError("cannot read the backup: %v", err)
@@ -81,14 +114,14 @@ func newSalvageCommand() *cobra.Command {
 A node that runs on the new store moves nothing until a person has corrected the shelves and given crest confirm.`,
 		Example: "  crest salvage fleet.db --store saved.db",
 		Args:    arguments("DAMAGED"),
-	}, func(cmd *cobra.Command, path string) (_ sites.Contents, _ []string, err error) {
+	}, func(cmd *cobra.Command, access *stores.Access, path string) (_ sites.Contents, _ []string, err error) {
 		var site *warehouse.Scenario
 		if sitePath != "" {
 			if site, err = readScenario(cmd, sitePath); err != nil {
 				return sites.Contents{}, nil, err
 			}
 		}
-		remains, err := store.Salvage(path, site)
+		remains, err := access.Salvage(cmd.Context(), path, site)
 		switch {
 		case errors.Is(err, fs.ErrNotExist), errors.Is(err, store.ErrOtherFloor):
 			return sites.Contents{}, nil, usageError("%v", err)
@@ -108,19 +141,20 @@ A node that runs on the new store moves nothing until a person has corrected the
 }
 
 // onNewStore makes cmd write the contents that read gets from its argument to a new store, and print read's remarks.
-func onNewStore(cmd *cobra.Command, read func(cmd *cobra.Command, path string) (sites.Contents, []string, error)) *cobra.Command {
+func onNewStore(cmd *cobra.Command, read func(cmd *cobra.Command, access *stores.Access, path string) (sites.Contents, []string, error)) *cobra.Command {
 	var path string
-	cmd.Flags().StringVar(&path, "store", "", "the store to make, which must not exist")
+	cmd.Flags().StringVar(&path, "store", "", "the store to make, a file or an address in etcd, which must not exist")
+	access := bindStoreAccess(cmd)
 	_ = cmd.MarkFlagRequired("store")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if path == "" {
 			return usageError("--store is empty")
 		}
-		contents, lines, err := read(cmd, args[0])
+		contents, lines, err := read(cmd, access, args[0])
 		if err != nil {
 			return err
 		}
-		if err := store.Create(path, contents); errors.Is(err, fs.ErrExist) {
+		if err := access.Create(cmd.Context(), path, contents); errors.Is(err, fs.ErrExist) {
 			return usageError("%s exists, and is left alone; move it away, or name another store", path)
 		} else if err != nil {
 			return err
@@ -130,8 +164,7 @@ func onNewStore(cmd *cobra.Command, read func(cmd *cobra.Command, path string) (
 				lines = append(lines, "to find: "+shelf.Stuck)
 			}
 		}
-		lines = append(lines, fmt.Sprintf("made %s, with robots %d, shelves %d, jobs %d; run the node on it, correct the shelves, and give crest confirm",
-			path, len(contents.State.Robots), len(contents.State.Shelves), len(contents.State.Jobs)))
+		lines = append(lines, fmt.Sprintf("made %s, with %s; run the node on it, correct the shelves, and give crest confirm", path, countRecords(contents)))
 		for i, line := range lines {
 			lines[i] = service.Printable(line)
 		}

@@ -10,12 +10,14 @@ import (
 
 	"crest/node/internal/document"
 	"crest/node/internal/settings"
+	"crest/node/internal/stores"
 	"crest/planner"
 	"crest/planner/warehouse"
 )
 
 func newCheckCommand() *cobra.Command {
 	node := defaultNodeSettings()
+	var access *stores.Access
 	cmd := &cobra.Command{
 		Use:   "check SCENARIO",
 		Short: "Explain what is wrong with a scenario",
@@ -42,7 +44,11 @@ With --config, --vda5050 or --kinds it also checks the kinds of VDA 5050 vehicle
 			}
 			if node.Store.Path != "" {
 				node.Encoding = reader(cmd).Encoding
-				if scenario, err = previewEdit(cmd.OutOrStdout(), scenario, args[0], node); err != nil {
+				stored, err := access.Read(cmd.Context(), node.Store.Path, scenario.Floor)
+				if err != nil {
+					return explainStore(err)
+				}
+				if scenario, err = previewEdit(cmd.OutOrStdout(), stored, scenario, args[0], node); err != nil {
 					return err
 				}
 			}
@@ -50,6 +56,7 @@ With --config, --vda5050 or --kinds it also checks the kinds of VDA 5050 vehicle
 			return err
 		},
 	}
+	access = bindStoreAccess(cmd)
 	cmd.Flags().StringVar(&node.Store.Path, "store", "", "compare the scenario with this store, which a node may be using")
 	cmd.Flags().BoolVar(&node.Store.AcceptFrame, "accept-frame", false, settings.AcceptFrameHelp)
 	settings.Bind(cmd.Flags(), node.Vehicles.KindGroup())

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"crest/node/internal/document"
+	"crest/node/internal/records"
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
 	"crest/node/store"
@@ -36,11 +37,7 @@ func planEdit(storePath string, stored sites.Contents, scenario *warehouse.Scena
 }
 
 // previewEdit prints what a restart would apply.
-func previewEdit(w io.Writer, scenario *warehouse.Scenario, scenarioPath string, node nodeSettings) (result *warehouse.Scenario, err error) {
-	stored, err := store.Read(node.Store.Path, scenario.Floor)
-	if err != nil {
-		return nil, explainStore(err)
-	}
+func previewEdit(w io.Writer, stored sites.Contents, scenario *warehouse.Scenario, scenarioPath string, node nodeSettings) (result *warehouse.Scenario, err error) {
 	edit, refusal := planEdit(node.Store.Path, stored, scenario, scenarioPath, node)
 	if refusal == nil && len(edit.Changes) == 0 {
 		edit.Changes = []string{"none"}
@@ -63,7 +60,7 @@ func explainStore(err error) error {
 		return usageError("%v; %s; or, %s", err, uneditedHint, freshHint)
 	case errors.Is(err, store.ErrDamaged):
 		return fmt.Errorf("%w; crest restore makes a new store from a backup, and crest salvage from what is left of this one", err)
-	case errors.Is(err, fs.ErrNotExist):
+	case errors.Is(err, fs.ErrNotExist), errors.Is(err, records.ErrMarked):
 		return usageError("%v", err)
 	}
 	return err

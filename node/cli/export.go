@@ -10,7 +10,6 @@ import (
 
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
-	"crest/node/store"
 )
 
 func newExportCommand() *cobra.Command {
@@ -36,19 +35,19 @@ A robot is on its home or, on a floor with parking, where it now is. A shelf tha
 One that is in a station is beside it.
 Queued jobs and visits to stations are left out. A table has the shelves alone.
 
-With --store it reads that file, which a node may be using. Otherwise it asks a running node.`,
+With --store it reads that file or address in etcd, which a node may be using. Otherwise it asks a running node.`,
 		Example: `  crest export --store fleet.db -o now.json
   crest export -o shelves.csv`,
 		Args: arguments(),
 	}, func(node *remote, _ []string) error {
 		return write(node.cmd, func(format string) (sites.Exported, error) { return node.Export(node.cmd.Context(), format) })
 	})
-	fromNode := cmd.RunE
+	fromNode, access := cmd.RunE, bindStoreAccess(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if !cmd.Flags().Changed("store") {
 			return fromNode(cmd, args)
 		}
-		contents, err := store.Read(storePath, nil)
+		contents, err := access.Read(cmd.Context(), storePath, nil)
 		if err != nil {
 			return explainStore(err)
 		}

@@ -14,8 +14,8 @@ import (
 	"crest/node/internal/document"
 	"crest/node/internal/settings"
 	"crest/node/internal/slotting"
+	"crest/node/internal/stores"
 	"crest/node/internal/table"
-	"crest/node/store"
 )
 
 // slotCommand has the flags of crest slot.
@@ -24,6 +24,7 @@ type slotCommand struct {
 	options               slotting.Options
 	counts, store, output string
 	submit                bool
+	access                *stores.Access
 }
 
 func newSlotCommand() *cobra.Command {
@@ -54,6 +55,7 @@ The site is a scenario, a store or, with neither, a running node. The last two h
 		return s.propose(site, counts, nil)
 	}
 	s.bindFlags()
+	s.access = bindStoreAccess(s.Command)
 	return s.Command
 }
 
@@ -110,7 +112,7 @@ func (s *slotCommand) readSite(args []string) (site slotting.Site, counts []slot
 		}
 		return slotting.OfScenario(scenario), nil, nil
 	}
-	contents, err := store.Read(s.store, nil)
+	contents, err := s.access.Read(s.Context(), s.store, nil)
 	switch {
 	case err != nil:
 		return site, nil, explainStore(err)

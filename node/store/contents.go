@@ -27,9 +27,10 @@ type image struct {
 	transaction uint64
 }
 
-func (i image) checkFloorIfNoSite(floor *warehouse.Floor) error {
+// checkRunnable refuses a store with a mark, and another floor than that of a store with a state and no site.
+func (i image) checkRunnable(floor *warehouse.Floor) error {
 	if i.Site != nil || i.State == nil || floor == nil {
-		return nil
+		return i.header.Mark.Err()
 	}
 	return i.header.checkFloor(floor)
 }
@@ -79,7 +80,7 @@ func readSite(bucket *leaves, h header) (*warehouse.Scenario, error) {
 func Read(path string, floor *warehouse.Floor) (sites.Contents, error) {
 	found, err := readUnlocked(path)
 	if err == nil {
-		err = found.checkFloorIfNoSite(floor)
+		err = found.checkRunnable(floor)
 	}
 	return found.Contents, (&Store{path: path}).failure("read", err)
 }
@@ -110,19 +111,19 @@ func readFile(path string) ([]byte, error) {
 
 // Replace makes the contents all that the store holds, in one transaction. They must have a site.
 func (s *Store) Replace(contents sites.Contents) error {
-	return s.failure("write", s.db.Update(func(tx *bbolt.Tx) error { return writeContents(tx, contents) }))
+	return s.ReplaceMarked(contents, nil)
 }
 
 // Create makes a store of contents that have a site. It replaces no file: the error then wraps fs.ErrExist.
 func Create(path string, contents sites.Contents) error {
 	err := fs.ErrExist
 	if _, missing := os.Lstat(path); missing != nil {
-		err = create(path, func(tx *bbolt.Tx) error { return writeContents(tx, contents) })
+		err = create(path, func(tx *bbolt.Tx) error { return writeContents(tx, contents, nil) })
 	}
 	return (&Store{path: path}).failure("create", err)
 }
 
-func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
+func writeContents(tx *bbolt.Tx, contents sites.Contents, mark *records.Mark) error {
 	for _, name := range [][]byte{recordsBucket, siteBucket, inventoryBucket} {
 		if err := tx.DeleteBucket(name); err != nil && !errors.Is(err, bolterrors.ErrBucketNotFound) {
 			return err
@@ -130,6 +131,9 @@ func writeContents(tx *bbolt.Tx, contents sites.Contents) error {
 	}
 	site, h, state := sites.Encode(contents.Site), headerOf(contents.Site.Floor), contents.State
 	h.Site, h.Version = digest(site), records.VersionOf(contents)
+	if mark != nil {
+		h.Mark, h.Version = mark, records.MarkedVersion
+	}
 	bucket, err := tx.CreateBucket(siteBucket)
 	if err != nil {
 		return err

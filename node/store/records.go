@@ -41,7 +41,8 @@ type header struct {
 	Height  int    `json:"height"`
 	Grid    string `json:"grid_sha256"`
 	// Site is the digest of the site's record, if there is one. It shows that to be missing or outdated.
-	Site string `json:"site_sha256,omitempty"`
+	Site string        `json:"site_sha256,omitempty"`
+	Mark *records.Mark `json:"mark,omitempty"`
 }
 
 func headerOf(floor *warehouse.Floor) header {

@@ -2,6 +2,7 @@
 package store
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -38,19 +39,19 @@ type Store struct {
 // Open checks the whole file at path, or creates it and its folder. The floor's grid must be the one
 // that it was created with; its place in the map frame may change.
 func Open(path string, floor *warehouse.Floor) (*Store, error) {
-	s, _, err := open(path, floor, func(found image) error { return found.header.checkFloor(floor) })
+	s, _, err := open(path, floor, func(found image) error { return cmp.Or(found.header.Mark.Err(), found.header.checkFloor(floor)) })
 	return s, err
 }
 
 // Resume is Open for a floor that may have been edited, and also returns the contents.
 // Only a store that holds a state and no site must have that very floor.
 func Resume(path string, floor *warehouse.Floor) (*Store, sites.Contents, error) {
-	return open(path, floor, func(found image) error { return found.checkFloorIfNoSite(floor) })
+	return open(path, floor, func(found image) error { return found.checkRunnable(floor) })
 }
 
 func open(path string, floor *warehouse.Floor, accept func(image) error) (*Store, sites.Contents, error) {
 	s := &Store{path: path}
-	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) && floor != nil {
 		err := create(path, func(tx *bbolt.Tx) error { return writeHeader(tx, headerOf(floor)) })
 		if err != nil && !errors.Is(err, fs.ErrExist) {
 			return nil, sites.Contents{}, s.failure("create", err)

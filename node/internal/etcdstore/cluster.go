@@ -9,6 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
+	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
+
 	"crest/node/internal/records"
 	"crest/node/internal/sites"
 )
@@ -86,6 +88,9 @@ func (a address) key(name string) string { return "/" + a.prefix + "/@" + name }
 func (c *Cluster) failure(verb string, err error) error {
 	if err == nil {
 		return nil
+	}
+	if errors.Is(err, rpctypes.ErrPermissionDenied) {
+		err = fmt.Errorf("%w; the user needs to read and write all keys that begin with /%s/", err, c.address.prefix)
 	}
 	return fmt.Errorf("cannot %s the store %s: %w", verb, c, err)
 }

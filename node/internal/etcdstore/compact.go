@@ -19,7 +19,7 @@ const (
 	roundBytes  = 1 << 20
 	// A shared etcd keeps this much time, unless this store wrote more than so many bytes in it.
 	sharedPeriod = 5 * time.Minute
-	sharedBytes  = 64 << 20
+	sharedBytes  = 16 << 20
 	// keyOverhead is about what etcd stores for a revision besides its key and value.
 	keyOverhead = 100
 )
@@ -58,7 +58,7 @@ func (t *Term) keepCompact() {
 		if err := t.compact(); err != nil && t.Leading() {
 			if c.metrics.failedCompactions.Inc(); !k.warned {
 				c.log.Warn("cannot compact etcd, which fills up unless it runs with --auto-compaction-retention; if it does, give --etcd-compact=false",
-					"cause", rootCause(err))
+					"cause", err)
 			}
 			k.warned = true
 		}
@@ -69,13 +69,6 @@ func (t *Term) keepCompact() {
 		case <-time.After(roundPeriod):
 		}
 	}
-}
-
-func rootCause(err error) error {
-	if isDenial(err) {
-		return rpctypes.ErrPermissionDenied
-	}
-	return err
 }
 
 func (t *Term) compact() error {

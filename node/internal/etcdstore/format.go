@@ -86,7 +86,8 @@ func (c *Cluster) fetch(ctx context.Context) ([]*mvccpb.KeyValue, error) {
 	return answer.Responses[0].GetResponseRange().Kvs, nil
 }
 
-func (c *Cluster) load(ctx context.Context) (*image, error) {
+// values returns the data by the names of its keys.
+func (c *Cluster) values(ctx context.Context) (map[string][]byte, error) {
 	pairs, err := c.fetch(ctx)
 	if err != nil {
 		return nil, err
@@ -95,9 +96,18 @@ func (c *Cluster) load(ctx context.Context) (*image, error) {
 	for _, pair := range pairs {
 		values[strings.TrimPrefix(string(pair.Key), c.key(""))] = pair.Value
 	}
+	return values, nil
+}
+
+func (c *Cluster) load(ctx context.Context) (*image, error) {
+	values, err := c.values(ctx)
+	if err != nil {
+		return nil, err
+	}
 	return readImage(values)
 }
 
+// readImage returns an image beside its error if only the log is at fault.
 func readImage(values map[string][]byte) (*image, error) {
 	stored := &image{table: newTable()}
 	if _, has := values[headKey]; !has {

@@ -97,8 +97,6 @@ func explain(err error) error {
 	switch {
 	case errors.Is(err, rpctypes.ErrNoSpace):
 		return fmt.Errorf("%w; compact etcd, defragment each member, and give etcdctl alarm disarm", err)
-	case errors.Is(err, rpctypes.ErrPermissionDenied):
-		return fmt.Errorf("%w; the user needs to read and write all keys under the prefix", err)
 	case errors.Is(err, rpctypes.ErrUserEmpty):
 		return fmt.Errorf("%w; name one with --etcd-user", err)
 	}
