@@ -27,6 +27,21 @@ const (
 // patience is how long a command waits for an etcd that is out of reach.
 const patience = 10 * time.Second
 
+// limits are the same for every store. Only tests have others.
+type limits struct {
+	// entry and chunk are sizes in bytes, well within the 1.5 MiB that etcd takes in one request.
+	entry, chunk int
+	// A snapshot is due when the log has so many entries, or more bytes than both this and the last snapshot.
+	logEntries uint64
+	logBytes   int
+	// standbyWait is how long a command waits for the key of a standby that may have died.
+	standbyWait time.Duration
+}
+
+func defaultLimits() limits {
+	return limits{entry: 512 << 10, chunk: 256 << 10, logEntries: 5000, logBytes: 1 << 20, standbyWait: 2 * standbyTTL}
+}
+
 // Cluster is one store in etcd. It is safe for concurrent use.
 type Cluster struct {
 	address   address

@@ -36,6 +36,8 @@ type seat struct {
 	holder   string
 	beat     int64
 	standbys int64
+	// free is true if the store is new, or its last leader has resigned. Keys that a person has deleted make it neither.
+	free bool
 	// since is when this beat was first seen.
 	since time.Time
 }
@@ -48,14 +50,19 @@ func (s seat) claim() (held claim) {
 
 // look reads the seat again.
 func (c *Cluster) look(ctx context.Context, before seat) (seat, error) {
-	answer, err := c.transact(ctx, brisk, nil, ops(clientv3.OpGet(c.key(leaderKey)), clientv3.OpGet(c.key(beatKey)), c.countStandbys()), nil)
+	get := func(key string) clientv3.Op { return clientv3.OpGet(c.key(key)) }
+	answer, err := c.transact(ctx, brisk, nil, ops(get(leaderKey), get(beatKey), get(stepKey), c.countStandbys()), nil)
 	if err != nil {
 		return before, err
 	}
-	s := seat{since: time.Now(), standbys: answer.Responses[2].GetResponseRange().Count}
+	s := seat{since: time.Now(), standbys: answer.Responses[3].GetResponseRange().Count}
 	s.holder, _ = found(answer, 0)
-	if _, s.beat = found(answer, 1); s.beat == before.beat && s.holder == before.holder && !before.since.IsZero() {
-		s.since = before.since
+	_, s.beat = found(answer, 1)
+	step, _ := found(answer, 2)
+	if s.beat == before.beat && s.holder == before.holder && !before.since.IsZero() {
+		s.since, s.free = before.since, before.free
+	} else {
+		s.free = s.holder == "" && step == "" && s.beat >= before.beat
 	}
 	return s, nil
 }
@@ -66,7 +73,7 @@ func (c *Cluster) countStandbys() clientv3.Op {
 
 // isVacant reports whether no node can believe that it leads.
 func (c *Cluster) isVacant(s seat) bool {
-	if last := c.term.Load(); s.holder == "" || last != nil && last.claim == s.holder && !last.Leading() {
+	if last := c.term.Load(); s.free || last != nil && last.claim == s.holder && !last.Leading() {
 		return true
 	}
 	ttl := time.Duration(s.claim().TTLMillis) * time.Millisecond
@@ -178,7 +185,7 @@ func (c *Cluster) lock(ctx context.Context) (*Term, error) {
 		case !c.isVacant(s):
 		case s.standbys == 0:
 			t, err = c.takeSeat(limited, s, own)
-		case time.Since(first.since) > 2*standbyTTL:
+		case time.Since(first.since) > c.limits.standbyWait:
 			err = fmt.Errorf("%w, as a standby", records.ErrLocked)
 		}
 		if cancel(); t != nil || err != nil {

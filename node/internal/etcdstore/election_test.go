@@ -64,6 +64,27 @@ func TestALeaderThatIsCutOffStopsBeforeTheStandbyStarts(t *testing.T) {
 	must(t, second.Resign())
 }
 
+func TestDeletingTheLeadersKeysMakesNoSecondLeader(t *testing.T) {
+	t.Parallel()
+	c := dial(t, peers.Etcd(t, 1).URL("hall"), longTTL)
+	standby := dial(t, c.String(), longTTL)
+	for _, keys := range []string{leaderKey, ""} {
+		term := lead(t, c)
+		s, err := standby.look(t.Context(), seat{})
+		must(t, err)
+		raw(t, c, clientv3.OpDelete(c.key(keys), clientv3.WithPrefix()))
+		for range 2 {
+			if s, err = standby.look(t.Context(), s); err != nil || standby.isVacant(s) {
+				t.Errorf("without the keys %q, the standby does not wait: %v", keys, err)
+			}
+		}
+		if err := term.Fence(t.Context()); !errors.Is(err, errDeposed) {
+			t.Error("the leader goes on:", err)
+		}
+		raw(t, c, clientv3.OpDelete(c.key(""), clientv3.WithPrefix()))
+	}
+}
+
 func TestEtcdRefusesEveryWriteOfALeaderWhoseClockHasStoodStill(t *testing.T) {
 	t.Parallel()
 	etcd := peers.Etcd(t, 1)
@@ -163,6 +184,7 @@ func TestACommandGetsTheStoreOnlyIfNoNodeRuns(t *testing.T) {
 	term, err := command.Lock(bounded(t))
 	must(t, err)
 	must(t, term.Resign())
+	command.limits.standbyWait = 0
 	raw(t, command, clientv3.OpPut(command.standbyKey(1), "http://frozen"))
 	if _, err := command.Lock(bounded(t)); !errors.Is(err, records.ErrLocked) {
 		t.Fatal("beside a standby:", err)

@@ -13,19 +13,6 @@ import (
 	"crest/node/internal/sites"
 )
 
-// limits are sizes in bytes, but for logEntries. Only tests have others.
-type limits struct {
-	// entry and chunk are well within the 1.5 MiB that etcd takes in one request.
-	entry, chunk int
-	// A snapshot is due when the log has so many entries, or is larger than both this and the last snapshot.
-	logEntries uint64
-	logBytes   int
-}
-
-func defaultLimits() limits {
-	return limits{entry: 512 << 10, chunk: 256 << 10, logEntries: 5000, logBytes: 1 << 20}
-}
-
 // journal is a leader's copy of the store.
 type journal struct {
 	// snapshotMutex is held while a snapshot is written, also in the background. It is taken before mutex.

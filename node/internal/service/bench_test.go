@@ -32,6 +32,19 @@ type site struct {
 }
 
 func startSite(b *testing.B, scenario *warehouse.Scenario) *site {
+	return startSiteOn(b, scenario, embeddedStore(b, scenario))
+}
+
+func embeddedStore(b *testing.B, scenario *warehouse.Scenario) Store {
+	disk, err := store.Open(filepath.Join(b.TempDir(), "state.db"), scenario.Floor)
+	if err != nil {
+		b.Fatal(err)
+	}
+	b.Cleanup(func() { _ = disk.Close() })
+	return disk
+}
+
+func startSiteOn(b *testing.B, scenario *warehouse.Scenario, disk Store) *site {
 	ReserveThreads()
 	s := &site{b: b, scenario: scenario}
 	for i, shelf := range scenario.Shelves {
@@ -39,8 +52,7 @@ func startSite(b *testing.B, scenario *warehouse.Scenario) *site {
 			s.jobs = append(s.jobs, fleet.Move{Shelf: shelf.Name, To: shelf.Goal()})
 		}
 	}
-	disk, err := store.Open(filepath.Join(b.TempDir(), "state.db"), scenario.Floor)
-	s.must(err)
+	var err error
 	robots := realtime.New(sim.NewFleet(scenario, fleet.DefaultConfig(), sim.NoFaults))
 	s.Service, err = New(Config{Scenario: scenario, Fleet: fleet.DefaultConfig(), Store: disk, Now: robots.Now, Hands: robots})
 	s.must(err)
@@ -51,7 +63,6 @@ func startSite(b *testing.B, scenario *warehouse.Scenario) *site {
 	b.Cleanup(func() {
 		cancel()
 		running.Wait()
-		s.must(disk.Close())
 	})
 	for s.Ready(ctx) != nil {
 		time.Sleep(100 * time.Millisecond)
