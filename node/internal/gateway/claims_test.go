@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"crest/node/fleet"
 	"crest/node/internal/peers"
 	"crest/planner/warehouse"
 )
@@ -87,6 +88,19 @@ func TestANewLeaderCutsTheOldOneOffForGood(t *testing.T) {
 	if next.sum("crest_mqtt_connections_total") != 1 || next.sum("crest_mqtt_connected") != 1 || old.sum("crest_mqtt_connections_total") != 1 {
 		t.Error("the new leader was cut off, or the old one came back")
 	}
+}
+
+func TestALeaderTakesTheClientIDThatItsSuccessorWill(t *testing.T) {
+	t.Parallel()
+	config := configOf(t, "--mqtt", peers.Broker(t).URL)
+	config.Fence = func(context.Context) error { return nil }
+	leader := start(t, siteOf(t, "a", "b"), config)
+	leader.awaitCommand()
+	must(t, leader.service.SetService(t.Context(), "a", fleet.Removed))
+	must(t, leader.service.DeleteRobot(t.Context(), "a"))
+	eventually(t, "it has connected anew", func() bool { return leader.sum("crest_mqtt_connections_total") == 2 })
+	start(t, siteOf(t, "b"), config)
+	leader.awaitAlarm("no connection")
 }
 
 func TestANodeThatMayNoLongerLeadSendsNothing(t *testing.T) {

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"flag"
 	"net/http/httptest"
 	"os"
 	"path/filepath"
@@ -24,6 +25,14 @@ import (
 )
 
 const virtualKind = "../../../config/vda5050/virtual-agv.yaml"
+
+// TestMain lets all tests run at once, however few the cores: they mostly wait.
+func TestMain(m *testing.M) {
+	if err := flag.Set("test.parallel", "16"); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 func must(t testing.TB, err error) {
 	t.Helper()
