@@ -64,7 +64,7 @@ func New(config Config, node *service.Service) *Gateway {
 	}
 	g := &Gateway{
 		config: config, service: node, metrics: newMetrics(node.Metrics().Register), inbox: inbox{wake: make(chan struct{}, 1)},
-		site: vda5050.Site{Floor: node.Floor(), MapFrame: config.Fleet.MapFrame, ArrivalTolerance: config.Fleet.ArrivalTolerance, Limits: config.Fleet.Limits},
+		site: vda5050.NewSite(node.Floor(), config.Fleet),
 		own:  newClaim(rand.Text()), claims: make(chan []byte, mostNeighbours), neighbours: neighbours{claims: map[string]claim{}},
 	}
 	g.roster.Store(&roster{})
