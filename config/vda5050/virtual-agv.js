@@ -121,7 +121,8 @@ class Brain extends AgvController {
     if (this.dead) return Promise.resolve();
     if (topic !== "state") return super.publish(topic, message, how);
     this.listening();
-    return super.publish(topic, this.clientOptions.settings.loads === "never" ? { ...message, loads: undefined } : message, how);
+    if (this.clientOptions.settings.loads === "never") delete message.loads;
+    return super.publish(topic, message, how);
   }
 
   // powerOn resolves at the first state, which follows the subscriptions.

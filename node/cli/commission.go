@@ -2,15 +2,19 @@ package cli
 
 import (
 	"bufio"
+	"context"
 	"fmt"
 	"io"
+	"os/signal"
 	"slices"
 	"strings"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"crest/node/fleet"
 	"crest/node/internal/commission"
+	"crest/node/internal/gateway"
 	"crest/node/internal/settings"
 	"crest/node/ros"
 )
@@ -22,6 +26,9 @@ type commissionSettings struct {
 	stretch, wheelSeparation float64
 	yes                      bool
 	output                   string
+
+	vehicles gateway.Settings
+	kind     string
 }
 
 func defaultCommissionSettings() *commissionSettings {
@@ -44,13 +51,22 @@ Ctrl-C, a safety stop or any surprise stops the base.
 
 It prints a pass or a fail for each, as the comments of a settings file for crest drive and crest run.
 It takes the settings of crest drive, and tries no more than the speed and the turn rate that they give.
+
+With --mqtt, ROBOT is the manufacturer/serialNumber of a VDA 5050 vehicle, and no ROS is needed. It checks the vehicle's
+messages against the settings of its kind. After a confirmation it tries an order, an update, a cancel, a pick and a drop.
+It says which settings to change.
+
 The status is 1 if a check fails.`,
 		Example: `  ros2 run crest crest commission agv-7 -o agv-7.yaml
-  ros2 run crest crest commission agv-7 --stretch 6 --speed 1.5 --cmd-vel-stamped`,
+  ros2 run crest crest commission agv-7 --stretch 6 --speed 1.5 --cmd-vel-stamped
+  crest commission acme/0007 --mqtt mqtt://127.0.0.1:1883 --config acme.yaml`,
 		Args: arguments("ROBOT"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if args[0] == "" {
 				return usageError("the robot's name is empty")
+			}
+			if s.isVehicle(cmd, args[0]) {
+				return s.commissionVehicle(cmd, args[0])
 			}
 			report, err := commissionOverROS(cmd, args[0], s)
 			if err != nil {
@@ -59,7 +75,8 @@ The status is 1 if a check fails.`,
 			return s.conclude(cmd, args[0], report)
 		},
 	}
-	settings.Bind(cmd.Flags(), s.driving(), settings.Group{
+	settings.Bind(cmd.Flags(), s.driving(), s.vehicles.BrokerGroup(), s.vehicles.KindGroup(), settings.Group{
+		settings.Text("kind", "a vehicle's kind among --kinds, if it is not the default", &s.kind),
 		settings.Float("stretch", "how far the robot may drive ahead from where it stands, in m", &s.stretch, 1.5, 100),
 		settings.Float("wheel-separation", "distance between the wheels, to say how unequal they are, in m", &s.wheelSeparation, 0.05, 5),
 	})
@@ -73,6 +90,10 @@ func (s *commissionSettings) confirm(cmd *cobra.Command, robot string) bool {
 	cmd.PrintErrf("Robot %q will drive up to %g m ahead and back at up to %g m/s, turn, and raise its lift.\n"+
 		"It must carry no shelf. Keep %g m clear on every side of it along that way, and its emergency stop at hand.\n",
 		robot, s.stretch, s.fleet.Limits.Speed, commission.Surround)
+	return s.agreed(cmd)
+}
+
+func (s *commissionSettings) agreed(cmd *cobra.Command) bool {
 	if s.yes {
 		return true
 	}
@@ -81,12 +102,16 @@ func (s *commissionSettings) confirm(cmd *cobra.Command, robot string) bool {
 	return slices.Contains([]string{"y", "yes"}, strings.ToLower(strings.TrimSpace(answer)))
 }
 
-// conclude prints before it writes, so that a file that cannot be written loses nothing.
 func (s *commissionSettings) conclude(cmd *cobra.Command, robot string, report commission.Report) error {
+	s.fleet.Limits, s.ros.Hardware = report.Limits, report.Hardware
+	return s.deliver(cmd, robot, report, s.file())
+}
+
+// deliver prints before it writes, so that a file that cannot be written loses nothing.
+func (s *commissionSettings) deliver(cmd *cobra.Command, robot string, report commission.Report, measured string) error {
 	text := describeFindings(robot, report)
 	if report.Complete {
-		s.fleet.Limits, s.ros.Hardware = report.Limits, report.Hardware
-		text += "\n" + s.file()
+		text += "\n" + measured
 	}
 	write := func(w io.Writer) error {
 		_, err := io.WriteString(w, text)
@@ -97,7 +122,7 @@ func (s *commissionSettings) conclude(cmd *cobra.Command, robot string, report c
 	}
 	if report.Complete && s.output != "" && s.output != "-" {
 		config, _ := cmd.Flags().GetString("config")
-		if err := writeOutput(cmd, s.output, []string{config}, write); err != nil {
+		if err := writeOutput(cmd, s.output, append(s.vehicles.Files(), config), write); err != nil {
 			return err
 		}
 	}
@@ -106,4 +131,12 @@ func (s *commissionSettings) conclude(cmd *cobra.Command, robot string, report c
 		return fmt.Errorf("robot %q is not ready: %s: %s", robot, finding.Check, finding.Result)
 	}
 	return nil
+}
+
+// untilHangUp also ends on SIGHUP: a dropped SSH connection must not leave a base with its last velocity.
+func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
+	if signal.Ignored(syscall.SIGHUP) {
+		return context.WithCancel(ctx)
+	}
+	return signal.NotifyContext(ctx, syscall.SIGHUP)
 }

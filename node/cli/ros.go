@@ -117,14 +117,6 @@ func commissionOverROS(cmd *cobra.Command, robot string, s *commissionSettings) 
 	return node.Commission(ctx, robot, s.fleet.MapFrame, setup, func() bool { return s.confirm(cmd, robot) })
 }
 
-// untilHangUp also ends on SIGHUP: a dropped SSH connection must not leave a base with its last velocity.
-func untilHangUp(ctx context.Context) (context.Context, context.CancelFunc) {
-	if signal.Ignored(syscall.SIGHUP) {
-		return context.WithCancel(ctx)
-	}
-	return signal.NotifyContext(ctx, syscall.SIGHUP)
-}
-
 func simulateOverROS(cmd *cobra.Command, scenario *warehouse.Scenario, robots *fleet.Config, faults *sim.Faults, config *ros.Config) error {
 	node, err := openROS(cmd, "crest_robots", config)
 	if err != nil {

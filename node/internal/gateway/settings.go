@@ -32,6 +32,15 @@ func (s *Settings) HasBroker() bool { return s.broker.url != "" }
 // HasKinds reports whether any was described.
 func (s *Settings) HasKinds() bool { return len(s.kinds) > 0 }
 
+// Files lists those that the settings name, some as "".
+func (s *Settings) Files() []string {
+	files := []string{s.broker.passwordFile, s.broker.authorities, s.broker.certificate, s.broker.key}
+	for _, source := range s.kinds {
+		files = append(files, source.path)
+	}
+	return files
+}
+
 // BrokerGroup is the broker's settings. The password itself is none, as flags and ROS parameters are public.
 func (s *Settings) BrokerGroup() settings.Group {
 	return settings.Group{

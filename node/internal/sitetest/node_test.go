@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"time"
 
 	"crest/node/internal/peers"
@@ -19,6 +20,8 @@ type node struct {
 	rig           *rig
 	name, address string
 	flags         []string
+	// off is true while the test wants it gone.
+	off bool
 }
 
 // node starts a fleet node. Later flags beat earlier ones.
@@ -34,7 +37,13 @@ func (r *rig) node(name string, flags ...string) *node {
 	return n
 }
 
+func (n *node) kill() {
+	n.off = true
+	n.Kill()
+}
+
 func (n *node) start() {
+	n.off = false
 	n.Process = peers.Start(n.rig.t, exec.Command(crest(n.rig.t), n.flags...), filepath.Join(n.rig.folder, n.name+".log"))
 }
 
@@ -94,40 +103,49 @@ func jobOf(key string, shelves []shelf) map[string]any {
 	return map[string]any{"key": key, "queue": true, "moves": moves}
 }
 
-func (n *node) isDone(id int) bool {
-	var j job
-	n.call(http.MethodGet, fmt.Sprint("/api/v1/jobs/", id), nil, &j)
-	return j.State == "done"
+// ask reports whether one of the nodes, as only a leader does, has accepted a request.
+func (r *rig) ask(method, path string, body, answer any) bool {
+	return slices.ContainsFunc(r.nodes, func(n *node) bool {
+		status, _ := n.call(method, "/api/v1"+path, body, answer)
+		return status/100 == 2
+	})
 }
 
 // A shift keeps a fleet busy, by sending its shelves back whenever they have arrived.
 type shift struct {
+	*rig
 	shelves []shelf
-	job     int
+	job     job
 	rounds  int
 }
 
-func (r *rig) shift() *shift { return &shift{shelves: r.site.Shelves, job: 1, rounds: 1} }
+func (r *rig) shift() *shift {
+	return &shift{rig: r, shelves: r.site.Shelves, job: job{ID: 1}, rounds: 1}
+}
+
+func (s *shift) isDone() bool {
+	return s.ask(http.MethodGet, fmt.Sprint("/jobs/", s.job.ID), nil, &s.job) && s.job.State == "done"
+}
 
 // keepBusy waits until the fleet has moved on by a few cells, with work still to do.
-func (s *shift) keepBusy(n *node) {
-	r := n.rig
-	r.t.Helper()
-	goal := r.driven() + 3
-	r.until("the fleet to drive on", func() bool {
-		if n.isDone(s.job) {
-			r.checkDelivered(s.shelves)
+func (s *shift) keepBusy() {
+	s.t.Helper()
+	goal := s.driven() + 3
+	s.until("the fleet to drive on", func() bool {
+		if s.isDone() {
+			s.checkDelivered(s.shelves)
 			s.shelves, s.rounds = reversed(s.shelves), s.rounds+1
-			var next job
-			n.do(http.MethodPost, "/jobs", jobOf(fmt.Sprint("round-", s.rounds), s.shelves), &next)
-			s.job, goal = next.ID, r.driven()+3
+			s.until("the next job to be accepted", func() bool {
+				return s.ask(http.MethodPost, "/jobs", jobOf(fmt.Sprint("round-", s.rounds), s.shelves), &s.job)
+			})
+			goal = s.driven() + 3
 		}
-		return r.driven() > goal
+		return s.driven() > goal
 	})
 }
 
-func (s *shift) finish(n *node) {
-	n.rig.t.Helper()
-	n.rig.until("the job to be done", func() bool { return n.isDone(s.job) })
-	n.rig.checkDelivered(s.shelves)
+func (s *shift) finish() {
+	s.t.Helper()
+	s.until("the job to be done", s.isDone)
+	s.checkDelivered(s.shelves)
 }

@@ -88,6 +88,11 @@ func (r *rig) until(what string, done func() bool) {
 		if look(r.judge, func() int { return len(r.judge.faults) }) > 0 {
 			r.t.FailNow()
 		}
+		for _, n := range r.nodes {
+			if !n.off && n.Ended() {
+				r.t.Fatalf("%s has ended:\n%s", n.name, n.Tail())
+			}
+		}
 		if time.Since(moved) > patience || time.Since(start) > pick(2*patience, time.Hour) {
 			for _, n := range r.nodes {
 				_, robots := n.call(http.MethodGet, "/api/v1/robots", nil, nil)
@@ -147,7 +152,7 @@ func (r *rig) conclude() {
 }
 
 // runInID finds the part of an order's or an instant action's ID that differs with each start and each term of a node.
-var runInID = regexp.MustCompile(`"(?:orderId":"crest\.\w+\.\w+\.|actionId":"crest-\w+-)([0-9a-f]{8})`)
+var runInID = regexp.MustCompile(`"(?:orderId":"\w+\.\w+\.\w+\.|actionId":"crest-\w+-)([0-9a-f]{8})`)
 
 // lateMessage returns the first that reached a vehicle after one from its sender's successor, or that names no sender.
 func lateMessage(messages []peers.Message) *peers.Message {

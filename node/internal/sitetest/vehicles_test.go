@@ -25,7 +25,7 @@ func TestVehiclesFinishARearrangement(t *testing.T) {
 	n := r.node("node")
 	r.until("the node to be ready", n.ready)
 	start := time.Now()
-	r.shift().finish(n)
+	r.shift().finish()
 	t.Logf("%d vehicles took %.0f s", len(s.Robots), time.Since(start).Seconds())
 	if status := n.Stop(); status != 0 {
 		t.Errorf("the node ended with status %d:\n%s", status, n.Tail())
@@ -64,8 +64,8 @@ func TestAJobSurvivesAPauseAClosureAndRestarts(t *testing.T) {
 			vehicle, found := r.judge.find(wanted)
 			if found {
 				fleet.Restart(vehicle.Name)
-			} else if n.isDone(work.job) {
-				work.keepBusy(n)
+			} else if work.isDone() {
+				work.keepBusy()
 			}
 			return found
 		})
@@ -81,13 +81,13 @@ func TestAJobSurvivesAPauseAClosureAndRestarts(t *testing.T) {
 	}
 	for range pick(1, 3) {
 		for _, fault := range faults {
-			work.keepBusy(n)
+			work.keepBusy()
 			r.dawdle()
 			fault()
 			r.until("the node to be ready", n.ready)
 		}
 	}
-	work.finish(n)
+	work.finish()
 }
 
 func pauseAndResume(r *rig, n *node) {
@@ -124,7 +124,7 @@ func closeAndReopen(r *rig, n *node, work *shift) {
 	visits := func() int { return look(r.judge, func() int { return r.judge.entries[middle] }) }
 	before := visits()
 	for range 8 {
-		work.keepBusy(n)
+		work.keepBusy()
 	}
 	if visits() > before {
 		r.t.Errorf("a vehicle entered the closed cell")
@@ -138,13 +138,13 @@ func TestAJobSurvivesKillsOfTheNode(t *testing.T) {
 	n, work := r.node("node"), r.shift()
 	for range 10 {
 		r.until("the node to be ready", n.ready)
-		work.keepBusy(n)
+		work.keepBusy()
 		r.dawdle()
-		n.Kill()
+		n.kill()
 		r.dawdle()
 		n.start()
 	}
-	work.finish(n)
+	work.finish()
 }
 
 func TestALowVehicleChargesAndThenWorks(t *testing.T) {
@@ -152,7 +152,7 @@ func TestALowVehicleChargesAndThenWorks(t *testing.T) {
 	s.Robots, s.Shelves, s.Chargers = s.Robots[:1], []shelf{{Name: "s", At: cell{2, 1}, To: &cell{4, 1}}}, []charger{{"C", cell{0, 3}}}
 	r := newRig(t, s)
 	r.vehicles("--battery", "8", "--charge-time", pick("20", "120"))
-	n := r.node("node")
+	r.node("node")
 	r.until("the vehicle to charge on the charger", func() bool {
 		_, found := r.judge.find(func(v truth) bool { return v.Charging && v.at() == centre(s.Chargers[0].At) })
 		return found
@@ -160,7 +160,7 @@ func TestALowVehicleChargesAndThenWorks(t *testing.T) {
 	if look(r.judge, func() int { return r.judge.lifts }) > 0 {
 		t.Error("it worked before it charged")
 	}
-	r.shift().finish(n)
+	r.shift().finish()
 	// The library ends a charge by itself only when it is full.
 	if v, _ := r.judge.find(func(truth) bool { return true }); v.Battery < 0.25 || v.Battery > 0.99 {
 		t.Errorf("it left the charger with %g of its battery", v.Battery)
