@@ -15,7 +15,7 @@ const noteKey = "note"
 // Note is what the nodes of one store share besides the site.
 type Note struct {
 	Version int `json:"version"`
-	// ID is random, and not 0. It names the store to brokers and to other nodes, however its address is spelt.
+	// ID is random, and not 0. It names the store to other nodes, however its address is spelt.
 	ID uint64 `json:"id"`
 	// SiteModified dates the file that the stored site came from. It is zero if that is not known.
 	SiteModified time.Time `json:"site_modified,omitzero"`
