@@ -186,8 +186,11 @@ func (c *candidate) serveTerm(ctx context.Context, term *etcdstore.Term) error {
 	if lost != nil && ctx.Err() == nil {
 		c.link.withdraw()
 	}
-	if failure := term.Resign(); failure != nil && lost == nil {
-		c.log.Warn(failure.Error() + "; a standby takes over when the lease has run out")
+	// After a lost term etcd is likely away, and a shutdown would only wait for it.
+	if lost == nil || ctx.Err() == nil {
+		if failure := term.Resign(); failure != nil && lost == nil {
+			c.log.Warn(failure.Error() + "; a standby takes over when the lease has run out")
+		}
 	}
 	if err != nil && !isAnyOf(err, etcdstore.ErrLost, service.ErrUnsaved, context.Canceled) {
 		return err
