@@ -152,6 +152,7 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		"plain":             {Shelves: []fleet.ShelfRecord{{Index: 12, Name: "added"}}},
 		"a deleted robot":   {ForgottenRobots: []int{3}},
 		"deleted shelves":   {ForgottenShelves: []int{10, 12}, Shelves: []fleet.ShelfRecord{{Index: 12, Name: "brief"}, {Index: 13, Name: "added"}}},
+		"a vehicle":         {Robots: []fleet.RobotRecord{{Vehicle: warehouse.Vehicle{VDA5050: "acme/1"}}}},
 		"parking":           {Robots: []fleet.RobotRecord{{Parks: true}}},
 		"a sent robot":      {Robots: []fleet.RobotRecord{{SentTo: &warehouse.Cell{}}}},
 		"no cell yet":       {Shelves: []fleet.ShelfRecord{{Unchosen: true}}},
@@ -168,6 +169,8 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		want, version := hall(t, 12), records.RichVersion
 		if name == "plain" {
 			version = records.FirstVersion
+		} else if name == "a vehicle" {
+			version = records.VehicleVersion
 		}
 		s := storeOf(t, want)
 		must(t, s.Save(&changes))

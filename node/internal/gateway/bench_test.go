@@ -3,8 +3,9 @@
 package gateway
 
 import (
-	"bytes"
 	"fmt"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,7 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"crest/node/files"
 	"crest/node/internal/peers"
 	"crest/node/internal/service"
 	"crest/node/store"
@@ -20,7 +20,8 @@ import (
 )
 
 // lanes gives each vehicle a shelf to carry along a row of its own, so that all drive and planning costs little.
-func lanes(b *testing.B, rows, columns, length int) *warehouse.Scenario {
+func lanes(b testing.TB) *warehouse.Scenario {
+	const rows, columns, length = 200, 5, 80
 	floor, err := warehouse.ParseFloor(slices.Repeat([]string{strings.Repeat(".", columns*length)}, rows+1)...)
 	must(b, err)
 	site := &warehouse.Scenario{Floor: floor}
@@ -43,15 +44,15 @@ func processorTime(b *testing.B) time.Duration {
 func BenchmarkAThousandVehicles(b *testing.B) {
 	const window = 20 * time.Second
 	service.ReserveThreads()
-	site, broker := lanes(b, 200, 5, 80), peers.Broker(b)
-	var text bytes.Buffer
-	must(b, files.WriteScenario(&text, site))
-	peers.Vehicles(b, broker.URL, writeFile(b, "site.json", text.String()), nil)
+	site, broker := lanes(b), peers.Broker(b)
+	crowd := exec.Command(os.Args[0], "-test.run=TestPlayTheCrowd")
+	crowd.Env = append(os.Environ(), crowdVariable+"="+broker.URL)
+	peers.Start(b, crowd, filepath.Join(b.TempDir(), "crowd.log"))
 	disk, err := store.Open(filepath.Join(b.TempDir(), "state.db"), site.Floor)
 	must(b, err)
 	b.Cleanup(func() { must(b, disk.Close()) })
 	n := startOn(b, site, disk, configOf(b, "--mqtt", broker.URL))
-	for deadline := time.Now().Add(3 * time.Minute); n.view().Totals.Lifts < len(site.Robots)*95/100; time.Sleep(time.Second) {
+	for deadline := time.Now().Add(time.Minute); n.view().Totals.Lifts < len(site.Robots)*95/100; time.Sleep(time.Second) {
 		if time.Now().After(deadline) {
 			b.Fatalf("only %d vehicles have lifted", n.view().Totals.Lifts)
 		}

@@ -5,6 +5,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"log/slog"
 	"maps"
 	"net"
 	"net/url"
@@ -48,7 +49,8 @@ func (b *Broker) Connect(ctx context.Context, clientID string, handle Handler) (
 	if b.tls != nil {
 		conn = tls.Client(conn, b.tls)
 	}
-	s.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(b.url.String()).
+	// paho's own logger formats several lines for each message, only to drop them.
+	s.client = mqtt.NewClient(mqtt.NewClientOptions().AddBroker(b.url.String()).SetLogger(slog.New(slog.DiscardHandler)).
 		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return clip(conn), nil }).
 		SetProtocolVersion(4).SetClientID(clientID).SetUsername(b.user).SetPassword(b.password).
 		SetCleanSession(true).SetAutoReconnect(false).SetConnectRetry(false).
