@@ -210,7 +210,7 @@ func (c *candidate) lead(ctx context.Context, term *etcdstore.Term) error {
 	if err != nil {
 		return err
 	}
-	n := &fleetNode{host: c.host, lead: leadership{Fence: term.Fence, Leading: term.Leading}}
+	n := &fleetNode{host: c.host, lead: leadership{Fence: term.Fence, Leading: term.Leading, Store: note.ID}}
 	if n.store, n.site, err = c.openStore(term, note); err != nil {
 		return err
 	}

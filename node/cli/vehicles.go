@@ -146,6 +146,8 @@ type leadership struct {
 	// Fence is called before every connection to the broker, and Leading before every message.
 	Fence   func(context.Context) error
 	Leading func() bool
+	// Store is the same for all those nodes, and for no other.
+	Store uint64
 }
 
 // run is Service.Run with the vehicles' gateway beside it. publish serves the other robots.
@@ -157,7 +159,7 @@ func (l *vehicleLink) run(ctx context.Context, node *service.Service, publish fu
 		return node.Run(ctx, publish)
 	}
 	config := l.config
-	config.Fence, config.Leading = lead.Fence, lead.Leading
+	config.Fence, config.Leading, config.Store = lead.Fence, lead.Leading, lead.Store
 	g := gateway.New(config, node)
 	l.current.Store(g)
 	return g.Run(ctx, publish)

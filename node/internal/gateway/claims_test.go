@@ -7,7 +7,6 @@ import (
 	"sync/atomic"
 	"testing"
 
-	"crest/node/fleet"
 	"crest/node/internal/peers"
 	"crest/planner/warehouse"
 )
@@ -67,6 +66,7 @@ func TestANewLeaderCutsTheOldOneOffForGood(t *testing.T) {
 	var term atomic.Int64
 	lead := func(site string) *node {
 		config, own := configOf(t, "--mqtt", broker.URL), term.Add(1)
+		config.Store = 1
 		// Leading is left out, as for a leader whose own clock has not told it yet.
 		config.Fence = func(context.Context) error {
 			if term.Load() != own {
@@ -78,29 +78,16 @@ func TestANewLeaderCutsTheOldOneOffForGood(t *testing.T) {
 	}
 	old := lead(siteOf(t, "a"))
 	old.awaitCommand()
-	next := lead(siteOf(t, "a", "added"))
+	next := lead(siteOf(t, "added", "a"))
 	next.awaitCommand()
 	old.awaitAlarm("deposed")
 	// Another site's leader has a client ID of its own.
 	config := configOf(t, "--mqtt", broker.URL)
-	config.Fence = func(context.Context) error { return nil }
+	config.Store = 2
 	start(t, siteOf(t, "z"), config).awaitCommand()
 	if next.sum("crest_mqtt_connections_total") != 1 || next.sum("crest_mqtt_connected") != 1 || old.sum("crest_mqtt_connections_total") != 1 {
 		t.Error("the new leader was cut off, or the old one came back")
 	}
-}
-
-func TestALeaderTakesTheClientIDThatItsSuccessorWill(t *testing.T) {
-	t.Parallel()
-	config := configOf(t, "--mqtt", peers.Broker(t).URL)
-	config.Fence = func(context.Context) error { return nil }
-	leader := start(t, siteOf(t, "a", "b"), config)
-	leader.awaitCommand()
-	must(t, leader.service.SetService(t.Context(), "a", fleet.Removed))
-	must(t, leader.service.DeleteRobot(t.Context(), "a"))
-	eventually(t, "it has connected anew", func() bool { return leader.sum("crest_mqtt_connections_total") == 2 })
-	start(t, siteOf(t, "b"), config)
-	leader.awaitAlarm("no connection")
 }
 
 func TestANodeThatMayNoLongerLeadSendsNothing(t *testing.T) {

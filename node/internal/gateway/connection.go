@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -27,7 +28,6 @@ const (
 
 var (
 	errRival     = errors.New("another fleet node commands these vehicles")
-	errRenamed   = errors.New("the client ID has changed")
 	errNotLeader = errors.New("this node cannot confirm that it still leads")
 )
 
@@ -40,8 +40,6 @@ func (g *Gateway) stayConnected(ctx context.Context) error {
 			return nil
 		case errors.Is(err, errRival):
 			return err
-		case errors.Is(err, errRenamed):
-			continue
 		}
 		g.service.Raise(fleet.Notice{Severity: fleet.Error, Kind: brokerAway, Message: fmt.Sprintf(
 			"no connection to the MQTT broker %s (%v); vehicles stop at the ends of their clearances until there is one", g.config.Broker, err)})
@@ -52,20 +50,12 @@ func (g *Gateway) stayConnected(ctx context.Context) error {
 	}
 }
 
-// clientID is this gateway's own, unless nodes share the store. Theirs comes from the store's oldest vehicle, which no other site has.
+// clientID is the user's, or that of a shared store, or else this gateway's own. Every broker takes 23 letters and digits.
 func (g *Gateway) clientID() string {
-	if id := g.config.Broker.clientID; id != "" {
-		return id
-	}
-	owner := digest(g.own.Run)
-	if oldest := g.roster.Load().oldest; g.config.Fence != nil && oldest != "" {
-		owner = digest(oldest)
-	}
-	// Every broker takes 23 letters and digits.
-	return fmt.Sprintf("crest%016x", owner)
+	return cmp.Or(g.config.Broker.clientID, fmt.Sprintf("crest%016x", cmp.Or(g.config.Store, digest(g.own.Run))))
 }
 
-func (g *Gateway) connect(ctx context.Context, clientID string) (*Session, error) {
+func (g *Gateway) connect(ctx context.Context) (*Session, error) {
 	if g.config.Fence != nil {
 		// Connecting cuts off whoever has this client ID, and that must never be a later leader.
 		fencing, cancel := context.WithTimeout(ctx, patience)
@@ -77,7 +67,7 @@ func (g *Gateway) connect(ctx context.Context, clientID string) (*Session, error
 	if !g.config.Leading() {
 		return nil, errNotLeader
 	}
-	session, err := g.config.Broker.Connect(ctx, clientID, g.hear)
+	session, err := g.config.Broker.Connect(ctx, g.clientID(), g.hear)
 	if err != nil {
 		return nil, err
 	}
@@ -115,9 +105,8 @@ type conversation struct {
 
 // converse runs one session, and returns why it ended.
 func (g *Gateway) converse(ctx context.Context) (err error) {
-	id := g.clientID()
 	c := conversation{Gateway: g, queue: make(chan vda5050.Message, waitingMessages)}
-	if c.session, err = g.connect(ctx, id); err != nil {
+	if c.session, err = g.connect(ctx); err != nil {
 		return err
 	}
 	defer c.session.Close()
@@ -139,9 +128,7 @@ func (g *Gateway) converse(ctx context.Context) (err error) {
 		case message := <-c.queue:
 			err = c.send(message)
 		case <-ticker.C:
-			if err = errRenamed; id == g.clientID() {
-				err = c.claim()
-			}
+			err = c.claim()
 		}
 	}
 	return err

@@ -32,10 +32,11 @@ type Config struct {
 	Broker *Broker
 	Kinds  Kinds
 	Fleet  fleet.Config
-	// Fence and Leading are nil unless several nodes share the store. Fence is called before every connection,
-	// and Leading before every message. Such nodes share a client ID, so a new leader's connection cuts off the old one's.
+	// Fence and Leading are nil unless several nodes share the store. Fence is called before every connection, and Leading before every message.
 	Fence   func(context.Context) error
 	Leading func() bool
+	// Store identifies such a store, or is 0. It gives its nodes one client ID, so a new leader's connection cuts off the old one's.
+	Store uint64
 }
 
 // Gateway serves the vehicles of one service.

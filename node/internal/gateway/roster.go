@@ -34,9 +34,8 @@ type member struct {
 type roster struct {
 	byRobot, byTopics map[string]*member
 	byDigest          map[uint64]*member
-	// digests lists the keys of byDigest as a claim does. oldest is the topics of the first vehicle.
+	// digests lists the keys of byDigest as a claim does.
 	digests []byte
-	oldest  string
 }
 
 // followRoster keeps up with the robots that are added and deleted, until ctx ends.
@@ -83,9 +82,6 @@ func (g *Gateway) readRoster(ctx context.Context, deleted map[string]bool) error
 		}
 		if m == nil {
 			continue
-		}
-		if r.oldest == "" {
-			r.oldest = m.topics
 		}
 		r.byRobot[m.robot], r.byTopics[m.topics], r.byDigest[digest(m.topics)] = m, m, m
 		r.digests = binary.BigEndian.AppendUint64(r.digests, digest(m.topics))
