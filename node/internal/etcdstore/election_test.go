@@ -44,7 +44,7 @@ func TestALeaderThatIsCutOffStopsBeforeTheStandbyStarts(t *testing.T) {
 	etcd := peers.Etcd(t, 1)
 	wire, want := peers.Proxy(t, etcd.Endpoints[0]), hall(3)
 	// The standby must go by the leader's TTL, and not by its own.
-	a, b := dial(t, "etcd://"+wire.Address+"/hall", 3*time.Second), dial(t, etcd.URL("hall"), ShortestTTL)
+	a, b := dial(t, "etcd://"+wire.Address+"/hall", 4*time.Second), dial(t, etcd.URL("hall"), ShortestTTL)
 	first := lead(t, a)
 	must(t, first.Replace(want))
 	elected, saved := campaign(t, b), make(chan error)
@@ -153,7 +153,7 @@ func TestALeaderOutlastsAMemberThatFreezesOrDies(t *testing.T) {
 func TestNodesRideOutAnEtcdThatIsAway(t *testing.T) {
 	t.Parallel()
 	etcd := peers.Etcd(t, 1)
-	c, want := dial(t, etcd.URL("hall"), 2*time.Second), hall(3)
+	c, want := dial(t, etcd.URL("hall"), 4*time.Second), hall(3)
 	first := lead(t, c)
 	must(t, first.Replace(want))
 	save(t, first, want, numbered(1))
@@ -173,7 +173,7 @@ func TestNodesRideOutAnEtcdThatIsAway(t *testing.T) {
 func TestACommandGetsTheStoreOnlyIfNoNodeRuns(t *testing.T) {
 	t.Parallel()
 	url := peers.Etcd(t, 1).URL("hall")
-	node, command := dial(t, url, 2*time.Second), dial(t, url, longTTL)
+	node, command := dial(t, url, 4*time.Second), dial(t, url, longTTL)
 	term := lead(t, node)
 	if _, err := command.Lock(bounded(t)); !errors.Is(err, records.ErrLocked) || !strings.Contains(err.Error(), "http://leader") {
 		t.Fatal("beside a leader:", err)

@@ -2,8 +2,10 @@ package etcdstore
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"testing"
 	"time"
 
@@ -16,6 +18,12 @@ import (
 
 // longTTL is for tests in which no lease is to run out, however busy the machine is.
 const longTTL = time.Minute
+
+// These tests mostly wait, so more run at once than there are cores, unless -parallel says otherwise.
+func TestMain(m *testing.M) {
+	_ = flag.Set("test.parallel", "8")
+	os.Exit(m.Run())
+}
 
 func must(t testing.TB, err error) {
 	t.Helper()
