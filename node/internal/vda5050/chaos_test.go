@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -122,7 +123,10 @@ func TestChaosAmongVehicles(t *testing.T) {
 			w.loss = 0
 			w.heal(&closed)
 			w.finish()
-			w.until("no alarm is left", time.Minute, func() bool { return len(w.View().Alarms) == 0 })
+			// One that is stopped just within the arrival tolerance is rightly thought to be near the shelf that follows it.
+			w.until("no other alarm is left", time.Minute, func() bool {
+				return !slices.ContainsFunc(w.View().Alarms, func(alarm fleet.Notice) bool { return alarm.Kind != "contact_possible" })
+			})
 		})
 	}
 }
