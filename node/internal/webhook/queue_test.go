@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -22,6 +23,7 @@ type node struct {
 	disk, pending fleet.State
 	lastID        uint64
 	kill          func()
+	deposed       atomic.Bool
 
 	mutex sync.Mutex
 	said  []string
@@ -38,7 +40,7 @@ func newNode(t *testing.T) *node {
 // start kills the node first, if it runs. A receiver is called NAME, or NAME@HOST.
 func (n *node) start(posts receivers) {
 	n.kill()
-	config, saved := Config{Limits: n.limits}, &fleet.State{}
+	config, saved := Config{Limits: n.limits, Leading: func() bool { return !n.deposed.Load() }}, &fleet.State{}
 	var inOrder []func(batch) *failure
 	for key, post := range posts {
 		name, _, _ := strings.Cut(key, "@")
@@ -257,6 +259,23 @@ func TestReceiversComeGoAndChangeTheirNames(t *testing.T) {
 		back.want(t, 0, 1, 2, 3, 5)
 		if n.work(3, time.Second); len(n.disk.Delivery.Receivers) != 1 || len(n.disk.Events) > 0 {
 			t.Errorf("absent receivers outlast a full backlog: %+v, %v", n.disk.Delivery, n.disk.Events)
+		}
+	})
+}
+
+func TestANodeThatNoLongerLeadsLeavesItsEventsToTheNext(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n, in := newNode(t), &inbox{}
+		n.start(receivers{"wms": in.take})
+		n.work(1, time.Second)
+		n.deposed.Store(true)
+		if n.work(2, time.Minute); len(in.ids) != 1 {
+			t.Errorf("it has delivered %v", in.ids)
+		}
+		n.deposed.Store(false)
+		n.start(receivers{"wms": in.take})
+		if n.work(0, time.Second); len(in.ids) != 3 {
+			t.Errorf("with the next leader, the receiver has %v", in.ids)
 		}
 	})
 }

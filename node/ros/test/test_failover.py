@@ -163,7 +163,9 @@ def fail_over(peer: Peer, nodes: list[Node], orders: Orders, robot: DirectRobot,
         wake(peer, leader, standby, robot, before)
     elif how == "cut off":
         assert not leader.is_ready()
-        peer.until(lambda: peer.node.count_services("/crest/pause") == 1 or FAILOVERS, "one node to offer services")
+        # A node that was killed would linger in the graph.
+        if all(node.process in peer.processes[:2] for node in nodes):
+            peer.until(lambda: peer.node.count_services("/crest/pause") == 1, "one node to offer services")
         leader.wire.whole.set()
     else:
         leader.start()
