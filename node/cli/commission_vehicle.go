@@ -17,7 +17,7 @@ const mostCells = 100
 
 // isVehicle leaves a plain name to ROS, so that one settings file serves a mixed fleet.
 func (s *commissionSettings) isVehicle(cmd *cobra.Command, robot string) bool {
-	return s.vehicles.HasBroker() && strings.Contains(robot, "/") || cmd.Flags().Changed("mqtt") || s.kind != "" || cmd.Flags().Changed("vda5050")
+	return cmd.Flags().Changed("mqtt") || (s.vehicles.HasBroker() || s.vehicles.HasKinds()) && strings.Contains(robot, "/")
 }
 
 func (s *commissionSettings) vehicleSetup(cmd *cobra.Command, address string) (setup vehicle.Setup, err error) {

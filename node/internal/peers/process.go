@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -51,13 +52,23 @@ func FreeAddress(t testing.TB) string {
 			continue
 		}
 		t.Cleanup(func() { _ = claim.Close() })
-		if listener, err := net.Listen("tcp", address); err == nil {
-			_ = listener.Close()
+		if isFree(address) {
 			return address
 		}
 	}
 	t.Fatal("no port is free")
 	return ""
+}
+
+func isFree(address string) bool {
+	// In a child that another test forked just now, the listener would live on for a moment and pass for the server.
+	// On other systems Listen may take this lock itself.
+	if runtime.GOOS == "linux" {
+		syscall.ForkLock.RLock()
+		defer syscall.ForkLock.RUnlock()
+	}
+	listener, err := net.Listen("tcp", address)
+	return err == nil && listener.Close() == nil
 }
 
 // A Process is a running program.

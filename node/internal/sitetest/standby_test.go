@@ -27,7 +27,8 @@ func (r *rig) member(name string, etcd *peers.Cluster) *member {
 		wire := peers.Proxy(r.t, endpoint)
 		m.toEtcd, addresses = append(m.toEtcd, wire), append(addresses, wire.Address)
 	}
-	m.node = r.node(name, "--store", "etcd://"+strings.Join(addresses, ",")+"/site", "--mqtt", "mqtt://"+m.toBroker.Address, "--kept-jobs", "10000")
+	m.node = r.node(name, "--store", "etcd://"+strings.Join(addresses, ",")+"/site", "--mqtt", "mqtt://"+m.toBroker.Address,
+		"--kept-jobs", "10000", "--etcd-ttl", pick("3s", "5s"))
 	return m
 }
 
@@ -40,6 +41,13 @@ func (m *member) cutFromEtcd() {
 	for _, wire := range m.toEtcd {
 		wire.Cut()
 	}
+}
+
+// cutFromAll first leaves the node time to ask its silent vehicles for their states. The wire delivers that once it is mended.
+func (m *member) cutFromAll() {
+	m.toBroker.Cut()
+	time.Sleep(2 * time.Second)
+	m.cutFromEtcd()
 }
 
 func (m *member) mend() {
@@ -105,10 +113,9 @@ func TestTheStandbyTakesOver(t *testing.T) {
 		{"frozen", (*member).Freeze, (*member).Thaw},
 		{"killed", (*member).kill, (*member).start},
 		{"cut off from etcd", (*member).cutFromEtcd, (*member).mend},
-		// It goes on saving and sending for a moment, into a wire that delivers once it is mended.
-		{"cut off from all", func(m *member) { m.toBroker.Cut(); r.dawdle(); m.cutFromEtcd() }, (*member).mend},
+		{"cut off from all", (*member).cutFromAll, (*member).mend},
 	}
-	for i := range pick(3, 20) {
+	for i := range pick(4, 20) {
 		fault := faults[i%len(faults)]
 		work.keepBusy()
 		r.dawdle()
@@ -135,7 +142,7 @@ func TestLosingAMemberOfEtcdCostsNoJob(t *testing.T) {
 	r.pair(etcd)
 	work, checkCommands := r.shift(), r.pester()
 	for i := range pick(2, 8) {
-		// First the one that leads etcd itself is lost, and then another.
+		// The one that leads etcd itself is lost twice, and then another twice.
 		lost := -1
 		r.until("etcd to have a leader", func() bool { lost = etcd.Leader(); return lost >= 0 })
 		lost = (lost + i/2%2) % 3

@@ -65,7 +65,7 @@ func (t *trial) arrived() bool {
 	trajectory := t.told.Trajectory
 	end := trajectory.Waypoints[trajectory.Cleared-trajectory.First]
 	return t.status.Epoch == trajectory.Epoch && t.status.Reached == trajectory.Cleared && t.isIdle() &&
-		math.Hypot(t.pose.X-end.X, t.pose.Y-end.Y) <= t.Fleet.ArrivalTolerance*t.Pitch
+		math.Hypot(t.pose.X-end.X, t.pose.Y-end.Y) <= t.site.ArrivalTolerance*t.Pitch
 }
 
 func (t *trial) isIdle() bool { return !t.wire.state.Driving && len(t.wire.state.Nodes) == 0 }
@@ -144,7 +144,7 @@ func (t *trial) cancelAndReturn() (string, error) {
 		return "", err
 	}
 	result := fmt.Sprintf("it stopped %.2f m after a cancelOrder, and took a new order from there", (from-t.along())*t.Pitch)
-	if t.along() <= t.Fleet.ArrivalTolerance {
+	if t.along() <= t.site.ArrivalTolerance {
 		// The standard allows that, and CREST keeps the whole base clear until the vehicle stands.
 		result = "it drove to the end of its base in spite of a cancelOrder, so a correction will take that long"
 	}

@@ -109,7 +109,7 @@ func (t *trial) consent(confirm func(x, y float64) bool) (string, error) {
 	if err := t.await(t.Fleet.SilenceTimeout, func() bool { return !t.poseAt.IsZero() }); err != nil {
 		return "", fmt.Errorf("it no longer gives its position: %w", err)
 	}
-	if math.Hypot(t.pose.X-start.X, t.pose.Y-start.Y) > t.Fleet.ArrivalTolerance*t.Pitch {
+	if math.Hypot(t.pose.X-start.X, t.pose.Y-start.Y) > t.site.ArrivalTolerance*t.Pitch {
 		return "", errors.New("the vehicle has moved since it was asked for")
 	}
 	_, err := t.checkRest()
