@@ -16,6 +16,7 @@ import { Selection } from "./selection.js";
 import { markStations, showChargers, showStations } from "./stations.js";
 import { showStatus, showSummary } from "./summary.js";
 import { Tools } from "./tools.js";
+import { startViews, updateViews } from "./views.js";
 
 const STALE_AFTER_MS = 2500;
 // Text that changes faster than this cannot be read.
@@ -61,6 +62,7 @@ function showPanels() {
   showChargers(model, selection);
   latency.show(model, view.palette);
   showActivity(model);
+  updateViews(model);
   view.redraw();
 }
 
@@ -79,6 +81,7 @@ byId("find").onkeydown = ({ key, target }) => {
   const name = target.value.trim();
   if (key === "Enter" && name && view.scene && !selection.find(name)) tell(`No robot, shelf or location is named ${name}.`, "error");
 };
+startViews({ view, selection, may: () => true, refresh: showPanels });
 attachUpload();
 takeTokenFromAddress();
 setInterval(showPanels, PANEL_REFRESH_MS);

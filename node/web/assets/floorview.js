@@ -20,6 +20,8 @@ export class FloorView {
   animate = () => false;
   // Returns what Traffic marks on top of the scene.
   marks = () => ({});
+  // If set, its draw(context, camera, palette) paints beneath the robots.
+  overlay = null;
   #groundIsStale = true;
   #frameIsDue = false;
 
@@ -117,11 +119,12 @@ export class FloorView {
     if (!this.scene) return;
     if (this.#groundIsStale) this.ground.draw(this.scene, this.palette);
     this.#groundIsStale = false;
-    this.traffic.draw(this.scene, this.marks(), this.palette);
+    this.traffic.draw(this.scene, this.marks(), this.palette, this.overlay);
   }
 
   // Resizing clears a canvas, so it is painted at once, before the blank can be seen.
   #resize(canvases) {
+    if (!this.surface.checkVisibility()) return;
     const width = Math.max(1, Math.round(this.surface.clientWidth * devicePixelRatio));
     const height = Math.max(1, Math.round(this.surface.clientHeight * devicePixelRatio));
     for (const canvas of canvases) Object.assign(canvas, { width, height });

@@ -18,10 +18,13 @@ export class Traffic {
     this.stamper = new Stamper(this.context, camera);
   }
 
-  draw(scene, marks, palette) {
+  draw(scene, marks, palette, overlay) {
     const { context, camera } = this;
     this.palette = palette;
     context.clearRect(0, 0, camera.width, camera.height);
+    context.save();
+    overlay?.draw(context, camera, palette);
+    context.restore();
     context.lineCap = context.lineJoin = "round";
     if (marks.area) this.#tint(marks.area, palette.accent);
     if (marks.route) this.#drawRoute(marks.route, marks.cleared);
