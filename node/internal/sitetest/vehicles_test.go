@@ -95,7 +95,9 @@ func pauseAndResume(r *rig, n *node) {
 	r.until("every vehicle to be held", func() bool {
 		var answer struct{ Robots []struct{ Cleared int } }
 		n.do(http.MethodGet, "/robots", nil, &answer)
-		return !slices.ContainsFunc(answer.Robots, func(robot struct{ Cleared int }) bool { return robot.Cleared > 1 })
+		// The node calls a cell reached a little before its centre.
+		_, arriving := r.judge.find(func(v truth) bool { return v.at() != centre(v.at().cell()) })
+		return !arriving && !slices.ContainsFunc(answer.Robots, func(robot struct{ Cleared int }) bool { return robot.Cleared > 1 })
 	})
 	r.checkStill("during a pause")
 	n.do(http.MethodPost, "/resume", nil, nil)

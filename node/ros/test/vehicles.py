@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 from pathlib import Path
+from typing import Self
 
 from harness import Http
 from world import World
@@ -26,7 +27,7 @@ class Broker:
         self.port = int(Http().address.split(":")[1])
         self.url = f"mqtt://127.0.0.1:{self.port}"
 
-    def __enter__(self) -> "Broker":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
