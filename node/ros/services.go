@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"crest/node/fleet"
+	"crest/node/internal/actor"
 	"crest/node/ros/internal/msg"
 	"crest/node/ros/internal/rcl"
 	"crest/planner/warehouse"
@@ -16,6 +17,7 @@ import (
 
 // offerServices offers the jobs and operations. Each answers once its change is saved.
 func (b *bridge) offerServices(ctx context.Context) error {
+	ctx = actor.With(ctx, actor.ROS)
 	s := b.service
 	return errors.Join(
 		b.offerPlaces(ctx),

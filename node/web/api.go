@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"crest/node/internal/access"
 	"crest/node/internal/service"
 )
 
@@ -39,46 +40,49 @@ func newAPI(serving context.Context, fleet *service.Service, config Config, limi
 // route is one operation of openapi.yaml. Its path is below apiRoot.
 type route struct {
 	method, path string
-	handler      http.Handler
+	// role is the least that may use the route. It is the x-role of the operation.
+	role    access.Role
+	handler http.Handler
 }
 
 func (a *api) routes() []route {
 	return []route{
-		{http.MethodGet, "/openapi.yaml", serveEmbedded("openapi.yaml", "application/yaml")},
-		{http.MethodGet, "/floor", a.answer(a.getFloor)},
-		{http.MethodGet, "/site", http.HandlerFunc(a.exportSite)},
-		{http.MethodGet, "/backup", a.answer(func(r *http.Request) (any, error) { return a.fleet.Backup(r.Context()) })},
-		{http.MethodPost, "/store/confirm", a.command(func(r *http.Request) error { return a.fleet.ConfirmStore(r.Context()) })},
-		{http.MethodGet, "/state", a.fromView(a.getState)},
-		{http.MethodGet, "/events", a.stream("text/event-stream", a.sendEvents)},
-		{http.MethodGet, "/jobs", a.fromView(listJobs)},
-		{http.MethodPost, "/jobs", a.answer(a.submitJob)},
-		{http.MethodGet, "/jobs/{id}", a.onJob(a.fleet.Job)},
-		{http.MethodPost, "/jobs/{id}/cancel", a.onJob(a.fleet.Cancel)},
-		{http.MethodPost, "/pause", a.command(func(r *http.Request) error { return a.fleet.Pause(r.Context()) })},
-		{http.MethodPost, "/resume", a.command(func(r *http.Request) error { return a.fleet.Resume(r.Context()) })},
-		{http.MethodPost, "/cells/close", a.onCells(a.fleet.CloseCells)},
-		{http.MethodPost, "/cells/reopen", a.onCells(a.fleet.ReopenCells)},
-		{http.MethodPost, "/inspections/clear", a.command(a.clearInspections)},
-		{http.MethodGet, "/robots", a.fromView(listRobots)},
-		{http.MethodPost, "/robots", a.command(a.addRobot)},
-		{http.MethodGet, "/robots/{name}", a.fromView(getRobot)},
-		{http.MethodDelete, "/robots/{name}", a.onName(a.fleet.DeleteRobot)},
-		{http.MethodPut, "/robots/{name}/home", a.command(a.setHome)},
-		{http.MethodPut, "/robots/{name}/destination", a.command(a.sendRobot)},
-		{http.MethodPut, "/robots/{name}/service", a.command(a.setService)},
-		{http.MethodPut, "/robots/{name}/position", a.onPosition(a.fleet.CorrectRobot)},
-		{http.MethodGet, "/shelves", a.fromView(listShelves)},
-		{http.MethodPost, "/shelves", a.command(a.addShelf)},
-		{http.MethodGet, "/shelves/{name}", a.fromView(getShelf)},
-		{http.MethodDelete, "/shelves/{name}", a.onName(a.fleet.DeleteShelf)},
-		{http.MethodPut, "/shelves/{name}/position", a.onPosition(a.fleet.CorrectShelf)},
-		{http.MethodPut, "/shelves/{name}/facing", a.command(a.setFacing)},
-		{http.MethodGet, "/stations", a.answer(a.listStations)},
-		{http.MethodGet, "/stations/{name}", a.answer(a.getStation)},
-		{http.MethodPost, "/stations/{name}/release", a.answer(a.release)},
-		{http.MethodPut, "/stations/{name}/service", a.command(a.setStationService)},
-		{http.MethodGet, "/chargers", a.fromView(listChargers)},
+		{http.MethodGet, "/openapi.yaml", access.Viewer, serveEmbedded("openapi.yaml", "application/yaml")},
+		{http.MethodGet, "/me", access.Viewer, http.HandlerFunc(serveIdentity)},
+		{http.MethodGet, "/floor", access.Viewer, a.answer(a.getFloor)},
+		{http.MethodGet, "/site", access.Viewer, http.HandlerFunc(a.exportSite)},
+		{http.MethodGet, "/backup", access.Admin, a.answer(func(r *http.Request) (any, error) { return a.fleet.Backup(r.Context()) })},
+		{http.MethodPost, "/store/confirm", access.Admin, a.command(func(r *http.Request) error { return a.fleet.ConfirmStore(r.Context()) })},
+		{http.MethodGet, "/state", access.Viewer, a.fromView(a.getState)},
+		{http.MethodGet, "/events", access.Viewer, a.stream("text/event-stream", a.sendEvents)},
+		{http.MethodGet, "/jobs", access.Viewer, a.fromView(listJobs)},
+		{http.MethodPost, "/jobs", access.Operator, a.answer(a.submitJob)},
+		{http.MethodGet, "/jobs/{id}", access.Viewer, a.onJob(a.fleet.Job)},
+		{http.MethodPost, "/jobs/{id}/cancel", access.Operator, a.onJob(a.fleet.Cancel)},
+		{http.MethodPost, "/pause", access.Operator, a.command(func(r *http.Request) error { return a.fleet.Pause(r.Context()) })},
+		{http.MethodPost, "/resume", access.Operator, a.command(func(r *http.Request) error { return a.fleet.Resume(r.Context()) })},
+		{http.MethodPost, "/cells/close", access.Operator, a.onCells(a.fleet.CloseCells)},
+		{http.MethodPost, "/cells/reopen", access.Operator, a.onCells(a.fleet.ReopenCells)},
+		{http.MethodPost, "/inspections/clear", access.Operator, a.command(a.clearInspections)},
+		{http.MethodGet, "/robots", access.Viewer, a.fromView(listRobots)},
+		{http.MethodPost, "/robots", access.Admin, a.command(a.addRobot)},
+		{http.MethodGet, "/robots/{name}", access.Viewer, a.fromView(getRobot)},
+		{http.MethodDelete, "/robots/{name}", access.Admin, a.onName(a.fleet.DeleteRobot)},
+		{http.MethodPut, "/robots/{name}/home", access.Admin, a.command(a.setHome)},
+		{http.MethodPut, "/robots/{name}/destination", access.Operator, a.command(a.sendRobot)},
+		{http.MethodPut, "/robots/{name}/service", access.Operator, a.command(a.setService)},
+		{http.MethodPut, "/robots/{name}/position", access.Operator, a.onPosition(a.fleet.CorrectRobot)},
+		{http.MethodGet, "/shelves", access.Viewer, a.fromView(listShelves)},
+		{http.MethodPost, "/shelves", access.Operator, a.command(a.addShelf)},
+		{http.MethodGet, "/shelves/{name}", access.Viewer, a.fromView(getShelf)},
+		{http.MethodDelete, "/shelves/{name}", access.Operator, a.onName(a.fleet.DeleteShelf)},
+		{http.MethodPut, "/shelves/{name}/position", access.Operator, a.onPosition(a.fleet.CorrectShelf)},
+		{http.MethodPut, "/shelves/{name}/facing", access.Operator, a.command(a.setFacing)},
+		{http.MethodGet, "/stations", access.Viewer, a.answer(a.listStations)},
+		{http.MethodGet, "/stations/{name}", access.Viewer, a.answer(a.getStation)},
+		{http.MethodPost, releasePath, access.Operator, a.answer(a.release)},
+		{http.MethodPut, "/stations/{name}/service", access.Operator, a.command(a.setStationService)},
+		{http.MethodGet, "/chargers", access.Viewer, a.fromView(listChargers)},
 	}
 }
 
@@ -86,9 +90,9 @@ func (a *api) handler() http.Handler {
 	mux := http.NewServeMux()
 	methods := map[string][]string{}
 	for _, route := range a.routes() {
-		mux.Handle(route.method+" "+apiRoot+route.path, route.handler)
+		mux.Handle(route.method+" "+apiRoot+route.path, route)
 		if strings.Contains(route.path, "{name}") {
-			mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%2F", 1), namedSlash(route.handler))
+			mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%2F", 1), namedSlash(route))
 		}
 		methods[route.path] = append(methods[route.path], route.method)
 	}

@@ -9,6 +9,9 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+
+	"crest/node/internal/access"
+	"crest/node/internal/actor"
 )
 
 // contentPolicy lets the page use only the node's own files, and lets no other page frame it.
@@ -46,7 +49,11 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		header.Set("WWW-Authenticate", `Bearer realm="crest"`)
 		writeError(w, &problem{http.StatusUnauthorized, "unauthorized", "this node needs its token, as Authorization: Bearer TOKEN"})
 	default:
-		g.next.ServeHTTP(w, r)
+		who := access.Identity{Name: actor.Local, Role: access.Admin}
+		if g.hasToken {
+			who.Name = actor.SingleToken
+		}
+		g.next.ServeHTTP(w, r.WithContext(access.With(r.Context(), who)))
 	}
 }
 

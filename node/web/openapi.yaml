@@ -19,6 +19,7 @@ paths:
   /jobs:
     get:
       operationId: listJobs
+      x-role: viewer
       summary: List the queued and running jobs and the latest that ended, by ID
       responses:
         "200":
@@ -33,6 +34,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     post:
       operationId: submitJob
+      x-role: operator
       summary: Submit a job, which is accepted or refused whole
       parameters:
         - {name: key, in: query, description: Replaces the key in the body., schema: {type: string}}
@@ -75,6 +77,7 @@ paths:
       - $ref: "#/components/parameters/JobID"
     get:
       operationId: getJob
+      x-role: viewer
       summary: Get one job
       responses:
         "200": {$ref: "#/components/responses/Job"}
@@ -84,6 +87,7 @@ paths:
       - $ref: "#/components/parameters/JobID"
     post:
       operationId: cancelJob
+      x-role: operator
       summary: Cancel a job; shelves that are being carried are put down
       responses:
         "200": {$ref: "#/components/responses/Job"}
@@ -92,6 +96,7 @@ paths:
   /pause:
     post:
       operationId: pause
+      x-role: operator
       summary: Ask every robot to stop on the next cell where it can; this is not an emergency stop
       responses:
         "204": {$ref: "#/components/responses/Saved"}
@@ -99,6 +104,7 @@ paths:
   /resume:
     post:
       operationId: resume
+      x-role: operator
       summary: End a pause
       responses:
         "204": {$ref: "#/components/responses/Saved"}
@@ -106,6 +112,7 @@ paths:
   /inspections/clear:
     post:
       operationId: clearInspections
+      x-role: operator
       summary: Say that a person has inspected, which ends contact_possible alarms; to find none is no error
       requestBody:
         required: true
@@ -125,6 +132,7 @@ paths:
   /site:
     get:
       operationId: exportSite
+      x-role: viewer
       summary: Get the site as it stands, with each robot on its home and a goal for each shelf whose move is pending
       parameters:
         - name: format
@@ -150,6 +158,7 @@ paths:
   /backup:
     get:
       operationId: getBackup
+      x-role: admin
       summary: Get the site as it was last loaded and the whole state, for crest restore
       responses:
         "200":
@@ -169,6 +178,7 @@ paths:
   /store/confirm:
     post:
       operationId: confirmStore
+      x-role: admin
       summary: Say that the shelves stand where a restored store has them, which ends the store_restored alarm
       description: |
         Each robot is taken where it reports. It is refused while a shelf is stuck, or a robot is silent, moves or stands on no cell.
@@ -179,6 +189,7 @@ paths:
   /cells/close:
     post:
       operationId: closeCells
+      x-role: operator
       summary: Keep robots out of cells; one that is too close to stop may still enter
       requestBody: {$ref: "#/components/requestBodies/Cells"}
       responses:
@@ -187,6 +198,7 @@ paths:
   /cells/reopen:
     post:
       operationId: reopenCells
+      x-role: operator
       summary: Reopen closed cells
       requestBody: {$ref: "#/components/requestBodies/Cells"}
       responses:
@@ -196,6 +208,7 @@ paths:
   /robots:
     get:
       operationId: listRobots
+      x-role: viewer
       summary: List the robots
       responses:
         "200":
@@ -210,6 +223,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     post:
       operationId: addRobot
+      x-role: admin
       summary: Add a robot, which gets work once it has reported from where it stands
       description: |
         It needs `at`, `home` or both. With no `at` it stands on its home. With no `home` it parks,
@@ -235,6 +249,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     get:
       operationId: getRobot
+      x-role: viewer
       summary: Get one robot
       responses:
         "200":
@@ -245,6 +260,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     delete:
       operationId: deleteRobot
+      x-role: admin
       summary: Forget a removed robot, which frees its name and its home
       responses:
         "204": {$ref: "#/components/responses/Saved"}
@@ -254,6 +270,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: setHome
+      x-role: admin
       summary: Give a robot another home, or with null let it park
       requestBody:
         required: true
@@ -272,6 +289,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: sendRobot
+      x-role: operator
       summary: Send a robot to a cell, out of service, until its service is set again
       requestBody:
         required: true
@@ -290,6 +308,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: setService
+      x-role: operator
       summary: Take a robot out of service, put it back, or say that it is off the floor
       requestBody:
         required: true
@@ -311,6 +330,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: correctRobot
+      x-role: operator
       summary: Say where a person has put a robot
       requestBody: {$ref: "#/components/requestBodies/Position"}
       responses:
@@ -320,6 +340,7 @@ paths:
   /shelves:
     get:
       operationId: listShelves
+      x-role: viewer
       summary: List the shelves
       responses:
         "200":
@@ -334,6 +355,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     post:
       operationId: addShelf
+      x-role: operator
       summary: Say that a person has put a new shelf on a cell
       requestBody:
         required: true
@@ -354,6 +376,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     get:
       operationId: getShelf
+      x-role: viewer
       summary: Get one shelf
       responses:
         "200":
@@ -364,6 +387,7 @@ paths:
         default: {$ref: "#/components/responses/Problem"}
     delete:
       operationId: deleteShelf
+      x-role: operator
       summary: Say that a person has taken a shelf off the floor
       responses:
         "204": {$ref: "#/components/responses/Saved"}
@@ -373,6 +397,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: correctShelf
+      x-role: operator
       summary: Say where a person has put a shelf, and let robots lift it again
       requestBody: {$ref: "#/components/requestBodies/Position"}
       responses:
@@ -383,6 +408,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: setFacing
+      x-role: operator
       summary: Say that a shelf is square to the grid, and to which side its front looks
       requestBody:
         required: true
@@ -400,6 +426,7 @@ paths:
   /stations:
     get:
       operationId: listStations
+      x-role: viewer
       summary: List the stations, with what each presents; this is cheap enough to poll
       responses:
         "200":
@@ -418,6 +445,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     get:
       operationId: getStation
+      x-role: viewer
       summary: Get one station
       responses:
         "200":
@@ -431,6 +459,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     post:
       operationId: release
+      x-role: operator
       summary: Let a presented shelf go
       description: A repeated or late release changes nothing and answers 200. One that comes before its shelf is a conflict.
       requestBody:
@@ -462,6 +491,7 @@ paths:
       - $ref: "#/components/parameters/Name"
     put:
       operationId: setStationService
+      x-role: operator
       summary: Close or open a station; a shelf that it presents stays until its release
       requestBody:
         required: true
@@ -479,6 +509,7 @@ paths:
   /chargers:
     get:
       operationId: listChargers
+      x-role: viewer
       summary: List the chargers
       responses:
         "200":
@@ -495,6 +526,7 @@ paths:
   /floor:
     get:
       operationId: getFloor
+      x-role: viewer
       summary: Get the floor and its markings, which never change while the node runs
       responses:
         "200":
@@ -506,6 +538,7 @@ paths:
   /state:
     get:
       operationId: getState
+      x-role: viewer
       summary: Get everything but the floor, as of one instant
       responses:
         "200":
@@ -517,6 +550,7 @@ paths:
   /events:
     get:
       operationId: followEvents
+      x-role: viewer
       summary: Follow notices and jobs as server-sent events
       description: |
         An event named `notice` has a Notice as its data, and that Notice's ID as its own. An event named `job` has a Job:
@@ -531,9 +565,28 @@ paths:
             text/event-stream:
               schema: {type: string}
         default: {$ref: "#/components/responses/Problem"}
+  /me:
+    get:
+      operationId: getIdentity
+      x-role: viewer
+      summary: Say who the client is and what it may do; a standby answers too
+      responses:
+        "200":
+          description: The client.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [name, role]
+                properties:
+                  name: {type: string, description: The actor of the client's commands.}
+                  role: {type: string, enum: [viewer, operator, admin]}
+                  stations: {type: array, items: {type: string}, description: Where a viewer may also release shelves.}
+        default: {$ref: "#/components/responses/Problem"}
   /openapi.yaml:
     get:
       operationId: getDescription
+      x-role: viewer
       summary: Get this file
       responses:
         "200":
@@ -596,7 +649,7 @@ components:
       properties:
         code:
           type: string
-          enum: [invalid, unauthorized, cross_origin, wrong_host, not_found, wrong_method, too_slow, conflict, too_large,
+          enum: [invalid, unauthorized, forbidden, cross_origin, wrong_host, not_found, wrong_method, too_slow, conflict, too_large,
                  internal, unsaved, busy, unavailable, standby]
         message: {type: string}
         repeatable:

@@ -19,6 +19,19 @@ export function send(address, options) {
   return fetch(address, { ...options, headers: { ...options.headers, ...authorization }, cache: "no-store" });
 }
 
+const ROLES = ["viewer", "operator", "admin"];
+let me = null;
+
+// Resolves to {name, role, stations}, or to null if the node does not answer or does not know us.
+export async function whoAmI() {
+  me = await request("GET", "me").catch(() => null);
+  return me;
+}
+
+// These go by the latest answer to whoAmI, which the feed asks for each time that it connects. Before that they are false.
+export const may = (role) => ROLES.indexOf(me?.role) >= ROLES.indexOf(role);
+export const mayRelease = (station) => may("operator") || Boolean(me?.stations?.includes(station));
+
 // body is a File, or a value to send as JSON. A refusal is thrown, with the node's reason as its message.
 export async function request(method, path, body) {
   const options = { method, signal: AbortSignal.timeout(PATIENCE_MS) };

@@ -1,5 +1,5 @@
 // The stream of frames from the node, kept alive for as long as the page is in sight.
-import { send, setToken } from "./api.js";
+import { send, setToken, whoAmI } from "./api.js";
 import { ask } from "./prompts.js";
 
 // A connection can die without closing, so one that is silent for this long is dropped.
@@ -28,6 +28,7 @@ async function readStream(onFrame) {
     const response = await send("frames", { signal: connection.signal });
     if (response.status === 401) return await askForToken();
     if (!response.ok) return await response.json();
+    await whoAmI();
     for await (const line of lines(response.body)) {
       clearTimeout(watchdog);
       watchdog = setTimeout(() => connection.abort(), SILENCE_MS);
