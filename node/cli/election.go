@@ -10,6 +10,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"crest/node/fleet"
@@ -79,12 +80,14 @@ type candidate struct {
 	succeeds, led bool
 	// fresh is true from --fresh until the first term.
 	fresh bool
+	// hindered is true while the vehicles' broker is out of reach.
+	hindered atomic.Bool
 }
 
 // runElected runs a node whose store is in etcd, until ctx ends or it meets a fault that another term would meet too.
 func runElected(ctx context.Context, scenario *warehouse.Scenario, scenarioPath string, s nodeSettings, log *slog.Logger, link robotLink) (err error) {
 	c := &candidate{link: link, file: dateSite(scenario, scenarioPath, s.Encoding)}
-	s.Election.Etcd.URL, s.Election.Etcd.Log = s.Store.Path, log
+	s.Election.Etcd.URL, s.Election.Etcd.Log, s.Election.Etcd.Hindered = s.Store.Path, log, c.hindered.Load
 	if c.cluster, err = etcdstore.Dial(s.Election.Etcd); err != nil {
 		return err
 	}
@@ -109,6 +112,7 @@ func runElected(ctx context.Context, scenario *warehouse.Scenario, scenarioPath 
 			serveErr = c.terms.Serve(ctx)
 		})
 	}
+	serving.Go(func() { c.watchBroker(ctx) })
 	err = c.takeTurns(ctx)
 	stop()
 	serving.Wait()
@@ -183,7 +187,7 @@ func (c *candidate) serveTerm(ctx context.Context, term *etcdstore.Term) error {
 		c.log.Error(lost.Error() + "; robots stop at the ends of their clearances until a node leads again")
 	}
 	// A process that ends withdraws only after the handover, as its link closes.
-	if lost != nil && ctx.Err() == nil {
+	if ctx.Err() == nil {
 		c.link.withdraw()
 	}
 	// After a lost term etcd is likely away, and a shutdown would only wait for it.
@@ -206,6 +210,7 @@ func (c *candidate) serveTerm(ctx context.Context, term *etcdstore.Term) error {
 func (c *candidate) lead(ctx context.Context, term *etcdstore.Term) error {
 	ctx, stop := during(ctx, term)
 	defer stop()
+	go c.giveWay(ctx, stop)
 	note, err := c.claim(ctx, term)
 	if err != nil {
 		return err

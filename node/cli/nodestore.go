@@ -167,9 +167,12 @@ func (s *nodeStore) remindWhileUnready(ctx context.Context, node *service.Servic
 			return
 		case <-ticker.C:
 		}
-		if view, err := node.View(ctx); err != nil || view.Ready || awaitsWord(view) {
+		view, err := node.View(ctx)
+		if err != nil || view.Ready || awaitsWord(view) {
 			return
 		}
-		log.Warn("still waiting for robots to report from where the store " + s.path + " has them; " + freshHint)
+		if !slices.ContainsFunc(view.Alarms, func(alarm fleet.Notice) bool { return alarm.Kind == "broker_away" }) {
+			log.Warn("still waiting for robots to report from where the store " + s.path + " has them; " + freshHint)
+		}
 	}
 }

@@ -128,7 +128,7 @@ func (c *Coordinator) whyNotTaken(r *robot) string {
 	case !r.HasPose || !r.HasStatus:
 		return c.whyMissing(r)
 	case now-min(r.PoseAt, r.StatusAt) > c.config.SilenceTimeout:
-		return c.sprintf("it has sent no usable %s for %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, adviceLink, adviceRemove)
+		return c.sprintf("it has sent no usable %s for %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, adviceLink(r), adviceRemove)
 	case !c.standsStill(r):
 		return "it is not yet known to stand still; try again in a moment"
 	case !c.floor.IsOpen(cell) || r.At.DistanceTo(cell) > centredWithin:

@@ -136,6 +136,10 @@ func (c *Coordinator) enrol(saved RobotRecord) *robot {
 	r.inspection, r.liftAlarm, r.jammed, r.retry = saved.Inspection, saved.LiftAlarm, saved.Jammed, saved.Retry
 	now := c.clock.elapsed
 	r.Link, r.soundAt, r.freeAt = link.New(&c.site, saved.Epoch, saved.First, r.cameFrom, now), now, now
+	if saved.Service == Removed {
+		// It may not have heard yet that its clearance is void.
+		r.Resend()
+	}
 	c.robots, c.robotByName[r.name] = append(c.robots, r), r
 	return r
 }

@@ -15,11 +15,17 @@ import (
 const longestFault = 300
 
 const (
-	adviceLink   = "check that it is on, that its drive node runs, and that it has this node's network, ROS domain and topics"
 	adviceRemove = "if it is off the floor, mark it as removed"
 	adviceFault  = "see to that on the robot, which goes on once the cause is gone"
 	adviceLower  = "its lift is not down; lower it, and check that lift_stroke and the lift's reading are in metres"
 )
+
+func adviceLink(r *robot) string {
+	if r.vehicle.VDA5050 != "" {
+		return fmt.Sprintf("check that it is on, that it and this node reach the broker, and that it reports its position as %q under the prefix of its kind", r.vehicle.VDA5050)
+	}
+	return "check that it is on, that its drive node runs, and that it has this node's network, ROS domain and topics"
+}
 
 func faultWords(fault string) string { return fmt.Sprintf("%.*s", longestFault, fault) }
 
@@ -44,7 +50,7 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 	case !r.seen && found != faulted:
 		return c.whyMissing(r)
 	case found == silent:
-		return c.sprintf("it has sent no usable %s for %v, since %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, last, adviceLink, adviceRemove)
+		return c.sprintf("it has sent no usable %s for %v, since %v; %s; %s", silentTopic(r), c.config.SilenceTimeout, last, adviceLink(r), adviceRemove)
 	case found == stalled:
 		return c.whyStalled(r)
 	case r.jammed:
@@ -55,6 +61,9 @@ func (c *Coordinator) describeTrouble(r *robot, found trouble) string {
 }
 
 func silentTopic(r *robot) string {
+	if r.vehicle.VDA5050 != "" {
+		return "state"
+	}
 	if r.StatusAt < r.PoseAt {
 		return "lift status"
 	}
@@ -86,11 +95,15 @@ func (c *Coordinator) whyMissing(r *robot) string {
 	expected := c.lastCell(r)
 	x, y := c.floor.Centre(expected)
 	switch {
+	case r.vehicle.VDA5050 != "" && r.Status.Fault != "" && (!r.HasPose || r.Status.Lift == drive.LiftUnknown):
+		return advised(r.Status.Fault, adviceFault)
+	case r.vehicle.VDA5050 != "" && (!r.HasPose || !r.HasStatus):
+		return "it has sent no state; " + adviceLink(r) + "; " + adviceRemove
 	case !r.HasPose && r.WrongFrame != "":
 		return fmt.Sprintf("its odometry is in frame %q, not %q; publish the transform between them, or set start_poses or map_frame",
 			r.WrongFrame, c.config.MapFrame)
 	case !r.HasPose:
-		return "it has sent no odometry; " + adviceLink + "; " + adviceRemove
+		return "it has sent no odometry; " + adviceLink(r) + "; " + adviceRemove
 	case !r.HasStatus:
 		return "it has sent no lift status; start its drive node, and check that it has this robot's name"
 	case c.storeIsLost():
@@ -111,8 +124,10 @@ func (c *Coordinator) complaint(r *robot) string {
 	switch {
 	case !r.HasStatus || r.Epoch == 0 && r.Status.Lift == drive.LiftDown:
 		return ""
-	case r.Epoch == 0:
+	case r.Epoch == 0 && (r.vehicle.VDA5050 == "" || r.Status.Fault == ""):
 		return adviceLower
+	case r.Epoch == 0:
+		return advised(r.Status.Fault, adviceFault)
 	case r.Status.Epoch > r.Epoch || r.Status.Epoch == r.Epoch && r.Status.Reached > r.First+uint64(cleared):
 		return "it reports a waypoint that it was never cleared for; " +
 			"make sure that no other fleet node runs and that the store is the latest, then correct its position"

@@ -36,6 +36,9 @@ type Config struct {
 	TTL time.Duration
 	// Compact lets a leader discard etcd's history, which is that of all its keys.
 	Compact bool
+	// Hindered, unless it is nil, reports whether this node would be a poor leader now.
+	// It then does not count as a standby, and takes only a seat that the others leave.
+	Hindered func() bool
 	// Log may be nil.
 	Log *slog.Logger
 }

@@ -20,6 +20,8 @@ const (
 	pollPeriod = 100 * time.Millisecond
 	// complaintPeriod is how often a node repeats why it cannot be elected.
 	complaintPeriod = 30 * time.Second
+	// headStart is how long a hindered node leaves a vacant seat to the others.
+	headStart = 3 * time.Second
 )
 
 // claim is the value of the leader key.
@@ -125,11 +127,25 @@ func (c *Cluster) contend(ctx context.Context, s *seat, own string) (_ *Term, er
 	*s, err = c.look(limited, *s)
 	c.metrics.sighted(s.standbys, err)
 	// The claim is this node's own if an earlier try was applied after all.
-	if err != nil || s.holder != own && !c.isVacant(*s) {
+	if err != nil || s.holder != own && (!c.isVacant(*s) || c.holdsBack(*s)) {
 		return nil, err
 	}
 	return c.takeSeat(limited, *s, own)
 }
+
+func (c *Cluster) isHindered() bool { return c.config.Hindered != nil && c.config.Hindered() }
+
+// holdsBack reports whether this node should leave a vacant seat to the others for now.
+func (c *Cluster) holdsBack(s seat) bool {
+	wait := headStart
+	if !s.free {
+		wait += c.config.TTL
+	}
+	return c.isHindered() && time.Since(s.since) < wait
+}
+
+// Standbys is how many nodes were last seen waiting to lead, and not hindered.
+func (c *Cluster) Standbys() int { return int(c.metrics.waiting.Load()) }
 
 func (c *Cluster) newClaim(address string) string {
 	text, _ := json.Marshal(claim{Address: address, ID: rand.Text(), TTLMillis: c.config.TTL.Milliseconds()})

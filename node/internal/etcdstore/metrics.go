@@ -1,11 +1,17 @@
 package etcdstore
 
-import "github.com/prometheus/client_golang/prometheus"
+import (
+	"sync/atomic"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
 
 type metrics struct {
 	terms, retries, snapshots, written, failedCompactions prometheus.Counter
 	reachable, standbys, size                             prometheus.Gauge
 	all                                                   []prometheus.Collector
+	// waiting is the value of standbys.
+	waiting atomic.Int64
 }
 
 func newMetrics(c *Cluster) *metrics {
@@ -44,6 +50,7 @@ func (m *metrics) sighted(standbys int64, err error) {
 	}
 	m.reachable.Set(1)
 	m.standbys.Set(float64(standbys))
+	m.waiting.Store(standbys)
 }
 
 // Collectors are the metrics of the store and the election. They last across terms, and may be in several registries.

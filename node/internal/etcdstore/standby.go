@@ -21,6 +21,10 @@ func (c *Cluster) standBy(ctx context.Context, address string) (withdraw func())
 		defer close(done)
 		var lease clientv3.LeaseID
 		for ; ctx.Err() == nil; pause(ctx, standbyTTL/4) {
+			if c.isHindered() {
+				// Its key runs out.
+				continue
+			}
 			if lease != 0 && errors.Is(c.keepAlive(ctx, lease), rpctypes.ErrLeaseNotFound) {
 				lease = 0
 			}

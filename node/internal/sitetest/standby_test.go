@@ -135,6 +135,18 @@ func TestTheStandbyTakesOver(t *testing.T) {
 	work.finish()
 }
 
+func TestALeaderWithNoBrokerGivesWayToAStandbyThatHasOne(t *testing.T) {
+	r := newRig(t, hall())
+	r.vehicles()
+	leader, standby := r.pair(peers.Etcd(t, 1))
+	work := r.shift()
+	work.keepBusy()
+	leader.toBroker.Cut()
+	r.until("the standby to be ready", standby.ready)
+	r.until("the old leader to stand by", leader.standsBy)
+	work.finish()
+}
+
 func TestLosingAMemberOfEtcdCostsNoJob(t *testing.T) {
 	r := newRig(t, hall())
 	r.vehicles()

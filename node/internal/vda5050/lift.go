@@ -128,7 +128,7 @@ func (v *Vehicle) loadFault() string {
 	case loaded:
 		return "it reports a load, and should have none; lower its lift, and correct the position of any shelf that it had"
 	}
-	return "it reports no load, and should carry a shelf; pause the fleet, find the shelf, and correct its position"
+	return "it reports no load, and should carry a shelf; put it on the centre of a cell and correct its position, then find the shelf and correct that too"
 }
 
 func (v *Vehicle) liftState() drive.LiftState {

@@ -133,6 +133,20 @@ func TestACorrectionCancelsTheOrderBeforeTheNewEpochIsEchoed(t *testing.T) {
 	w.finish()
 }
 
+func TestARemovedVehicleIsCancelledByTheNextNodeToo(t *testing.T) {
+	w, u := corridor(t, nil)
+	w.reaches(u, 1.5)
+	u.eStop, u.excused = "MANUAL", true
+	u.up.cutUntil, u.down.cutUntil = w.now.Add(15*time.Second), w.now.Add(15*time.Second)
+	w.until("it is missed", 10*time.Second, w.alarm("robot_silent", ""))
+	w.must(w.SetService(u.name, fleet.Removed))
+	w.run(time.Second)
+	w.kill(time.Second)
+	if w.run(15 * time.Second); u.isBusy() {
+		t.Fatal("it still has its base")
+	}
+}
+
 func TestAVehicleThatRestartsBetweenTwoCellsGoesOnFromItsPose(t *testing.T) {
 	w, u := corridor(t, nil)
 	w.reaches(u, 9)
@@ -155,6 +169,14 @@ func TestAVehicleThatLosesItsShelfIsStopped(t *testing.T) {
 	if at := w.position(u.pose).X; at > 9.5 || u.isBusy() {
 		t.Fatalf("it drove on to %v", at)
 	}
+	// This is what the alarm advises.
+	at := warehouse.Cell{X: 9}
+	u.pose.X, u.pose.Y = w.scenario.Floor.Centre(at)
+	w.resting["A"] = at
+	w.must(w.CorrectRobot(u.name, at))
+	w.run(3 * time.Second)
+	w.must(w.CorrectShelf("A", at))
+	w.finish()
 }
 
 func TestAVehicleOffItsRouteHasItsOrderCancelled(t *testing.T) {
