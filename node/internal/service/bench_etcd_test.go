@@ -51,8 +51,8 @@ func atWork(b *testing.B, robots string, open func(*testing.B, *warehouse.Scenar
 	if robots == "1000" {
 		scenario := pillared(b)
 		s := startSiteOn(b, scenario, open(b, scenario))
+		// On a busy machine the first jobs end before the last is sent, so no number of robots at work is awaited.
 		s.stream(1500)
-		s.awaitWork(900)
 		return s
 	}
 	scenario, err := layout.Named("r2r-m", 1)
