@@ -31,7 +31,7 @@ func commands() []*cobra.Command {
 		newRunCommand(),
 		newDriveCommand(), newCommissionCommand(),
 		newSimRobotsCommand(),
-		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(),
+		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(), newAlarmCommand(),
 		newRobotCommand(), newShelfCommand(), newStationCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(),
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newMoveStoreCommand(), newConfirmCommand(),
 		newGenerateCommand(), newImportCommand(),

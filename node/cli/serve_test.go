@@ -127,6 +127,11 @@ func TestInspectedClearsTheAlarmsThatStatusLists(t *testing.T) {
 			<-more
 		}
 		wantOutcome(t, "status", statusDone, "crest inspected\ninspect: s\ninspect: t\n")
+		wantOutcome(t, "alarm list", statusDone, "  -  ")
+		wantOutcome(t, "alarm acknowledge", statusBadInput, "or else --all")
+		wantOutcome(t, "alarm acknowledge 123", statusBadInput, `no alarm "123"`)
+		wantOutcome(t, "alarm acknowledge --all", statusDone, "acknowledged")
+		wantOutcome(t, "alarm list", statusDone, " by local ")
 		wantOutcome(t, "inspected", statusBadInput, "or else --all")
 		wantOutcome(t, "inspected --robot z", statusBadInput, `no robot "z"`)
 		wantOutcome(t, "inspected --shelf s", statusDone, "cleared")

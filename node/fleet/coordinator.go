@@ -65,6 +65,7 @@ type Coordinator struct {
 	tally    tally
 	forecast forecast
 	examined *exam
+	blocked  blockWatch
 }
 
 // New returns a coordinator whose first job is the scenario's moves. Its first Output.Save is the whole State.
@@ -122,6 +123,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 			Floor: floor, MapFrame: config.MapFrame, ArrivalTolerance: config.ArrivalTolerance, Motion: link.NewMotion(config.Limits, floor.Frame.Pitch),
 		},
 		robotByName: map[string]*robot{}, shelfByName: map[string]ledger.ShelfID{}, cutOff: map[warehouse.Cell]bool{}, tally: newTally(),
+		blocked: blockWatch{waiters: map[uint64][]uint64{}, blocks: map[uint64]*block{}, named: map[uint64]Notice{}},
 	}
 	for _, cell := range planner.CutOff(floor) {
 		c.cutOff[cell] = true
@@ -172,6 +174,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 		}
 	}
 	c.endFinishedJobs()
+	c.watchJobs()
 	// When the lower half of the revisions runs over, that is saved as a start, so that the next start is above it.
 	if starts := c.site.Revision >> 32; starts > c.record.Starts {
 		c.record.Starts, c.unsaved.fleet = starts, true

@@ -14,38 +14,13 @@ import (
 // View returns a copy of the present state. It takes time in proportion to the shelves and the routes.
 func (c *Coordinator) View() *View {
 	view := &View{
-		Ready: c.allSeen(), Paused: c.record.Paused, Closed: append([]warehouse.Cell{}, c.ledger.Closed()...), Alarms: []Notice{},
+		Ready: c.allSeen(), Paused: c.record.Paused, Closed: append([]warehouse.Cell{}, c.ledger.Closed()...), Alarms: c.Alarms(),
 		Robots: make([]RobotView, 0, len(c.robotByName)), Shelves: make([]ShelfView, 0, len(c.shelfByName)), Jobs: []JobView{},
 		Totals: c.tally.Totals,
 	}
 	view.Totals.BadReports, view.Totals.Strategies = maps.Clone(c.tally.BadReports), c.tally.strategies()
-	if c.storeIsLost() {
-		view.Alarms = append(view.Alarms, c.lostStoreAlarm())
-	}
-	if c.isBehind() {
-		view.Alarms = append(view.Alarms, c.behindAlarm())
-	}
-	if c.liaison.overdue {
-		view.Alarms = append(view.Alarms, overdueAlarm())
-	}
-	var inspections []Notice
 	for r := range c.roster() {
 		view.Robots = append(view.Robots, c.describeRobot(r))
-		if r.liftAlarm != nil {
-			view.Alarms = append(view.Alarms, *r.liftAlarm)
-		}
-		if r.turnAlarm != nil {
-			view.Alarms = append(view.Alarms, *r.turnAlarm)
-		}
-		if r.trouble != healthy && r.trouble != stopped && (r.trouble != faulted || !r.jammed) {
-			view.Alarms = append(view.Alarms, c.noticeOfTrouble(r))
-		}
-		if r.heldBack && r.trouble == healthy {
-			view.Alarms = append(view.Alarms, c.heldBackAlarm(r))
-		}
-		if r.inspection != nil {
-			inspections = append(inspections, *r.inspection)
-		}
 	}
 	for i := range c.shelfIDs() {
 		shelf := c.describeShelf(i)
@@ -56,17 +31,8 @@ func (c *Coordinator) View() *View {
 		if shelf.State == ShelfBlocked {
 			view.Totals.Blocked++
 		}
-		if stuck := c.ledger.Stuck(i); stuck != "" {
-			at := shelf.At
-			view.Alarms = append(view.Alarms, Notice{Severity: Error, Kind: "shelf_stuck", Message: stuck, Shelf: shelf.Name, Cell: &at})
-		}
-		if alarm := c.shelves[i].inspection; alarm != nil {
-			inspections = append(inspections, *alarm)
-		}
 	}
-	view.Chargers, view.Alarms = c.describeChargers(), append(view.Alarms, c.powerAlarms()...)
-	// They come last, so that they hide nothing that holds work up.
-	view.Alarms = c.located(append(view.Alarms, inspections...))
+	view.Chargers = c.describeChargers()
 	if len(c.stations) > 0 {
 		view.Stations = c.Stations()
 	}
@@ -94,7 +60,7 @@ func (c *Coordinator) Robot(name string) (RobotView, bool) {
 
 func (c *Coordinator) describeRobot(r *robot) RobotView {
 	view := RobotView{
-		Name: r.name, State: c.stateOf(r), Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw, Vehicle: r.vehicle,
+		Name: r.name, State: c.stateOf(r), TakenOut: r.service == OutOfService, Detail: r.detail, X: r.At.X, Y: r.At.Y, Yaw: r.At.Yaw, Vehicle: r.vehicle,
 		Home: c.entryOf(r), Parks: c.homeOf(r) == nil, SentTo: copyOf(c.stopOf(r)), Load: c.shelfName(c.ledger.Load(r.id)),
 	}
 	if whole := c.ledger.Route(r.id); len(whole) > 0 {
@@ -201,8 +167,17 @@ func (c *Coordinator) describeShelf(s ledger.ShelfID) ShelfView {
 }
 
 func (c *Coordinator) describeJob(job *missions.Job) JobView {
+	view := c.describeBlocks(job)
+	if view.Delivered = job.CountDelivered(); view.State == JobRunning {
+		view.RemainingSeconds = c.remaining(job).Seconds()
+	}
+	return view
+}
+
+// describeBlocks is describeJob without the job's progress.
+func (c *Coordinator) describeBlocks(job *missions.Job) JobView {
 	view := JobView{
-		ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves, Delivered: job.CountDelivered(),
+		ID: job.ID, Key: job.Key, Priority: job.Priority, State: jobStates[job.State], Total: job.Moves,
 		After: job.After, Robot: job.Robot, Background: job.Background,
 	}
 	if job.State == missions.Queued {
@@ -223,8 +198,6 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 	}
 	if len(view.Blocked) > 0 && !goesOn {
 		view.State = JobBlocked
-	} else {
-		view.RemainingSeconds = c.remaining(job).Seconds()
 	}
 	return view
 }

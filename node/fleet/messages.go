@@ -69,6 +69,14 @@ type Notice struct {
 	Event string `json:"event,omitempty"`
 	Key   string `json:"key,omitempty"`
 	Final bool   `json:"final,omitempty"`
+	// Webhook names the receiver that it is about.
+	Webhook string `json:"webhook,omitempty"`
+	// A node sets these on a standing alarm. Alarm is its ID, which no later occurrence has, and Advice says what to do.
+	Alarm          string    `json:"alarm,omitempty"`
+	Since          time.Time `json:"since,omitzero"`
+	Advice         string    `json:"advice,omitempty"`
+	AcknowledgedBy string    `json:"acknowledged_by,omitempty"`
+	AcknowledgedAt time.Time `json:"acknowledged_at,omitzero"`
 }
 
 // Cause classifies a Refusal.

@@ -72,6 +72,8 @@ func (c *Coordinator) takeUnsaved() *State {
 // Snapshot returns a copy of the whole State, with what is not yet saved. It takes time in proportion to that.
 func (c *Coordinator) Snapshot() *State {
 	state := &State{Fleet: c.fleetRecord()}
+	// Whoever starts from a copy must look at its alarms anew.
+	state.Fleet.Alarms = nil
 	for r := range c.roster() {
 		state.Robots = append(state.Robots, c.robotRecord(r.id))
 	}

@@ -45,6 +45,8 @@ type FleetRecord struct {
 	Behind string `json:"behind,omitempty"`
 	// Recalling is true from then until the fleet has assembled, which takes every robot's word that it holds its new epoch.
 	Recalling bool `json:"recalling,omitempty"`
+	// Alarms are those of KeepAlarms. A release that does not know them may drop them.
+	Alarms []AlarmRecord `json:"alarms,omitempty"`
 }
 
 // Service says whether a robot takes part.

@@ -52,6 +52,8 @@ func RobotStates() []RobotState {
 type RobotView struct {
 	Name  string     `json:"name"`
 	State RobotState `json:"state"`
+	// TakenOut is true from the moment that it is taken out of service, while its State still says what it does.
+	TakenOut bool `json:"taken_out,omitempty"`
 	// Detail says in words why it is missing, silent, faulted or stopped.
 	Detail string `json:"detail,omitempty"`
 	// X and Y are a fractional column and row. Yaw is anticlockwise from the right, as the floor is drawn.

@@ -221,7 +221,7 @@ func (o *operator) withDeadRobot(s *shelf) bool {
 
 // plainlyDeliverable is a second opinion: a working robot can fetch the shelf, carry it past all others, and go home.
 func (o *operator) plainlyDeliverable(view *fleet.View, shelf fleet.ShelfView) bool {
-	if shelf.Robot != "" || slices.ContainsFunc(view.Alarms, func(n fleet.Notice) bool { return n.Shelf == shelf.Name }) {
+	if shelf.Robot != "" || slices.ContainsFunc(view.Alarms, func(n fleet.Notice) bool { return n.Shelf == shelf.Name && n.Kind != "job_blocked" }) {
 		return false
 	}
 	walls := map[warehouse.Cell]bool{}

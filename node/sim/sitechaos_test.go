@@ -219,7 +219,7 @@ func (m *manager) standing(view *fleet.View, except string) map[warehouse.Cell]b
 
 // hasPlainWay is a second opinion: a working robot can fetch the shelf, carry it past all others, and come back.
 func (m *manager) hasPlainWay(view *fleet.View, shelf fleet.ShelfView) bool {
-	if shelf.Robot != "" || slices.ContainsFunc(view.Alarms, func(n fleet.Notice) bool { return n.Shelf == shelf.Name }) {
+	if shelf.Robot != "" || slices.ContainsFunc(view.Alarms, func(n fleet.Notice) bool { return n.Shelf == shelf.Name && n.Kind != "job_blocked" }) {
 		return false
 	}
 	walls, named := m.standing(view, ""), m.requests[shelf.Job].Robot

@@ -64,6 +64,8 @@ func (a *api) routes() []route {
 		{http.MethodPost, "/cells/close", access.Operator, a.onCells(a.fleet.CloseCells)},
 		{http.MethodPost, "/cells/reopen", access.Operator, a.onCells(a.fleet.ReopenCells)},
 		{http.MethodPost, "/inspections/clear", access.Operator, a.command(a.clearInspections)},
+		{http.MethodGet, "/alarms", access.Viewer, a.fromView(listAlarms)},
+		{http.MethodPost, "/alarms/acknowledge", access.Operator, a.command(a.acknowledge)},
 		{http.MethodGet, "/robots", access.Viewer, a.fromView(listRobots)},
 		{http.MethodPost, "/robots", access.Admin, a.command(a.addRobot)},
 		{http.MethodGet, "/robots/{name}", access.Viewer, a.fromView(getRobot)},

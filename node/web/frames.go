@@ -60,6 +60,7 @@ type robotChange struct {
 	Home     warehouse.Cell   `json:"home"`
 	Load     string           `json:"load,omitempty"`
 	WaitsFor string           `json:"waits_for,omitempty"`
+	TakenOut bool             `json:"taken_out,omitempty"`
 	// Battery is in percent, and -1 if it reports none.
 	Battery int    `json:"battery"`
 	Charger string `json:"charger,omitempty"`
@@ -184,7 +185,7 @@ func pair[T any](before, after []T, name func(*T) string, compare func(index int
 func describeRobot(index int, robot *fleet.RobotView) robotChange {
 	change := robotChange{
 		Index: index, Name: robot.Name, State: robot.State, Detail: robot.Detail, Load: robot.Load, WaitsFor: robot.WaitsFor, Parks: robot.Parks,
-		Battery: -1, Charger: robot.Charger,
+		Battery: -1, TakenOut: robot.TakenOut, Charger: robot.Charger,
 	}
 	if robot.Battery != nil {
 		change.Battery = int(math.Round(100 * *robot.Battery))

@@ -109,6 +109,41 @@ paths:
       responses:
         "204": {$ref: "#/components/responses/Saved"}
         default: {$ref: "#/components/responses/Problem"}
+  /alarms:
+    get:
+      operationId: listAlarms
+      x-role: viewer
+      summary: List what needs a person, as in the state
+      responses:
+        "200":
+          description: The standing alarms, acknowledged or not.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [alarms]
+                properties:
+                  alarms: {type: array, items: {$ref: "#/components/schemas/Notice"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /alarms/acknowledge:
+    post:
+      operationId: acknowledgeAlarms
+      x-role: operator
+      summary: Say that a person has seen alarms, which stand as before; a repeat changes nothing
+      description: If one of them does not stand, the answer is 404 and none is acknowledged. While the store fails, this is saved once it recovers.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [alarms]
+              additionalProperties: false
+              properties:
+                alarms: {type: array, minItems: 1, items: {type: string}, description: "The field `alarm` of each."}
+      responses:
+        "204": {$ref: "#/components/responses/Saved"}
+        default: {$ref: "#/components/responses/Problem"}
   /inspections/clear:
     post:
       operationId: clearInspections
@@ -748,6 +783,7 @@ components:
         state:
           type: string
           enum: [missing, idle, driving, carrying, lifting, placing, waiting, paused, silent, faulted, out_of_service, removed, safety_stop, charging, presenting]
+        taken_out: {type: boolean, description: "True from the moment that it is taken out of service, while `state` still says what it does."}
         detail: {type: string, description: "Why it is missing, silent, faulted or stopped, and what to do."}
         x: {type: number, description: A fractional column.}
         "y": {type: number, description: A fractional row.}
@@ -877,6 +913,12 @@ components:
         cell: {$ref: "#/components/schemas/Cell"}
         location: {type: string, description: "The name of `cell`."}
         event: {type: string, description: "Set if webhooks are told of it: fetched, queued, arrived, released, stored, done or failed."}
+        webhook: {type: string, description: The receiver that it is about.}
+        alarm: {type: string, description: "The ID of a standing alarm. It lasts until the alarm ends, also across a restart."}
+        since: {type: string, format: date-time, description: When the alarm was raised.}
+        advice: {type: string, description: What to do about the alarm.}
+        acknowledged_by: {type: string}
+        acknowledged_at: {type: string, format: date-time}
         key: {type: string, description: "With `event`: the key of the job."}
         final: {type: boolean, description: "With `event`: true if the job has ended by it."}
         previous: {type: integer, format: int64, description: "With `event`: the ID of the last notice that had one, if that is known."}

@@ -29,6 +29,7 @@ type driver struct {
 	acknowledgements []chan<- error
 	view             *fleet.View
 	viewExpires      time.Time
+	alarms           alarmWatch
 }
 
 func (d *driver) run(ctx context.Context) {
@@ -40,6 +41,7 @@ func (d *driver) run(ctx context.Context) {
 		for range len(d.service.requests) {
 			(<-d.service.requests)(d)
 		}
+		d.watchAlarms()
 		d.loop.Turn(ctx, d.takeReports())
 		time.Sleep(gathering - time.Since(began))
 		d.await(ctx, ticker.C)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -25,25 +26,14 @@ const (
 // View returns the fleet's state, which is shared and must not be changed.
 // It may be a moment old, but reflects every command that was acknowledged and every event.
 func (s *Service) View(ctx context.Context) (*fleet.View, error) {
-	view, err := ask(ctx, s, (*driver).currentView)
-	if err != nil {
-		return nil, err
-	}
-	own := append(s.links.list(), s.webhooks.Alarms()...)
-	if failure := s.outbox.failing(); failure != nil {
-		own = append([]fleet.Notice{s.outbox.alarm(failure)}, own...)
-	}
-	if len(own) == 0 {
-		return view, nil
-	}
-	alarmed := *view
-	alarmed.Alarms = append(own, view.Alarms...)
-	return &alarmed, nil
+	return ask(ctx, s, (*driver).currentView)
 }
 
 func (d *driver) currentView() *fleet.View {
-	if start := time.Now(); d.view == nil || start.After(d.viewExpires) {
-		d.view = d.loop.View()
+	own := d.service.ownAlarms()
+	if start := time.Now(); d.view == nil || start.After(d.viewExpires) || !slices.Equal(own, d.alarms.shown) {
+		d.view, d.alarms.shown = d.loop.View(), own
+		d.view.Alarms = d.reviewAlarms()
 		d.viewExpires = start.Add(min(max(viewLifetime, viewShare*time.Since(start)), longestViewLifetime))
 	}
 	return d.view

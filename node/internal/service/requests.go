@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"time"
 
 	"crest/node/fleet"
 )
@@ -37,6 +38,8 @@ func (d *driver) apply(change func(*fleet.Coordinator) error) <-chan error {
 	if refusal := change(d.loop.Coordinator); refusal != nil {
 		answer <- refusal
 	} else {
+		// An alarm that the change has ended must not be taken for the same one if it is soon back.
+		d.alarms.due = time.Time{}
 		d.acknowledgements = append(d.acknowledgements, answer)
 	}
 	return answer

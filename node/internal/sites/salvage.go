@@ -64,7 +64,7 @@ func (s *salvager) recoverFleet() {
 		record := *cmp.Or(s.Older.Fleet, &fleet.FleetRecord{KnowsAsides: true})
 		record.Closed = slices.DeleteFunc(slices.Clone(record.Closed), func(c warehouse.Cell) bool { return !s.Site.Floor.IsOpen(c) })
 		record.ClosedStations = stationsOn(s.Site.Floor, record.ClosedStations)
-		s.state.Fleet, record.Paused = &record, true
+		s.state.Fleet, record.Paused, record.Alarms = &record, true, nil
 		s.lose("the list of closed cells and stations is lost or may be outdated, and so is whether the fleet was paused; it is paused now")
 	}
 }

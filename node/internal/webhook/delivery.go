@@ -101,7 +101,7 @@ func (q *Queue) fail(r *receiver, began time.Time, cause string) {
 	if time.Since(r.failingSince) < patience {
 		return
 	}
-	alarm := fleet.Notice{Severity: fleet.Error, Kind: "webhook_failed", Message: fmt.Sprintf(
+	alarm := fleet.Notice{Severity: fleet.Error, Kind: "webhook_failed", Webhook: r.name, Message: fmt.Sprintf(
 		"webhook %s takes no events: %s; the latest %d are kept for it", r.name, cause, q.limits.Backlog)}
 	if r.alarm == nil {
 		q.tell(alarm)
