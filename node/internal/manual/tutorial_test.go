@@ -105,7 +105,7 @@ func (r *reader) isReady() bool {
 	if err != nil {
 		return false
 	}
-	defer answer.Body.Close()
+	must(r.t, answer.Body.Close())
 	return answer.StatusCode == http.StatusOK
 }
 
