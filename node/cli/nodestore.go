@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/memo"
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
@@ -36,10 +37,13 @@ type nodeStore struct {
 	fresh bool
 	// file is nil for a store in etcd.
 	file *store.Store
+	// These are the disks of the history.
+	shared, local history.Disk
 }
 
 // writer is an embedded store, or a term of one in etcd.
 type writer interface {
+	service.TailStore
 	Save(*fleet.State) error
 	Replace(sites.Contents) error
 }
@@ -75,7 +79,7 @@ func openNodeStore(scenario *warehouse.Scenario, scenarioPath string, node nodeS
 	if s.file, stored, err = store.Resume(s.path, scenario.Floor); err != nil {
 		return nil, explainStore(err)
 	}
-	s.writer = s.file
+	s.writer, s.shared, s.local = s.file, history.FolderOf(s.path), history.FolderOf(s.path)
 	edit, err := planEdit(s.path, stored, scenario, scenarioPath, node)
 	if err == nil {
 		err = s.apply(edit, log)
@@ -133,6 +137,10 @@ func setStoreAside(path string, floor *warehouse.Floor, log *slog.Logger) error 
 	aside := path + time.Now().UTC().Format(".20060102-150405.000.old")
 	if err := os.Rename(path, aside); err != nil {
 		return fmt.Errorf("cannot set the store aside: %w", err)
+	}
+	// The new store counts its jobs from 1 again, so the history stays with the old one.
+	if err := os.Rename(string(history.FolderOf(path)), string(history.FolderOf(aside))); err != nil && !errors.Is(err, os.ErrNotExist) {
+		log.Warn("the history goes on, as it cannot be set aside: " + err.Error())
 	}
 	log.Info("the old store is kept as " + aside)
 	return nil

@@ -13,6 +13,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/etcdstore"
+	"crest/node/internal/history"
 	"crest/node/internal/realtime"
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
@@ -28,6 +29,7 @@ type nodeSettings struct {
 	Fleet    fleet.Config
 	HTTP     settings.HTTPConfig
 	Store    settings.StoreConfig
+	History  history.Limits
 	Sim      settings.SimConfig
 	Webhooks webhook.Settings
 	Vehicles vehicleSettings
@@ -41,6 +43,7 @@ type nodeSettings struct {
 func defaultNodeSettings() nodeSettings {
 	return nodeSettings{
 		Fleet:    fleet.DefaultConfig(),
+		History:  history.DefaultLimits(),
 		Webhooks: webhook.DefaultSettings(),
 		Vehicles: defaultVehicleSettings(),
 		Election: electionSettings{Etcd: etcdstore.DefaultConfig()},
@@ -52,7 +55,7 @@ func defaultNodeSettings() nodeSettings {
 func (s *nodeSettings) groups() []settings.Group {
 	return []settings.Group{
 		settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Webhooks(&s.Webhooks),
-		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries), s.Vehicles.group(),
+		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries), s.Vehicles.group(), settings.History(&s.History),
 	}
 }
 
@@ -137,8 +140,9 @@ func (n *fleetNode) build(now func() time.Duration) (err error) {
 	config := service.Config{
 		Scenario: n.site, Fleet: n.settings.Fleet, Now: now, Log: n.log, Webhooks: n.webhooks, Admit: n.vehicles.admit, Leading: n.lead.Leading,
 	}
-	if n.store != nil {
+	if config.History.Limits = n.settings.History; n.store != nil {
 		config.Store, config.Fleet.CheckOrigin = n.store, !n.store.fresh
+		config.Tail, config.History.Shared, config.History.Local = n.store, n.store.shared, n.store.local
 	}
 	if n.settings.Sim.Enabled {
 		n.simulated = realtime.New(n.simulate(n.site, n.settings))

@@ -7,10 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"time"
 
 	"crest/node/internal/document"
 	"crest/node/internal/etcdstore"
+	"crest/node/internal/history"
+	"crest/node/internal/memo"
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
 	"crest/node/store"
@@ -87,7 +90,10 @@ func (c *candidate) openStore(term *etcdstore.Term, note etcdstore.Note) (*nodeS
 	if err != nil {
 		return nil, nil, explainStore(err)
 	}
-	s := &nodeStore{writer: term, path: c.cluster.String(), fresh: c.fresh}
+	s := &nodeStore{writer: term, path: c.cluster.String(), fresh: c.fresh, shared: term.History()}
+	if folder, err := memo.Folder(); err == nil {
+		s.local = history.FolderOf(filepath.Join(folder, fmt.Sprintf("etcd-%x", note.ID)))
+	}
 	edit, err := c.chooseSite(stored, note)
 	if err != nil {
 		return nil, nil, err

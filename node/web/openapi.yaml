@@ -590,8 +590,9 @@ paths:
       description: |
         An event named `notice` has a Notice as its data, and that Notice's ID as its own. An event named `job` has a Job:
         one for each job when the stream opens, and then one whenever a job's state, its counts or what it waits for have changed.
+        The stream begins with an ID alone, from which a client that has had no notice can resume.
       parameters:
-        - {name: Last-Event-ID, in: header, description: Start with the remembered notices after this one., schema: {type: integer, format: int64}}
+        - {name: Last-Event-ID, in: header, description: Start with the history's notices after this one., schema: {type: integer, format: int64}}
         - {name: after, in: query, description: "The same, for a client that cannot set the header. 0 gives all.", schema: {type: integer, format: int64}}
       responses:
         "200":
@@ -618,6 +619,147 @@ paths:
                   role: {type: string, enum: [viewer, operator, admin]}
                   stations: {type: array, items: {type: string}, description: Where a viewer may also release shelves.}
         default: {$ref: "#/components/responses/Problem"}
+  /history:
+    get:
+      operationId: listHistory
+      x-role: viewer
+      summary: List past notices, oldest first
+      parameters:
+        - $ref: "#/components/parameters/After"
+        - $ref: "#/components/parameters/Before"
+        - $ref: "#/components/parameters/Latest"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+        - $ref: "#/components/parameters/OfRobot"
+        - $ref: "#/components/parameters/OfShelf"
+        - $ref: "#/components/parameters/OfJob"
+        - $ref: "#/components/parameters/OfActor"
+        - $ref: "#/components/parameters/OfKind"
+        - $ref: "#/components/parameters/TableFormat"
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [events, more]
+                properties:
+                  events: {type: array, items: {$ref: "#/components/schemas/Notice"}}
+                  more: {type: boolean, description: True if the limit has left some out.}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Problem"}
+  /history/jobs:
+    get:
+      operationId: listPastJobs
+      x-role: viewer
+      summary: List the jobs that were open at some time in a range, by ID, with their times
+      parameters:
+        - $ref: "#/components/parameters/After"
+        - $ref: "#/components/parameters/Before"
+        - $ref: "#/components/parameters/Latest"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+        - $ref: "#/components/parameters/OfRobot"
+        - $ref: "#/components/parameters/OfShelf"
+        - $ref: "#/components/parameters/OfJob"
+        - $ref: "#/components/parameters/OfActor"
+        - $ref: "#/components/parameters/OfKind"
+        - $ref: "#/components/parameters/TableFormat"
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [jobs, more]
+                properties:
+                  jobs: {type: array, items: {$ref: "#/components/schemas/PastJob"}}
+                  more: {type: boolean, description: True if the limit has left some out.}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Problem"}
+  /history/motion:
+    get:
+      operationId: getMotion
+      x-role: viewer
+      summary: Get the floor's motion, by default of the five minutes before `until`
+      parameters:
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                $ref: "#/components/schemas/Motion"
+        default: {$ref: "#/components/responses/Problem"}
+  /history/shift:
+    get:
+      operationId: getShift
+      x-role: viewer
+      summary: Get the shift's figures, by default of the eight hours before `until`
+      parameters:
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+        - {name: step, in: query, description: "Seconds, or a duration such as 15m. The default gives at most 100 buckets.", schema: {type: string}}
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [buckets]
+                properties:
+                  buckets:
+                    description: One for each step in which a node ran, oldest first.
+                    type: array
+                    items:
+                      type: object
+                      required: [start, seconds, moves, visits, jobs, deliver_p50_seconds, deliver_p90_seconds, robot_seconds]
+                      properties:
+                        start: {type: string, format: date-time}
+                        seconds: {type: number, description: "How much of the robots' time passed in it. Rates are per this."}
+                        moves: {type: integer}
+                        visits: {type: integer}
+                        jobs: {type: integer, description: "How many were done, but for background ones."}
+                        deliver_p50_seconds: {type: number, description: "From acceptance to end of those jobs, or 0 if there were none."}
+                        deliver_p90_seconds: {type: number}
+                        robot_seconds: {type: object, additionalProperties: {type: number}, description: By the robots' states.}
+        default: {$ref: "#/components/responses/Problem"}
+  /history/heat:
+    get:
+      operationId: getHeat
+      x-role: viewer
+      summary: Get each cell's traffic and waiting in the whole hours that touch a range, by default the eight before `until`
+      parameters:
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [since, cells]
+                properties:
+                  since: {type: string, format: date-time}
+                  cells:
+                    type: array
+                    items:
+                      type: object
+                      required: [cell, passes, waiting_seconds]
+                      properties: {cell: {$ref: "#/components/schemas/Cell"}, passes: {type: integer}, waiting_seconds: {type: number}}
+        default: {$ref: "#/components/responses/Problem"}
   /openapi.yaml:
     get:
       operationId: getDescription
@@ -638,6 +780,18 @@ components:
   parameters:
     JobID: {name: id, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
     Name: {name: name, in: path, required: true, schema: {type: string}}
+    After: {name: after, in: query, description: Only those with a higher ID., schema: {type: integer, format: int64, minimum: 0}}
+    Before: {name: before, in: query, description: "Only those with a lower ID. Without `after` it implies `latest`.", schema: {type: integer, format: int64, minimum: 1}}
+    Latest: {name: latest, in: query, description: Have the limit keep the last ones rather than the first., schema: {type: boolean}}
+    Limit: {name: limit, in: query, description: "The default is 10,000, and 100,000 for a table.", schema: {type: integer, minimum: 1, maximum: 100000}}
+    From: {name: from, in: query, description: "A time as in RFC 3339, or how long ago, such as 8h.", schema: {type: string}}
+    Until: {name: until, in: query, description: "As `from`. Both ends are included.", schema: {type: string}}
+    OfRobot: {name: robot, in: query, schema: {type: string}}
+    OfShelf: {name: shelf, in: query, schema: {type: string}}
+    OfJob: {name: job, in: query, schema: {type: integer, format: int64, minimum: 1}}
+    OfActor: {name: actor, in: query, schema: {type: string}}
+    OfKind: {name: kind, in: query, description: "Kinds of notice, or states of jobs, with commas between them.", schema: {type: string}}
+    TableFormat: {name: format, in: query, description: "A table has `more` in the header Crest-More.", schema: {type: string, enum: [json, csv, xlsx], default: json}}
 
   requestBodies:
     Cells:
@@ -924,6 +1078,65 @@ components:
         previous: {type: integer, format: int64, description: "With `event`: the ID of the last notice that had one, if that is known."}
         station: {type: string}
         visit: {type: integer}
+        actor: {type: string, description: "Only in an event of a command: who gave it."}
+    PastJob:
+      type: object
+      required: [id, state, priority, total]
+      properties:
+        id: {type: integer, format: int64}
+        state: {type: string, enum: [queued, running, done, cancelled, unknown], description: "A job that the store has lost, as after a restore, is unknown."}
+        key: {type: string}
+        priority: {type: integer}
+        background: {type: boolean}
+        total: {type: integer, description: How many moves it has.}
+        shelves: {type: array, items: {type: string}, description: "Those of its first 1,000 moves."}
+        robots: {type: array, items: {type: string}, description: Those that have lifted them.}
+        actor: {type: string}
+        cancelled_by: {type: string}
+        accepted: {type: string, format: date-time}
+        started: {type: string, format: date-time}
+        ended: {type: string, format: date-time}
+        seconds: {type: number, description: "The robots' time from its acceptance to its end."}
+    Motion:
+      description: Times are the robots' seconds since the start of the stretch. Time of which nothing is kept is cut out.
+      type: object
+      required: [floor, unit, duration, clock, robots, shelves, carries, placements, closures]
+      properties:
+        floor: {$ref: "#/components/schemas/Floor"}
+        unit: {type: string, enum: [second]}
+        duration: {type: number}
+        clock:
+          description: Times with their time of day. Between two, both run in proportion.
+          type: array
+          items: {type: object, properties: {time: {type: number}, at: {type: string, format: date-time}}}
+        robots:
+          type: array
+          items:
+            type: object
+            properties:
+              name: {type: string}
+              since: {type: number}
+              track: {type: array, items: {type: number}, description: "Time, x and y, over and over. Between two it moves in a line."}
+        shelves:
+          description: Each rests on `at` at first, and on `goal` at last.
+          type: array
+          items:
+            type: object
+            properties: {name: {type: string}, at: {$ref: "#/components/schemas/Cell"}, goal: {$ref: "#/components/schemas/Cell"}, added: {type: boolean}}
+        carries:
+          description: Robots and shelves are named by their indexes. One that has not ended has no `to`.
+          type: array
+          items:
+            type: object
+            properties: {robot: {type: integer}, shelf: {type: integer}, lift: {type: number}, place: {type: number}, to: {$ref: "#/components/schemas/Cell"}}
+        placements:
+          description: Shelves that a person has put on a cell, or with no `to` has taken away.
+          type: array
+          items: {type: object, properties: {time: {type: number}, shelf: {type: integer}, to: {$ref: "#/components/schemas/Cell"}}}
+        closures:
+          description: Each has all cells that are closed from its time on.
+          type: array
+          items: {type: object, properties: {time: {type: number}, cells: {type: array, items: {$ref: "#/components/schemas/Cell"}}}}
     Latency:
       description: Of up to 500 of the latest samples.
       type: object

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"crest/node/internal/place"
+	"crest/node/internal/track"
 	"crest/planner/warehouse"
 )
 
@@ -40,8 +41,8 @@ type recordedRobot struct {
 	// Home is nil for a robot that parks, or that the scenario lacks.
 	Home *warehouse.Cell `json:"home,omitempty"`
 	// Since is when it came onto the floor.
-	Since float64 `json:"since"`
-	Track *track  `json:"track"`
+	Since float64      `json:"since"`
+	Track *track.Track `json:"track"`
 	// holding is 1 + the index of its unfinished carry, or 0.
 	holding int
 }
@@ -85,6 +86,10 @@ func newRecording(scenario *warehouse.Scenario, unit string) *recording {
 	return r
 }
 
+func newTrack(start warehouse.Cell) *track.Track {
+	return track.New(track.Sample{X: float64(start.X), Y: float64(start.Y)})
+}
+
 // chooseGoals gives each shelf that is bound for an area the cell that was chosen for it.
 func (r *recording) chooseGoals(floor *warehouse.Floor) {
 	for _, carry := range r.Carries {
@@ -120,7 +125,7 @@ func (r *recording) addRobotPlan(robot warehouse.RobotPlan, liftSteps int) error
 		return err
 	}
 	for step, cell := range robot.Path {
-		r.Robots[index].Track.add(sample{float64(step), float64(cell.X), float64(cell.Y)})
+		r.Robots[index].Track.Add(track.Sample{Time: float64(step), X: float64(cell.X), Y: float64(cell.Y)})
 	}
 	r.Duration = max(r.Duration, float64(len(robot.Path)-1))
 	for _, carry := range robot.Carries {
@@ -200,8 +205,8 @@ func (r *recording) addTraceLine(text []byte) error {
 			return err
 		}
 		// A robot that was left out of lines stood still until the one before this.
-		r.Robots[index].Track.standUntil(before)
-		r.Robots[index].Track.add(sample{now, seen.X, seen.Y})
+		r.Robots[index].Track.StandUntil(before)
+		r.Robots[index].Track.Add(track.Sample{Time: now, X: seen.X, Y: seen.Y})
 		if err := r.setLoad(index, seen.Shelf, at); err != nil {
 			return err
 		}

@@ -3,42 +3,13 @@ package web
 import (
 	"errors"
 	"io"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
+	"crest/node/internal/track"
 	"crest/planner/warehouse"
 )
-
-func TestATrackStaysCloseToEverySample(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	track, all := newTrack(cell(0, 0)), []sample{{}}
-	var right, down float64
-	for step := 1; step < 5000; step++ {
-		if step%25 == 0 {
-			right, down = float64(random.IntN(3)-1)/10, float64(random.IntN(3)-1)/10
-		}
-		last := all[len(all)-1]
-		all = append(all, sample{float64(step) / 10, last.x + right + random.NormFloat64()/500, last.y + down})
-		track.add(all[step])
-	}
-	kept := track.samples()
-	if len(kept) > len(all)/10 {
-		t.Errorf("%d of %d samples are kept", len(kept), len(all))
-	}
-	for _, s := range all {
-		for kept[1].time < s.time {
-			kept = kept[1:]
-		}
-		from, to := kept[0], kept[1]
-		share := (s.time - from.time) / (to.time - from.time)
-		if miss := max(math.Abs(from.x+(to.x-from.x)*share-s.x), math.Abs(from.y+(to.y-from.y)*share-s.y)); miss > trackTolerance+1e-9 {
-			t.Fatalf("at %g s the track is %g cells off", s.time, miss)
-		}
-	}
-}
 
 func TestATraceGivesCarriesAndWaits(t *testing.T) {
 	r, err := recordTrace(testScenario(t), "run.jsonl", strings.NewReader("\uFEFF"+`{"t": 0, "robots": [{"name": "a", "x": 0, "y": 0}]}
@@ -50,7 +21,7 @@ func TestATraceGivesCarriesAndWaits(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got, want := r.Robots[0].Track.samples(), []sample{{0, 0, 0}, {5, 0, 0}, {6, 1, 1}, {8, 2.98, 1}, {9, 2.98, 1}}; !slices.Equal(got, want) {
+	if got, want := r.Robots[0].Track.Samples(), []track.Sample{{}, {Time: 5}, {Time: 6, X: 1, Y: 1}, {Time: 8, X: 2.98, Y: 1}, {Time: 9, X: 2.98, Y: 1}}; !slices.Equal(got, want) {
 		t.Errorf("track %v, want %v", got, want)
 	}
 	if c := r.Carries; len(c) != 2 || c[0].Lift != 6 || c[0].Place != 8 || *c[0].To != cell(3, 1) || c[1].Shelf != 1 || c[1].To != nil {

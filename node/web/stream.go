@@ -70,13 +70,17 @@ func (a *api) sendEvents(r *http.Request, send sender) error {
 	defer ticker.Stop()
 	var sent map[uint64]jobProgress
 	var lastSend time.Time
-	for {
-		events, more := a.fleet.Events(after)
+	// An ID with no event sets the place from which a client resumes.
+	out := fmt.Appendf(nil, "id: %d\n\n", after)
+	for ; ; out = nil {
+		events, more, err := a.fleet.Follow(r.Context(), after)
+		if err != nil {
+			return err
+		}
 		view, err := a.fleet.View(r.Context())
 		if err != nil {
 			return err
 		}
-		var out []byte
 		for _, event := range events {
 			out, after = appendEvent(fmt.Appendf(out, "id: %d\n", event.ID), "notice", event), event.ID
 		}
@@ -102,10 +106,7 @@ func (a *api) sendEvents(r *http.Request, send sender) error {
 func (a *api) resumePoint(r *http.Request) (uint64, error) {
 	text := cmp.Or(r.Header.Get("Last-Event-ID"), r.URL.Query().Get("after"))
 	if text == "" {
-		if events, _ := a.fleet.Events(0); len(events) > 0 {
-			return events[len(events)-1].ID, nil
-		}
-		return 0, nil
+		return a.fleet.LastEvent(), nil
 	}
 	after, err := strconv.ParseUint(text, 10, 64)
 	if err != nil {

@@ -58,8 +58,8 @@ func (c *Client) Notices(ctx context.Context, past bool, hear func(service.Event
 }
 
 func (f *follower) open(ctx context.Context, from leader) (io.ReadCloser, error) {
-	if f.from != from && f.from != (leader{}) {
-		// All that a later leader remembers is new.
+	if f.query == "" && f.from != from && f.from != (leader{}) {
+		// A node of an earlier release gives no ID before its first notice, and all that it remembers is new.
 		f.query = "?after=0"
 	}
 	endless := *f.http
@@ -84,6 +84,8 @@ func (f *follower) read(stream io.Reader) error {
 	for kind := ""; lines.Scan(); {
 		var event service.Event
 		switch field, value, _ := strings.Cut(lines.Text(), ": "); {
+		case field == "id" && f.query == "":
+			f.query = "?after=" + value
 		case field == "event":
 			kind = value
 		case field == "data" && kind == "notice":

@@ -153,7 +153,7 @@ func TestNoticesGoOnAcrossAFailover(t *testing.T) {
 	for name, fate := range map[string]http.HandlerFunc{"killed": die, "frozen": freeze} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			// The second leader's clock, from which its IDs start, is behind.
+			// The second leader has lost the history, and its clock is behind.
 			_, second, c := failing(t, tell(50, fate), tell(20, freeze))
 			var heard []uint64
 			err := c.Notices(t.Context(), false, func(e service.Event) error {
@@ -162,7 +162,7 @@ func TestNoticesGoOnAcrossAFailover(t *testing.T) {
 				}
 				return nil
 			})
-			if !errors.Is(err, context.Canceled) || !slices.Equal(heard, []uint64{50, 20}) || !strings.Contains(second.requests()[0], "after=0") {
+			if !errors.Is(err, context.Canceled) || !slices.Equal(heard, []uint64{50, 20}) || !strings.Contains(second.requests()[0], "after=50") {
 				t.Errorf("heard %v, then %v; the second leader took %q", heard, err, second.requests())
 			}
 		})

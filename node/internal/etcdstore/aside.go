@@ -33,8 +33,11 @@ func (t *Term) SetAside() (aside string, err error) {
 		if err := t.copyTo(to, pairs); err != nil {
 			return err
 		}
+		if err := t.copyHistoryTo(to); err != nil {
+			return err
+		}
 		t.journal.image = nil
-		if err := t.write(clientv3.OpDelete(c.key(dataKeys), clientv3.WithPrefix())); err != nil {
+		if err := t.write(clientv3.OpDelete(c.key(dataKeys), clientv3.WithPrefix()), clientv3.OpDelete(c.key(historyKeys), clientv3.WithPrefix())); err != nil {
 			return err
 		}
 		aside = to.String()

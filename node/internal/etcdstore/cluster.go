@@ -22,6 +22,10 @@ const (
 	stepKey     = "step"
 	standbyKeys = "standby/"
 	dataKeys    = "data/"
+	// These are outside the data, so that a takeover and a backup need not read them.
+	historyKeys = "history/"
+	pageKeys    = historyKeys + "tail/"
+	segmentKeys = historyKeys + "segment/"
 )
 
 // patience is how long a command waits for an etcd that is out of reach.

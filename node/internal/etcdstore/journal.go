@@ -9,6 +9,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/records"
 	"crest/node/internal/sites"
 )
@@ -100,18 +101,35 @@ func (t *Term) ReplaceMarked(contents sites.Contents, mark *records.Mark) error 
 }
 
 // Save makes the changes durable, all or none. It waits for etcd as long as the term lasts.
-func (t *Term) Save(changes *fleet.State) error {
-	if changes == nil {
-		return nil
+func (t *Term) Save(changes *fleet.State) error { return t.SaveWithTail(changes, history.Tail{}) }
+
+// SaveWithTail is Save that also changes the history's pages. That is part of the same write, unless it would be too large.
+func (t *Term) SaveWithTail(changes *fleet.State, tail history.Tail) (err error) {
+	pending := t.tailWrites(tail)
+	if changes != nil {
+		if pending, err = t.saveChanges(changes, pending); err != nil {
+			return err
+		}
 	}
+	for _, operations := range pending {
+		if err := t.write(operations...); err != nil {
+			return t.cluster.failure("write", err)
+		}
+	}
+	return nil
+}
+
+// saveChanges takes the first of some other writes along if it can, and returns the rest.
+func (t *Term) saveChanges(changes *fleet.State, others [][]clientv3.Op) ([][]clientv3.Op, error) {
 	b := newBatch(records.VersionFor(changes))
 	if records.Write(b, changes); b.err != nil {
-		return t.cluster.failure("write", b.err)
+		return nil, t.cluster.failure("write", b.err)
 	}
-	if logged, err := t.appendToLog(b.text); logged || err != nil {
-		return t.cluster.failure("write", err)
+	along := min(1, len(others))
+	if logged, err := t.appendToLog(b.text, slices.Concat(others[:along]...)); logged || err != nil {
+		return others[along:], t.cluster.failure("write", err)
 	}
-	return t.exclusively("write", func() error {
+	return others, t.exclusively("write", func() error {
 		if err := t.readOnce(); err != nil {
 			return err
 		}
@@ -124,7 +142,7 @@ func (t *Term) Save(changes *fleet.State) error {
 }
 
 // appendToLog does nothing if the entry is too large, or has no snapshot to follow.
-func (t *Term) appendToLog(entry []byte) (logged bool, err error) {
+func (t *Term) appendToLog(entry []byte, also []clientv3.Op) (logged bool, err error) {
 	j, c := &t.journal, t.cluster
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
@@ -132,7 +150,7 @@ func (t *Term) appendToLog(entry []byte) (logged bool, err error) {
 		return false, nil
 	}
 	tip := j.tip.next(entry)
-	if err := t.write(clientv3.OpPut(c.key(logKey(tip.Entry)), string(entry)), clientv3.OpPut(c.key(tipKey), asJSON(tip))); err != nil {
+	if err := t.write(append(also, clientv3.OpPut(c.key(logKey(tip.Entry)), string(entry)), clientv3.OpPut(c.key(tipKey), asJSON(tip)))...); err != nil {
 		return false, err
 	}
 	j.tip, j.logBytes = tip, j.logBytes+len(entry)

@@ -9,6 +9,7 @@ import (
 	"crest/node/fleet"
 	"crest/node/internal/actor"
 	"crest/node/internal/alarms"
+	"crest/node/internal/history"
 )
 
 // alarmPeriod is the longest that an alarm may have begun or ended unnoticed while nobody looks.
@@ -26,7 +27,7 @@ type alarmWatch struct {
 
 // ownAlarms are those of which the coordinator knows nothing.
 func (s *Service) ownAlarms() []fleet.Notice {
-	own := append(s.links.list(), s.webhooks.Alarms()...)
+	own := slices.Concat(s.links.list(), s.webhooks.Alarms(), s.history.Alarms())
 	if failure := s.outbox.failing(); failure != nil {
 		own = append([]fleet.Notice{s.outbox.alarm(failure)}, own...)
 	}
@@ -65,7 +66,7 @@ func (s *Service) Acknowledge(ctx context.Context, ids []string) error {
 	}
 	answer, err := ask(ctx, s, func(d *driver) <-chan error {
 		if s.outbox.failing() == nil {
-			return d.apply(func(*fleet.Coordinator) error { return d.acknowledge(ids, actor.Of(ctx)) })
+			return d.apply(actor.Of(ctx), func(*fleet.Coordinator) error { return d.acknowledge(ids, actor.Of(ctx)) })
 		}
 		unsaved := make(chan error, 1)
 		unsaved <- d.acknowledge(ids, actor.Of(ctx))
@@ -91,6 +92,6 @@ func (d *driver) acknowledge(ids []string, by string) error {
 		notice.Message = fmt.Sprintf("%s acknowledged: %s", by, first.Message)
 		notice.Alarm, notice.Robot, notice.Shelf, notice.Job = first.Alarm, first.Robot, first.Shelf, first.Job
 	}
-	d.service.journal.record(notice)
+	d.service.journal.enter([]history.Entry{{Event: Event{Notice: notice, Actor: by}}})
 	return nil
 }

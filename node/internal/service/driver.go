@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/loop"
 )
 
@@ -30,10 +31,16 @@ type driver struct {
 	view             *fleet.View
 	viewExpires      time.Time
 	alarms           alarmWatch
+	// actors has who gave the command behind a notice of this turn, by the notice's index.
+	actors map[int]string
+	// now is the robots' time at this turn, and sampled at the history's last sample. unsampled are the changes since.
+	now, sampled time.Duration
+	unsampled    *fleet.State
 }
 
 func (d *driver) run(ctx context.Context) {
 	defer d.loop.Stop()
+	d.now = d.service.now()
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
 	for ctx.Err() == nil {
@@ -62,9 +69,11 @@ func (d *driver) await(ctx context.Context, tick <-chan time.Time) {
 }
 
 // takeReports gives the coordinator the queued reports, and returns the time.
-func (d *driver) takeReports() (now time.Duration) {
+func (d *driver) takeReports() time.Duration {
 	// The clock is read first, so that no robot looks silent for a time in which its reports were queued.
-	now = d.service.now()
+	now := d.service.now()
+	d.service.worked.Add(int64(history.Passed(d.now, now)))
+	d.now = now
 	d.reports, d.reported = d.service.inbox.swap(d.reports)
 	for i := range d.reports {
 		if r := &d.reports[i]; r.isOdometry {
@@ -75,16 +84,18 @@ func (d *driver) takeReports() (now time.Duration) {
 			d.loop.Status(r.robot, r.status)
 		}
 	}
-	return now
+	return d.now
 }
 
 func (d *driver) Emit(output fleet.Output) {
 	// A client whose command is answered must find its notice already recorded.
-	events := d.service.journal.record(output.Notices...)
+	events := d.service.journal.enter(d.entries(output))
+	d.noteChanges(output.Save)
 	d.service.outbox.add(d.service.webhooks.Stage(output.Save, events), output.Trajectories, d.reported, d.acknowledgements)
 	if len(d.acknowledgements) > 0 || len(output.Notices) > 0 {
 		// Whoever hears of a change must find it in the next view.
 		d.view = nil
 	}
 	d.acknowledgements = nil
+	d.sample()
 }

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/webhook"
 	"crest/node/metrics"
 )
@@ -15,6 +16,8 @@ const (
 	savePeriod = time.Second
 	// saveDeadline is when a save has failed, whatever becomes of it later.
 	saveDeadline = 5 * time.Second
+	// unsavedEntries is how many notices wait for a store that fails.
+	unsavedEntries = 50_000
 )
 
 var (
@@ -31,8 +34,8 @@ type batch struct {
 	// reported is when the report behind each dispatch's clearance arrived, or zero if there was none.
 	reported         []time.Time
 	acknowledgements []chan<- error
-	// withheld is the ID of the last notice that waits for it, or 0.
-	withheld uint64
+	// entries are the notices that wait for it.
+	entries []history.Entry
 }
 
 func (b *batch) addChanges(changes *fleet.State) {
@@ -43,6 +46,12 @@ func (b *batch) addChanges(changes *fleet.State) {
 		b.changes = &fleet.State{}
 	}
 	b.changes.Merge(changes)
+}
+
+// addEntries drops the oldest if the store fails for long. Readers and the history have had those by then.
+func (b *batch) addEntries(entries []history.Entry) {
+	b.entries = append(b.entries, entries...)
+	b.entries = b.entries[max(0, len(b.entries)-unsavedEntries):]
 }
 
 func (b *batch) addDispatch(dispatch fleet.Dispatch, reported time.Time) {
@@ -78,6 +87,8 @@ type outbox struct {
 	metrics  *metrics.Metrics
 	journal  *journal
 	webhooks *webhook.Queue
+	// tail is nil unless the store keeps notices.
+	tail *tail
 	// leading is nil unless other nodes share the store.
 	leading func() bool
 	wake    chan struct{}
@@ -104,8 +115,8 @@ func (o *outbox) add(changes *fleet.State, dispatches []fleet.Dispatch, reported
 		o.next.addDispatch(dispatch, reported)
 	}
 	o.next.acknowledgements = append(o.next.acknowledgements, acknowledgements...)
-	o.next.withheld = o.journal.withheld()
-	awaited := len(dispatches) > 0 || o.next.withheld != 0 || changes != nil && len(changes.Events) > 0
+	o.next.addEntries(o.journal.stage())
+	awaited := len(dispatches) > 0 || len(o.next.entries) > 0 || changes != nil && len(changes.Events) > 0
 	if len(acknowledgements) > 0 || awaited && o.failure == nil {
 		signal(o.wake)
 	}
@@ -133,7 +144,9 @@ func (o *outbox) finish() error {
 		return errOverdue
 	}
 	b, err := o.commit()
-	b.answer(nil)
+	if b.answer(nil); err == nil {
+		o.journal.reveal(b.entries)
+	}
 	return err
 }
 
@@ -160,6 +173,8 @@ func (o *outbox) commit() (batch, error) {
 	return b, err
 }
 
+func (o *outbox) savesNotices() bool { return o.tail != nil || o.leading != nil }
+
 // deposed returns an error once another node may lead.
 func (o *outbox) deposed() error {
 	if o.leading != nil && !o.leading() {
@@ -180,6 +195,10 @@ func (o *outbox) setFailure(err error) {
 	wasFailing := o.failure != nil
 	o.failure = err
 	o.mutex.Unlock()
+	if o.leading == nil && wasFailing != (err != nil) {
+		// People must hear of a failing disk, and of all that happens meanwhile. With etcd the next leader tells them.
+		o.journal.withhold(err == nil && o.savesNotices())
+	}
 	switch {
 	case err != nil && !wasFailing:
 		o.journal.record(o.alarm(err))
@@ -190,15 +209,20 @@ func (o *outbox) setFailure(err error) {
 
 // save writes on a goroutine of its own, because nothing can interrupt a write to a disk that hangs.
 func (o *outbox) save(b *batch) error {
-	changes := b.changes
-	if changes == nil || o.store == nil {
+	changes, entries := b.changes, b.entries
+	withNotices := o.tail != nil && len(entries) > 0
+	if changes == nil && !withNotices || o.store == nil {
 		return nil
 	}
 	var err error
 	start, done := time.Now(), make(chan struct{})
 	go func() {
 		defer close(done)
-		err = o.store.Save(changes)
+		if withNotices {
+			err = o.tail.save(changes, entries)
+		} else {
+			err = o.store.Save(changes)
+		}
 	}()
 	select {
 	case <-done:
@@ -242,7 +266,8 @@ func (o *outbox) requeue(failed batch) {
 	for i, dispatch := range later.dispatches {
 		o.next.addDispatch(dispatch, later.reported[i])
 	}
-	o.next.acknowledgements, o.next.withheld = later.acknowledgements, max(failed.withheld, later.withheld)
+	o.next.addEntries(later.entries)
+	o.next.acknowledgements = later.acknowledgements
 }
 
 func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
@@ -251,7 +276,7 @@ func (o *outbox) release(b batch, publish func([]fleet.Dispatch)) {
 		o.metrics.Published(len(b.dispatches))
 	}
 	o.webhooks.Saved(b.changes)
-	o.journal.reveal(b.withheld)
+	o.journal.reveal(b.entries)
 	now := time.Now()
 	for _, reported := range b.reported {
 		if !reported.IsZero() {

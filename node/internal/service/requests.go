@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/actor"
 )
 
 // command refuses outright while the store fails, which leaves the client in no doubt.
@@ -25,7 +26,7 @@ func (s *Service) checkStore() error {
 }
 
 func (s *Service) apply(ctx context.Context, change func(*fleet.Coordinator) error) error {
-	answer, err := ask(ctx, s, func(d *driver) <-chan error { return d.apply(change) })
+	answer, err := ask(ctx, s, func(d *driver) <-chan error { return d.apply(actor.Of(ctx), change) })
 	if err != nil {
 		return err
 	}
@@ -33,13 +34,15 @@ func (s *Service) apply(ctx context.Context, change func(*fleet.Coordinator) err
 }
 
 // apply makes a change, and returns where its refusal or the outcome of its save will come.
-func (d *driver) apply(change func(*fleet.Coordinator) error) <-chan error {
-	answer := make(chan error, 1)
+func (d *driver) apply(who string, change func(*fleet.Coordinator) error) <-chan error {
+	answer, first := make(chan error, 1), d.loop.PendingNotices()
 	if refusal := change(d.loop.Coordinator); refusal != nil {
+		d.service.tellOfRefusal(who, refusal)
 		answer <- refusal
 	} else {
 		// An alarm that the change has ended must not be taken for the same one if it is soon back.
 		d.alarms.due = time.Time{}
+		d.attribute(who, first)
 		d.acknowledgements = append(d.acknowledgements, answer)
 	}
 	return answer
@@ -81,7 +84,7 @@ func (s *Service) examineAndApply(
 		if exam = examine(d.loop.Coordinator); exam != nil {
 			return nil
 		}
-		return d.apply(change)
+		return d.apply(actor.Of(ctx), change)
 	})
 	if err != nil || answer != nil {
 		return answer, err
@@ -92,7 +95,7 @@ func (s *Service) examineAndApply(
 	}
 	return ask(ctx, s, func(d *driver) <-chan error {
 		d.loop.Solved(verdict)
-		return d.apply(change)
+		return d.apply(actor.Of(ctx), change)
 	})
 }
 

@@ -10,10 +10,12 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"crest/node/drive"
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/loop"
 	"crest/node/internal/webhook"
 	"crest/node/metrics"
@@ -63,7 +65,6 @@ type Config struct {
 	// Store is nil to keep nothing.
 	Store Store
 	// Leading is set if other nodes share the store. Once it is false, nothing more is published, acknowledged or delivered.
-	// Such a node also keeps each notice back until the changes before it are saved.
 	Leading func() bool
 	// Now is the robots' time, which may stand still or jump. It is called on any goroutine. Nil is the wall clock.
 	Now func() time.Duration
@@ -73,6 +74,10 @@ type Config struct {
 	Log     *slog.Logger
 	// Webhooks may have no receivers.
 	Webhooks webhook.Config
+	// History may be zero, to keep one in memory.
+	History history.Config
+	// Tail, if set, is the store again, which then saves notices with the changes that they tell of. Readers get them only after that.
+	Tail TailStore
 	// Admit refuses a new robot that no link of the node could reach. Nil admits all.
 	Admit func(warehouse.Vehicle) error
 }
@@ -86,11 +91,14 @@ type Service struct {
 	inbox    *inbox
 	outbox   *outbox
 	journal  *journal
+	history  *history.History
 	webhooks *webhook.Queue
 	requests chan func(*driver)
 	driver   *driver
 	admit    func(warehouse.Vehicle) error
 	links    linkAlarms
+	// worked is how much of the robots' time has passed in this run, without the jumps of their clock.
+	worked atomic.Int64
 	// examining has room for one. A command that needs an exam holds it, since another could undo the verdict.
 	examining chan struct{}
 	// stopped is closed when the loop takes no more requests.
@@ -106,19 +114,32 @@ func New(config Config) (*Service, error) {
 		admit: config.Admit, links: linkAlarms{standing: map[string]fleet.Notice{}},
 		requests: make(chan func(*driver), waitingRequests), examining: make(chan struct{}, 1), stopped: make(chan struct{}),
 	}
-	if err := s.openWebhooks(config); err != nil {
+	saved, pages, err := config.load()
+	if err != nil {
 		return nil, err
 	}
+	s.openHistory(config.History, saved, pages)
+	s.openWebhooks(config, saved)
 	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.webhooks, s.stopped)
-	s.outbox.leading, s.journal.withholds = config.Leading, config.Leading != nil
-	s.driver = &driver{service: s, workers: newWorkers(s.metrics)}
-	var err error
+	s.outbox.leading, s.outbox.tail = config.Leading, newTail(config.Tail, pages, s.history)
+	s.journal.withhold(s.outbox.savesNotices())
+	s.driver = &driver{service: s, workers: newWorkers(s.metrics), actors: map[int]string{}}
 	if s.driver.loop, err = loop.Open(config.Scenario, config.Fleet, config.Store, s.driver); err != nil {
 		return nil, err
 	}
-	s.driver.loop.Forecasts = true
+	s.driver.loop.Forecasts, s.driver.unsampled = true, s.driver.loop.Snapshot()
 	s.metrics.Watch(s.viewForScrape)
 	return s, nil
+}
+
+func (c *Config) load() (saved *fleet.State, pages []history.Page, err error) {
+	if c.Store != nil {
+		saved, err = c.Store.Load()
+	}
+	if c.Tail != nil && err == nil {
+		pages, err = c.Tail.Pages()
+	}
+	return saved, pages, err
 }
 
 func (c *Config) fillDefaults() {
@@ -144,7 +165,11 @@ func (c *Config) fillDefaults() {
 // Run coordinates the fleet until ctx ends, and then saves what is left, unless the disk hangs. Call it once.
 // It calls publish on one goroutine, with trajectories that are already durable. publish must not wait for a command.
 func (s *Service) Run(ctx context.Context, publish func([]fleet.Dispatch)) error {
-	var writer sync.WaitGroup
+	var writer, historian sync.WaitGroup
+	finished := make(chan struct{})
+	historian.Go(func() { s.history.Run(finished) })
+	defer historian.Wait()
+	defer close(finished)
 	writer.Go(func() { s.outbox.run(publish) })
 	writer.Go(func() { s.webhooks.Run(ctx) })
 	s.driver.run(ctx)
@@ -175,7 +200,7 @@ func (s *Service) Now() time.Duration { return s.now() }
 // Metrics returns the node's Prometheus series.
 func (s *Service) Metrics() *metrics.Metrics { return s.metrics }
 
-// Events returns the remembered notices whose ID is above after, and a channel that is closed when there are more.
+// Events returns the latest notices of this run whose ID is above after, and a channel that is closed when there are more.
 func (s *Service) Events(after uint64) (events []Event, more <-chan struct{}) {
 	return s.journal.since(after)
 }

@@ -20,7 +20,15 @@ const (
 	Workbook Format = "xlsx"
 )
 
-// WriteCSV writes rows of strings, ints and nils.
+// Write writes rows of strings, numbers and nils as a file of either format. Only a workbook has a use for the sheet's name.
+func Write(w io.Writer, format Format, sheet string, rows [][]any) error {
+	if format == Workbook {
+		return writeWorkbook(w, sheet, rows)
+	}
+	return WriteCSV(w, rows)
+}
+
+// WriteCSV writes rows of strings, numbers and nils.
 func WriteCSV(w io.Writer, rows [][]any) error {
 	var out strings.Builder
 	for _, row := range rows {
