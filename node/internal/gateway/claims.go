@@ -10,11 +10,13 @@ import (
 	"os"
 	"sync"
 	"time"
+
+	"crest/node/internal/vda5050"
 )
 
 const (
-	// claimsTopic is where every node on a broker says which vehicles are its own.
-	claimsTopic  = "crest/claims"
+	// ClaimsTopic is where every node on a broker says which vehicles are its own.
+	ClaimsTopic  = "crest/claims"
 	claimVersion = 1
 	// claimLife is how long another node's vehicles count as taken after its last claim.
 	claimLife = 3 * time.Second
@@ -62,6 +64,16 @@ func (c claim) find(wanted func(uint64) bool) (uint64, bool) {
 		}
 	}
 	return 0, false
+}
+
+// Claimant names the node that sent a message on ClaimsTopic, and reports whether it claims this vehicle.
+func Claimant(payload []byte, kind vda5050.Kind, id vda5050.ID) (node string, claims bool) {
+	c, valid := parseClaim(payload)
+	if !valid {
+		return "", false
+	}
+	_, claims = c.find(func(vehicle uint64) bool { return vehicle == digest(kind.Topic(id, "")) })
+	return c.String(), claims
 }
 
 // yields reports whether this node must leave the vehicles to the other. Both come to the same verdict, whatever their clocks say.

@@ -71,7 +71,7 @@ func (g *Gateway) connect(ctx context.Context) (*Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err = session.Subscribe(ctx, claimsTopic); err == nil || errors.Is(err, errNotGranted) {
+	if err = session.Subscribe(ctx, ClaimsTopic); err == nil || errors.Is(err, errNotGranted) {
 		err = session.Subscribe(ctx, g.config.Kinds.filters()...)
 	}
 	if err != nil {
@@ -163,7 +163,7 @@ func (c *conversation) claim() error {
 	}
 	c.own.Vehicles = c.roster.Load().digests
 	payload, _ := json.Marshal(c.own) // It has only whole numbers and text.
-	return c.send(vda5050.Message{Topic: claimsTopic, Payload: payload})
+	return c.send(vda5050.Message{Topic: ClaimsTopic, Payload: payload})
 }
 
 // settle is for a session that has lasted, and met no rival.
@@ -173,7 +173,7 @@ func (c *conversation) settle() {
 		c.service.Announce(news)
 	}
 	if !c.echoed {
-		c.service.Announce(fleet.Notice{Severity: fleet.Warning, Kind: "claims_unheard", Message: "the broker does not pass on " + claimsTopic +
+		c.service.Announce(fleet.Notice{Severity: fleet.Warning, Kind: "claims_unheard", Message: "the broker does not pass on " + ClaimsTopic +
 			", so a second node on these vehicles would go unnoticed; let the node's user read and write that topic"})
 	}
 	if !c.own.Commanding {

@@ -35,14 +35,14 @@ func TestBadMessagesAreCountedAndHarmNothing(t *testing.T) {
 	send := stranger(t, broker.URL)
 	quickVehicles(t, broker.URL, site)
 	send("uagv/v2/test/a/visualization", strings.Repeat("x", 8<<20), true)
-	send(claimsTopic, `{"version": 1, "run": "dead", "commanding": true}`, true)
+	send(ClaimsTopic, `{"version": 1, "run": "dead", "commanding": true}`, true)
 	n := start(t, site, configOf(t, "--mqtt", broker.URL))
 	n.awaitCommand()
 	for _, m := range [][2]string{
 		{"uagv/v2/test/a/state", `{"orderId": `},
 		{"uagv/v2/test/a/state", ``},
 		{"uagv/v2/test/a/state", strings.Repeat("[", 100_000)},
-		{claimsTopic, `{"version": 1, "run": "odd", "vehicles": "AAAA"}`},
+		{ClaimsTopic, `{"version": 1, "run": "odd", "vehicles": "AAAA"}`},
 		{"uagv/v2/test/a/state", `{"version": "2.0.0", "manufacturer": "test", "serialNumber": "z"}`},
 		{"uagv/v2/test/z/state", `{}`},
 		{"uagv/v2/test/a/state", strings.Repeat(" ", largestPayload+1)},
@@ -134,14 +134,14 @@ func TestNothingIsRetainedAndAVehicleComesAndGoes(t *testing.T) {
 
 	topics := make(chan string, 1000)
 	late, err := n.config.Broker.Connect(t.Context(), "late", func(topic string, _ []byte, retained bool) {
-		if retained || topic == claimsTopic {
+		if retained || topic == ClaimsTopic {
 			topics <- fmt.Sprint(topic, " ", retained)
 		}
 	})
 	must(t, err)
 	defer late.Close()
-	must(t, late.Subscribe(t.Context(), "uagv/v2/+/+/order", "uagv/v2/+/+/instantActions", claimsTopic))
-	if first := <-topics; first != claimsTopic+" false" {
+	must(t, late.Subscribe(t.Context(), "uagv/v2/+/+/order", "uagv/v2/+/+/instantActions", ClaimsTopic))
+	if first := <-topics; first != ClaimsTopic+" false" {
 		t.Errorf("the broker has kept %s", first)
 	}
 }
@@ -181,7 +181,7 @@ func TestTheShippedBrokerLetsTheFleetWork(t *testing.T) {
 
 func TestABrokerThatPassesNoClaimsOnIsReported(t *testing.T) {
 	t.Parallel()
-	address := shippedBroker(t, strings.NewReplacer("topic readwrite "+claimsTopic, ""))
+	address := shippedBroker(t, strings.NewReplacer("topic readwrite "+ClaimsTopic, ""))
 	n := start(t, siteOf(t, "a"), configOf(t, "--mqtt", "mqtt://"+address, "--mqtt-user", "crest", "--mqtt-password-file", writeFile(t, "password", "one")))
 	if n.awaitCommand(); !n.announced("claims_unheard") {
 		t.Error("there is no warning")

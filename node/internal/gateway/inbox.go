@@ -85,9 +85,9 @@ func (g *Gateway) hear(topic string, payload []byte, retained bool) {
 	switch {
 	case len(payload) > largestPayload:
 		g.metrics.reject(tooLarge)
-	case topic == claimsTopic && retained:
+	case topic == ClaimsTopic && retained:
 		g.metrics.reject(vda5050.Retained)
-	case topic == claimsTopic:
+	case topic == ClaimsTopic:
 		select {
 		case g.claims <- payload:
 		default:

@@ -42,7 +42,7 @@ func newRig(t *testing.T, s site) *rig {
 	if *keep != "" {
 		must(t, os.MkdirAll(*keep, 0o700))
 		var err error
-		r.folder, err = os.MkdirTemp(*keep, t.Name())
+		r.folder, err = os.MkdirTemp(*keep, path.Base(t.Name()))
 		must(t, err)
 	}
 	for i := range s.Robots {
