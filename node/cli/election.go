@@ -99,7 +99,7 @@ func runElected(ctx context.Context, scenario *warehouse.Scenario, scenarioPath 
 	if c.address, err = c.advertised(); err != nil {
 		return err
 	}
-	c.role.Series = c.cluster.Collectors()
+	c.role.Series, c.role.Standbys = c.cluster.Collectors(), c.cluster.StandbyAddresses
 
 	ctx, stop := context.WithCancel(ctx)
 	var serving sync.WaitGroup

@@ -28,6 +28,8 @@ type api struct {
 	// serving ends when the server begins to shut down.
 	serving          context.Context
 	streams, uploads chan struct{}
+	// standbys is nil unless the node shares its store.
+	standbys func() []string
 }
 
 func newAPI(serving context.Context, fleet *service.Service, config Config, limits limits) *api {

@@ -90,7 +90,7 @@ func (o operator) closeAndReopenCells() {
 	o.drag(4, 1, 5, 3)
 	o.press("#draft", "Close 4 cells")
 	o.await("#activity", "closed cells: 4")
-	o.await("#hint", "Click a robot")
+	o.await("#hint", "Choose a robot")
 	o.clickCell(4, 1)
 	o.press("#selection", "Reopen cell")
 	o.node.await("one cell is open again", func(v *fleet.View) bool {

@@ -33,6 +33,8 @@ type frame struct {
 	Paused  bool         `json:"paused"`
 	Totals  fleet.Totals `json:"totals"`
 	Latency latencyBody  `json:"latency"`
+	// Standbys are where the page sends people if this node falls silent.
+	Standbys []string `json:"standbys,omitempty"`
 	// These indexes of the last frame are deleted first. All other indexes count what is then left.
 	GoneRobots  []int `json:"gone_robots,omitempty"`
 	GoneShelves []int `json:"gone_shelves,omitempty"`
@@ -95,6 +97,9 @@ func (a *api) sendFrames(r *http.Request, send sender) error {
 		}
 		next := difference(shown, view)
 		next.Clock, next.Latency = a.fleet.Now().Seconds(), a.latency()
+		if a.standbys != nil {
+			next.Standbys = a.standbys()
+		}
 		if shown == nil {
 			next.Site, next.Floor = a.config.Site, place.Describe(a.fleet.Floor())
 		}

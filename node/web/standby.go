@@ -57,7 +57,9 @@ func (t *Terms) Serve(ctx context.Context) error {
 
 // Lead serves a fleet until ctx ends, which also ends its streams.
 func (t *Terms) Lead(ctx context.Context, fleet *service.Service) {
-	handler := newAPI(ctx, fleet, t.server.config, t.server.limits).handler()
+	a := newAPI(ctx, fleet, t.server.config, t.server.limits)
+	a.standbys = t.role.Standbys
+	handler := a.handler()
 	t.leader.Store(&handler)
 	<-ctx.Done()
 	t.leader.Store(nil)

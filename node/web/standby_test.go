@@ -79,9 +79,12 @@ func TestTheDashboardOfAStandbyLinksToTheLeaderUntilItLeads(t *testing.T) {
 	b := openBrowser(t, n.url, "/")
 	b.await("#status", "Standby")
 	b.await(`#stale a[href="`+otherNode+`"]`, otherNode)
+	n.role.Standbys = func() []string { return []string{n.url, otherNode + "0"} }
 	_, end := n.lead(1)
 	defer end()
 	b.await("#status", "Idle")
+	n.stopServer()
+	b.await("#stale", "the leader is now at "+otherNode+"0")
 }
 
 func TestStandbyAlertRulesPassTheirUnitTests(t *testing.T) {

@@ -108,7 +108,7 @@ func (c *Cluster) survey(ctx context.Context) (revision int64, shared bool, err 
 		clientv3.OpGet(clientv3.GetPrefixRangeEnd(own), clientv3.WithFromKey(), clientv3.WithCountOnly()),
 	), nil)
 	if shared = isDenial(err); shared {
-		answer, err = c.transact(ctx, brisk, nil, ops(c.countStandbys()), nil)
+		answer, err = c.transact(ctx, brisk, nil, ops(c.listStandbys()), nil)
 	}
 	if err != nil {
 		return 0, false, err

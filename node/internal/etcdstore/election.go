@@ -37,7 +37,7 @@ type seat struct {
 	// holder is the value of the leader key, or empty.
 	holder   string
 	beat     int64
-	standbys int64
+	standbys []string
 	// free is true if the store is new, or its last leader has resigned. Keys that a person has deleted make it neither.
 	free bool
 	// since is when this beat was first seen.
@@ -53,11 +53,11 @@ func (s seat) claim() (held claim) {
 // look reads the seat again.
 func (c *Cluster) look(ctx context.Context, before seat) (seat, error) {
 	get := func(key string) clientv3.Op { return clientv3.OpGet(c.key(key)) }
-	answer, err := c.transact(ctx, brisk, nil, ops(get(leaderKey), get(beatKey), get(stepKey), c.countStandbys()), nil)
+	answer, err := c.transact(ctx, brisk, nil, ops(get(leaderKey), get(beatKey), get(stepKey), c.listStandbys()), nil)
 	if err != nil {
 		return before, err
 	}
-	s := seat{since: time.Now(), standbys: answer.Responses[3].GetResponseRange().Count}
+	s := seat{since: time.Now(), standbys: valuesOf(answer, 3)}
 	s.holder, _ = found(answer, 0)
 	_, s.beat = found(answer, 1)
 	step, _ := found(answer, 2)
@@ -69,8 +69,15 @@ func (c *Cluster) look(ctx context.Context, before seat) (seat, error) {
 	return s, nil
 }
 
-func (c *Cluster) countStandbys() clientv3.Op {
-	return clientv3.OpGet(c.key(standbyKeys), clientv3.WithPrefix(), clientv3.WithCountOnly())
+func (c *Cluster) listStandbys() clientv3.Op {
+	return clientv3.OpGet(c.key(standbyKeys), clientv3.WithPrefix())
+}
+
+func valuesOf(answer *clientv3.TxnResponse, op int) (values []string) {
+	for _, pair := range answer.Responses[op].GetResponseRange().Kvs {
+		values = append(values, string(pair.Value))
+	}
+	return values
 }
 
 // isVacant reports whether no node can believe that it leads.
@@ -145,7 +152,13 @@ func (c *Cluster) holdsBack(s seat) bool {
 }
 
 // Standbys is how many nodes were last seen waiting to lead, and not hindered.
-func (c *Cluster) Standbys() int { return int(c.metrics.waiting.Load()) }
+func (c *Cluster) Standbys() int { return len(c.StandbyAddresses()) }
+
+// StandbyAddresses are those that they would advertise. The caller must not change them.
+func (c *Cluster) StandbyAddresses() []string {
+	addresses, _ := c.metrics.waiting.Load().([]string)
+	return addresses
+}
 
 func (c *Cluster) newClaim(address string) string {
 	text, _ := json.Marshal(claim{Address: address, ID: rand.Text(), TTLMillis: c.config.TTL.Milliseconds()})
@@ -199,7 +212,7 @@ func (c *Cluster) lock(ctx context.Context) (*Term, error) {
 				err = fmt.Errorf("%w, at %q", err, address)
 			}
 		case !c.isVacant(s):
-		case s.standbys == 0:
+		case len(s.standbys) == 0:
 			t, err = c.takeSeat(limited, s, own)
 		case time.Since(first.since) > c.limits.standbyWait:
 			err = fmt.Errorf("%w, as a standby", records.ErrLocked)

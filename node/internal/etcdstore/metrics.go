@@ -10,8 +10,8 @@ type metrics struct {
 	terms, retries, snapshots, written, failedCompactions prometheus.Counter
 	reachable, standbys, size                             prometheus.Gauge
 	all                                                   []prometheus.Collector
-	// waiting is the value of standbys.
-	waiting atomic.Int64
+	// waiting has the addresses of the standbys.
+	waiting atomic.Value
 }
 
 func newMetrics(c *Cluster) *metrics {
@@ -43,13 +43,13 @@ func newMetrics(c *Cluster) *metrics {
 	return m
 }
 
-func (m *metrics) sighted(standbys int64, err error) {
+func (m *metrics) sighted(standbys []string, err error) {
 	if err != nil {
 		m.reachable.Set(0)
 		return
 	}
 	m.reachable.Set(1)
-	m.standbys.Set(float64(standbys))
+	m.standbys.Set(float64(len(standbys)))
 	m.waiting.Store(standbys)
 }
 

@@ -110,7 +110,7 @@ func (t *Term) Fence(ctx context.Context) error {
 	defer cancel()
 	defer context.AfterFunc(t.ctx, cancel)()
 	c, asked := t.cluster, time.Now()
-	answer, err := c.transact(limited, brisk, holds(c.key(leaderKey), t.claim), ops(clientv3.OpPut(c.key(beatKey), ""), c.countStandbys()), nil)
+	answer, err := c.transact(limited, brisk, holds(c.key(leaderKey), t.claim), ops(clientv3.OpPut(c.key(beatKey), ""), c.listStandbys()), nil)
 	switch {
 	case isFinal(err):
 		t.end(err)
@@ -118,7 +118,7 @@ func (t *Term) Fence(ctx context.Context) error {
 	case !answer.Succeeded:
 		t.end(errDeposed)
 	default:
-		c.metrics.sighted(answer.Responses[1].GetResponseRange().Count, nil)
+		c.metrics.sighted(valuesOf(answer, 1), nil)
 		t.extend(asked)
 	}
 	if !t.Leading() {

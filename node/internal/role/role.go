@@ -36,6 +36,8 @@ func (s Status) Explain() string {
 type Role struct {
 	// Series are those of the election. They do not change.
 	Series []prometheus.Collector
+	// Standbys, if set, returns the addresses of the nodes that wait to lead.
+	Standbys func() []string
 
 	mutex  sync.Mutex
 	status Status

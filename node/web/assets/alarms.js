@@ -1,64 +1,83 @@
-// The panel of alarms, where a person also says that shelves have been inspected, or that a restored store is right.
-import { command } from "./api.js";
+// The panel of alarms: what is wrong, since when, what to do, and who is seeing to it.
 import { button, byId, element, show } from "./dom.js";
-import { count, plural } from "./format.js";
-import { confirmed } from "./prompts.js";
+import { count, moment, plural, stateText } from "./format.js";
+import { replay } from "./past.js";
+import { REMEDIES } from "./remedies.js";
 
 const SHOWN_ALARMS = 50;
+const isContact = (alarm) => alarm.kind === "contact_possible";
+const isNew = (alarm) => !alarm.acknowledged_at;
 
-export function showAlarms(model, selection) {
+export function showAlarms(model, selection, act) {
   const { alarms } = model;
-  const contacts = alarms.filter(isContact);
-  const entries = groupContacts(alarms).slice(0, SHOWN_ALARMS);
+  const fresh = alarms.filter(isNew);
+  const groups = group(alarms);
+  // Where not all fit, those that nobody has seen are the ones to keep.
+  const shown = new Set([...groups.filter((each) => each.some(isNew)), ...groups.filter((each) => !each.some(isNew))].slice(0, SHOWN_ALARMS));
+  byId("alarms").className = fresh.length ? "new" : alarms.length ? "seen" : "";
   show(
-    byId("alarms"),
-    element(
-      "div",
-      { class: "row" },
-      element("h2", { class: "grow" }, "Alarms"),
-      contacts.length > 1 && clearButton("All inspected", "every shelf and robot with a contact alarm", { all: true }),
-      alarms.length ? element("b", { class: "error" }, count(alarms.length)) : element("span", { class: "good" }, "✓ None"),
-    ),
-    alarms.length > 0 && element("ul", {}, entries.map((group) => entry(group, contacts, selection))),
+    byId("alarm-count"),
+    alarms.length === 0 && element("span", { class: "good" }, "✓ None"),
+    fresh.length > 0 && element("b", { class: "error" }, `${count(fresh.length)} new`),
+    alarms.length > fresh.length && element("span", { class: "muted" }, `${count(alarms.length - fresh.length)} acknowledged`),
   );
+  show(byId("alarm-actions"), alarms.filter(isContact).length > 1 && act.allInspected(), groups.length > 1 && fresh.length > 1 && act.acknowledge("Acknowledge all", fresh));
+  showEntries(groups.filter((each) => shown.has(each)), (each) => entry(each, model, selection, act));
+  show(byId("alarm-rest"), groups.length > shown.size && `and ${plural(groups.length - shown.size, "more alarm")}`);
 }
 
-const isContact = (alarm) => alarm.kind === "contact_possible";
-
-// The shelves of one contact share its message, which is shown once.
-function groupContacts(alarms) {
+// The shelves of one contact share an entry, and so do the jobs that are blocked for one reason.
+function group(alarms) {
   const groups = new Map();
   for (const alarm of alarms) {
-    const key = isContact(alarm) ? alarm.message : alarm;
+    const { kind, message, job, shelf } = alarm;
+    const key = isContact(alarm) ? message : kind === "job_blocked" && job ? message.slice(message.indexOf(`shelf ${shelf}: `) + `shelf ${shelf}`.length) : alarm;
     if (!groups.has(key)) groups.set(key, []);
     groups.get(key).push(alarm);
   }
   return [...groups.values()];
 }
 
-function entry(group, contacts, selection) {
-  const [alarm] = group;
-  const locate = selection.locator(alarm);
-  return element(
-    "li",
-    {},
-    element("div", { class: "row" }, element("span", { class: "grow" }, element("span", { class: "error" }, "▲ "), alarm.message), locate && button("Show", locate)),
-    isContact(alarm) && element("div", { class: "row wrap" }, group.map((each) => inspectedButton(each, contacts))),
-    alarm.kind === "store_restored" && element("div", { class: "row" }, button("Confirm the store", confirmStore)),
-  );
+// Each alarm keeps its own element, so that a button with the focus never comes to belong to another.
+function showEntries(groups, contents) {
+  const list = byId("alarm-list");
+  const wanted = new Set(groups.map(([{ alarm }]) => alarm));
+  for (const item of [...list.children]) {
+    if (wanted.has(item.dataset.alarm)) continue;
+    if (item.contains(document.activeElement)) byId("alarms").focus();
+    item.remove();
+  }
+  const items = new Map([...list.children].map((item) => [item.dataset.alarm, item]));
+  groups.forEach((each, index) => {
+    const item = items.get(each[0].alarm) ?? element("li", { "data-alarm": each[0].alarm, "data-kind": each[0].kind, tabindex: -1 });
+    if (list.children[index] !== item) list.insertBefore(item, list.children[index]);
+    const hadFocus = item.contains(document.activeElement);
+    item.className = each.some(isNew) ? "new" : "seen";
+    show(item, contents(each));
+    if (hadFocus && !item.contains(document.activeElement)) item.focus();
+  });
 }
 
-async function confirmStore() {
-  const question = "Does every shelf stand where the floor shows it? Each robot is then taken where it reports, and work goes on.";
-  return (await confirmed(question, "Confirm")) && command("POST", "store/confirm");
+function entry(alarms, model, selection, act) {
+  const [first] = alarms;
+  const fresh = alarms.filter(isNew);
+  const locate = selection.locator(first.job ? { shelf: first.shelf } : first);
+  const remedy = REMEDIES[first.kind] ?? ((alarm) => [act.copyDetails(alarm)]);
+  const title = element("b", { class: `grow ${fresh.length ? "error" : "warning"}` }, fresh.length ? "▲ " : "△ ", stateText(first.kind));
+  return [
+    element("div", { class: "row" }, title, element("time", { class: "muted", datetime: first.since }, `since ${moment(first.since)}`)),
+    element("p", {}, sentence(first.message), first.job && alarms.length > 1 && ` The same holds up ${otherJobs(alarms)}.`),
+    element("p", { class: "muted" }, first.advice),
+    element("div", { class: "row wrap" }, (isContact(first) ? alarms : [first]).map((alarm) => remedy(alarm, act, model))),
+    element(
+      "div",
+      { class: "row wrap" },
+      locate && button("Show", locate),
+      button("Replay", () => replay(first.since, first)),
+      fresh.length ? act.acknowledge("Acknowledge", fresh) : element("span", { class: "muted" }, `✓ ${first.acknowledged_by}, ${moment(first.acknowledged_at)}`),
+    ),
+  ];
 }
 
-function inspectedButton({ robot, shelf }, contacts) {
-  if (shelf) return clearButton(`Inspected ${shelf}`, `shelf ${shelf}`, { shelf });
-  const others = contacts.filter((alarm) => alarm.robot === robot).length - 1;
-  return clearButton(`Inspected ${robot}`, `robot ${robot}${others ? `, and the shelves of its ${plural(others, "other alarm")},` : ""}`, { robot });
-}
-
-function clearButton(label, subject, which) {
-  return button(label, async () => (await confirmed(`Has ${subject} been inspected?`, "Clear the alarm")) && command("POST", "inspections/clear", which));
-}
+const otherJobs = (alarms) => `${alarms.length > 2 ? "jobs" : "job"} ${alarms.slice(1).map(({ job }) => job).join(", ")}`;
+const sentence = (message) => `${message[0].toUpperCase()}${message.slice(1)}.`;

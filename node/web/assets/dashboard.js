@@ -1,6 +1,7 @@
 // The live page: it joins the feed, the floor and the panels.
+import { Actions } from "./actions.js";
 import { showAlarms } from "./alarms.js";
-import { command, takeTokenFromAddress } from "./api.js";
+import { command, may, takeTokenFromAddress } from "./api.js";
 import { byId, element, show } from "./dom.js";
 import { follow } from "./feed.js";
 import { FloorView } from "./floorview.js";
@@ -11,11 +12,11 @@ import { attachUpload, showJobs } from "./jobs.js";
 import { LatencyPanel } from "./latency.js";
 import { Model } from "./model.js";
 import { showActivity, showRobots } from "./panels.js";
-import { tell } from "./prompts.js";
+import { attachReplay } from "./past.js";
 import { Selection } from "./selection.js";
 import { markStations, showChargers, showStations } from "./stations.js";
 import { showStatus, showSummary } from "./summary.js";
-import { Tools } from "./tools.js";
+import { Tools, showLiveFloor } from "./tools.js";
 import { startViews, updateViews } from "./views.js";
 
 const STALE_AFTER_MS = 2500;
@@ -23,8 +24,9 @@ const STALE_AFTER_MS = 2500;
 const PANEL_REFRESH_MS = 400;
 
 export const view = new FloorView(Object.keys(GLYPHS).filter((name) => GLYPHS[name].label && !GLYPHS[name].marking));
-const selection = new Selection(view, showPanels);
+const selection = new Selection(view, showPanels, showLiveFloor);
 const tools = new Tools(view, selection);
+const actions = new Actions(view, tools);
 const latency = new LatencyPanel();
 let trouble = {};
 
@@ -47,15 +49,17 @@ function showPanels() {
   const stale = standby || age > STALE_AFTER_MS;
   document.body.classList.toggle("stale", stale);
   byId("stale").hidden = !stale;
-  if (standby) showStandby();
+  if (standby) showStandby(model);
   else if (stale) {
     showStatus("error", "✕", model ? "Stale" : "Not connected");
-    show(byId("stale"), `No data for ${duration(age / 1000)}: ${trouble.message || "the node is not answering"}`);
+    show(byId("stale"), `No data for ${duration(age / 1000)}: ${trouble.message || "the node is not answering"}`, successors(model));
   }
   if (!model || stale) return;
   showSummary(model);
-  showAlarms(model, selection);
-  showSelection(model, selection, tools);
+  byId("pause").hidden = byId("upload").hidden = !may("operator");
+  tools.offerByRole();
+  showAlarms(model, selection, actions);
+  showSelection(model, selection, actions);
   showStations(model, selection);
   showJobs(model, selection);
   showRobots(model, selection);
@@ -66,22 +70,27 @@ function showPanels() {
   view.redraw();
 }
 
-function showStandby() {
-  const { leader = "", message } = trouble;
+function showStandby(model) {
+  const { leader, message } = trouble;
   showStatus("error", "✕", "Standby");
-  if (/^https?:\/\//.test(leader)) show(byId("stale"), "This node is a standby. The leader is at ", element("a", { href: leader }, leader));
-  else show(byId("stale"), message);
+  if (leader) show(byId("stale"), "This node is a standby. The leader is at ", nodeLink(leader));
+  else show(byId("stale"), message, successors(model));
 }
+
+// A node that has died cannot say who leads, but it did say who would.
+function successors(model) {
+  const links = [...new Set(model?.standbys)].filter((address) => address !== location.origin).map((address, index) => [index > 0 && " or ", nodeLink(address)]);
+  return links.length > 0 && element("small", {}, "If this node has failed, the leader is now at ", links);
+}
+
+const nodeLink = (address) => (/^https?:\/\//.test(address) ? element("a", { href: address }, address) : address);
 
 view.animate = () => view.scene.glide(performance.now());
 view.marks = () => markStations(view.scene, tools.mark(selection.marks()));
 // The button does what it says, even if someone else has just changed the state.
 byId("pause").onclick = ({ target }) => command("POST", target.textContent.toLowerCase());
-byId("find").onkeydown = ({ key, target }) => {
-  const name = target.value.trim();
-  if (key === "Enter" && name && view.scene && !selection.find(name)) tell(`No robot, shelf or location is named ${name}.`, "error");
-};
-startViews({ view, selection, may: () => true, refresh: showPanels });
+startViews({ view, selection, may, refresh: showPanels });
+attachReplay(view);
 attachUpload();
 takeTokenFromAddress();
 setInterval(showPanels, PANEL_REFRESH_MS);

@@ -3,6 +3,7 @@
 // A scene is { floor, markings, robots, shelves, closed, layout }, with robots and shelves as the API gives them.
 // layout changes whenever a home does, or a robot or a shelf comes or goes.
 import { Camera } from "./camera.js";
+import { Cursor } from "./cursor.js";
 import { byId, element } from "./dom.js";
 import { ZOOM_STEP, attachGestures } from "./gestures.js";
 import { GLYPHS, glyphImage } from "./glyphs.js";
@@ -22,6 +23,8 @@ export class FloorView {
   marks = () => ({});
   // If set, its draw(context, camera, palette) paints beneath the robots.
   overlay = null;
+  // If set, it is drawn in place of all that: { scene, legend, animate(), marks() }.
+  past = null;
   #groundIsStale = true;
   #frameIsDue = false;
 
@@ -34,6 +37,7 @@ export class FloorView {
     this.ground = new Ground(canvases[0], this.camera);
     this.traffic = new Traffic(canvases[1], this.camera);
     new ResizeObserver(() => this.#resize(canvases)).observe(this.surface);
+    this.cursor = new Cursor(this);
     attachGestures(this, this.surface);
     byId("zoom-in").onclick = () => this.moveCamera((camera) => camera.zoom(ZOOM_STEP));
     byId("zoom-out").onclick = () => this.moveCamera((camera) => camera.zoom(1 / ZOOM_STEP));
@@ -54,6 +58,16 @@ export class FloorView {
     this.redrawGround();
   }
 
+  setPast(past) {
+    this.past = past;
+    this.#showLegend();
+    this.redrawGround();
+  }
+
+  get #drawn() {
+    return this.past?.scene ?? this.scene;
+  }
+
   moveCamera(move) {
     move(this.camera);
     this.redrawGround();
@@ -61,6 +75,7 @@ export class FloorView {
 
   // Brings a place into sight, close enough to read.
   reveal([x, y]) {
+    this.cursor.place(cellOf([x, y]));
     const readable = 14 * devicePixelRatio;
     if (this.camera.size >= readable && this.camera.sees(x, y)) return;
     this.moveCamera((camera) => {
@@ -87,11 +102,11 @@ export class FloorView {
     if (!symbol) return null;
     let robot;
     let nearest = Math.max(0.5, (5 * devicePixelRatio) / this.camera.size);
-    for (const each of this.scene.robots) {
+    for (const each of this.#drawn.robots) {
       const distance = Math.hypot(each.x - point[0], each.y - point[1]);
       if (distance < nearest && each.state !== "removed") [robot, nearest] = [each, distance];
     }
-    const shelf = this.scene.shelves.find((each) => !each.robot && each.state !== "absent" && sameCell(each.at, cell));
+    const shelf = this.#drawn.shelves.find((each) => !each.robot && each.state !== "absent" && sameCell(each.at, cell));
     return { cell, open: symbol === ".", robot, shelf };
   }
 
@@ -101,15 +116,16 @@ export class FloorView {
     const notes = open ? this.scene.markings.notes(cell) : [];
     const parts = found ? [this.scene.markings.describe(cell), robot && `robot ${robot.name}`, shelf && `shelf ${shelf.name}`, ...notes] : [];
     byId("pointer").textContent = parts.filter(Boolean).join(" · ");
+    if (point === null || this.cursor.shown) this.redraw();
   }
 
   #showLegend() {
-    const names = [...this.legend, ...(this.scene?.markings.legend ?? []), ...(this.scene?.showsFacings ? ["front"] : [])];
+    const names = [...(this.past?.legend ?? this.legend), ...(this.scene?.markings.legend ?? []), ...(this.#drawn?.showsFacings ? ["front"] : [])];
     byId("legend").replaceChildren(...names.map((name) => legendEntry(name, this.palette)));
   }
 
   #drawFrame(time) {
-    const moving = this.scene && this.animate(time);
+    const moving = this.scene && (this.past ?? this).animate(time);
     this.#frameIsDue = false;
     this.#paint();
     if (moving) this.redraw();
@@ -117,9 +133,10 @@ export class FloorView {
 
   #paint() {
     if (!this.scene) return;
-    if (this.#groundIsStale) this.ground.draw(this.scene, this.palette);
+    if (this.#groundIsStale) this.ground.draw(this.#drawn, this.palette);
     this.#groundIsStale = false;
-    this.traffic.draw(this.scene, this.marks(), this.palette, this.overlay);
+    const marks = { ...(this.past ?? this).marks(), cursor: this.cursor.shown };
+    this.traffic.draw(this.#drawn, marks, this.palette, this.past ? null : this.overlay);
   }
 
   // Resizing clears a canvas, so it is painted at once, before the blank can be seen.

@@ -14,3 +14,10 @@ export function duration(seconds) {
   if (minutes < 10) return `${minutes} min ${whole % 60} s`;
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
+
+// A time of day, with its date unless that is today. when is anything that makes a Date.
+export function moment(when) {
+  const date = new Date(when);
+  const isToday = date.toDateString() === new Date().toDateString();
+  return isToday ? timeOfDay(date) : `${date.toLocaleDateString([], { day: "numeric", month: "short" })} ${timeOfDay(date)}`;
+}

@@ -7,6 +7,7 @@ const ARROWS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowD
 export const ZOOM_STEP = 1.4;
 
 // Calls view.onClick(point) and view.onHover(point or null). While view.onDrag(from, to) is set, it replaces panning.
+// The arrow keys move view.cursor if there is one, and otherwise pan.
 export function attachGestures(view, surface) {
   const presses = new Map();
   const pixel = (event) => {
@@ -36,7 +37,9 @@ export function attachGestures(view, surface) {
   surface.onpointerup = (event) => {
     const press = presses.get(event.pointerId);
     presses.delete(event.pointerId);
-    if (press?.primary && !press.dragged) view.onClick?.(point(press.start));
+    if (!press?.primary || press.dragged) return;
+    view.cursor?.place(point(press.start).map(Math.round));
+    view.onClick?.(point(press.start));
   };
   surface.onpointercancel = (event) => presses.delete(event.pointerId);
   surface.onpointerleave = () => view.onHover?.(null);
@@ -57,6 +60,7 @@ function pinch(view, press, other, now) {
 }
 
 function pressKey(view, event) {
+  if (view.cursor?.press(event)) return event.preventDefault();
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   const arrow = ARROWS[event.key];
   if (arrow) view.moveCamera((camera) => camera.pan(arrow[0] * KEY_STEP, arrow[1] * KEY_STEP));

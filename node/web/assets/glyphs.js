@@ -29,9 +29,10 @@ function stroke(context, colour, width) {
   context.stroke();
 }
 
-function shelf(context, colour) {
-  square(context, 0.39, 0.1);
+function shelf(context, colour, edge = colour) {
+  square(context, 0.36, 0.08);
   fill(context, colour);
+  stroke(context, edge, 0.06);
 }
 
 function arrowhead(context, colour, scale) {
@@ -111,12 +112,12 @@ const MARKINGS = {
 // plain is the colour of a square that stands in for the glyph where a cell is only a few pixels wide.
 export const GLYPHS = {
   ...MARKINGS,
-  resting: { label: "At rest", plain: "resting", draw: (context, palette) => shelf(context, palette.resting) },
+  resting: { label: "At rest", plain: "resting", draw: (context, palette) => shelf(context, palette.resting, palette["resting-edge"]) },
   pending: {
     label: "To move",
     plain: "pending",
     draw(context, palette) {
-      shelf(context, palette.pending);
+      shelf(context, palette.pending, palette["pending-edge"]);
       square(context, 0.11, 0.03);
       fill(context, palette.floor);
     },
@@ -267,7 +268,7 @@ export function robotGlyph(robot) {
   if (robot.state === "waiting" || robot.state === "paused") return "waiting";
   if (robot.state === "charging") return "charging";
   if (robot.load) return "loaded";
-  if (robot.state === "out_of_service") return "parked";
+  if (robot.taken_out) return "parked";
   return robot.state === "idle" ? "idle" : "driving";
 }
 

@@ -38,12 +38,12 @@ export class Model {
       const known = this.robots[change.index];
       if (known?.state !== change.state) change.since = now;
       if (String(known?.home) !== String(change.home) || known?.parks !== change.parks) this.layout++;
-      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent", "charger"]);
+      update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent", "charger", "taken_out"]);
     }
     for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area", "station", "visited", "facing"]);
     this.#startGlides(frame.poses ?? [], now);
-    const { ready, paused, totals, latency } = frame;
-    Object.assign(this, { ready, paused, totals, latency, received: now });
+    const { ready, paused, totals, latency, standbys } = frame;
+    Object.assign(this, { ready, paused, totals, latency, standbys, received: now });
     for (const list of ["jobs", "closed", "alarms", "stations", "chargers"]) this[list] = frame[list] ?? this[list];
     for (const list of ["events", "routine"]) {
       if (frame[list]) this[list] = [...frame[list].reverse(), ...this[list]].slice(0, KEPT_EVENTS);

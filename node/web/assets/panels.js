@@ -9,9 +9,12 @@ const GROUPS = { lifting: "lift or place", placing: "lift or place" };
 const ALWAYS_SHOWN = ["carrying", "driving", "lift or place", "waiting", "idle"];
 const SYMBOLS = { warning: "△ ", error: "▲ " };
 
+// A robot that is taken out is counted as such at once, unless it needs help.
+const lineOf = ({ state, taken_out }) => (taken_out && state !== "out_of_service" && !TROUBLE.has(state) ? "going out" : (GROUPS[state] ?? state));
+
 export function showRobots(model, selection) {
   const counts = new Map(ALWAYS_SHOWN.map((state) => [state, 0]));
-  for (const { state } of model.robots) counts.set(GROUPS[state] ?? state, (counts.get(GROUPS[state] ?? state) ?? 0) + 1);
+  for (const line of model.robots.map(lineOf)) counts.set(line, (counts.get(line) ?? 0) + 1);
   const tally = ([state, number]) =>
     element(
       "li",

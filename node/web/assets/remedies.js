@@ -4,7 +4,9 @@ import { sameCell } from "./floorview.js";
 const absent = ({ robot }, act) => [act.correctRobot(robot), act.markRemoved(robot)];
 const strayed = ({ robot }, act) => [act.correctRobot(robot)];
 const repaired = ({ robot }, act) => [act.putBack(robot)];
-const unreachable = (_, act) => [act.pause()];
+// These end by themselves once mended, and robots then start. A pause keeps them standing meanwhile.
+const outage = (alarm, act, model) => [!model.paused && act.pause(), act.copyDetails(alarm)];
+const elsewhere = (alarm, act) => [act.copyDetails(alarm)];
 
 export const REMEDIES = {
   robot_missing: absent,
@@ -23,18 +25,18 @@ export const REMEDIES = {
   battery_fault: ({ robot }, act) => [act.takeOut(robot)],
   battery_unreliable: repaired,
   charge_failed: ({ cell }, act) => [act.toggleCell(cell)],
-  store_failed: unreachable,
-  store_lost: (_, act) => [act.copy("crest restore --help")],
+  store_failed: (alarm, act, model) => [outage(alarm, act, model), act.saveBackup()],
+  store_lost: elsewhere,
   store_restored: (_, act) => [act.confirmStore()],
-  planner_silent: unreachable,
-  broker_away: unreachable,
-  webhook_failed: unreachable,
+  planner_silent: outage,
+  broker_away: outage,
+  webhook_failed: elsewhere,
 };
 
 const isOut = (name, model) => model.robotsByName.get(name)?.taken_out || model.robotsByName.get(name)?.state === "removed";
 
 function blocked({ job, cell, station, robot }, act, model) {
-  if (!job) return [act.openView("jobs", "List the jobs")];
+  if (!job) return [act.listJobs()];
   const closedStation = model.stations.find(({ name, closed }) => closed && name === station);
   const nobodyWorks = model.robots.every(({ name }) => isOut(name, model));
   const wanted = robot ?? (nobodyWorks && model.robots.find(({ taken_out }) => taken_out)?.name);

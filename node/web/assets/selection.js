@@ -13,8 +13,9 @@ export class Selection {
   route = null;
   #routeIsDue = 0;
 
-  constructor(view, onChange) {
-    Object.assign(this, { view, onChange });
+  // onReveal brings the live floor into sight.
+  constructor(view, onChange, onReveal) {
+    Object.assign(this, { view, onChange, onReveal });
   }
 
   get robot() {
@@ -38,22 +39,24 @@ export class Selection {
   }
 
   reveal(chosen) {
+    this.onReveal();
     this.choose(chosen);
-    const place = this.#place();
+    const place = this.placeOf(chosen);
     if (place) this.view.reveal(place);
   }
 
-  // Returns false if nothing has that name.
-  find(text) {
-    const { robots, shelves, markings } = this.view.scene;
+  // Returns what has that name or part of one, or the cell "x, y", or else undefined.
+  lookUp(text) {
+    const { robots, shelves, markings, floor } = this.view.scene;
     const all = [
       ...robots.map(({ name }) => ({ kind: "robot", name })),
       ...shelves.map(({ name }) => ({ kind: "shelf", name })),
       ...markings.named.map(({ name, at }) => ({ kind: "cell", name, cell: at })),
     ];
-    const found = all.find(({ name }) => name === text) ?? all.find(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
-    if (found) this.reveal(found);
-    return Boolean(found);
+    const exact = all.find(({ name }) => name === text);
+    const cell = text.match(/^\[?(\d+)[ ,]+(\d+)\]?$/)?.slice(1).map(Number);
+    if (!exact && cell) return floor.rows[cell[1]]?.[cell[0]] === "." ? { kind: "cell", cell } : undefined;
+    return exact ?? all.find(({ name }) => name.toLowerCase().includes(text.toLowerCase()));
   }
 
   link(kind, name) {
@@ -85,7 +88,7 @@ export class Selection {
   }
 
   marks() {
-    const at = this.#place();
+    const at = this.placeOf(this.chosen);
     if (!at) return { rings: [], links: [] };
     const marks = { ...this.route, rings: [{ at, label: this.chosen.name, style: "route" }], links: [] };
     const shelf = this.shelf ?? this.view.scene.shelvesByName.get(this.robot?.load);
@@ -101,8 +104,11 @@ export class Selection {
     return marks;
   }
 
-  #place() {
-    const robot = this.robot ?? this.view.scene.robotsByName.get(this.shelf?.robot);
-    return robot ? [robot.x, robot.y] : (this.shelf?.at ?? this.chosen?.cell);
+  placeOf(chosen) {
+    if (!chosen || chosen.kind === "cell") return chosen?.cell;
+    const { robotsByName, shelvesByName } = this.view.scene;
+    const shelf = chosen.kind === "shelf" ? shelvesByName.get(chosen.name) : undefined;
+    const robot = robotsByName.get(chosen.kind === "robot" ? chosen.name : shelf?.robot);
+    return robot ? [robot.x, robot.y] : shelf?.at;
   }
 }

@@ -1,7 +1,7 @@
 // The light and dark themes, and their colours for a canvas.
 
 const COLOURS = [
-  "floor", "grid", "wall", "home", "resting", "pending", "carried", "delivered", "goal", "robot", "robot-idle",
+  "floor", "grid", "wall", "home", "resting", "resting-edge", "pending", "pending-edge", "carried", "delivered", "goal", "robot", "robot-idle",
   "route", "mark", "ink", "good", "danger", "warning", "accent", "panel", "text", "muted", "line",
   "lane", "no-stop", "no-place", "slow", "parking", "bay",
 ];

@@ -22,16 +22,16 @@ function lastAtOrBefore(time, length, timeOf) {
 const entryAt = (track, time) => Math.max(0, lastAtOrBefore(time, track.length / FIELDS, (index) => track[index * FIELDS])) * FIELDS;
 
 export class Timeline {
-  closed = [];
-
-  constructor({ floor, robots, shelves, carries }) {
-    this.floor = floor;
+  // Only a node's history has placements, closures and a clock. It knows where shelves went, and not what their goals were.
+  constructor({ floor, robots, shelves, carries, placements, closures, clock }) {
+    Object.assign(this, { floor, knowsGoals: !clock });
     this.markings = new Markings(floor);
     this.robots = robots.map((robot) => ({ ...robot, carries: [] }));
     this.shelves = shelves.map((shelf) => ({ ...shelf, start: shelf.at }));
-    // Lifts and places in order of time. The scene shows the first `applied` of them.
+    // Lifts, places, placements and closures in order of time. The scene shows the first `applied` of them.
     this.changes = carries
       .flatMap((carry) => [{ time: carry.lift, carry, lifted: true }, ...(carry.to ? [{ time: carry.place, carry, lifted: false }] : [])])
+      .concat(placements ?? [], closures ?? [])
       .sort((a, b) => a.time - b.time);
     for (const carry of carries) this.robots[carry.robot].carries.push(carry);
     this.toMove = this.shelves.filter((shelf) => !this.#arrived(shelf, shelf.start)).length;
@@ -57,7 +57,7 @@ export class Timeline {
   }
 
   #rewind() {
-    Object.assign(this, { applied: 0, lifts: 0, delivered: 0 });
+    Object.assign(this, { closed: [], applied: 0, lifts: 0, delivered: 0 });
     for (const robot of this.robots) robot.load = undefined;
     for (const shelf of this.shelves) {
       this.#rest(shelf, shelf.start);
@@ -65,19 +65,27 @@ export class Timeline {
     }
   }
 
-  #apply({ carry, lifted }) {
+  #apply(change) {
+    if (change.carry) this.#handle(change);
+    else if (change.shelf === undefined) this.closed = change.cells ?? [];
+    else if (change.to) this.#rest(this.shelves[change.shelf], change.to);
+    else Object.assign(this.shelves[change.shelf], { state: "absent", robot: undefined });
+  }
+
+  #handle({ carry, lifted }) {
     const [robot, shelf] = [this.robots[carry.robot], this.shelves[carry.shelf]];
     if (shelf.state === "delivered") this.delivered--;
     if (lifted) Object.assign(shelf, { state: "carried", robot: robot.name });
     else this.#rest(shelf, carry.to);
     if (shelf.state === "delivered") this.delivered++;
     if (lifted) this.lifts++;
+    if (lifted && !this.knowsGoals) shelf.goal = carry.to ?? shelf.at;
     robot.load = lifted ? shelf.name : undefined;
   }
 
   // A shelf that the scenario lacks has no goal to miss.
   #arrived(shelf, at) {
-    return shelf.added || (shelf.area ? this.markings.areaHas(shelf.area, at) : sameCell(at, shelf.goal));
+    return shelf.added || !this.knowsGoals || (shelf.area ? this.markings.areaHas(shelf.area, at) : sameCell(at, shelf.goal));
   }
 
   #rest(shelf, at) {

@@ -1,13 +1,18 @@
 // What a click on the floor does. Moves and closures are drafted first, and sent only by a button.
-import { command } from "./api.js";
+import { command, may } from "./api.js";
 import { button, byId, element, show } from "./dom.js";
 import { cellOf } from "./floorview.js";
 import { plural } from "./format.js";
 import { submitJob } from "./jobs.js";
+import { backToLive } from "./past.js";
+import { confirmed, tell } from "./prompts.js";
+import { openView } from "./views.js";
+
+const LISTED_MOVES = 5;
 
 class InspectTool {
   id = "tool-inspect";
-  hint = "Click a robot, a shelf or a cell.";
+  hint = "Choose a robot, a shelf or a cell.";
 
   constructor(selection) {
     this.click = (found) => selection.choosePicked(found);
@@ -20,12 +25,12 @@ class MoveTool {
   // The key makes a second press harmless when the answer to the first was lost.
   key = `dashboard-${Date.now().toString(36)}-${Math.floor(Math.random() * 36 ** 3).toString(36)}`;
 
-  constructor(finish, shelf) {
-    Object.assign(this, { finish, shelf });
+  constructor(tools, shelf) {
+    Object.assign(this, { tools, shelf });
   }
 
   get hint() {
-    return this.shelf ? `Click the cell for ${this.shelf.name}.` : "Click a shelf, then the cell where it should go.";
+    return this.shelf ? `Choose the cell for ${this.shelf.name}.` : "Choose a shelf, then the cell where it should go.";
   }
 
   click(found) {
@@ -45,24 +50,36 @@ class MoveTool {
 
   draft() {
     if (this.moves.length === 0) return null;
+    const line = ({ shelf, to }) => element("li", { class: "clip" }, `${shelf.name} → ${this.tools.view.scene.markings.describe(to)}`);
     return [
       element("b", {}, `New job with ${plural(this.moves.length, "move")}`),
+      element("ul", { class: "muted" }, this.moves.length > LISTED_MOVES && element("li", {}, "…"), this.moves.slice(-LISTED_MOVES).map(line)),
       element("label", { class: "row muted" }, "Priority", element("input", { id: "priority", type: "number", value: 0, step: 1 })),
       element("label", { class: "row muted" }, element("input", { id: "queue", type: "checkbox" }), "Wait for other jobs"),
-      button("Submit job", () => this.#submit(), "primary"),
-      button("Discard", this.finish, ""),
+      element(
+        "div",
+        { class: "row wrap" },
+        button("Submit job", () => this.#submit(), "primary"),
+        button("Undo", () => this.#undo(), ""),
+        button("Discard", () => this.tools.leave(), ""),
+      ),
     ];
+  }
+
+  #undo() {
+    this.moves.pop();
+    this.tools.show();
   }
 
   async #submit() {
     const moves = this.moves.map(({ shelf, to }) => ({ shelf: shelf.name, to }));
-    if (await submitJob({ key: this.key, priority: Number(byId("priority").value), queue: byId("queue").checked, moves })) this.finish();
+    if (await submitJob({ key: this.key, priority: Number(byId("priority").value), queue: byId("queue").checked, moves })) this.tools.finish();
   }
 }
 
 class CellsTool {
   id = "tool-cells";
-  hint = "Click a cell or drag over an area, to close or reopen it.";
+  hint = "Choose a cell, or an area by dragging or with Shift and the arrows.";
   cells = [];
 
   constructor(finish, view) {
@@ -104,37 +121,47 @@ class CellsTool {
 }
 
 export class Tools {
-  #finish = () => this.#use(new InspectTool(this.selection));
-
   constructor(view, selection) {
     Object.assign(this, { view, selection });
-    byId("tool-inspect").onclick = this.#finish;
+    byId("tool-inspect").onclick = () => this.leave();
     byId("tool-move").onclick = () => this.startMove(null);
-    byId("tool-cells").onclick = () => this.#use(new CellsTool(this.#finish, view));
+    byId("tool-cells").onclick = () => this.startCells();
     view.onClick = (point) => {
-      this.tool.click(view.pick(point));
-      this.#show();
+      (view.past ?? this.tool).click(view.pick(point));
+      this.show();
     };
-    document.addEventListener("keydown", (event) => {
-      if (event.key !== "Escape" || byId("question").open) return;
-      if (this.tool instanceof InspectTool) selection.choose(null);
-      else this.#finish();
-    });
-    this.#finish();
+    byId("find").onkeydown = ({ key, target }) => key === "Enter" && view.scene && this.#find(target);
+    document.addEventListener("keydown", (event) => event.key === "Escape" && this.#escape(event));
+    addEventListener("beforeunload", (event) => this.#drawnMoves > 0 && event.preventDefault());
+    this.finish();
+  }
+
+  get #drawnMoves() {
+    return this.tool.moves?.length ?? 0;
+  }
+
+  // Ends the tool, whose work is done.
+  finish = () => this.#use(new InspectTool(this.selection));
+
+  async leave() {
+    if (await this.#mayDiscard()) this.finish();
   }
 
   startMove(shelf) {
-    if (this.tool instanceof MoveTool) this.#use(Object.assign(this.tool, { shelf }));
-    else this.#use(new MoveTool(this.#finish, shelf));
+    this.#pickWith(this.tool instanceof MoveTool ? Object.assign(this.tool, { shelf }) : new MoveTool(this, shelf));
   }
 
-  askForCell(hint, then) {
+  async startCells() {
+    if (await this.#mayDiscard()) this.#pickWith(new CellsTool(this.finish, this.view));
+  }
+
+  async askForCell(hint, then) {
     const click = (found) => {
       if (!found?.open) return;
-      this.#finish();
+      this.finish();
       then(found.cell);
     };
-    this.#use({ hint, click });
+    if (await this.#mayDiscard()) this.#pickWith({ hint, click });
   }
 
   mark(marks) {
@@ -142,24 +169,71 @@ export class Tools {
     return marks;
   }
 
-  #use(tool) {
-    this.tool = tool;
-    const drag = (from, to) => {
-      tool.drag(from, to);
-      this.#show();
-    };
-    this.view.onDrag = tool.drag && drag;
-    this.#show();
+  offerByRole() {
+    byId("tool-move").hidden = byId("tool-cells").hidden = !may("operator");
   }
 
-  #show() {
+  show() {
     const { tool, view } = this;
     for (const id of ["tool-inspect", "tool-move", "tool-cells"]) byId(id).ariaPressed = id === tool.id;
     view.surface.classList.toggle("picking", !(tool instanceof InspectTool));
     show(byId("hint"), tool.hint);
     const draft = tool.draft?.();
+    if (!draft && byId("draft").contains(document.activeElement)) view.surface.focus();
     byId("draft").hidden = !draft;
     show(byId("draft"), draft);
     view.redraw();
   }
+
+  #mayDiscard() {
+    return this.#drawnMoves === 0 || confirmed(`Throw away the new job with ${plural(this.#drawnMoves, "move")}? It has not been submitted.`, "Throw it away");
+  }
+
+  #escape(event) {
+    if (document.querySelector("dialog[open]") || byId("view-floor").hidden) return;
+    // Otherwise the same press would close the question that it opens.
+    event.preventDefault();
+    if (this.view.past) backToLive();
+    else if (this.tool.shelf) this.startMove(null);
+    else if (this.tool instanceof InspectTool) this.selection.choose(null);
+    else this.leave();
+  }
+
+  // What is found by name counts as a click, so a job can be typed as well as drawn.
+  #find(input) {
+    const { view, selection } = this;
+    const text = input.value.trim();
+    if (!text) return;
+    const found = selection.lookUp(text);
+    if (!found) return tell(`No robot, shelf, location or open cell is called ${text}.`, "error");
+    if (this.tool instanceof InspectTool) return selection.reveal(found);
+    const at = selection.placeOf(found);
+    const picked = view.pick(at);
+    view.reveal(at);
+    this.tool.click(found.kind === "shelf" ? { ...picked, shelf: view.scene.shelvesByName.get(found.name) } : picked);
+    input.value = "";
+    this.show();
+  }
+
+  #pickWith(tool) {
+    showLiveFloor();
+    this.#use(tool);
+    this.view.surface.focus();
+  }
+
+  #use(tool) {
+    this.tool = tool;
+    const drag = (from, to) => {
+      if (!this.view.past) tool.drag(from, to);
+      this.show();
+    };
+    this.view.onDrag = tool.drag && drag;
+    this.show();
+  }
+}
+
+export function showLiveFloor() {
+  openView("floor");
+  backToLive();
+  byId("stage").scrollIntoView({ block: "nearest" });
 }

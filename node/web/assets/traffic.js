@@ -1,7 +1,7 @@
 // The upper canvas: robots, and the marks that show what is chosen. It is drawn on every frame in which something moves.
 //
 // Marks: { route, cleared, links: [{from, to, style}], rings: [{at, label, style}], area: [cells],
-// labels: [{at, text, style}], crossed: [cells] }, each optional.
+// labels: [{at, text, style}], crossed: [cells], cursor: cell }, each optional.
 import { LOW_BATTERY, facingYaw, robotGlyph } from "./glyphs.js";
 import { Stamper } from "./stamper.js";
 
@@ -33,6 +33,15 @@ export class Traffic {
     if (camera.size >= LABELLED_FROM * devicePixelRatio) marks.labels?.forEach((label) => this.#drawBayLabel(label));
     for (const link of marks.links ?? []) this.#drawArrow(link);
     for (const ring of marks.rings ?? []) this.#drawRing(ring);
+    if (marks.cursor) this.#drawCursor(marks.cursor);
+  }
+
+  // Two tones, so that it shows on anything.
+  #drawCursor([x, y]) {
+    const half = Math.max(0.5, (5 * devicePixelRatio) / this.camera.size);
+    const corners = [[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]].map(([right, down]) => [x + right * half, y + down * half]);
+    this.#drawLine(corners, this.palette.floor, 6 * devicePixelRatio);
+    this.#drawLine(corners, this.palette.accent, 3 * devicePixelRatio);
   }
 
   #drawRobots({ robots, showsFacings, shelvesByName }) {
