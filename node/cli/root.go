@@ -38,6 +38,7 @@ func commands() []*cobra.Command {
 		newPlanCommand(),
 		newSimCommand(),
 		newSlotCommand(),
+		newTokenCommand(),
 		newVerifyCommand(),
 		newWorldCommand(),
 	}

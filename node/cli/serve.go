@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/document"
 	"crest/node/internal/etcdstore"
 	"crest/node/internal/history"
 	"crest/node/internal/realtime"
@@ -28,6 +29,7 @@ import (
 type nodeSettings struct {
 	Fleet    fleet.Config
 	HTTP     settings.HTTPConfig
+	Access   settings.AccessConfig
 	Store    settings.StoreConfig
 	History  history.Limits
 	Sim      settings.SimConfig
@@ -48,13 +50,14 @@ func defaultNodeSettings() nodeSettings {
 		Vehicles: defaultVehicleSettings(),
 		Election: electionSettings{Etcd: etcdstore.DefaultConfig()},
 		HTTP:     settings.HTTPConfig{Listen: settings.DefaultAddress},
+		Access:   settings.DefaultAccess(),
 		Sim:      settings.SimConfig{Speed: 1, Faults: sim.NoFaults, Base: sim.Ideal},
 	}
 }
 
 func (s *nodeSettings) groups() []settings.Group {
 	return []settings.Group{
-		settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Store(&s.Store), settings.Webhooks(&s.Webhooks),
+		settings.Fleet(&s.Fleet), settings.HTTP(&s.HTTP), settings.Access(&s.Access), settings.Store(&s.Store), settings.Webhooks(&s.Webhooks),
 		settings.Sim(&s.Sim), settings.Batteries(&s.Sim.Batteries), s.Vehicles.group(), settings.History(&s.History),
 	}
 }
@@ -174,8 +177,12 @@ func (h *host) listen() error {
 	if err != nil {
 		return err
 	}
+	ways, err := resolveAccess(s.Access)
+	if err != nil {
+		return err
+	}
 	h.server, err = web.Listen(web.Config{
-		Address: s.HTTP.Listen, Token: token, CertificateFile: s.HTTP.CertificateFile, KeyFile: s.HTTP.KeyFile,
+		Address: s.HTTP.Listen, Token: token, Access: ways, CertificateFile: s.HTTP.CertificateFile, KeyFile: s.HTTP.KeyFile,
 		AllowedHosts: strings.Fields(strings.ReplaceAll(s.HTTP.AllowedHosts, ",", " ")),
 		Site:         siteName(h.scenarioPath), Encoding: s.Encoding, Log: h.log,
 	})
@@ -189,20 +196,26 @@ func siteName(scenarioPath string) string {
 	return strings.TrimSuffix(filepath.Base(scenarioPath), filepath.Ext(scenarioPath))
 }
 
-// readToken returns the token in the file, or else that of the environment, which may be empty.
-func readToken(path string) (string, error) {
+func readToken(path string) (string, error) { return readSecret("token", path, "CREST_TOKEN") }
+
+// readSecret returns the secret in the file, or else that of the environment, which may be empty.
+func readSecret(what, path, variable string) (string, error) {
 	if path == "" {
-		return strings.TrimSpace(os.Getenv("CREST_TOKEN")), nil
+		return strings.TrimSpace(os.Getenv(variable)), nil
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return "", usageError("cannot read the token: %v", err)
+		return "", usageError("cannot read the %s: %v", what, err)
 	}
-	token := strings.TrimSpace(strings.TrimPrefix(string(data), "\uFEFF"))
-	if token == "" {
-		return "", usageError("the token file %s is empty", path)
+	// A redirection in PowerShell writes UTF-16.
+	if text, err := (document.Decoder{}).Decode(path, data); err == nil {
+		data = text
 	}
-	return token, nil
+	secret := strings.TrimSpace(string(data))
+	if secret == "" {
+		return "", usageError("the %s file %s is empty", what, path)
+	}
+	return secret, nil
 }
 
 func (n *fleetNode) resumed() bool { return n.store != nil && n.store.saved != nil }

@@ -60,6 +60,8 @@ type refusal struct {
 	// Repeatable says that a request which failed with status 503 had no effect.
 	Repeatable bool   `json:"repeatable,omitempty"`
 	Leader     string `json:"leader,omitempty"`
+	// SignIn says, with status 401, that people can sign in through a provider.
+	SignIn bool `json:"sign_in,omitempty"`
 }
 
 func writeJSON(w http.ResponseWriter, status int, body any) {
@@ -114,6 +116,8 @@ func readBody(r *http.Request, limit int64) ([]byte, error) {
 	switch {
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, &problem{http.StatusRequestTimeout, "too_slow", "the body did not arrive in time"}
+	case errors.As(err, new(*problem)):
+		return nil, err
 	case err != nil:
 		return nil, invalid("cannot read the body: %v", err)
 	case int64(len(data)) > limit:

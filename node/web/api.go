@@ -26,17 +26,14 @@ type api struct {
 	config Config
 	limits limits
 	// serving ends when the server begins to shut down.
-	serving          context.Context
-	streams, uploads chan struct{}
+	serving context.Context
+	pools   pools
 	// standbys is nil unless the node shares its store.
 	standbys func() []string
 }
 
 func newAPI(serving context.Context, fleet *service.Service, config Config, limits limits) *api {
-	return &api{
-		fleet: fleet, config: config, limits: limits, serving: serving,
-		streams: make(chan struct{}, limits.streams), uploads: make(chan struct{}, limits.uploads),
-	}
+	return &api{fleet: fleet, config: config, limits: limits, serving: serving, pools: newPools(limits)}
 }
 
 // route is one operation of openapi.yaml. Its path is below apiRoot.
@@ -50,7 +47,7 @@ type route struct {
 func (a *api) routes() []route {
 	return []route{
 		{http.MethodGet, "/openapi.yaml", access.Viewer, serveEmbedded("openapi.yaml", "application/yaml")},
-		{http.MethodGet, "/me", access.Viewer, http.HandlerFunc(serveIdentity)},
+		{http.MethodGet, "/me", access.Viewer, http.HandlerFunc(a.config.serveIdentity)},
 		{http.MethodGet, "/floor", access.Viewer, a.answer(a.getFloor)},
 		{http.MethodGet, "/site", access.Viewer, http.HandlerFunc(a.exportSite)},
 		{http.MethodGet, "/backup", access.Admin, a.answer(func(r *http.Request) (any, error) { return a.fleet.Backup(r.Context()) })},
@@ -99,6 +96,7 @@ func (a *api) handler() http.Handler {
 	mux := http.NewServeMux()
 	methods := map[string][]string{}
 	for _, route := range a.routes() {
+		route = a.queued(route)
 		mux.Handle(route.method+" "+apiRoot+route.path, route)
 		if strings.Contains(route.path, "{name}") {
 			mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%2F", 1), namedSlash(route))
@@ -109,10 +107,10 @@ func (a *api) handler() http.Handler {
 		mux.Handle(apiRoot+path, wrongMethod(strings.Join(allowed, ", ")))
 	}
 	mux.HandleFunc("/api/", noOperation)
-	mux.Handle("GET /metrics", a.fleet.Metrics().Handler())
-	mux.Handle("GET /healthz", probe(a.fleet.Alive))
-	mux.Handle("GET /readyz", probe(a.fleet.Ready))
-	mux.Handle("GET /frames", a.stream("application/x-ndjson", a.sendFrames))
+	mux.Handle("GET /metrics", a.inTurn(a.pools.queries, smallBody, a.fleet.Metrics().Handler()))
+	mux.Handle("GET /healthz", a.inTurn(a.pools.probes, smallBody, probe(a.fleet.Alive)))
+	mux.Handle("GET /readyz", a.inTurn(a.pools.probes, smallBody, probe(a.fleet.Ready)))
+	mux.Handle("GET /frames", a.inTurn(a.pools.queries, smallBody, a.stream("application/x-ndjson", a.sendFrames)))
 	servePage(mux)
 	return mux
 }

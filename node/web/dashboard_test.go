@@ -47,9 +47,9 @@ func TestAShiftAtTheDashboard(t *testing.T) {
 	t.Parallel()
 	n := startFleet(t).serve(Config{Token: testToken, Site: oddName})
 	o := operator{openBrowser(t, n.url, "/"), n}
-	o.await("#question", "access token")
-	o.do(chromedp.SendKeys(chromedp.CSS("#answer"), testToken))
-	o.press("#question", "Connect")
+	o.await("#sign-in", "access token")
+	o.do(chromedp.SendKeys(chromedp.CSS("#sign-in input"), testToken))
+	o.press("#sign-in", "Connect")
 	o.await("#status", "Idle")
 	o.await("#site", oddName)
 

@@ -1,8 +1,7 @@
 package web
 
 import (
-	"crypto/sha256"
-	"crypto/subtle"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/netip"
@@ -11,7 +10,8 @@ import (
 	"strings"
 
 	"crest/node/internal/access"
-	"crest/node/internal/actor"
+	"crest/node/internal/fair"
+	"crest/node/internal/service"
 )
 
 // contentPolicy lets the page use only the node's own files, and lets no other page frame it.
@@ -19,16 +19,20 @@ const contentPolicy = "default-src 'self'; base-uri 'none'; form-action 'none'; 
 
 // guard stands before every handler, and turns away whoever may not use it.
 type guard struct {
-	next     http.Handler
-	hasToken bool
-	digest   [sha256.Size]byte
-	hosts    []string
+	next  http.Handler
+	gate  *access.Gate
+	hosts []string
+	// operations finds the route of a request, in order to tell a stranger which role it needs.
+	operations *http.ServeMux
 }
 
-func newGuard(config Config, next http.Handler) *guard {
-	g := &guard{next: next, hasToken: config.Token != "", digest: sha256.Sum256([]byte(config.Token))}
-	for _, host := range config.AllowedHosts {
+func newGuard(gate *access.Gate, allowedHosts []string, next http.Handler) *guard {
+	g := &guard{next: next, gate: gate, operations: http.NewServeMux()}
+	for _, host := range allowedHosts {
 		g.hosts = append(g.hosts, hostName(host))
+	}
+	for _, route := range new(api).routes() {
+		g.operations.Handle(route.method+" "+apiRoot+route.path, route)
 	}
 	return g
 }
@@ -45,26 +49,50 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			fmt.Sprintf("this node does not answer to the name %.100q; add it to --allowed-hosts", hostName(r.Host))})
 	case g.isCrossSite(r):
 		writeError(w, &problem{http.StatusForbidden, "cross_origin", "a page of another site may not use this node"})
-	case !isPublic(r.URL.Path) && !g.isAuthorised(r):
-		header.Set("WWW-Authenticate", `Bearer realm="crest"`)
-		writeError(w, &problem{http.StatusUnauthorized, "unauthorized", "this node needs its token, as Authorization: Bearer TOKEN"})
+	case isPublic(r.URL.Path) && !g.gate.IsOpen():
+		g.next.ServeHTTP(w, r)
 	default:
-		who := access.Identity{Name: actor.Local, Role: access.Admin}
-		if g.hasToken {
-			who.Name = actor.SingleToken
-		}
-		g.next.ServeHTTP(w, r.WithContext(access.With(r.Context(), who)))
+		g.admit(w, r)
 	}
 }
 
-// knowsHost stops a site that points its own name at this node. Such a site has no token,
-// so a node with one answers to any name unless it was given a list.
+// admit passes on the request of anybody who has a role. A route then checks that it is enough.
+func (g *guard) admit(w http.ResponseWriter, r *http.Request) {
+	grant, err := g.gate.Identify(r)
+	if errors.Is(err, access.ErrProviderDown) {
+		writeError(w, fmt.Errorf("%w; %w", err, service.ErrNotApplied))
+		return
+	} else if err != nil {
+		g.challenge(w, r, err)
+		return
+	}
+	ctx, release := grant.Bind(r.Context())
+	defer release()
+	fair.Charge(ctx, fair.ClientOf(grant.Name, r))
+	g.next.ServeHTTP(w, r.WithContext(ctx))
+}
+
+func (g *guard) challenge(w http.ResponseWriter, r *http.Request, cause error) {
+	needed := access.Viewer
+	handler, _ := g.operations.Handler(r)
+	if operation, known := handler.(route); known {
+		needed = operation.role
+	}
+	w.Header().Set("WWW-Authenticate", `Bearer realm="crest"`)
+	writeJSON(w, http.StatusUnauthorized, refusal{
+		problem: &problem{Code: "unauthorized", Message: fmt.Sprintf("this needs the role %s, and %v", needed, cause)},
+		SignIn:  g.gate.SignIn != nil,
+	})
+}
+
+// knowsHost stops a site that points its own name at this node. Such a site has no token and no cookie of ours,
+// so a node that asks for one answers to any name unless it was given a list.
 func (g *guard) knowsHost(host string) bool {
-	name := hostName(host)
-	if address, err := netip.ParseAddr(name); err == nil && (g.hasToken || address.IsLoopback()) {
+	name, hasToken := hostName(host), !g.gate.IsOpen()
+	if address, err := netip.ParseAddr(name); err == nil && (hasToken || address.IsLoopback()) {
 		return true
 	}
-	return name == "localhost" || slices.Contains(g.hosts, name) || g.hasToken && len(g.hosts) == 0
+	return name == "localhost" || slices.Contains(g.hosts, name) || hasToken && len(g.hosts) == 0
 }
 
 // isCrossSite reports whether a browser made the request for a page that is not ours. Following a link is allowed.
@@ -80,17 +108,10 @@ func (g *guard) isCrossSite(r *http.Request) bool {
 	return err != nil || !strings.EqualFold(page.Host, r.Host)
 }
 
-// isAuthorised compares digests, so that the time taken tells nothing about the token, not even its length.
-func (g *guard) isAuthorised(r *http.Request) bool {
-	scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
-	digest := sha256.Sum256([]byte(strings.TrimSpace(token)))
-	return !g.hasToken || strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(digest[:], g.digest[:]) == 1
-}
-
-// isPublic is true for the probes, and for the files of the page that asks for the token.
+// isPublic is true for the probes, for signing in, and for the files of the pages that ask for a credential.
 func isPublic(path string) bool {
 	name, isAsset := strings.CutPrefix(path, "/assets/")
-	return path == "/" || path == "/healthz" || path == "/readyz" || isAsset && !strings.Contains(name, "/")
+	return slices.Contains([]string{"/", "/healthz", "/readyz", loginPath, access.CallbackPath, logoutPath}, path) || isAsset && !strings.Contains(name, "/")
 }
 
 func hostName(hostAndPort string) string {

@@ -46,24 +46,6 @@ func TestAnUnsafeConfigurationIsRefused(t *testing.T) {
 	}
 }
 
-func TestEverythingButTheProbesAndThePageNeedsTheToken(t *testing.T) {
-	n := startFleet(t).serve(Config{Token: testToken})
-	guarded := []route{{method: "GET", path: "/metrics"}, {method: "GET", path: "/frames"}, {method: "GET", path: "/assets/../metrics"}}
-	for _, route := range new(api).routes() {
-		route.path = apiRoot + strings.NewReplacer("{id}", "1", "{name}", "a").Replace(route.path)
-		guarded = append(guarded, route)
-	}
-	for _, route := range guarded {
-		for _, wrong := range []string{"", "Bearer", "Bearer " + testToken + "0", "Basic " + testToken} {
-			n.call(route.method, route.path, "", "Authorization", wrong).want(401, `"unauthorized"`)
-		}
-	}
-	for _, path := range []string{"/", "/assets/dashboard.js", "/healthz", "/readyz"} {
-		n.call("GET", path, "", "Authorization", "").want(200)
-	}
-	n.call("GET", "/api/v1/state", "").want(200, `"paused":false`)
-}
-
 func TestAnotherSitesPageCannotCommandTheFleet(t *testing.T) {
 	n := startFleet(t).serve(Config{})
 	for _, headers := range [][]string{
@@ -201,24 +183,6 @@ func TestAStreamOutlastsTheLimitOnRequests(t *testing.T) {
 		if !frames.Scan() {
 			t.Fatalf("the stream ended after %d frames: %v", count, frames.Err())
 		}
-	}
-}
-
-func TestConnectionsOverTheLimitWait(t *testing.T) {
-	n := startFleet(t).serve(Config{}, func(l *limits) { l.connections = 1 })
-	const probe = "GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n"
-	first := n.dial(probe)
-	if _, err := first.Read(make([]byte, 1)); err != nil {
-		t.Fatal(err)
-	}
-	second := n.dial(probe)
-	_ = second.SetDeadline(time.Now().Add(200 * time.Millisecond))
-	if _, err := second.Read(make([]byte, 1)); !errors.Is(err, os.ErrDeadlineExceeded) {
-		t.Fatalf("a second connection was served beside the first: %v", err)
-	}
-	_, _ = first.Close(), second.SetDeadline(time.Now().Add(patience))
-	if _, err := second.Read(make([]byte, 1)); err != nil {
-		t.Errorf("the second connection was not served after the first: %v", err)
 	}
 }
 

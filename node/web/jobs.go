@@ -50,7 +50,6 @@ func (a *api) submitJob(r *http.Request) (any, error) {
 	return created{fmt.Sprintf("%s/jobs/%d", apiRoot, answer.ID), answer}, nil
 }
 
-// readJob takes a turn among the uploads, because each can hold many times its size in memory while it is parsed.
 func (a *api) readJob(r *http.Request, warn func(string)) (*jobfile.Job, error) {
 	mediaType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type"))
 	names := map[string]string{
@@ -59,12 +58,6 @@ func (a *api) readJob(r *http.Request, warn func(string)) (*jobfile.Job, error) 
 	}
 	// With no name, the format is told from the content.
 	name := cmp.Or(r.URL.Query().Get("filename"), names[mediaType])
-	select {
-	case a.uploads <- struct{}{}:
-		defer func() { <-a.uploads }()
-	case <-r.Context().Done():
-		return nil, &problem{http.StatusServiceUnavailable, "busy", "too many jobs are being uploaded"}
-	}
 	data, err := readBody(r, a.limits.jobBytes)
 	if err != nil {
 		return nil, err

@@ -6,6 +6,9 @@ info:
     Jobs, operations, state and events of one fleet. A command is answered only once its effect is durable,
     and a refused one changes nothing. Later releases may add operations, fields, states and kinds of notice.
 
+    The x-role of an operation is the least role that may use it: viewer, operator or admin.
+    A viewer whose token lists stations may also release at those.
+
     Of nodes that share a store in etcd, only the leader serves these operations. The others answer 503 with the code standby.
     Each answer of such a node has the header Crest-Term, which is 0 on a standby and rises with each new leader.
   license: {name: Apache-2.0}
@@ -618,6 +621,7 @@ paths:
                   name: {type: string, description: The actor of the client's commands.}
                   role: {type: string, enum: [viewer, operator, admin]}
                   stations: {type: array, items: {type: string}, description: Where a viewer may also release shelves.}
+                  warning: {type: string, description: "For an admin, what is wrong with the file of tokens."}
         default: {$ref: "#/components/responses/Problem"}
   /history:
     get:
@@ -775,7 +779,7 @@ paths:
 
 components:
   securitySchemes:
-    token: {type: http, scheme: bearer, description: Needed if the node was started with one.}
+    token: {type: http, scheme: bearer, description: "A named token, the single token, or a JWT of the sign-in provider. A node that has none of them needs none."}
 
   parameters:
     JobID: {name: id, in: path, required: true, schema: {type: integer, format: int64, minimum: 1}}
@@ -844,6 +848,9 @@ components:
         repeatable:
           type: boolean
           description: True with status 503 if the request is sure to have had no effect, so that any command may be sent again.
+        sign_in:
+          type: boolean
+          description: True with status 401 if people can sign in at /auth/login.
         leader:
           type: string
           description: With the code standby, the address that the leader advertises. It is absent while no leader is known.

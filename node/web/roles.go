@@ -26,6 +26,14 @@ func (o route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	writeError(w, &problem{http.StatusForbidden, "forbidden", message})
 }
 
-func serveIdentity(w http.ResponseWriter, r *http.Request) {
-	writeJSON(w, http.StatusOK, access.Of(r.Context()))
+// serveIdentity also tells an admin, who can mend it, of a fault in the file of tokens.
+func (c Config) serveIdentity(w http.ResponseWriter, r *http.Request) {
+	answer := struct {
+		access.Identity
+		Warning string `json:"warning,omitempty"`
+	}{Identity: access.Of(r.Context())}
+	if answer.Role == access.Admin {
+		answer.Warning = c.gate.Fault()
+	}
+	writeJSON(w, http.StatusOK, answer)
 }

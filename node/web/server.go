@@ -16,8 +16,9 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/net/netutil"
-
+	"crest/node/internal/access"
+	"crest/node/internal/document"
+	"crest/node/internal/fair"
 	"crest/node/internal/service"
 	"crest/planner/warehouse"
 )
@@ -28,9 +29,11 @@ const shortestToken = 16
 type Config struct {
 	// Address is HOST:PORT. Port 0 takes any that is free.
 	Address string
-	// Token, if set, is needed for everything but the probes and the page's own files.
-	// An Address that is not on loopback must have one.
+	// Token, if set, is an admin's. With it or with Access, everything but the probes and the page's own files needs a credential.
+	// An Address that is not on loopback must have one of the two.
 	Token string
+	// Access has the named tokens and sign-in.
+	Access access.Config
 	// CertificateFile and KeyFile are PEM files that turn on TLS.
 	CertificateFile, KeyFile string
 	// AllowedHosts are the names, besides loopback's, under which clients may reach the server.
@@ -40,25 +43,35 @@ type Config struct {
 	// Encoding is the code page of uploaded files that are not Unicode, as for files.Reader.
 	Encoding string
 	Log      *slog.Logger
+
+	// gate is made from Token and Access by Listen.
+	gate *access.Gate
 }
 
 // limits bound what clients can make the node hold.
 type limits struct {
 	connections, streams, uploads int
-	headerBytes                   int
-	bodyBytes, jobBytes           int64
+	// requests is how many queries are at work at once, and how many commands.
+	requests            int
+	headerBytes         int
+	bodyBytes, jobBytes int64
 	// A client has headerTime to send its headers, and requestTime to send the whole request and again to read the answer.
 	headerTime, requestTime, idleTime time.Duration
 	// answerTime is how long a request may wait for the coordinator, and writeTime how long a stream waits for its reader.
 	answerTime, writeTime time.Duration
+	// waitTime is how long a request may wait for a slot.
+	waitTime time.Duration
+	// A new connection or stream is not put out for another within grace, nor an upload within uploadGrace.
+	grace, uploadGrace time.Duration
 }
 
 func defaultLimits() limits {
 	return limits{
-		connections: 256, streams: 64, uploads: 4,
+		connections: 512, streams: 64, uploads: 4, requests: 24,
 		headerBytes: 32 << 10, bodyBytes: 1 << 20, jobBytes: 16 << 20,
 		headerTime: 5 * time.Second, requestTime: 30 * time.Second, idleTime: time.Minute,
 		answerTime: 35 * time.Second, writeTime: 10 * time.Second,
+		waitTime: 15 * time.Second, grace: 250 * time.Millisecond, uploadGrace: 5 * time.Second,
 	}
 }
 
@@ -79,6 +92,9 @@ func Listen(config Config) (*Server, error) {
 	if err != nil {
 		return nil, &warehouse.InputError{Reason: err.Error()}
 	}
+	if config.gate, err = access.Open(config.Token, config.Access, document.Decoder{Encoding: config.Encoding}, config.Log); err != nil {
+		return nil, &warehouse.InputError{Reason: err.Error()}
+	}
 	s := &Server{config: config, limits: defaultLimits()}
 	if s.tls, err = config.loadCertificate(); err != nil {
 		return nil, &warehouse.InputError{Reason: err.Error()}
@@ -87,7 +103,7 @@ func Listen(config Config) (*Server, error) {
 		return nil, fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	if s.tls == nil && !address.IP.IsLoopback() {
-		config.Log.Warn("serving beyond loopback without TLS, so the token can be read on the network; see --tls-cert")
+		config.Log.Warn("serving beyond loopback without TLS, so tokens and cookies can be read on the network; see --tls-cert")
 	}
 	return s, nil
 }
@@ -99,9 +115,9 @@ func (c Config) check() (*net.TCPAddr, error) {
 		return nil, fmt.Errorf("cannot listen on %q, which should be HOST:PORT: %w", c.Address, err)
 	}
 	if c.Token == "" {
-		if !address.IP.IsLoopback() {
+		if !address.IP.IsLoopback() && !c.Access.IsSet() {
 			return nil, fmt.Errorf("refusing to listen on %q without a token, as anyone on the network could command the fleet; "+
-				"set CREST_TOKEN or --token-file", c.Address)
+				"set CREST_TOKEN, --token-file, --tokens or --oidc-issuer", c.Address)
 		}
 		return address, nil
 	}
@@ -161,7 +177,9 @@ func (s *Server) Serve(ctx context.Context, fleet *service.Service) error {
 
 func (s *Server) serve(ctx context.Context, handler http.Handler) error {
 	server := &http.Server{
-		Handler:           newGuard(s.config, handler),
+		Handler:           newGuard(s.config.gate, s.config.AllowedHosts, s.withSignIn(handler)),
+		ConnContext:       fair.ConnContext,
+		ConnState:         fair.ConnState,
 		MaxHeaderBytes:    s.limits.headerBytes,
 		ReadHeaderTimeout: s.limits.headerTime,
 		ReadTimeout:       s.limits.requestTime,
@@ -170,10 +188,13 @@ func (s *Server) serve(ctx context.Context, handler http.Handler) error {
 		// These are mostly failed handshakes, with which any client could fill the log.
 		ErrorLog: slog.NewLogLogger(s.config.Log.Handler(), slog.LevelDebug),
 	}
-	listener := netutil.LimitListener(s.listener, s.limits.connections)
+	var listener net.Listener = fair.Listen(s.listener, s.limits.connections, s.limits.grace)
 	if s.tls != nil {
 		listener = tls.NewListener(listener, s.tls)
 	}
+	watching, stop := context.WithCancel(ctx)
+	defer stop()
+	go s.config.gate.Watch(watching)
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()
 	select {

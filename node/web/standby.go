@@ -34,7 +34,7 @@ func (s *Server) Terms(r *role.Role) *Terms {
 	mux.HandleFunc("/api/", t.refuse)
 	mux.HandleFunc("GET /frames", t.refuse)
 	mux.Handle("GET "+apiRoot+"/openapi.yaml", serveEmbedded("openapi.yaml", "application/yaml"))
-	mux.HandleFunc("GET "+apiRoot+"/me", serveIdentity)
+	mux.HandleFunc("GET "+apiRoot+"/me", s.config.serveIdentity)
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	mux.Handle("GET /healthz", probe(func(context.Context) error { return nil }))
 	mux.Handle("GET /readyz", probe(func(context.Context) error { return errors.New(r.Status().Explain()) }))

@@ -27,13 +27,12 @@ type sender func(data []byte) error
 // An error is reported to the client only if nothing has been sent yet.
 func (a *api) stream(contentType string, produce func(*http.Request, sender) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		select {
-		case a.streams <- struct{}{}:
-			defer func() { <-a.streams }()
-		default:
-			writeError(w, &problem{http.StatusServiceUnavailable, "busy", fmt.Sprintf("all %d streams are in use", cap(a.streams))})
+		slot, err := a.pools.streams.Borrow(r.Context(), clientOf(r), false)
+		if err != nil {
+			writeError(w, busy("all %d streams are in use, and this client has its share of them", a.limits.streams))
 			return
 		}
+		defer slot.Free()
 		ctx, cancel := context.WithCancel(r.Context())
 		defer cancel()
 		defer context.AfterFunc(a.serving, cancel)()
@@ -43,7 +42,7 @@ func (a *api) stream(contentType string, produce func(*http.Request, sender) err
 			return
 		}
 		controller, started := http.NewResponseController(w), false
-		err := produce(r.WithContext(ctx), func(data []byte) error {
+		err = produce(r.WithContext(ctx), func(data []byte) error {
 			started = true
 			if err := controller.SetWriteDeadline(time.Now().Add(a.limits.writeTime)); err != nil {
 				return err

@@ -41,7 +41,7 @@ type Identity struct {
 	Name string `json:"name"`
 	Role Role   `json:"role"`
 	// Stations are those at which a viewer may also release shelves.
-	Stations []string `json:"stations,omitempty"`
+	Stations []string `json:"stations,omitempty" yaml:"stations,omitempty,flow"`
 }
 
 type identityKey struct{}

@@ -96,7 +96,7 @@ func failure(server string, response *http.Response, body []byte) error {
 	reason := service.Printable(problem.Message)
 	switch status := response.StatusCode; {
 	case status == http.StatusUnauthorized:
-		return &warehouse.InputError{Reason: "the node's token is missing or wrong; set CREST_TOKEN or --token-file"}
+		return &warehouse.InputError{Reason: reason + "; set CREST_TOKEN or --token-file"}
 	case status >= http.StatusInternalServerError && problem.Repeatable:
 		return harmless{fmt.Errorf("%w: %s", ErrUnavailable, reason)}
 	case status >= http.StatusInternalServerError:

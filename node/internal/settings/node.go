@@ -26,7 +26,7 @@ func HTTP(config *HTTPConfig) Group {
 
 // TokenFile is the setting that a node shares with its clients.
 func TokenFile(path *string) Setting {
-	return Text("token-file", "file that holds the API's token; without it, $CREST_TOKEN", path)
+	return Text("token-file", "file that holds one token of the API, which a node takes as an admin's; without it, $CREST_TOKEN", path)
 }
 
 // StoreConfig says where a node keeps its state.

@@ -3,7 +3,8 @@ import { tell } from "./prompts.js";
 
 const PATIENCE_MS = 40000;
 
-// The token lives only as long as the tab. It is never a cookie, which another site could make the browser send.
+// A token lives only as long as the tab. A sign-in through a provider is a cookie instead, which the page cannot read.
+export const hasToken = () => Boolean(sessionStorage.getItem("crest-token"));
 export const setToken = (token) => sessionStorage.setItem("crest-token", token.trim());
 
 // A wall display with no keyboard can be given the token in its address, as #token=...
@@ -21,10 +22,15 @@ export function send(address, options) {
 
 const ROLES = ["viewer", "operator", "admin"];
 let me = null;
+const watchers = [];
+
+// Calls watcher with each later answer to whoAmI.
+export const onIdentity = (watcher) => watchers.push(watcher);
 
 // Resolves to {name, role, stations}, or to null if the node does not answer or does not know us.
 export async function whoAmI() {
   me = await request("GET", "me").catch(() => null);
+  for (const watcher of watchers) watcher(me);
   return me;
 }
 

@@ -1,6 +1,6 @@
 // The stream of frames from the node, kept alive for as long as the page is in sight.
-import { send, setToken, whoAmI } from "./api.js";
-import { ask } from "./prompts.js";
+import { send, whoAmI } from "./api.js";
+import { signIn } from "./signin.js";
 
 // A connection can die without closing, so one that is silent for this long is dropped.
 const SILENCE_MS = 6000;
@@ -26,7 +26,7 @@ async function readStream(onFrame) {
   let watchdog = setTimeout(() => connection.abort(), SILENCE_MS);
   try {
     const response = await send("frames", { signal: connection.signal });
-    if (response.status === 401) return await askForToken();
+    if (response.status === 401) return await askForToken(await response.json());
     if (!response.ok) return await response.json();
     await whoAmI();
     for await (const line of lines(response.body)) {
@@ -46,9 +46,8 @@ async function readStream(onFrame) {
   }
 }
 
-async function askForToken() {
-  const token = await ask("This node needs its access token.", "Connect", "password");
-  if (token) setToken(token);
+async function askForToken(problem) {
+  await signIn(problem);
   return { message: "the node needs its access token" };
 }
 
