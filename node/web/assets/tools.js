@@ -130,7 +130,7 @@ export class Tools {
       (view.past ?? this.tool).click(view.pick(point));
       this.show();
     };
-    byId("find").onkeydown = ({ key, target }) => key === "Enter" && view.scene && this.#find(target);
+    byId("find").addEventListener("keydown", ({ key, target }) => key === "Enter" && view.scene && this.#find(target));
     document.addEventListener("keydown", (event) => event.key === "Escape" && this.#escape(event));
     addEventListener("beforeunload", (event) => this.#drawnMoves > 0 && event.preventDefault());
     this.finish();
