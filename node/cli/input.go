@@ -38,12 +38,16 @@ func readScenario(cmd *cobra.Command, path string) (*warehouse.Scenario, error) 
 	return scenario, nil
 }
 
-// checkScenario also warns of each robot whose home is not its start, although the file gives no other.
 func checkScenario(cmd *cobra.Command, scenario *warehouse.Scenario) error {
+	return checkAndWarn(scenario, reader(cmd).Warn)
+}
+
+// checkAndWarn also warns of each robot whose home is not its start, although the file gives no other.
+func checkAndWarn(scenario *warehouse.Scenario, warn func(string)) error {
 	if err := planner.Check(scenario); err != nil {
 		return err
 	}
-	warn, floor, chosen := reader(cmd).Warn, scenario.Floor, 0
+	floor, chosen := scenario.Floor, 0
 	for i, robot := range planner.WithHomes(scenario).Robots {
 		if scenario.Robots[i].Home != nil || robot.Home == nil || *robot.Home == robot.At {
 			continue

@@ -34,7 +34,7 @@ func commands() []*cobra.Command {
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(), newAlarmCommand(),
 		newRobotCommand(), newShelfCommand(), newStationCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(),
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newMoveStoreCommand(), newConfirmCommand(),
-		newGenerateCommand(), newImportCommand(),
+		newGenerateCommand(), newImportCommand(), newEditorCommand(),
 		newPlanCommand(),
 		newSimCommand(),
 		newSlotCommand(),

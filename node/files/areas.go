@@ -1,7 +1,6 @@
 package files
 
 import (
-	"cmp"
 	"errors"
 
 	"crest/node/internal/document"
@@ -29,7 +28,7 @@ func readAreas(fields document.Fields) ([]warehouse.Area, error) {
 	for _, rule := range areaRules {
 		list := fields[rule.key]
 		if list.Kind == document.Scalar {
-			list = listOf(list)
+			list = list.AsList()
 		}
 		listed, listErr := readList(list, document.MaxAreas, index.read)
 		if err = errors.Join(err, listErr); listErr == nil {
@@ -41,26 +40,12 @@ func readAreas(fields document.Fields) ([]warehouse.Area, error) {
 	return areas, err
 }
 
-// listOf is for the one item that a person wrote without the brackets of its list.
-func listOf(item document.Node) document.Node {
-	return document.Node{Place: item.Place, Kind: document.List, Key: item.Key, Items: []document.Node{item}}
-}
-
 func readArea(name string, node document.Node) (warehouse.Area, error) {
 	if node.Kind == document.List && len(node.Items) > 0 && node.Items[0].Kind == document.Scalar {
-		node = listOf(node)
+		node = node.AsList()
 	}
-	rectangles, err := readList(node, document.MaxRectangles, readRectangle)
+	rectangles, err := readList(node, document.MaxRectangles, document.Node.Rectangle)
 	return warehouse.Area{Name: name, Rectangles: rectangles, Source: node.String()}, err
-}
-
-func readRectangle(node document.Node) (warehouse.Rectangle, error) {
-	if node.Kind != document.List || len(node.Items) != 4 {
-		return warehouse.Rectangle{}, node.Mismatch("rectangles [x0, y0, x1, y1]")
-	}
-	first, firstErr := document.Coordinates(node.Items[0], node.Items[1])
-	last, lastErr := document.Coordinates(node.Items[2], node.Items[3])
-	return warehouse.Rectangle{Min: first, Max: last}, cmp.Or(firstErr, lastErr)
 }
 
 // areaIndex finds areas that are not yet on a floor.

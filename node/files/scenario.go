@@ -23,6 +23,15 @@ func (r Reader) Scenario(path string) (*warehouse.Scenario, error) {
 	return r.scenario(root)
 }
 
+// ParseScenario reads UTF-8 text as Scenario would if it were the file at path, which need not exist.
+func (r Reader) ParseScenario(path string, text []byte) (*warehouse.Scenario, error) {
+	root, err := document.Parse(path, text)
+	if err != nil {
+		return nil, err
+	}
+	return r.scenario(root)
+}
+
 func notAScenario(path string) error {
 	return document.Place{File: path}.Errorf("this is a map, not a scenario; crest generate makes one from a .map file or from a Nav2 map's YAML file")
 }
@@ -34,8 +43,7 @@ func (r Reader) scenario(root document.Node) (*warehouse.Scenario, error) {
 	if root.Has("image") && root.Has("resolution") {
 		return nil, notAScenario(root.File)
 	}
-	fields, err := root.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding",
-		"locations", "areas", "parking", "no_stop", "no_place", "speed_limits", "lanes", "stations", "chargers")
+	fields, err := root.ScenarioFields()
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package document
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"slices"
@@ -32,6 +33,12 @@ const (
 	maxNameBytes = 256
 )
 
+// ScenarioFields reads the top level of a scenario. Only the site editor uses picture.
+func (n Node) ScenarioFields() (Fields, error) {
+	return n.Fields("a scenario", "version", "grid", "map", "pitch", "origin", "keepout", "robots", "shelves", "encoding",
+		"locations", "areas", "parking", "no_stop", "no_place", "speed_limits", "lanes", "stations", "chargers", "picture")
+}
+
 // Name reads the name of a robot, a shelf or a place, or a job's key.
 func (n Node) Name() (string, error) {
 	name, err := n.Word()
@@ -53,6 +60,19 @@ func (n Node) Cell() (warehouse.Cell, error) {
 	}
 	return Coordinates(n.Items[0], n.Items[1])
 }
+
+// Rectangle reads [x0, y0, x1, y1].
+func (n Node) Rectangle() (warehouse.Rectangle, error) {
+	if n.Kind != List || len(n.Items) != 4 {
+		return warehouse.Rectangle{}, n.Mismatch("rectangles [x0, y0, x1, y1]")
+	}
+	first, firstErr := Coordinates(n.Items[0], n.Items[1])
+	last, lastErr := Coordinates(n.Items[2], n.Items[3])
+	return warehouse.Rectangle{Min: first, Max: last}, cmp.Or(firstErr, lastErr)
+}
+
+// AsList is for the one item that a person wrote without the brackets of its list.
+func (n Node) AsList() Node { return Node{Place: n.Place, Kind: List, Key: n.Key, Items: []Node{n}} }
 
 // Coordinates reads a cell from its column and its row.
 func Coordinates(x, y Node) (cell warehouse.Cell, err error) {
