@@ -18,7 +18,7 @@ import (
 )
 
 // TestMain lets the test binary serve as crest, under a link of that name.
-// A node then listens where the client commands look for it, since the default port may be someone else's.
+// A node or an editor then listens where the client commands look for it, since the default port may be someone else's.
 func TestMain(m *testing.M) {
 	if filepath.Base(os.Args[0]) != "crest" {
 		m.Run()
@@ -27,6 +27,9 @@ func TestMain(m *testing.M) {
 	args := os.Args[1:]
 	if len(args) > 0 && args[0] == "run" {
 		args = append(args, "--listen", os.Getenv("CREST_SERVER"))
+	}
+	if _, port, err := net.SplitHostPort(os.Getenv("CREST_SERVER")); err == nil && len(args) > 0 && args[0] == "edit" {
+		args = append(args, "--port", port)
 	}
 	os.Exit(cli.Main("", args))
 }
@@ -81,15 +84,15 @@ func (r *reader) enter(commands string) string {
 	return string(printed)
 }
 
-// startNode stops any node that runs, and waits until the new one is ready.
-func (r *reader) startNode(command string) {
+// startNode stops any node that runs, and waits until the new one answers on a path.
+func (r *reader) startNode(command, path string) {
 	r.t.Helper()
 	r.stopNode()
 	node := r.shell("exec " + command)
 	node.Stdout, node.Stderr = &r.nodeLog, &r.nodeLog
 	must(r.t, node.Start())
 	r.node = node
-	for !r.isReady() {
+	for !r.answers(path) {
 		select {
 		case <-r.ctx.Done():
 			r.t.Fatalf("the node did not get ready: %s", command)
@@ -98,8 +101,8 @@ func (r *reader) startNode(command string) {
 	}
 }
 
-func (r *reader) isReady() bool {
-	request, err := http.NewRequestWithContext(r.ctx, http.MethodGet, "http://"+r.server+"/readyz", nil)
+func (r *reader) answers(path string) bool {
+	request, err := http.NewRequestWithContext(r.ctx, http.MethodGet, "http://"+r.server+path, nil)
 	must(r.t, err)
 	answer, err := http.DefaultClient.Do(request)
 	if err != nil {
@@ -139,7 +142,11 @@ func TestTheTutorialWorksAsItIsWritten(t *testing.T) {
 	for _, block := range regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$").FindAllStringSubmatch(page, -1) {
 		switch language, text := block[1], block[2]; {
 		case language == "sh" && strings.HasPrefix(text, "crest run "):
-			r.startNode(text)
+			r.startNode(text, "/readyz")
+		case language == "sh" && strings.HasPrefix(text, "crest edit "):
+			// web.TestTheTutorialsSiteIsDrawnOverItsMap does the drawing, in a browser.
+			r.startNode(text, "/editor/picture?map=hall.yaml")
+			r.stopNode()
 		case language == "sh":
 			printed = r.enter(text)
 		case language != "text":

@@ -71,10 +71,12 @@ async function lay(work, form, action, pictureOf) {
   const frame = { pitch, x, y, yaw: turn === degrees(old.frame.yaw) ? old.frame.yaw : (turn * Math.PI) / 180 };
   const moved = Object.keys(frame).some((key) => frame[key] !== old.frame[key]);
   const isNewMap = map !== old.map;
-  // A first map has nothing to do with the blank floor's origin, unless that was typed with it.
-  const fit = hasPicture(map) && (action === "best" || (isNewMap && x === 0 && y === 0 && old.frame.x === 0 && old.frame.y === 0 && action === "apply"));
+  // Under a floor that has walls of its own, a new map is only a picture.
+  const startsOver = isNewMap && (old.follows_map || !hasPicture(map) || !old.grid.some((row) => row.includes("@")));
+  // The old origin means nothing on another map, but one that was typed with it does.
+  const fit = hasPicture(map) && (action === "best" || (action === "apply" && startsOver && x === old.frame.x && y === old.frame.y));
   let floor = { map, frame, grid: old.grid, follows_map: old.follows_map && !isNewMap, implied_origin: old.implied_origin && !moved };
-  if (map && (action !== "apply" || isNewMap || (moved && hasPicture(map)))) {
+  if (map && (action !== "apply" || startsOver || (moved && hasPicture(map)))) {
     const yaw = fit ? frame.yaw - (await pictureOf(map)).frame.yaw : frame.yaw;
     floor = await request("lay", { laying: { map, fit, frame: { ...frame, yaw } } });
   }
