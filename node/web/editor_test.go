@@ -73,6 +73,8 @@ func (d drafter) stroke(tool string, from, to [2]int) {
 
 func (d drafter) click(selector, text string) {
 	d.t.Helper()
+	// The panels move when the list of problems changes.
+	d.await("#problems:not([aria-busy])", "")
 	d.await(selector, text)
 	evaluate[any](d.browser, fmt.Sprintf(`[...document.querySelectorAll(%q)].find((node) => node.textContent.includes(%q)).scrollIntoView({block: "nearest"}), 0`, selector, text))
 	centre := d.await(selector, text)
@@ -166,10 +168,21 @@ func (d drafter) followTutorial() {
 	}
 }
 
-func TestTheTutorialsSiteIsDrawnOverItsMap(t *testing.T) {
+func TestSitesAreDrawnInTheBrowser(t *testing.T) {
 	t.Parallel()
-	editor := &siteedit.Editor{Map: "hall.yaml", Pitch: 1.2}
-	d := drafter{openBrowser(t, startEditor(t, editor), "/"), editor.Path}
+	const loopback = "http://127.0.0.1:"
+	overMap, blank := &siteedit.Editor{Map: "hall.yaml", Pitch: 1.2}, &siteedit.Editor{Pitch: 1}
+	first, second := startEditor(t, overMap), startEditor(t, blank)
+	b := openBrowser(t, loopback, strings.TrimPrefix(first, loopback))
+	drafter{b, overMap.Path}.drawTutorial()
+	wantSimulated(t, overMap.Path)
+	b.do(chromedp.Navigate(second))
+	drafter{b, blank.Path}.drawByKeyboard()
+	drafter{b, blank.Path}.meetAConflict()
+}
+
+func (d drafter) drawTutorial() {
+	t := d.t
 	d.await("#grid-summary", "15 × 10 cells of 1.2 m")
 	d.followTutorial()
 	d.await("#problems:not([aria-busy]) #verdict", "No problems")
@@ -195,8 +208,12 @@ func TestTheTutorialsSiteIsDrawnOverItsMap(t *testing.T) {
 	d.click("#try-moves", "")
 	d.await("#trial", "1 of 1 shelf delivered")
 	d.wantSaved(`map: "hall.yaml"`)
+}
 
-	site, err := files.Reader{}.Scenario(editor.Path)
+// wantSimulated does what crest sim does with a site's file, without --picks and with it.
+func wantSimulated(t *testing.T, path string) {
+	t.Helper()
+	site, err := files.Reader{}.Scenario(path)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -210,10 +227,7 @@ func TestTheTutorialsSiteIsDrawnOverItsMap(t *testing.T) {
 	}
 }
 
-func TestASiteIsEditedFromTheKeyboard(t *testing.T) {
-	t.Parallel()
-	editor := &siteedit.Editor{Pitch: 1}
-	d := drafter{openBrowser(t, startEditor(t, editor), "/"), editor.Path}
+func (d drafter) drawByKeyboard() {
 	d.await("#grid-summary", "24 × 16")
 	evaluate[any](d.browser, `document.querySelector("[name=map]").value = "hall.yaml"`)
 	d.fillIn("[name=pitch]", "1.2")
@@ -255,10 +269,13 @@ func TestASiteIsEditedFromTheKeyboard(t *testing.T) {
 	d.fillIn("[name=x]", "-0.8")
 	d.await("#grid-summary", "14 × 10")
 	d.wantSaved(`"s1", at: [4, 5]}`, "origin: [-0.8, -1, 0]")
+}
 
+func (d drafter) meetAConflict() {
+	t := d.t
 	theirs := textOf(t, d.path) + "# theirs\n"
 	writeFile(t, d.path, theirs)
-	draw("2, 4", "c", "")
+	d.stroke("Charger", [2]int{2, 4}, [2]int{2, 4})
 	d.keys("s", chromedp.ModifierCtrl)
 	d.await("#message", "has changed on disk")
 	if d.look("conflict"); textOf(t, d.path) != theirs || !d.asksBeforeLeaving() {

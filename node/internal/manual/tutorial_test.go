@@ -144,7 +144,7 @@ func TestTheTutorialWorksAsItIsWritten(t *testing.T) {
 		case language == "sh" && strings.HasPrefix(text, "crest run "):
 			r.startNode(text, "/readyz")
 		case language == "sh" && strings.HasPrefix(text, "crest edit "):
-			// web.TestTheTutorialsSiteIsDrawnOverItsMap does the drawing, in a browser.
+			// web.TestSitesAreDrawnInTheBrowser does the drawing, in a browser.
 			r.startNode(text, "/editor/picture?map=hall.yaml")
 			r.stopNode()
 		case language == "sh":

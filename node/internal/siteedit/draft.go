@@ -28,6 +28,12 @@ type Draft struct {
 	Shelves   []Thing  `json:"shelves,omitempty"`
 }
 
+// encoded is alike for drafts that are.
+func (d *Draft) encoded() []byte {
+	data, _ := json.Marshal(d) // All its numbers are finite.
+	return data
+}
+
 // Area is an area with its rules.
 type Area struct {
 	Name       string                `json:"name"`

@@ -20,7 +20,7 @@ import (
 )
 
 // ErrChanged refuses to save over what someone else has written.
-var ErrChanged = errors.New("the site has changed on disk since this page opened it, so it was not saved")
+var ErrChanged = errors.New("the site has changed on disk since this page opened it")
 
 // The size of the floor of a new site that has no map.
 const blankWidth, blankHeight = 24, 16
@@ -77,7 +77,7 @@ func (e *Editor) Open() (*Opened, error) {
 	case name != "":
 		_, err = e.trace(name, site.links, floormap.Options{Pitch: site.Draft.Frame.Pitch})
 		if !e.isSameFile(name, site.Draft.Map) {
-			site.Draft.Map, site.Draft.FollowsMap = name, false
+			site.Draft.Map = name
 		}
 	}
 	return site, err
@@ -100,10 +100,7 @@ func (e *Editor) load() (site *Opened, err error) {
 	if site.IsNew = root.Kind == document.Null; err == nil && !site.IsNew {
 		site.Draft, site.links, err = e.read(root)
 	}
-	digest := sha256.New()
-	digest.Write(site.data)
-	_ = json.NewEncoder(digest).Encode(site.Draft) // It has only finite numbers.
-	site.Revision = fmt.Sprintf("%x", digest.Sum(nil))
+	site.Revision = fmt.Sprintf("%x", sha256.Sum256(slices.Concat(site.data, site.Draft.encoded())))
 	return site, err
 }
 
@@ -125,7 +122,7 @@ func (e *Editor) Save(d *Draft, revision string) (Saved, error) {
 	if err != nil || old.Revision != revision {
 		return Saved{}, errors.Join(ErrChanged, err)
 	}
-	if !old.IsNew && bytes.Equal(write(d, links{}, true).Bytes(), write(&old.Draft, links{}, true).Bytes()) {
+	if !old.IsNew && bytes.Equal(d.encoded(), old.Draft.encoded()) {
 		return Saved{Revision: revision}, nil
 	}
 	text, notes, err := e.compose(*d, old.links, json.Valid(old.data))

@@ -210,7 +210,7 @@ func TestEachProblemPointsAtItsThingAndCanBeSaved(t *testing.T) {
 		}
 		again := must(e.Open()).Draft
 		if again.FollowsMap, again.ImpliedOrigin = draft.FollowsMap, draft.ImpliedOrigin; !reflect.DeepEqual(again, draft) {
-			t.Errorf("saved %+v\nand opened %+v", draft, again)
+			t.Errorf("saved %s\nand opened %s", draft.encoded(), again.encoded())
 		}
 	}
 }

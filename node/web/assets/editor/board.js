@@ -78,7 +78,7 @@ export class Board {
   #restyle() {
     const { palette } = this;
     const faint = (colour, alpha) => colour.replace("rgb(", "rgba(").replace(")", `, ${alpha})`);
-    this.groundPalette = this.#picture ? { ...palette, floor: "transparent", wall: faint(palette.wall, 0.55), grid: faint(palette.muted, 0.2) } : palette;
+    this.groundPalette = this.#picture ? { ...palette, floor: "transparent", wall: faint(palette.wall, 0.7), grid: faint(palette.muted, 0.2) } : palette;
     this.tinted = this.#picture && tint(this.#picture.image, palette.text);
     this.redraw();
   }

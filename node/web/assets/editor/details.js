@@ -41,7 +41,7 @@ const speed = plain("speed_limit", "Speed limit (m/s)", {
 
 const FIELDS = {
   robots: [name, at, spot("home", "Home", { placeholder: "automatic" }), plain("kind", "Kind of vehicle"), plain("vda5050", "VDA 5050 address", { placeholder: "manufacturer/serial number", wide: true })],
-  shelves: [name, at, spot("to", "Goal: cell, location or area", { placeholder: "stays" }), side("facing", "Front faces")],
+  shelves: [name, at, spot("to", "Goal (cell or place)", { placeholder: "stays" }), side("facing", "Front faces")],
   chargers: [name, at],
   stations: [name, at, side("picker", "Picker stands"), spot("turn", "Turns shelves on", { none: "no cell", choices: (draft, station) => queueOf(draft, station).slice(0, -1).map(spotText) })],
   locations: [name, onlyCell],

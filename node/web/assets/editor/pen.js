@@ -30,6 +30,8 @@ export class Pen {
     const { surface } = board;
     attachGestures(this.#gestures, surface);
     surface.addEventListener("pointerdown", (event) => {
+      // A touch would leave a half-typed field only after its stroke has selected something else.
+      surface.focus({ preventScroll: true });
       this.#calledOff = !event.isPrimary;
       this.anchor = null;
     });
