@@ -117,7 +117,7 @@ const (
 	trialDwell = 4 * time.Second
 )
 
-// Simulate does what crest sim does with no flags, or with --picks 20m.
+// Simulate does what crest sim does with no flags, or with --picks 20m. A site with no area for storage gets --pick-return too.
 func (e *Editor) Simulate(ctx context.Context, d Draft, picks bool) (sim.Result, error) {
 	report, err := e.Check(d)
 	if err != nil {
@@ -130,6 +130,7 @@ func (e *Editor) Simulate(ctx context.Context, d Draft, picks bool) (sim.Result,
 	options := sim.Options{Config: fleet.DefaultConfig(), Faults: sim.NoFaults, Base: sim.Ideal}
 	if picks {
 		options.Picks.For, options.Picks.Dwell = trialShift, trialDwell
+		options.Picks.Return = report.scenario.Floor.AreaNamed("storage") == nil
 	}
 	result, err := sim.Run(ctx, report.scenario, options)
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {

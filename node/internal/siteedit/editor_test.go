@@ -256,6 +256,14 @@ func TestAPageChoosesOnlyAmongTheMapsBesideTheSite(t *testing.T) {
 	}
 }
 
+func TestAShiftIsTriedOnASiteWithNoAreaForStorage(t *testing.T) {
+	t.Parallel()
+	e := newEditor(t, "site.yaml", "map: hall.yaml\nstations: [{name: P, at: [0, 1]}]\nrobots: [{name: a, at: [5, 3]}]\nshelves: [{name: s, at: [3, 1]}]")
+	if result, err := e.Simulate(t.Context(), must(e.Open()).Draft, true); err != nil || result.Visits == 0 {
+		t.Errorf("got %+v, %v", result, err)
+	}
+}
+
 // The site has 300 x 300 cells, 19,600 shelves, 300 robots and 98 lanes.
 func BenchmarkCheck(b *testing.B) {
 	draft := Draft{Frame: warehouse.Frame{Pitch: 1}, Grid: slices.Repeat([]string{strings.Repeat(".", 300)}, 300)}

@@ -2,6 +2,7 @@
 import { Camera } from "../camera.js";
 import { byId, element } from "../dom.js";
 import { Ground } from "../ground.js";
+import { DETAILED } from "../stamper.js";
 import { watchTheme } from "../theme.js";
 import { Traffic } from "../traffic.js";
 import { sceneOf } from "./scene.js";
@@ -96,6 +97,7 @@ export class Board {
     const marks = this.marks();
     this.traffic.draw(this.scene, { ...marks, labels: this.#labels() }, this.palette);
     this.#paintLocations();
+    if (size < DETAILED) this.#paintLanes();
     marks.boxes?.forEach((box) => this.#paintBox(box));
   }
 
@@ -117,6 +119,18 @@ export class Board {
     }
     context.fillStyle = this.palette.route;
     context.fill();
+  }
+
+  // From afar the dashboard leaves lanes out, but one who draws them must see them.
+  #paintLanes() {
+    const { context, camera } = this.traffic;
+    context.beginPath();
+    for (const { from, to } of this.scene.floor.lanes) {
+      context.moveTo(camera.screenX(from[0]), camera.screenY(from[1]));
+      context.lineTo(camera.screenX(to[0]), camera.screenY(to[1]));
+    }
+    Object.assign(context, { strokeStyle: this.palette.lane, lineWidth: Math.max(0.5, camera.size / 4) });
+    context.stroke();
   }
 
   #paintBox({ box: [x0, y0, x1, y1], style, fill }) {

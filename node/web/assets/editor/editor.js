@@ -96,6 +96,7 @@ function pressKey(event, saving) {
 
 function showWork(changed) {
   if (changed) view.setDraft(work.draft);
+  if (work.selection?.kind === "areas") byId("area-name").value = thingOf(work.draft, work.selection).name;
   byId("undo").disabled = work.past.length === 0;
   byId("redo").disabled = work.future.length === 0;
   show(byId("area-names"), work.draft.areas.slice(0, 200).map(({ name }) => element("option", { value: name })));

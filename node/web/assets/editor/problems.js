@@ -80,7 +80,8 @@ export function attachTrials(work, path) {
     latest = say("");
     byId("counts").textContent = Object.entries(KINDS).filter(([kind]) => draft[kind].length).map(([kind, one]) => plural(draft[kind].length, one, kind)).join(", ");
     const site = shellWord(path);
-    byId("commands").textContent = `crest sim ${site}${draft.stations.length ? " --picks 20m" : ""}\ncrest run ${site} --sim`;
+    const shift = draft.areas.some(({ name }) => name === "storage") ? " --picks 20m" : " --picks 20m --pick-return";
+    byId("commands").textContent = `crest sim ${site}${draft.stations.length ? shift : ""}\ncrest run ${site} --sim`;
   });
 }
 
