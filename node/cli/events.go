@@ -29,6 +29,6 @@ With several servers it follows their leader, and ends only when there has been 
 		}
 		return err
 	})
-	cmd.Flags().BoolVar(&past, "past", false, "begin with the notices that the node remembers")
+	cmd.Flags().BoolVar(&past, "past", false, "begin with all notices of the history")
 	return cmd
 }

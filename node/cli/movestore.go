@@ -16,7 +16,7 @@ func newMoveStoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "move-store FROM TO",
 		Short: "Move a site between the embedded store and etcd",
-		Long: `Move-store takes a site with its jobs and clearances from one store to another. Each is a file or an address in etcd.
+		Long: `Move-store takes a site with its jobs, clearances and history from one store to another. Each is a file or an address in etcd.
 Stop every node first. A node that then runs on the new store carries on, and none will run on the old one.
 
 If the command is interrupted, give it again.`,

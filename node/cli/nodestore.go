@@ -43,7 +43,7 @@ type nodeStore struct {
 
 // writer is an embedded store, or a term of one in etcd.
 type writer interface {
-	service.TailStore
+	history.TailStore
 	Save(*fleet.State) error
 	Replace(sites.Contents) error
 }

@@ -32,7 +32,7 @@ func commands() []*cobra.Command {
 		newDriveCommand(), newCommissionCommand(),
 		newSimRobotsCommand(),
 		newViewCommand(), newJobCommand(), newStatusCommand(), newPauseCommand(), newResumeCommand(), newInspectedCommand(), newAlarmCommand(),
-		newRobotCommand(), newShelfCommand(), newStationCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(),
+		newRobotCommand(), newShelfCommand(), newStationCommand(), newCloseCommand(), newReopenCommand(), newFloorCommand(), newEventsCommand(), newHistoryCommand(),
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newMoveStoreCommand(), newConfirmCommand(),
 		newGenerateCommand(), newImportCommand(), newEditorCommand(),
 		newPlanCommand(),

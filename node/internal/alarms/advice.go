@@ -23,5 +23,6 @@ var advice = map[string]string{
 	"store_restored":     "Correct each shelf that stands elsewhere, and then confirm the store.",
 	"planner_silent":     "Check that the node has a processor core to spare. It replaces the planner by itself.",
 	"broker_away":        "Check that the broker runs, and its address, certificate and password. Work resumes by itself.",
+	"history_failed":     "Check that the disk of the store has room, and that its history's folder can be written. The fleet goes on meanwhile.",
 	"webhook_failed":     "Check that the receiver runs, and its address, certificate and secret. Its events are kept.",
 }

@@ -85,7 +85,7 @@ func (f Filter) admitsKind(kind string) bool {
 func (h *History) Events(ctx context.Context, f Filter) (Found[Event], error) {
 	return reading(ctx, h, func() (Found[Event], error) {
 		var parts []part[Entry]
-		h.mutex.Lock()
+		h.lock()
 		for _, name := range noticeStreams {
 			parts = append(parts, h.notices[name].parts(f.Window)...)
 		}

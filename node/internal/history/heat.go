@@ -117,7 +117,7 @@ func (h *History) Heat(ctx context.Context, from, until time.Time) (Heat, error)
 	w := Window{From: from, Until: until}
 	return reading(ctx, h, func() (Heat, error) {
 		sum, since := heatMap{}, until
-		h.mutex.Lock()
+		h.lock()
 		open := spanOfTime(h.heat.from, h.heat.until)
 		if h.heat.cells != nil && w.overlaps(open) {
 			sum, since = maps.Clone(h.heat.cells), h.heat.from

@@ -51,15 +51,20 @@ type History struct {
 	archive *archive
 	samples chan Sample
 
+	// arrived has a mutex of its own, so that Add waits for no packing and no query.
+	arrivedMutex sync.Mutex
+	arrived      []Entry
+
+	// mutex is taken by lock.
 	mutex   sync.Mutex
 	notices map[stream]*series[Entry]
 	jobs    jobBook
-	// last is the latest entry, and checked the ID up to which a checkpoint has been packed.
-	last    Entry
-	checked uint64
-	shift   shift
-	heat    heat
-	camera  camera
+	// last is the latest entry, and unchecked is true if a checkpoint is due.
+	last      Entry
+	unchecked bool
+	shift     shift
+	heat      heat
+	camera    camera
 }
 
 // Open carries on from the disks and from the pages of the store's tail. What cannot be read is told of, and passed over.
@@ -88,7 +93,7 @@ func Open(config Config, pages []Page, tell func(fleet.Notice)) *History {
 
 // Resume returns the highest ID so far, and the Clock of the present moment.
 func (h *History) Resume() (id uint64, clock float64) {
-	h.mutex.Lock()
+	h.lock()
 	defer h.mutex.Unlock()
 	for _, s := range h.notices {
 		id = max(id, s.last)
@@ -100,16 +105,28 @@ func (h *History) Resume() (id uint64, clock float64) {
 }
 
 // Add takes entries in the order of their IDs.
-func (h *History) Add(entries []Entry) { h.add(entries, true) }
+func (h *History) Add(entries []Entry) {
+	h.arrivedMutex.Lock()
+	defer h.arrivedMutex.Unlock()
+	h.arrived = append(h.arrived, entries...)
+}
+
+// lock takes the mutex, and then all entries that have arrived.
+func (h *History) lock() {
+	h.mutex.Lock()
+	h.arrivedMutex.Lock()
+	entries := h.arrived
+	h.arrived = nil
+	h.arrivedMutex.Unlock()
+	h.add(entries, true)
+}
 
 func (h *History) add(entries []Entry, live bool) {
-	h.mutex.Lock()
-	defer h.mutex.Unlock()
 	for _, entry := range entries {
 		if entry.ID <= h.last.ID {
 			continue
 		}
-		h.last = entry
+		h.last, h.unchecked = entry, true
 		h.notices[streamOf(entry.Event)].add(Entry{Event: entry.Event})
 		ended := h.jobs.note(entry)
 		if !live {
@@ -168,19 +185,20 @@ func (h *History) Run(stop <-chan struct{}) {
 }
 
 func (h *History) observe(sample Sample) {
-	h.mutex.Lock()
+	h.lock()
 	defer h.mutex.Unlock()
 	elapsed := h.camera.elapsed(sample)
 	h.shift.observe(sample, elapsed)
 	h.heat.observe(sample, elapsed)
 	for _, lift := range h.camera.observe(sample, elapsed) {
 		h.jobs.noteLift(lift.Robot, lift.Shelf)
+		h.unchecked = true
 	}
 }
 
 // pack makes segments of all that is new. Only the copying is done under the mutex.
 func (h *History) pack(final bool) {
-	h.mutex.Lock()
+	h.lock()
 	if final {
 		h.shift.closeGrain()
 	}

@@ -150,7 +150,7 @@ func (b *jobBook) openJobs() []job {
 
 // Reconcile makes the open jobs those of a store, which may be older than the history, or restored, or new.
 func (h *History) Reconcile(stored []fleet.JobRecord) {
-	h.mutex.Lock()
+	h.lock()
 	defer h.mutex.Unlock()
 	b, lost := &h.jobs, maps.Clone(h.jobs.open)
 	for _, record := range stored {
@@ -162,6 +162,7 @@ func (h *History) Reconcile(stored []fleet.JobRecord) {
 		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(lost)) {
+		h.unchecked = true
 		lost[id].State, h.last.ID = JobUnknown, max(b.ended.last, h.last.ID)+1
 		b.end(lost[id], h.last.ID, h.now().UTC())
 	}
@@ -173,7 +174,7 @@ func (h *History) Jobs(ctx context.Context, f Filter) (Found[JobTimes], error) {
 		f.After, f.Before = max(f.After, f.Job-1), min(f.Before-1, f.Job)+1
 	}
 	return reading(ctx, h, func() (Found[JobTimes], error) {
-		h.mutex.Lock()
+		h.lock()
 		parts := append(h.jobs.ended.parts(f.Window), part[job]{segment{stream: jobStream, span: span{high: math.MaxUint64}}, h.jobs.openJobs()})
 		h.mutex.Unlock()
 		found, err := find(ctx, h.archive, parts, f.Window, func(j job) bool {
@@ -195,12 +196,12 @@ type checkpoint struct {
 }
 
 func (h *History) checkpoint() []draft {
-	if h.checked == h.last.ID {
+	if !h.unchecked {
 		return nil
 	}
-	h.checked = h.last.ID
+	h.unchecked = false
 	last := Entry{Event: Event{ID: h.last.ID, Time: h.last.Time}, Clock: h.last.Clock}
-	return []draft{{checkpointStream, span{last: last.ID}, checkpoint{last, h.jobs.openJobs()}}}
+	return []draft{{checkpointStream, span{last: last.ID, until: h.now().UnixMilli()}, checkpoint{last, h.jobs.openJobs()}}}
 }
 
 func (h *History) readCheckpoint() {
@@ -210,7 +211,7 @@ func (h *History) readCheckpoint() {
 		if ok, _ := h.archive.read(*s, &found); !ok {
 			continue
 		}
-		h.last, h.checked = found.Last, found.Last.ID
+		h.last = found.Last
 		h.archive.written.Store(found.Last.ID)
 		for _, j := range found.Open {
 			h.jobs.admit(&j)

@@ -104,7 +104,7 @@ type reelPart struct {
 
 // reels returns the fullest copy of each reel in a window, oldest first.
 func (h *History) reels(w Window) []reelPart {
-	h.mutex.Lock()
+	h.lock()
 	defer h.mutex.Unlock()
 	found := map[uint64]reelPart{}
 	offer := func(p reelPart) {

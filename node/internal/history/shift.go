@@ -98,7 +98,7 @@ type Bucket struct {
 func (h *History) Shift(ctx context.Context, from, until time.Time, step time.Duration) ([]Bucket, error) {
 	w := Window{From: from, Until: until}
 	return reading(ctx, h, func() ([]Bucket, error) {
-		h.mutex.Lock()
+		h.lock()
 		open := h.shift.open
 		open.Robots = maps.Clone(open.Robots)
 		parts := append(h.shift.grains.parts(w), part[grain]{segment{stream: shiftStream}, []grain{open}})

@@ -1,6 +1,10 @@
 package history
 
-import "slices"
+import (
+	"slices"
+
+	"crest/node/fleet"
+)
 
 const (
 	// pageBytes keeps a page well within what etcd takes in one request.
@@ -20,6 +24,14 @@ type Tail struct {
 	Pages []Page
 	// Forget, unless it is 0, is the key up to which pages are deleted. It is below those of Pages.
 	Forget uint64
+}
+
+// TailStore is a store that also keeps the history's latest notices.
+type TailStore interface {
+	// SaveWithTail is Save, whose changes may be nil.
+	SaveWithTail(*fleet.State, Tail) error
+	// Pages are in the order of their keys.
+	Pages() ([]Page, error)
 }
 
 // Pager follows which pages a store has.

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/history"
 	"crest/node/internal/realtime"
 	"crest/node/sim"
 	"crest/node/store"
@@ -54,7 +55,15 @@ func startSiteOn(b *testing.B, scenario *warehouse.Scenario, disk Store) *site {
 	}
 	var err error
 	robots := realtime.New(sim.NewFleet(scenario, fleet.DefaultConfig(), sim.NoFaults))
-	s.Service, err = New(Config{Scenario: scenario, Fleet: fleet.DefaultConfig(), Store: disk, Now: robots.Now, Hands: robots})
+	folder := history.Folder(b.TempDir())
+	config := Config{
+		Scenario: scenario, Fleet: fleet.DefaultConfig(), Store: disk, Now: robots.Now, Hands: robots,
+		Tail: disk.(history.TailStore), History: history.Config{Shared: folder, Local: folder},
+	}
+	if term, shared := disk.(newTerm); shared {
+		config.History.Shared = term.History()
+	}
+	s.Service, err = New(config)
 	s.must(err)
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup

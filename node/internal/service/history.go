@@ -20,22 +20,14 @@ const (
 	followedEvents = 5000
 )
 
-// TailStore is a store that also keeps the history's latest notices.
-type TailStore interface {
-	// SaveWithTail is Save, whose changes may be nil.
-	SaveWithTail(*fleet.State, history.Tail) error
-	// Pages are in the order of their keys.
-	Pages() ([]history.Page, error)
-}
-
 // tail is for one save at a time.
 type tail struct {
-	store   TailStore
+	store   history.TailStore
 	pager   history.Pager
 	history *history.History
 }
 
-func newTail(store TailStore, pages []history.Page, h *history.History) *tail {
+func newTail(store history.TailStore, pages []history.Page, h *history.History) *tail {
 	if store == nil {
 		return nil
 	}
@@ -54,12 +46,17 @@ func (t *tail) save(changes *fleet.State, entries []history.Entry) error {
 }
 
 // openHistory has the journal count on from the history, and feed it. saved may be nil.
-func (s *Service) openHistory(config history.Config, saved *fleet.State, pages []history.Page) {
+func (s *Service) openHistory(config Config, saved *fleet.State, pages []history.Page) {
 	// What it has to say on opening must wait for an ID that follows its own.
 	var early []fleet.Notice
 	tell := func(notice fleet.Notice) { early = append(early, notice) }
-	s.history = history.Open(config, pages, func(notice fleet.Notice) { tell(notice) })
-	tell = s.Announce
+	s.history = history.Open(config.History, pages, func(notice fleet.Notice) { tell(notice) })
+	tell = func(notice fleet.Notice) {
+		// That a former leader cannot write is no news.
+		if config.Leading == nil || config.Leading() {
+			s.journal.record(notice)
+		}
+	}
 	if saved == nil {
 		saved = &fleet.State{}
 	}
@@ -67,7 +64,7 @@ func (s *Service) openHistory(config history.Config, saved *fleet.State, pages [
 	last, clock := s.history.Resume()
 	s.journal.follow(last, false)
 	s.journal.withhold(true)
-	s.journal.remember = s.history.Add
+	s.journal.remember, s.journal.forgotten = s.history.Add, last
 	s.journal.clock = func() float64 { return math.Round((clock+time.Duration(s.worked.Load()).Seconds())*1000) / 1000 }
 	s.journal.record(early...)
 }

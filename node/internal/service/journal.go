@@ -75,7 +75,7 @@ func newJournal(log *slog.Logger) *journal {
 	start := uint64(time.Now().UnixMicro())
 	return &journal{
 		log: log, remember: func([]history.Entry) {}, clock: func() float64 { return 0 },
-		events: map[class][]Event{}, lastID: start, forgotten: start, revealed: start, more: make(chan struct{}),
+		events: map[class][]Event{}, lastID: start, revealed: start, more: make(chan struct{}),
 	}
 }
 
@@ -83,6 +83,7 @@ func newJournal(log *slog.Logger) *journal {
 func (j *journal) follow(last uint64, unbroken bool) {
 	j.mutex.Lock()
 	defer j.mutex.Unlock()
+	j.revealed = max(j.revealed, last)
 	if j.lastID = max(j.lastID, last+unsavedIDs); unbroken {
 		j.previous = last
 	}

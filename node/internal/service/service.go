@@ -77,7 +77,7 @@ type Config struct {
 	// History may be zero, to keep one in memory.
 	History history.Config
 	// Tail, if set, is the store again, which then saves notices with the changes that they tell of. Readers get them only after that.
-	Tail TailStore
+	Tail history.TailStore
 	// Admit refuses a new robot that no link of the node could reach. Nil admits all.
 	Admit func(warehouse.Vehicle) error
 }
@@ -118,7 +118,7 @@ func New(config Config) (*Service, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.openHistory(config.History, saved, pages)
+	s.openHistory(config, saved, pages)
 	s.openWebhooks(config, saved)
 	s.outbox = newOutbox(config.Store, s.metrics, s.journal, s.webhooks, s.stopped)
 	s.outbox.leading, s.outbox.tail = config.Leading, newTail(config.Tail, pages, s.history)

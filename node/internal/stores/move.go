@@ -3,10 +3,13 @@ package stores
 import (
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
+	"slices"
 
+	"crest/node/internal/history"
 	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/planner/warehouse"
@@ -96,8 +99,25 @@ func planMove(source, target held) ([]func() error, error) {
 	}
 	move := rand.Text()
 	return []func() error{
-		func() error { return target.replace(source.contents, &records.Mark{Move: move, From: source.name}) },
+		func() error {
+			if err := copyHistory(source, target); err != nil {
+				return fmt.Errorf("cannot copy the history: %w", err)
+			}
+			return target.replace(source.contents, &records.Mark{Move: move, From: source.name})
+		},
 		func() error { return source.replace(source.contents, &records.Mark{Move: move, To: target.name}) },
 		open,
 	}, nil
+}
+
+// copyHistory does no harm if it is repeated, or if the target has an earlier copy.
+func copyHistory(source, target held) error {
+	pages, err := source.tail.Pages()
+	if err == nil {
+		err = history.Copy(source.segments, target.segments)
+	}
+	if pages = slices.DeleteFunc(pages, func(page history.Page) bool { return !json.Valid(page.Text) }); err != nil || len(pages) == 0 {
+		return err
+	}
+	return target.tail.SaveWithTail(nil, history.Tail{Pages: pages})
 }

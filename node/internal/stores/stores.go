@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"crest/node/internal/etcdstore"
+	"crest/node/internal/history"
 	"crest/node/internal/records"
 	"crest/node/internal/sites"
 	"crest/node/store"
@@ -102,6 +103,9 @@ type held struct {
 	contents sites.Contents
 	mark     *records.Mark
 	replace  func(sites.Contents, *records.Mark) error
+	// These two hold its history.
+	tail     history.TailStore
+	segments history.Disk
 	// release has nothing to report: what was written is durable, and a lease runs out by itself.
 	release func()
 }
@@ -125,6 +129,7 @@ func (a Access) hold(ctx context.Context, name string, floor *warehouse.Floor) (
 	if !etcdstore.IsAddress(name) {
 		var file *store.Store
 		file, h.contents, h.mark, err = store.OpenMarked(name, floor)
+		h.tail, h.segments = file, history.FolderOf(name)
 		h.replace, h.release = file.ReplaceMarked, func() { _ = file.Close() }
 		return h, err
 	}
@@ -136,6 +141,7 @@ func (a Access) hold(ctx context.Context, name string, floor *warehouse.Floor) (
 	if err != nil {
 		return h, errors.Join(err, cluster.Close())
 	}
+	h.tail, h.segments = term, term.History()
 	h.replace, h.release = term.ReplaceMarked, func() { _, _ = term.Resign(), cluster.Close() }
 	if h.contents, h.mark, err = term.Inspect(); err != nil {
 		h.release()

@@ -26,6 +26,7 @@ export const REMEDIES = {
   battery_unreliable: repaired,
   charge_failed: ({ cell }, act) => [act.toggleCell(cell)],
   store_failed: (alarm, act, model) => [outage(alarm, act, model), act.saveBackup()],
+  history_failed: (alarm, act, model) => [outage(alarm, act, model), act.saveBackup()],
   store_lost: elsewhere,
   store_restored: (_, act) => [act.confirmStore()],
   planner_silent: outage,
