@@ -20,7 +20,7 @@ func TestTheHistoryTellsOfAJobAndKeepsNamesAsText(t *testing.T) {
 	const formula = `=HYPERLINK("x";"<b>y</b>")`
 	n := startFleet(t).serve(Config{})
 	get := func(path string) string {
-		return n.call(http.MethodGet, apiRoot+"/history"+path, "").want(http.StatusOK).body
+		return n.call(http.MethodGet, apiRoot+"/history"+path, "").want(http.StatusOK).text
 	}
 	n.call(http.MethodPost, apiRoot+"/shelves", fmt.Sprintf(`{"name": %q, "at": [0, 1]}`, formula)).want(http.StatusNoContent)
 	n.call(http.MethodPost, apiRoot+"/jobs", fmt.Sprintf(`{"key": "@SUM(1)", "moves": [{"shelf": %q, "to": [0, 2]}]}`, formula)).want(http.StatusCreated)

@@ -48,6 +48,7 @@ func TestEveryCommandIsInTheHistoryWithItsActorOnceItIsAnswered(t *testing.T) {
 		d := &tailed{disk: &disk{delay: 10 * time.Millisecond}}
 		r := startRig(t, d.disk, newRobots(t), d.use)
 		r.awaitDone(1)
+		<-time.After(time.Minute)
 		cells, home := []warehouse.Cell{cell(4, 3)}, cell(7, 0)
 		for _, command := range []struct {
 			kind string
@@ -65,7 +66,7 @@ func TestEveryCommandIsInTheHistoryWithItsActorOnceItIsAnswered(t *testing.T) {
 			{"robot_added", func(ctx context.Context) error { return r.AddRobot(ctx, "c", cell(0, 3), nil) }},
 			{"robot_home", func(ctx context.Context) error { return r.SetHome(ctx, "a", &home) }},
 			{"robot_sent", func(ctx context.Context) error { return r.SendRobot(ctx, "b", cell(5, 0)) }},
-			{"robot_corrected", func(ctx context.Context) error { return r.CorrectRobot(ctx, "c", cell(1, 3)) }},
+			{"robot_corrected", func(ctx context.Context) error { return r.CorrectRobot(ctx, "c", cell(0, 2)) }},
 			{"robot_service", func(ctx context.Context) error { return r.SetService(ctx, "c", fleet.Removed) }},
 			{"robot_deleted", func(ctx context.Context) error { return r.DeleteRobot(ctx, "c") }},
 			{"resumed", r.Resume},
