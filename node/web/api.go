@@ -100,6 +100,9 @@ func (a *api) handler() http.Handler {
 		mux.Handle(route.method+" "+apiRoot+route.path, route)
 		if strings.Contains(route.path, "{name}") {
 			mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%2F", 1), namedSlash(route))
+			for _, name := range []string{".", ".."} {
+				mux.Handle(route.method+" "+apiRoot+strings.Replace(route.path, "{name}", "%09"+name, 1), namedDots(name, route))
+			}
 		}
 		methods[route.path] = append(methods[route.path], route.method)
 	}
@@ -117,6 +120,7 @@ func (a *api) handler() http.Handler {
 
 func servePage(mux *http.ServeMux) {
 	mux.Handle("GET /assets/{file}", http.FileServerFS(embedded))
+	mux.Handle("GET "+stationPage, serveEmbedded("assets/station.html", "text/html; charset=utf-8"))
 	mux.Handle("GET /{$}", serveEmbedded("assets/index.html", "text/html; charset=utf-8"))
 }
 
@@ -132,6 +136,14 @@ func namedSlash(next http.Handler) http.HandlerFunc {
 			return
 		}
 		r.SetPathValue("name", "/")
+		next.ServeHTTP(w, r)
+	}
+}
+
+// namedDots serves "." or "..". A browser drops them from a path even if they are escaped, so the pages put a tab first.
+func namedDots(name string, next http.Handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		r.SetPathValue("name", name)
 		next.ServeHTTP(w, r)
 	}
 }

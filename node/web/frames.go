@@ -19,7 +19,7 @@ const (
 	// The page shows only so many of each.
 	eventsInFrame  = 60
 	blockedInFrame = 3
-	endedInFrame   = 10
+	waitsInFrame   = 5
 )
 
 // frame is what has changed since the last frame of a stream; the first has everything.
@@ -38,15 +38,16 @@ type frame struct {
 	// These indexes of the last frame are deleted first. All other indexes count what is then left.
 	GoneRobots  []int `json:"gone_robots,omitempty"`
 	GoneShelves []int `json:"gone_shelves,omitempty"`
+	GoneJobs    []int `json:"gone_jobs,omitempty"`
 	// Poses has four numbers for each robot that moved: its index, and its x, y and yaw in hundredths.
 	Poses   []int           `json:"poses,omitempty"`
 	Robots  []robotChange   `json:"robots,omitempty"`
 	Shelves []shelfChange   `json:"shelves,omitempty"`
+	Jobs    []jobChange     `json:"jobs,omitempty"`
 	Events  []service.Event `json:"events,omitempty"`
 	// Routine are the notices that would drown the others on a floor with stations.
 	Routine []service.Event `json:"routine,omitempty"`
 	// These are sent whole if they changed, so an empty one differs from none.
-	Jobs     []jobSummary        `json:"jobs,omitzero"`
 	Closed   []warehouse.Cell    `json:"closed,omitzero"`
 	Alarms   []fleet.Notice      `json:"alarms,omitzero"`
 	Stations []fleet.StationView `json:"stations,omitzero"`
@@ -77,10 +78,12 @@ type shelfChange struct {
 	fleet.ShelfView
 }
 
-// jobSummary is a job with only the first of its blocked moves.
-type jobSummary struct {
+// jobChange is a job with only the first of its blocked moves, and of the jobs that it waits for.
+type jobChange struct {
+	Index int `json:"index"`
 	fleet.JobView
-	BlockedCount int `json:"blocked_count"`
+	BlockedCount int `json:"blocked_count,omitempty"`
+	WaitsCount   int `json:"waits_count,omitempty"`
 }
 
 // sendFrames compares each view with the last that this client was sent, so a slow one just gets fewer frames.
@@ -154,7 +157,11 @@ func difference(before, after *fleet.View) frame {
 			f.Shelves = append(f.Shelves, shelfChange{i, *now})
 		}
 	})
-	f.Jobs = ifChanged(summariseJobs(before.Jobs), summariseJobs(after.Jobs))
+	f.GoneJobs = pair(before.Jobs, after.Jobs, func(j *fleet.JobView) uint64 { return j.ID }, func(i int, old, now *fleet.JobView) {
+		if change := describeJob(i, now); old == nil || !reflect.DeepEqual(change, describeJob(i, old)) {
+			f.Jobs = append(f.Jobs, change)
+		}
+	})
 	f.Closed = ifChanged(before.Closed, after.Closed)
 	f.Alarms = ifChanged(before.Alarms, after.Alarms)
 	f.Stations = ifChanged(inWholeSeconds(before.Stations), inWholeSeconds(after.Stations))
@@ -171,7 +178,7 @@ func inWholeSeconds(stations []fleet.StationView) []fleet.StationView {
 }
 
 // pair calls compare for each item of after, with what it was before or nil. It returns the indexes of before that are left over.
-func pair[T any](before, after []T, name func(*T) string, compare func(index int, old, now *T)) (gone []int) {
+func pair[T any, K comparable](before, after []T, name func(*T) K, compare func(index int, old, now *T)) (gone []int) {
 	next := 0
 	for i := range before {
 		if next < len(after) && name(&before[i]) == name(&after[next]) {
@@ -209,21 +216,12 @@ func describePose(index int, robot *fleet.RobotView) [4]int {
 	return [4]int{index, hundredths(robot.X), hundredths(robot.Y), hundredths(robot.Yaw)}
 }
 
-// summariseJobs keeps every unfinished job and the last few others.
-func summariseJobs(jobs []fleet.JobView) (summaries []jobSummary) {
-	ended := 0
-	for _, job := range slices.Backward(jobs) {
-		if job.State == fleet.JobDone || job.State == fleet.JobCancelled {
-			if ended++; ended > endedInFrame {
-				continue
-			}
-		}
-		blocked := len(job.Blocked)
-		job.Blocked = job.Blocked[:min(blocked, blockedInFrame)]
-		job.RemainingSeconds = math.Ceil(job.RemainingSeconds)
-		summaries = append(summaries, jobSummary{job, blocked})
-	}
-	return summaries
+func describeJob(index int, job *fleet.JobView) jobChange {
+	change := jobChange{Index: index, JobView: *job, BlockedCount: len(job.Blocked), WaitsCount: len(job.WaitsFor)}
+	change.Blocked = job.Blocked[:min(len(job.Blocked), blockedInFrame)]
+	change.WaitsFor = job.WaitsFor[:min(len(job.WaitsFor), waitsInFrame)]
+	change.RemainingSeconds = math.Ceil(job.RemainingSeconds)
+	return change
 }
 
 func ifChanged[T any](before, after []T) []T {

@@ -12,12 +12,15 @@ import (
 )
 
 func largeView() *fleet.View {
-	view := &fleet.View{Robots: make([]fleet.RobotView, 1000), Shelves: make([]fleet.ShelfView, 18000)}
+	view := &fleet.View{Robots: make([]fleet.RobotView, 1000), Shelves: make([]fleet.ShelfView, 20000), Jobs: make([]fleet.JobView, 5000)}
 	for i := range view.Robots {
 		view.Robots[i] = fleet.RobotView{Name: fmt.Sprint("r", i), State: fleet.RobotDriving, X: float64(i % 300), Y: float64(i / 4)}
 	}
 	for i := range view.Shelves {
 		view.Shelves[i] = fleet.ShelfView{Name: fmt.Sprint("s", i), State: fleet.ShelfPending, At: cell(i%300, i/300)}
+	}
+	for i := range view.Jobs {
+		view.Jobs[i] = fleet.JobView{ID: uint64(i + 1), Key: fmt.Sprint("order-", i), State: fleet.JobRunning, Total: 1, RemainingSeconds: 9.5}
 	}
 	return view
 }
@@ -29,7 +32,7 @@ func TestAFrameHoldsOnlyWhatChanged(t *testing.T) {
 	after.Robots = append(after.Robots, fleet.RobotView{Name: "new"})
 	after.Shelves[7].State = fleet.ShelfCarried
 
-	if first := difference(nil, before); len(first.Robots) != 1000 || len(first.Poses) != 4000 || len(first.Shelves) != 18000 {
+	if first := difference(nil, before); len(first.Robots) != 1000 || len(first.Poses) != 4000 || len(first.Shelves) != 20000 {
 		t.Errorf("the first frame has %d robots and %d shelves", len(first.Robots), len(first.Shelves))
 	}
 	f := difference(before, after)
@@ -56,14 +59,19 @@ func TestADeletionSendsNothingElseAgain(t *testing.T) {
 	}
 }
 
-func TestAFrameKeepsEveryUnfinishedJob(t *testing.T) {
-	jobs := []fleet.JobView{{ID: 1, State: fleet.JobBlocked, Blocked: make([]fleet.BlockedMove, 500)}}
-	for id := range uint64(50) {
-		jobs = append(jobs, fleet.JobView{ID: id + 2, State: fleet.JobDone})
+func TestAFrameHoldsOnlyTheJobsThatChanged(t *testing.T) {
+	before, after := largeView(), largeView()
+	after.Jobs = append(slices.Delete(after.Jobs, 1, 2), fleet.JobView{ID: 5001, WaitsFor: make([]uint64, 400)})
+	after.Jobs[2].Blocked, after.Jobs[3].RemainingSeconds = make([]fleet.BlockedMove, 500), 9.1
+	f := difference(before, after)
+	if !slices.Equal(f.GoneJobs, []int{1}) || len(f.Jobs) != 2 {
+		t.Fatalf("%v are gone, and %d are sent", f.GoneJobs, len(f.Jobs))
 	}
-	summaries := summariseJobs(jobs)
-	if oldest := summaries[len(summaries)-1]; len(summaries) != endedInFrame+1 || oldest.BlockedCount != 500 || len(oldest.Blocked) != blockedInFrame {
-		t.Errorf("%d jobs are kept, the oldest being %+v", len(summaries), oldest)
+	if job := f.Jobs[0]; job.Index != 2 || job.ID != 4 || job.BlockedCount != 500 || len(job.Blocked) != blockedInFrame {
+		t.Errorf("the blocked job is %+v", job)
+	}
+	if job := f.Jobs[1]; job.Index != 4999 || job.WaitsCount != 400 || len(job.WaitsFor) != waitsInFrame {
+		t.Errorf("the new job is %+v", job)
 	}
 }
 
@@ -73,11 +81,16 @@ func BenchmarkFrame(b *testing.B) {
 	for i := range after.Robots {
 		after.Robots[i].X += 0.1
 	}
-	for b.Loop() {
-		text, err := json.Marshal(difference(before, after))
-		if err != nil {
-			b.Fatal(err)
-		}
-		b.ReportMetric(float64(len(text)), "bytes/frame")
+	after.Jobs[0].State = fleet.JobDone
+	for name, shown := range map[string]*fleet.View{"first": nil, "next": before} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				text, err := json.Marshal(difference(shown, after))
+				if err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(float64(len(text)), "bytes/frame")
+			}
+		})
 	}
 }

@@ -111,7 +111,7 @@ func (g *guard) isCrossSite(r *http.Request) bool {
 // isPublic is true for the probes, for signing in, and for the files of the pages that ask for a credential.
 func isPublic(path string) bool {
 	name, isAsset := strings.CutPrefix(path, "/assets/")
-	return slices.Contains([]string{"/", "/healthz", "/readyz", loginPath, access.CallbackPath, logoutPath}, path) || isAsset && !strings.Contains(name, "/")
+	return slices.Contains([]string{"/", stationPage, "/healthz", "/readyz", loginPath, access.CallbackPath, logoutPath}, path) || isAsset && !strings.Contains(name, "/")
 }
 
 func hostName(hostAndPort string) string {

@@ -639,6 +639,7 @@ paths:
         - $ref: "#/components/parameters/OfShelf"
         - $ref: "#/components/parameters/OfJob"
         - $ref: "#/components/parameters/OfActor"
+        - $ref: "#/components/parameters/OnlyCommands"
         - $ref: "#/components/parameters/OfKind"
         - $ref: "#/components/parameters/TableFormat"
       responses:
@@ -672,6 +673,7 @@ paths:
         - $ref: "#/components/parameters/OfShelf"
         - $ref: "#/components/parameters/OfJob"
         - $ref: "#/components/parameters/OfActor"
+        - $ref: "#/components/parameters/OnlyCommands"
         - $ref: "#/components/parameters/OfKind"
         - $ref: "#/components/parameters/TableFormat"
       responses:
@@ -793,6 +795,7 @@ components:
     OfRobot: {name: robot, in: query, schema: {type: string}}
     OfShelf: {name: shelf, in: query, schema: {type: string}}
     OfJob: {name: job, in: query, schema: {type: integer, format: int64, minimum: 1}}
+    OnlyCommands: {name: commands, in: query, description: "If true, only what has an actor.", schema: {type: boolean}}
     OfActor: {name: actor, in: query, schema: {type: string}}
     OfKind: {name: kind, in: query, description: "Kinds of notice, or states of jobs, with commas between them.", schema: {type: string}}
     TableFormat: {name: format, in: query, description: "A table has `more` in the header Crest-More.", schema: {type: string, enum: [json, csv, xlsx], default: json}}

@@ -8,6 +8,9 @@ import (
 	"crest/planner/warehouse"
 )
 
+// stationPage is a picker's page. The station's name is in the query, where a browser leaves any name as it is.
+const stationPage = "/station"
+
 func (a *api) listStations(r *http.Request) (any, error) {
 	stations, err := a.fleet.Stations(r.Context())
 	return map[string]any{"stations": orEmpty(stations), "clock": a.fleet.Now().Seconds()}, err

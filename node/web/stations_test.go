@@ -26,6 +26,7 @@ func startPickingNode(t *testing.T) *testNode {
 		Stations: []warehouse.Station{
 			{Name: "P1", At: cell(0, 1), Queue: []warehouse.Cell{cell(0, 2), cell(0, 3)}},
 			{Name: oddStation, At: cell(9, 1), Queue: []warehouse.Cell{cell(9, 2), cell(8, 2), cell(7, 2)}, Turn: &warehouse.Cell{X: 8, Y: 2}},
+			{Name: "..", At: cell(9, 6), Queue: []warehouse.Cell{cell(9, 5)}},
 		},
 		Chargers: []warehouse.Location{{Name: "C1", At: cell(0, 7)}},
 	})

@@ -68,6 +68,8 @@ type Filter struct {
 	Window
 	Robot, Shelf, Actor string
 	Job                 uint64
+	// Commands picks only what has an actor.
+	Commands bool
 	// Kinds are those of notices, or the states of jobs.
 	Kinds []string
 }
@@ -91,7 +93,8 @@ func (h *History) Events(ctx context.Context, f Filter) (Found[Event], error) {
 		}
 		h.mutex.Unlock()
 		found, err := find(ctx, h.archive, parts, f.Window, func(e Entry) bool {
-			return admits(f.Robot, e.Robot) && admits(f.Shelf, e.Shelf) && admits(f.Job, e.Job) && admits(f.Actor, e.Actor) && f.admitsKind(e.Kind)
+			return admits(f.Robot, e.Robot) && admits(f.Shelf, e.Shelf) && admits(f.Job, e.Job) && admits(f.Actor, e.Actor) && f.admitsKind(e.Kind) &&
+				(!f.Commands || e.Actor != "")
 		})
 		events := make([]Event, len(found.Records))
 		for i, entry := range found.Records {

@@ -179,7 +179,8 @@ func (h *History) Jobs(ctx context.Context, f Filter) (Found[JobTimes], error) {
 		h.mutex.Unlock()
 		found, err := find(ctx, h.archive, parts, f.Window, func(j job) bool {
 			return admits(f.Job, j.ID) && (admits(f.Actor, j.Actor) || f.Actor == j.CancelledBy) && f.admitsKind(string(j.State)) &&
-				(f.Robot == "" || slices.Contains(j.Robots, f.Robot)) && (f.Shelf == "" || slices.Contains(j.Shelves, f.Shelf))
+				(f.Robot == "" || slices.Contains(j.Robots, f.Robot)) && (f.Shelf == "" || slices.Contains(j.Shelves, f.Shelf)) &&
+				(!f.Commands || j.Actor != "")
 		})
 		jobs := make([]JobTimes, len(found.Records))
 		for i, j := range found.Records {

@@ -134,13 +134,14 @@ func (q *Query) Step(from, until time.Time) time.Duration {
 
 // FilterParameters are those that Filter reads.
 func FilterParameters() []string {
-	return []string{"after", "before", "latest", "limit", "from", "until", "robot", "shelf", "job", "actor", "kind"}
+	return []string{"after", "before", "latest", "limit", "from", "until", "robot", "shelf", "job", "actor", "commands", "kind"}
 }
 
 // Filter has the usual limit unless another is given.
 func (q *Query) Filter(usual int) Filter {
 	f := Filter{Robot: q.values.Get("robot"), Shelf: q.values.Get("shelf"), Actor: q.values.Get("actor"), Job: q.number("job", 1, math.MaxUint64)}
 	f.Kinds = strings.Fields(strings.ReplaceAll(q.values.Get("kind"), ",", " "))
+	f.Commands = q.Choice("commands", "false", "true") == "true"
 	f.After, f.Before = q.number("after", 0, math.MaxUint64), q.number("before", 1, math.MaxUint64)
 	if f.Limit = int(q.number("limit", 1, MostRecords)); f.Limit == 0 {
 		f.Limit = usual

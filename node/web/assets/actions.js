@@ -1,5 +1,5 @@
 // The buttons that command the fleet, for the inspector and the alarms. Each is false if the user's role may not use it.
-import { command, may, robotPath, send, shelfPath } from "./api.js";
+import { command, may, robotPath, send, shelfPath, stationPath } from "./api.js";
 import { button, element } from "./dom.js";
 import { sameCell } from "./floorview.js";
 import { plural } from "./format.js";
@@ -120,7 +120,7 @@ export class Actions {
   }
 
   openStation(name) {
-    return offer("operator", `Open ${name}`, () => order(["PUT", `stations/${encodeURIComponent(name)}/service`, { open: true }], `Station ${name} is open.`));
+    return offer("operator", `Open ${name}`, () => order(["PUT", `${stationPath(name)}/service`, { open: true }], `Station ${name} is open.`));
   }
 
   cancelJob(id) {
@@ -174,11 +174,12 @@ export class Actions {
   }
 }
 
-// The answer is saved as it came: parsing it would round its 64-bit numbers.
-async function download(path, name) {
+// The answer is saved as it came: parsing it would round its 64-bit numbers. Resolves to the response, if it was saved.
+export async function download(path, name) {
   const response = await send(`api/v1/${path}`, {}).catch(() => null);
   if (!response?.ok) return tell((await response?.json().catch(() => null))?.message ?? "The node did not answer.", "error");
   const href = URL.createObjectURL(await response.blob());
   element("a", { href, download: name }).click();
   URL.revokeObjectURL(href);
+  return response;
 }

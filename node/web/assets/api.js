@@ -11,7 +11,7 @@ export const setToken = (token) => sessionStorage.setItem("crest-token", token.t
 export function takeTokenFromAddress() {
   if (!location.hash.startsWith("#token=")) return;
   setToken(decodeURIComponent(location.hash.slice("#token=".length)));
-  history.replaceState(null, "", location.pathname);
+  history.replaceState(null, "", location.pathname + location.search);
 }
 
 export function send(address, options) {
@@ -60,5 +60,8 @@ export function command(method, path, body) {
   });
 }
 
-export const robotPath = (name) => `robots/${encodeURIComponent(name)}`;
-export const shelfPath = (name) => `shelves/${encodeURIComponent(name)}`;
+// A browser would drop "." and ".." from a path, so the node takes them after a tab.
+const segment = (name) => encodeURIComponent(name.replace(/^\.\.?$/, "\t$&"));
+export const robotPath = (name) => `robots/${segment(name)}`;
+export const shelfPath = (name) => `shelves/${segment(name)}`;
+export const stationPath = (name) => `stations/${segment(name)}`;

@@ -1,13 +1,15 @@
 // The list of jobs, and submitting and cancelling them.
-import { command } from "./api.js";
+import { command, may } from "./api.js";
 import { button, byId, element, show } from "./dom.js";
 import { count, duration, plural, timeOfDay } from "./format.js";
 import { confirmed, tell } from "./prompts.js";
 import { secondsLeft } from "./summary.js";
+import { openView } from "./views.js";
 
 const SHOWN_ENDED = 3;
 const SHOWN_BLOCKED = 3;
-const SHOWN_QUEUED = 20;
+const SHOWN_UNFINISHED = 10;
+const URGENCY = { blocked: 0, running: 1, queued: 2 };
 const STATES = {
   queued: ["muted", "◷ Queued"],
   running: ["good", "▶ Running"],
@@ -39,15 +41,30 @@ async function cancel(job) {
   if (await confirmed(question, "Cancel the job")) await command("POST", `jobs/${job.id}/cancel`);
 }
 
+export const cancelButton = (job) => may("operator") && button("Cancel", () => cancel(job));
+export const hasEnded = ({ state }) => state === "done" || state === "cancelled";
+export const shownState = ({ state }, paused) => (paused && state === "running" ? "paused" : state);
+
+// Lowest for the jobs that most need a look. Those that have ended come last, newest first.
+export const urgency = (job) => URGENCY[job.state] ?? Number.MAX_SAFE_INTEGER - job.id;
+
+export function jobState(job, paused) {
+  const [style, label] = STATES[shownState(job, paused)];
+  return element("span", { class: style }, label);
+}
+
+export function waitsText({ waits_for: first, waits_count: all }) {
+  return first && `Waits for job ${first.join(", ")}${all > first.length ? ` and ${count(all - first.length)} more` : ""}`;
+}
+
 export function showJobs(model, selection) {
-  const unfinished = model.unfinishedJobs.sort((a, b) => b.priority - a.priority || a.id - b.id);
-  const queued = unfinished.filter((job) => job.state === "queued");
-  const shown = [...unfinished.filter((job) => job.state !== "queued"), ...queued.slice(0, SHOWN_QUEUED)];
-  const ended = model.jobs.filter((job) => job.state === "done" || job.state === "cancelled").sort((a, b) => b.id - a.id);
+  const unfinished = model.unfinishedJobs.sort((a, b) => urgency(a) - urgency(b) || b.priority - a.priority || a.id - b.id);
+  const ended = model.jobs.filter(hasEnded).sort((a, b) => b.id - a.id);
+  const rest = unfinished.length - SHOWN_UNFINISHED;
   show(
     byId("job-list"),
-    shown.map((job) => jobEntry(job, rank(job), progress(model, job, selection), model.paused)),
-    queued.length > SHOWN_QUEUED && element("li", { class: "muted" }, `and ${count(queued.length - SHOWN_QUEUED)} more queued`),
+    unfinished.slice(0, SHOWN_UNFINISHED).map((job) => jobEntry(job, rank(job), progress(model, job, selection), model.paused)),
+    rest > 0 && element("li", {}, button(`and ${count(rest)} more`, () => openView("jobs"), "link")),
     ended.slice(0, SHOWN_ENDED).map((job) => jobEntry(job, `${count(job.delivered)} of ${count(job.total)}`)),
     model.jobs.length === 0 && element("li", { class: "muted" }, "No jobs yet."),
   );
@@ -56,14 +73,13 @@ export function showJobs(model, selection) {
 const rank = ({ priority, background }) => [background && "background", priority !== 0 && `priority ${priority}`].filter(Boolean).join(" · ");
 
 function jobEntry(job, note, details, paused) {
-  const [style, label] = STATES[paused && job.state === "running" ? "paused" : job.state];
   const heading = element(
     "div",
     { class: "row" },
     element("b", {}, `Job ${job.id}`),
     element("span", { class: "muted grow clip", title: job.key }, [note, job.key].filter(Boolean).join(" · ")),
-    element("span", { class: style }, label),
-    details && button("Cancel", () => cancel(job)),
+    jobState(job, paused),
+    details && cancelButton(job),
   );
   return element("li", { "data-job": job.id, "data-state": job.state }, heading, details);
 }
@@ -75,7 +91,7 @@ function progress(model, job, selection) {
   return [
     element("progress", { max: job.total, value: job.delivered, "aria-label": `Job ${job.id}` }),
     element("div", { class: "row" }, element("span", { class: "grow" }, `${count(job.delivered)} of ${count(job.total)}`), element("span", { class: "muted" }, finish)),
-    job.waits_for && element("p", { class: "muted clip" }, `Waits for job ${job.waits_for.join(", ")}`),
+    job.waits_for && element("p", { class: "muted clip" }, waitsText(job)),
     job.robot && element("p", { class: "muted clip" }, "Only by ", selection.link("robot", job.robot)),
     blocked.slice(0, SHOWN_BLOCKED).map((move) => element("p", { class: "error" }, selection.link("shelf", move.shelf), `: ${move.reason}`)),
     job.blocked_count > SHOWN_BLOCKED && element("p", { class: "error" }, `and ${count(job.blocked_count - SHOWN_BLOCKED)} more blocked`),

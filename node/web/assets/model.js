@@ -21,6 +21,7 @@ export class Model {
   layout = 0;
   robotsByName = new Map();
   shelvesByName = new Map();
+  jobsById = new Map();
   #clocks = [];
   #glideMs = 100;
 
@@ -41,10 +42,11 @@ export class Model {
       update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent", "charger", "taken_out"]);
     }
     for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area", "station", "visited", "facing"]);
+    this.#applyJobs(frame);
     this.#startGlides(frame.poses ?? [], now);
     const { ready, paused, totals, latency, standbys } = frame;
     Object.assign(this, { ready, paused, totals, latency, standbys, received: now });
-    for (const list of ["jobs", "closed", "alarms", "stations", "chargers"]) this[list] = frame[list] ?? this[list];
+    for (const list of ["closed", "alarms", "stations", "chargers"]) this[list] = frame[list] ?? this[list];
     for (const list of ["events", "routine"]) {
       if (frame[list]) this[list] = [...frame[list].reverse(), ...this[list]].slice(0, KEPT_EVENTS);
     }
@@ -82,6 +84,11 @@ export class Model {
       else moving = true;
     }
     return moving;
+  }
+
+  #applyJobs({ jobs = [], gone_jobs: gone = [] }) {
+    for (const index of gone.toReversed()) this.jobsById.delete(this.jobs.splice(index, 1)[0].id);
+    for (const job of jobs) this.jobsById.set(job.id, (this.jobs[job.index] = job));
   }
 
   #startGlides(poses, now) {

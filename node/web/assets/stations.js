@@ -1,12 +1,11 @@
 // Stations and chargers as they are now: their panels, and their marks on the floor.
-import { command } from "./api.js";
+import { command, may, mayRelease, stationPath } from "./api.js";
 import { button, byId, element, show } from "./dom.js";
 import { count, duration, plural, stateText } from "./format.js";
 import { LOW_BATTERY } from "./glyphs.js";
 import { confirmed, tell } from "./prompts.js";
 
 const SHOWN_LOW = 3;
-const stationPath = (name) => `stations/${encodeURIComponent(name)}`;
 const isTroubled = ({ state }) => state === "blocked" || state === "failed";
 
 export function showStations(model, selection) {
@@ -21,13 +20,11 @@ function stationEntry(station, selection) {
   const { name, at, shelf, closed, queue, due } = station;
   const idle = closed ? element("span", { class: "warning" }, "✕ Closed") : element("span", { class: "muted" }, "No shelf");
   const presented = shelf && [selection.link("shelf", shelf), station.face && ` (${station.face})`, ` for ${duration(station.seconds ?? 0)}`];
-  const release = button("Release", () => releaseShelf(station));
-  release.disabled = !shelf;
   const figures = [closed && shelf && "closed", station.instead && `visits go to ${station.instead}`, `${count(queue.length)} in queue`, `${count(due)} due`];
   return element(
     "li",
     { "data-station": name },
-    element("div", { class: "row" }, placeLink(name, at, selection), element("span", { class: "grow clip" }, presented || idle), release),
+    element("div", { class: "row" }, placeLink(name, at, selection), element("span", { class: "grow clip" }, presented || idle), releaseButton(station)),
     element("div", { class: "row" }, element("span", { class: "muted grow clip" }, figures.filter(Boolean).join(" · ")), serviceButton(station)),
   );
 }
@@ -41,8 +38,12 @@ async function releaseShelf({ name, job, shelf, visit }) {
   if (answer) tell(answer.repeated ? `Shelf ${shelf} had been released already.` : `Shelf ${shelf} is released.`);
 }
 
-function serviceButton({ name, closed }) {
-  return button(closed ? "Open" : "Close", () => command("PUT", `${stationPath(name)}/service`, { open: Boolean(closed) }));
+export function releaseButton(station) {
+  return mayRelease(station.name) && Object.assign(button("Release", () => releaseShelf(station)), { disabled: !station.shelf });
+}
+
+export function serviceButton({ name, closed }) {
+  return may("operator") && button(closed ? "Open" : "Close", () => command("PUT", `${stationPath(name)}/service`, { open: Boolean(closed) }));
 }
 
 export function showChargers(model, selection) {

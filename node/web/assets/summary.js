@@ -2,7 +2,7 @@
 import { byId, figure, show } from "./dom.js";
 import { count, duration, milliseconds, plural } from "./format.js";
 
-const WORKING = new Set(["driving", "carrying", "lifting", "placing", "waiting"]);
+const WORKING = new Set(["driving", "carrying", "lifting", "placing", "waiting", "presenting"]);
 
 export function showStatus(style, symbol, text) {
   byId("status").className = style;
@@ -30,7 +30,7 @@ export function secondsLeft(model, job) {
 
 export function showSummary(model) {
   const { totals, latency, robots, paused } = model;
-  const left = Math.max(0, ...model.jobs.map((job) => secondsLeft(model, job)));
+  const left = model.jobs.reduce((most, job) => Math.max(most, secondsLeft(model, job)), 0);
   const measured = latency.planning.samples > 0;
   showStatus(...status(model));
   show(byId("site"), model.site);
