@@ -16,14 +16,15 @@ const SPEEDS = [0.5, 1, 2, 5, 10, 20];
 let view = null;
 let requests = 0;
 
-// Plays the floor around a time: a Date, or anything that makes one. subject may name a robot, a shelf or a cell to mark.
+// Plays the floor around a time: a Date, anything that makes one, or null for the last moments.
+// subject may name a robot, a shelf or a cell to mark.
 export async function replay(when, subject = {}) {
-  const [at, mine] = [new Date(when), ++requests];
-  const motion = await fetchMotion(at).catch((error) => tell(error.message, "error"));
+  const mine = ++requests;
+  const motion = await fetchMotion(when).catch((error) => tell(error.message, "error"));
   if (!motion || mine !== requests) return;
-  if (!motion.robots?.length || !motion.clock?.length) return tell(`The node has kept no motion from around ${moment(at)}.`, "error");
+  if (!motion.robots?.length || !motion.clock?.length) return tell(`The node has kept no motion from around ${moment(when ?? Date.now())}.`, "error");
   openView("floor");
-  showMode(new Past(motion, at, subject));
+  showMode(new Past(motion, new Date(when ?? motion.clock.at(-1).at), subject));
   byId("stage").scrollIntoView({ block: "nearest" });
   byId("past-play").focus();
 }
@@ -42,8 +43,10 @@ function showMode(past) {
   view.setPast(past);
 }
 
-function fetchMotion(at) {
-  const within = (ms) => request("GET", `history/motion?from=${new Date(at - ms).toISOString()}&until=${new Date(+at + ms).toISOString()}`);
+// The last moments are asked for by their age, since this device's clock may be wrong.
+async function fetchMotion(when) {
+  const shifted = (ms) => new Date(+new Date(when) + ms).toISOString();
+  const within = (ms) => request("GET", `history/motion?${when ? `from=${shifted(-ms)}&until=${shifted(ms)}` : `from=${ms}ms`}`);
   return within(REACHES_MS[0]).catch(() => within(REACHES_MS[1]));
 }
 
@@ -117,7 +120,7 @@ class Past {
 export function attachReplay(floorView) {
   view = floorView;
   byId("past-speed").append(...SPEEDS.map((speed) => element("option", { value: speed, selected: speed === 2 }, `${speed}×`)));
-  byId("past-open").onclick = () => view.scene && replay(Date.now());
+  byId("past-open").onclick = () => replay(null);
   byId("past-live").onclick = backToLive;
   byId("past-play").onclick = () => view.past.play();
   byId("past-go").onsubmit = (event) => {

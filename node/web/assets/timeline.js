@@ -102,7 +102,8 @@ function place(robot, time) {
   robot.x = track[from + 1] + (track[to + 1] - track[from + 1]) * share;
   robot.y = track[from + 2] + (track[to + 2] - track[from + 2]) * share;
   robot.yaw = heading(track, to);
-  robot.state = time < robot.since ? "removed" : to > from ? "driving" : "idle";
+  const moves = Math.hypot(track[to + 1] - track[from + 1], track[to + 2] - track[from + 2]) > SHORTEST_MOVE;
+  robot.state = time < robot.since ? "removed" : moves ? "driving" : "idle";
 }
 
 // The direction of the last move that ends at or before the given entry.

@@ -190,7 +190,7 @@ export class Tools {
   }
 
   #escape(event) {
-    if (document.querySelector("dialog[open]") || byId("view-floor").hidden) return;
+    if (document.querySelector("dialog[open]") || byId("view-floor").hidden || (event.target.type === "search" && event.target.value)) return;
     // Otherwise the same press would close the question that it opens.
     event.preventDefault();
     if (this.view.past) backToLive();
