@@ -58,7 +58,9 @@ def test_a_safety_stop_is_neither_a_stall_nor_a_failed_lift(peer):
     assert {status.fault.partition(":")[0] for status in heard} - {"inspect"} == {"", "safety stop"}
     assert {status.failure for status in heard} == {LiftStatus.NO_FAILURE}
     # A noisy pose now and then makes a close call look like a contact, which has nothing to do with the stops.
-    assert [alarm for alarm in aisle.alarms() if "may have made contact" not in alarm] == []
+    # A stop that ends late holds its job up for long enough to be told.
+    expected = ("may have made contact", "holds it, and it reports a safety stop")
+    assert [alarm for alarm in aisle.alarms() if not any(words in alarm for words in expected)] == []
 
 
 def test_the_ros2_control_example_drives_bases_whose_joint_states_lag(peer):
