@@ -217,6 +217,11 @@ func TestSigningInAndOutInABrowser(t *testing.T) {
 	keys.tokens = keys.tokens[:3]
 	keys.save()
 	b.await("#sign-in", "was removed")
+
+	keys.write("")
+	n.call("GET", "/api/v1/me", "", "Authorization", "Bearer crest_unknown").want(401)
+	b.do(chromedp.SendKeys(chromedp.CSS("#sign-in input"), keys.secrets["admin"]+kb.Enter))
+	b.await("#account-warning", "stay in force")
 }
 
 // awaitAfterLoad is await while one page gives way to the next, which makes a script fail. query is how the address ends.

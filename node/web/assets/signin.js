@@ -57,16 +57,17 @@ async function signOut(me) {
 }
 
 function showAccount(me) {
-  if (!byId("account")) document.querySelector("header")?.append(element("div", { id: "account", class: "row" }));
+  if (!byId("account")) document.querySelector("header")?.append(
+    element("div", { id: "account", class: "row" }), element("p", { id: "account-warning", class: "error", role: "alert" }));
   const box = byId("account");
   if (!box) return;
+  show(byId("account-warning"), me?.warning && `✕ ${me.warning}`);
   // On a node with no tokens nobody signs in.
   box.hidden = !me || me.name === "local";
   if (box.hidden) return;
   const name = me.name.startsWith(PERSON) ? me.name.slice(PERSON.length) : me.name;
   const rights = me.stations ? `${me.role}, releases at ${me.stations.join(", ")}` : me.role;
   show(box,
-    me.warning && element("p", { class: "error clip", role: "alert", title: me.warning }, `✕ ${me.warning}`),
     element("p", { class: "clip", title: `${name}: ${rights}` }, name, element("small", { class: "muted clip" }, rights)),
     button("Sign out", () => signOut(me)));
 }
