@@ -19,7 +19,7 @@ func TestEditRefusesAtOnceWhatItCouldNotSave(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer taken.Close()
+	defer func() { _ = taken.Close() }()
 	folder := t.TempDir()
 	site := filepath.Join(folder, "site.yaml")
 	for _, test := range []struct {

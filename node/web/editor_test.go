@@ -51,7 +51,12 @@ func startEditor(t *testing.T, editor *siteedit.Editor) string {
 	ctx, stop := context.WithCancel(context.Background())
 	ended := make(chan error)
 	go func() { ended <- server.ServeEditor(ctx, editor) }()
-	t.Cleanup(func() { stop(); <-ended })
+	t.Cleanup(func() {
+		stop()
+		if err := <-ended; err != nil {
+			t.Error(err)
+		}
+	})
 	return server.URL()
 }
 

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"crest/node/files"
+	"crest/node/internal/document"
 	"crest/planner"
 	"crest/planner/warehouse"
 )
@@ -118,6 +119,17 @@ func TestASiteLosesNothingButWhatWasChanged(t *testing.T) {
 			if !strings.Contains(textOf(e.Path), part) {
 				t.Errorf("%s has lost %s:\n%s", test.name, part, textOf(e.Path))
 			}
+		}
+	}
+}
+
+// A key that the reader gains must be added to everyKey, and the test above then fails until a draft holds it.
+func TestEveryKeyOfAScenarioIsTried(t *testing.T) {
+	t.Parallel()
+	root := must(document.Parse("site.yaml", []byte(everyKey)))
+	for key := range must(root.ScenarioFields()) {
+		if !root.Has(key) && !slices.Contains([]string{"grid", "picture", "pitch", "origin"}, key) {
+			t.Errorf("no test shows that the editor keeps %s", key)
 		}
 	}
 }
