@@ -5,9 +5,11 @@
 import { element, show } from "./dom.js";
 import { moment } from "./format.js";
 
+const DAY_MS = 86400000;
 const HEIGHT = 200;
 const MARGIN = { left: 54, right: 18, top: 10, bottom: 38 };
-const TICK_PIXELS = 84;
+const TICK_PIXELS = 70;
+const TICK_SECONDS = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const MARKERS = ["M-3,0a3,3 0 1 0 6,0a3,3 0 1 0 -6,0", "M0,-4L4,3H-4Z"];
 const PATTERNS = ["", "M0,6L6,0M-1,1L1,-1M5,7L7,5", "M0,3H6", "M3,2.4v1.2", "M0,0L6,6M6,0L0,6", "M3,0V6", "", "M0,0L6,6M-1,5L1,7M5,-1L7,1"];
 
@@ -23,6 +25,11 @@ function ticksUpTo(highest) {
   const power = 10 ** Math.floor(Math.log10(Math.max(highest, 4) / 5));
   const step = [1, 2, 5, 10].map((factor) => factor * power).find((each) => each * 5 >= Math.max(highest, 4));
   return Array.from({ length: Math.max(1, Math.ceil(highest / step)) + 1 }, (_, index) => index * step);
+}
+
+function tickText(date, everyMs) {
+  const time = date.toLocaleTimeString([], { hourCycle: "h23", hour: "2-digit", minute: "2-digit", second: everyMs < 60000 ? "2-digit" : undefined });
+  return everyMs >= DAY_MS || time === "00:00" ? date.toLocaleDateString([], { day: "numeric", month: "short" }) : time;
 }
 
 export class Chart {
@@ -113,13 +120,14 @@ export class Chart {
   }
 
   #timeAxis(base) {
-    const [first, step] = [this.#buckets[0].at, this.#stepMs];
-    const steps = (this.#buckets.at(-1).at - first) / step + 1;
-    const every = step * Math.ceil(steps / Math.max(1, Math.floor((this.width - MARGIN.left - MARGIN.right) / TICK_PIXELS)));
-    const format = { hourCycle: "h23", hour: "2-digit", minute: "2-digit", second: every % 60000 ? "2-digit" : undefined, weekday: steps * step > 86400000 ? "short" : undefined };
+    const first = this.#buckets[0].at;
+    const length = this.#buckets.at(-1).at + this.#stepMs - first;
+    const least = (length * TICK_PIXELS) / Math.max(TICK_PIXELS, this.width - MARGIN.left - MARGIN.right);
+    const every = TICK_SECONDS.map((seconds) => seconds * 1000).find((ms) => ms >= least) ?? Math.ceil(least / DAY_MS) * DAY_MS;
+    const zone = new Date(first).getTimezoneOffset() * 60000;
     const ticks = [];
-    for (let at = Math.ceil(first / every) * every; this.#x(at) <= this.width - 28; at += every) {
-      const label = new Date(at).toLocaleTimeString([], format);
+    for (let at = Math.ceil((first - zone) / every) * every + zone; this.#x(at) <= this.width - 28; at += every) {
+      const label = tickText(new Date(at), every);
       ticks.push(svg("path", { class: "axis", d: `M${this.#x(at)},${base}v4` }), svg("text", { x: this.#x(at), y: base + 17, "text-anchor": "middle" }, label));
     }
     return [ticks, svg("text", { x: (MARGIN.left + this.width - MARGIN.right) / 2, y: HEIGHT - 4, "text-anchor": "middle" }, "Time of day")];
