@@ -84,6 +84,7 @@ func TestLookingBackOnAShift(t *testing.T) {
 
 func (a analyst) searchEachTable() {
 	a.search("jobs", "PLANTED", "1")
+	a.look("jobs")
 	a.search("robots", "", "a", "b")
 	a.enter("#view-robots thead button", "Robot")
 	a.awaitTexts("#view-robots tbody th", "b", "a")
@@ -124,6 +125,7 @@ func (a analyst) readTheHistory() {
 	a.awaitTexts(view+"tbody th", "2", "1")
 	a.fill(view+"[name=shelf]", "s"+kb.Enter)
 	a.awaitTexts(view+"tbody th", "2")
+	a.look("history")
 	if file := a.export("Export CSV", "crest-jobs.csv"); !strings.Contains(file, "plain") || strings.Contains(file, "planted") {
 		a.t.Errorf("the export of shelf s has\n%s", file)
 	}
@@ -170,6 +172,7 @@ func (a analyst) readTheCharts() {
 	evaluate[bool](a.browser, `!document.querySelector("#chart-robots .plot").focus()`)
 	a.do(chromedp.KeyEvent(kb.Home))
 	a.await(fmt.Sprintf(`#chart-robots [aria-valuetext*="Carrying %s,"][aria-valuenow="1"]`, want.carrying[0]), "Percent")
+	a.look("shift")
 }
 
 // shiftTexts are the API's figures, worded as in the charts' tables.

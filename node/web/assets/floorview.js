@@ -89,8 +89,9 @@ export class FloorView {
     this.redraw();
   }
 
+  // Behind another tab nothing is drawn. The floor is resized when it comes back, which paints it.
   redraw() {
-    if (this.#frameIsDue) return;
+    if (this.#frameIsDue || this.surface.closest("[hidden]")) return;
     this.#frameIsDue = true;
     requestAnimationFrame((time) => this.#drawFrame(time));
   }

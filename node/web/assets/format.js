@@ -1,6 +1,6 @@
 // Numbers and states in words.
 
-export const count = (number) => number.toLocaleString("en");
+export const count = new Intl.NumberFormat("en").format;
 export const plural = (number, one, many = one + "s") => `${count(number)} ${number === 1 ? one : many}`;
 export const cellText = ([x, y]) => `[${x}, ${y}]`;
 export const stateText = (state) => state[0].toUpperCase() + state.slice(1).replaceAll("_", " ");
