@@ -67,7 +67,7 @@ func TestAVehicleThatIsAddedIsKeptUntilItIsDeleted(t *testing.T) {
 	succeed(t, "robot service c removed")
 	succeed(t, "robot delete c")
 	succeed(t, "robot add d --at 0,2 --vda5050 test/c")
-	if list := succeed(t, "robot list --json").stdout; strings.Count(list, "test/c") != 1 {
+	if list := succeed(t, "robot list --json").stdout; strings.Count(list, `"vda5050":"test/c"`) != 1 {
 		t.Errorf("the robots are %s", list)
 	}
 }
