@@ -98,7 +98,7 @@ const MARKINGS = {
     }),
     hollow: true,
   },
-  front: { ...sign("Shelf's front", "muted", (context) => lines(context, [0.3, -0.26, 0.3, 0.26])), turns: true },
+  front: { ...sign("Shelf's front", "text", (context) => lines(context, [0.25, -0.22, 0.25, 0.22])), turns: true },
   charger: {
     label: "Charger",
     plain: "bay",
