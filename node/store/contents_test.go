@@ -167,9 +167,10 @@ func TestASaveThatOlderReleasesWouldMisreadClosesTheStoreToThem(t *testing.T) {
 		"a job's robot":     job(fleet.JobRunning, fleet.JobRequest{Robot: "r1"}),
 	} {
 		want, version := hall(t, 12), records.RichVersion
-		if name == "plain" {
+		switch name {
+		case "plain":
 			version = records.FirstVersion
-		} else if name == "a vehicle" {
+		case "a vehicle":
 			version = records.VehicleVersion
 		}
 		s := storeOf(t, want)

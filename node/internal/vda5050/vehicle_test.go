@@ -202,14 +202,14 @@ func TestAnOrderOfAnotherMasterIsCancelled(t *testing.T) {
 }
 
 func TestFailedPicksAreTriedAgainAndThenRaiseTheAlarm(t *testing.T) {
-	w, u := corridor(t, func(m *model) { m.spoilt = 2 })
+	w, _ := corridor(t, func(m *model) { m.spoilt = 2 })
 	w.finish()
 	w.noAlarms()
 
 	w, _ = corridor(t, func(m *model) { m.spoilt = 3 })
 	w.until("the lift is given up", time.Minute, w.alarm("lift_failed", "3 attempts"))
 
-	w, u = corridor(t, nil)
+	w, u := corridor(t, nil)
 	delete(w.resting, "A")
 	w.until("the shelf is missed", time.Minute, w.alarm("shelf_missing", "3 attempts"))
 	ids := map[string]bool{}

@@ -84,7 +84,10 @@ function showDetails(work, form) {
   const { draft, selection } = work;
   const thing = thingOf(draft, selection);
   const fields = thing ? FIELDS[selection.kind] : [];
-  const erase = () => (eraseSelection(work), byId("floor").focus());
+  const erase = () => {
+    eraseSelection(work);
+    byId("floor").focus();
+  };
   const reverse = () => work.edit(() => replace(draft, selection, { from: spotOf(thing, "to"), to: thing.from }));
   const actions = thing && element("div", { class: "row wide" }, selection.kind === "lanes" && button("Reverse", reverse), button(`Erase this ${KINDS[selection.kind]}`, erase));
   show(form, fields.map((field) => control(field, draft, thing)), actions);

@@ -12,7 +12,11 @@ export function attachGrid(work, board, maps) {
   const pictures = new Map();
   const pictureOf = (map) => {
     if (hasPicture(map) && !pictures.has(map)) pictures.set(map, fetchPicture(map));
-    return pictures.get(map)?.catch((error) => (pictures.delete(map), Promise.reject(error))) ?? null;
+    const forget = (error) => {
+      pictures.delete(map);
+      throw error;
+    };
+    return pictures.get(map)?.catch(forget) ?? null;
   };
   show(form.elements.map, element("option", { value: "" }, "None"), maps.map((value) => element("option", { value }, value)));
   form.onsubmit = async (event) => {
