@@ -34,6 +34,20 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} runs on a restored store, and moves nothing; correct the shelves, then give crest confirm."
 
+      - alert: CrestHistoryFailing
+        expr: crest_alarms{kind="history_failed"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot write its history; check its disk."
+
+      - alert: CrestTokensFailing
+        expr: crest_alarms{kind="tokens_failed"} > 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot use its file of tokens, and would not start again; its log says why."
+
       - alert: CrestBrokerAway
         expr: crest_mqtt_connected == 0
         for: 15s

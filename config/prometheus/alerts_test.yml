@@ -56,6 +56,24 @@ tests:
             exp_annotations: {summary: "a cannot write its store, so no robot is cleared to move."}
       - {alertname: CrestStoreFailing, eval_time: 1m, exp_alerts: []}
 
+  - name: a failing history and a broken file of tokens fire after a minute
+    interval: 30s
+    input_series:
+      - {series: 'crest_alarms{instance="a", kind="history_failed"}', values: "1x2"}
+      - {series: 'crest_alarms{instance="b", kind="tokens_failed"}', values: "1x2"}
+    alert_rule_test:
+      - {alertname: CrestHistoryFailing, eval_time: 30s, exp_alerts: []}
+      - alertname: CrestHistoryFailing
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: a, kind: history_failed}
+            exp_annotations: {summary: "a cannot write its history; check its disk."}
+      - alertname: CrestTokensFailing
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: b, kind: tokens_failed}
+            exp_annotations: {summary: "b cannot use its file of tokens, and would not start again; its log says why."}
+
   - name: a lost store, a restored one and a possible contact fire at once
     interval: 30s
     input_series:

@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"crest/node/fleet"
 )
 
 func newAlarmCommand() *cobra.Command {
@@ -29,10 +33,18 @@ func newAlarmListCommand() *cobra.Command {
 			if !alarm.AcknowledgedAt.IsZero() {
 				seen = alarm.AcknowledgedAt.Local().Format(time.DateTime) + " by " + alarm.AcknowledgedBy
 			}
-			rows = append(rows, []string{alarm.Alarm, alarm.Kind, alarm.Since.Local().Format(time.DateTime), seen, alarm.Message + ". " + alarm.Advice})
+			rows = append(rows, []string{alarm.Alarm, alarm.Kind, alarm.Since.Local().Format(time.DateTime), seen, withAdvice(alarm)})
 		}
 		return node.printTable(answer, rows)
 	})
+}
+
+// withAdvice says what to do only once. Most messages have that after a semicolon, but these kinds' have other things there.
+func withAdvice(alarm fleet.Notice) string {
+	if strings.Contains(alarm.Message, "; ") && !slices.Contains([]string{"job_blocked", "broker_away", "webhook_failed"}, alarm.Kind) {
+		return alarm.Message
+	}
+	return alarm.Message + ". " + alarm.Advice
 }
 
 func newAcknowledgeCommand() *cobra.Command {

@@ -7,7 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"crest/node/internal/ledger"
 	"crest/node/internal/missions"
+	"crest/planner/warehouse"
 )
 
 const (
@@ -155,10 +157,7 @@ func (c *Coordinator) blockedAlarm(id uint64) (alarm Notice, stands bool) {
 		subject += " at"
 	}
 	s := c.shelfByName[move.Shelf]
-	at := c.ledger.Place(s)
-	if goal := c.missions.Goal(s); c.ledger.IsClosed(goal) {
-		at = goal
-	}
+	at := c.blockedCell(s)
 	alarm = Notice{
 		Severity: Error, Kind: "job_blocked", Job: id, Shelf: move.Shelf, Robot: root.Robot, Cell: &at,
 		Message: fmt.Sprintf("%s shelf %s: %s", subject, move.Shelf, move.Reason),
@@ -167,6 +166,20 @@ func (c *Coordinator) blockedAlarm(id uint64) (alarm Notice, stands bool) {
 		alarm.Station = c.servedBy(visits[0]).Name
 	}
 	return alarm, true
+}
+
+// blockedCell is the first closed one that a shelf cannot do without, or else its own.
+func (c *Coordinator) blockedCell(s ledger.ShelfID) warehouse.Cell {
+	var needed []warehouse.Cell
+	for _, visit := range c.missions.Visits(s) {
+		st := c.servedBy(visit)
+		needed = append(append(needed, st.At), st.Queue...)
+	}
+	needed = append(needed, c.missions.Goal(s))
+	if at := slices.IndexFunc(needed, c.ledger.IsClosed); at >= 0 {
+		return needed[at]
+	}
+	return c.ledger.Place(s)
 }
 
 func (w *blockWatch) sharedAlarm() Notice {

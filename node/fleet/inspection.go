@@ -181,25 +181,26 @@ func (c *Coordinator) ClearInspections(robot, shelf string) error {
 	if _, known := c.shelfByName[shelf]; shelf != "" && !known {
 		return c.refuse(NotFound, "there is no shelf %q", shelf)
 	}
-	cleared := 0
-	end := func(alarm **Notice) (ended bool) {
+	var cleared []string
+	end := func(alarm **Notice, kind, name string) (ended bool) {
 		if open := *alarm; open != nil && (robot == "" || open.Robot == robot) && (shelf == "" || open.Shelf == shelf) {
-			*alarm, cleared, ended = nil, cleared+1, true
+			*alarm, cleared, ended = nil, append(cleared, kind+" "+name), true
 		}
 		return ended
 	}
 	for _, r := range c.robots {
-		if end(&r.inspection) {
+		if end(&r.inspection, "robot", r.name) {
 			c.unsaved.robots.add(r.id)
 		}
 	}
 	for s := range c.shelfIDs() {
-		if end(&c.shelves[s].inspection) {
+		if end(&c.shelves[s].inspection, "shelf", c.shelves[s].name) {
 			c.unsaved.shelves.add(s)
 		}
 	}
-	if cleared > 0 {
-		c.notices = append(c.notices, Notice{Severity: Info, Kind: "inspected", Robot: robot, Shelf: shelf, Message: fmt.Sprintf("contact alarms cleared: %d", cleared)})
+	if len(cleared) > 0 {
+		named := firstFew(cleared, func(name string) string { return name })
+		c.tell(Notice{Kind: "inspected", Robot: robot, Shelf: shelf}, "inspected %s; contact alarms cleared: %d", named, len(cleared))
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package fleet
 
 import (
-	"fmt"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,14 +39,16 @@ func (c *Coordinator) setShut(cells []warehouse.Cell, shut bool) error {
 		return err
 	}
 	changed, total := c.ledger.SetShut(cells, shut)
-	if changed == 0 {
+	if len(changed) == 0 {
 		return nil
 	}
-	notice := Notice{Severity: Info, Kind: "cells_closed", Message: fmt.Sprintf("closed cells: %d", total)}
-	if !shut {
-		notice.Kind, notice.Message = "cells_reopened", fmt.Sprintf("reopened cells: %d; still closed: %d", changed, total)
+	verb := "reopened"
+	if shut {
+		verb = "closed"
 	}
-	c.unsaved.fleet, c.liaison.news.closures, c.notices = true, true, append(c.notices, notice)
+	named := firstFew(changed, func(cell warehouse.Cell) string { return c.sprintf("%v", cell) })
+	c.tell(Notice{Kind: "cells_" + verb, Cell: &changed[0]}, "%s %s; closed cells: %d", verb, named, total)
+	c.unsaved.fleet, c.liaison.news.closures = true, true
 	return nil
 }
 

@@ -40,6 +40,7 @@ func (c *Coordinator) Release(name string, release Release) (repeated bool, err 
 		return false, err
 	}
 	c.tellOfVisit("shelf_released", s, visit, st, "shelf %s is released from station %s for job %d")
+	c.notices[len(c.notices)-1].Message += c.describeRedirection(release)
 	c.endPresentation(st)
 	st.visits++
 	c.tally.Visits++
@@ -48,6 +49,26 @@ func (c *Coordinator) Release(name string, release Release) (repeated bool, err 
 	c.redirect(s, release)
 	c.visitsChanged(s)
 	return false, nil
+}
+
+// describeRedirection ends the notice of a release. It is empty unless that changes the shelf's trip.
+func (c *Coordinator) describeRedirection(release Release) (words string) {
+	var stations []string
+	for _, visit := range release.Via {
+		if visit.Face != "" {
+			visit.Station += " (" + string(visit.Face) + ")"
+		}
+		stations = append(stations, visit.Station)
+	}
+	if len(stations) > 0 {
+		words = ", and is sent on to station " + firstFew(stations, func(name string) string { return name })
+	}
+	if release.To != nil {
+		words += c.sprintf(", and is to be stored on %v", *release.To)
+	} else if release.Area != "" {
+		words += ", and is to be stored in area " + release.Area
+	}
+	return words
 }
 
 // visitsAfter drops the first visit, which was made at a station, and gives its job further ones ahead of its others.

@@ -27,6 +27,19 @@ func adviceLink(r *robot) string {
 	return "check that it is on, that its drive node runs, and that it has this node's network, ROS domain and topics"
 }
 
+// firstFew names the first items of a list, and counts the rest.
+func firstFew[T any](items []T, name func(T) string) string {
+	const few = 5
+	var names []string
+	for _, item := range items[:min(len(items), few)] {
+		names = append(names, name(item))
+	}
+	if len(items) > few {
+		return fmt.Sprintf("%s and %d more", strings.Join(names, ", "), len(items)-few)
+	}
+	return strings.Join(names, ", ")
+}
+
 func faultWords(fault string) string { return fmt.Sprintf("%.*s", longestFault, fault) }
 
 // advised adds advice to a robot's words, unless they have their own.

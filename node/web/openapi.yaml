@@ -499,7 +499,9 @@ paths:
       operationId: release
       x-role: operator
       summary: Let a presented shelf go
-      description: A repeated or late release changes nothing and answers 200. One that comes before its shelf is a conflict.
+      description: >-
+        A repeated or late release changes nothing and answers 200. One that comes before its shelf is a conflict.
+        A viewer's token that lists this station may release too, but gets 403 with `via` or `to`.
       requestBody:
         required: true
         content:

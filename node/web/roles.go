@@ -5,12 +5,18 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"time"
 
+	"crest/node/fleet"
 	"crest/node/internal/access"
 )
 
-// releasePath is the one command that a viewer can be granted, station by station.
-const releasePath = "/stations/{name}/release"
+const (
+	// releasePath is the one command that a viewer can be granted, station by station.
+	releasePath = "/stations/{name}/release"
+	// tokensPeriod is how often the alarm of the file of tokens is brought up to date.
+	tokensPeriod = 500 * time.Millisecond
+)
 
 // ServeHTTP passes a request on if its client has the route's role.
 func (o route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
@@ -19,11 +25,15 @@ func (o route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		o.handler.ServeHTTP(w, r)
 		return
 	}
-	message := fmt.Sprintf("this needs the role %s, and %q has the role %s", o.role, who.Name, who.Role)
+	writeError(w, forbidden("this", o.role, who))
+}
+
+func forbidden(what string, needed access.Role, who access.Identity) *problem {
+	message := fmt.Sprintf("%s needs the role %s, and %q has the role %s", what, needed, who.Name, who.Role)
 	if len(who.Stations) > 0 {
 		message += ", and may release only at " + strings.Join(who.Stations, ", ")
 	}
-	writeError(w, &problem{http.StatusForbidden, "forbidden", message})
+	return &problem{http.StatusForbidden, "forbidden", message}
 }
 
 // serveIdentity also tells an admin, who can mend it, of a fault in the file of tokens.
@@ -36,4 +46,22 @@ func (c Config) serveIdentity(w http.ResponseWriter, r *http.Request) {
 		answer.Warning = c.gate.Fault()
 	}
 	writeJSON(w, http.StatusOK, answer)
+}
+
+// watchTokens keeps an alarm up while the file of tokens is broken. Viewers read alarms, and so it does not quote the file.
+func (a *api) watchTokens() {
+	alarm := fleet.Notice{
+		Severity: fleet.Error, Kind: "tokens_failed", Message: "the file of tokens cannot be used, so a token that is removed from it still works",
+	}
+	for ticks := time.Tick(tokensPeriod); a.serving.Err() == nil; {
+		if a.config.gate.Fault() != "" {
+			a.fleet.Raise(alarm)
+		} else {
+			a.fleet.Lower(alarm.Kind, fleet.Notice{Severity: fleet.Info, Kind: "tokens_recovered", Message: "the file of tokens can be used again"})
+		}
+		select {
+		case <-ticks:
+		case <-a.serving.Done():
+		}
+	}
 }

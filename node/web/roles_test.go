@@ -13,6 +13,7 @@ import (
 	"sync"
 	"testing"
 
+	"crest/node/fleet"
 	"crest/node/internal/access"
 	"crest/node/internal/role"
 )
@@ -178,6 +179,10 @@ func TestATabletReleasesOnlyAtItsStation(t *testing.T) {
 	n := startFleet(t).serve(keys.config())
 	// The site has no station, so 404 is the coordinator's own answer.
 	n.call("POST", "/api/v1/stations/P1/release", `{"job": 1, "shelf": "s"}`, keys.as("tablet")...).want(404, "P1")
+	for _, onward := range []string{`"via": ["P1"]`, `"to": [3, 3]`, `"to": "storage"`} {
+		n.call("POST", releaseP1, `{"job": 1, "shelf": "s", `+onward+`}`, keys.as("tablet")...).want(403, "needs the role operator")
+	}
+	n.call("POST", releaseP1, `{"job": 1, "shelf": "s", "to": [3, 3]}`, keys.as("operator")...).want(404, "P1")
 	n.call("POST", "/api/v1/stations/P2/release", `{"job": 1, "shelf": "s"}`, keys.as("tablet")...).want(403, "only at P1")
 	n.call("PUT", "/api/v1/stations/P1/service", `{"open": false}`, keys.as("tablet")...).want(403)
 	n.call("DELETE", "/api/v1/shelves/P1", "", keys.as("tablet")...).want(403)
@@ -237,6 +242,7 @@ func TestTokensChangeWithoutARestart(t *testing.T) {
 }
 
 func TestABrokenFileOfTokensLeavesTheLastGoodOneInForce(t *testing.T) {
+	t.Parallel()
 	keys, log := newKeyring(t), &sharedLog{}
 	config := keys.config()
 	config.Log = slog.New(slog.NewTextHandler(log, nil))
@@ -258,7 +264,9 @@ func TestABrokenFileOfTokensLeavesTheLastGoodOneInForce(t *testing.T) {
 			t.Errorf("the log says %q %d times", cause, count)
 		}
 	}
+	n.await("the alarm", func(v *fleet.View) bool { return len(v.Alarms) == 1 && v.Alarms[0].Kind == "tokens_failed" })
 	keys.save()
 	reread()
+	n.await("the alarm ends", func(v *fleet.View) bool { return len(v.Alarms) == 0 })
 	n.call("GET", "/api/v1/me", "", keys.as("admin")...).want(200, `"role":"admin"}`)
 }

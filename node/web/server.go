@@ -172,7 +172,11 @@ func (s *Server) Advertised() string {
 
 // Serve answers requests until ctx ends. It then ends the streams, and gives other requests a moment to finish.
 func (s *Server) Serve(ctx context.Context, fleet *service.Service) error {
-	return s.serve(ctx, newAPI(ctx, fleet, s.config, s.limits).handler())
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	a := newAPI(ctx, fleet, s.config, s.limits)
+	go a.watchTokens()
+	return s.serve(ctx, a.handler())
 }
 
 func (s *Server) serve(ctx context.Context, handler http.Handler) error {

@@ -61,6 +61,7 @@ func (t *Terms) Lead(ctx context.Context, fleet *service.Service) {
 	a.standbys = t.role.Standbys
 	handler := a.handler()
 	t.leader.Store(&handler)
+	go a.watchTokens()
 	<-ctx.Done()
 	t.leader.Store(nil)
 }

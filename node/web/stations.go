@@ -4,6 +4,7 @@ import (
 	"net/http"
 
 	"crest/node/fleet"
+	"crest/node/internal/access"
 	"crest/node/internal/place"
 	"crest/planner/warehouse"
 )
@@ -28,6 +29,9 @@ func (a *api) release(r *http.Request) (any, error) {
 	var body place.Release
 	if err := a.decode(r, &body); err != nil {
 		return nil, err
+	}
+	if who := access.Of(r.Context()); (len(body.Via) > 0 || body.To != nil) && !who.Role.Covers(access.Operator) {
+		return nil, forbidden(`a release with "via" or "to"`, access.Operator, who)
 	}
 	release, err := body.Resolve(a.fleet.Floor())
 	if err != nil {

@@ -24,5 +24,6 @@ var advice = map[string]string{
 	"planner_silent":     "Check that the node has a processor core to spare. It replaces the planner by itself.",
 	"broker_away":        "Check that the broker runs, and its address, certificate and password. Work resumes by itself.",
 	"history_failed":     "Check that the disk of the store has room, and that its history's folder can be written. The fleet goes on meanwhile.",
+	"tokens_failed":      "Mend the file. The node's log gives the cause and the line.",
 	"webhook_failed":     "Check that the receiver runs, and its address, certificate and secret. Its events are kept.",
 }

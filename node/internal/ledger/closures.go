@@ -28,8 +28,8 @@ func (l *Ledger) Closed(without ...RobotID) []warehouse.Cell {
 // Shut lists the cells that an operator has closed.
 func (l *Ledger) Shut() []warehouse.Cell { return sorted(slices.Collect(maps.Keys(l.shut))) }
 
-// SetShut closes or reopens cells on an operator's word. It returns how many that changed, and how many are now shut.
-func (l *Ledger) SetShut(cells []warehouse.Cell, shut bool) (changed, total int) {
+// SetShut closes or reopens cells on an operator's word. It returns those that changed, and how many are now shut.
+func (l *Ledger) SetShut(cells []warehouse.Cell, shut bool) (changed []warehouse.Cell, total int) {
 	for i, cell := range cells {
 		switch {
 		case l.shut[cell] == shut:
@@ -41,7 +41,7 @@ func (l *Ledger) SetShut(cells []warehouse.Cell, shut bool) (changed, total int)
 			delete(l.shut, cell)
 			count(l.closed, cells[i:i+1], -1)
 		}
-		changed++
+		changed = append(changed, cell)
 	}
 	return changed, len(l.shut)
 }

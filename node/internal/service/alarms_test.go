@@ -109,3 +109,23 @@ func TestTheAlarmsOfTheStoreAndTheBrokerCanBeAcknowledgedWhileTheStoreFails(t *t
 		}
 	})
 }
+
+func TestAFastClockIsKeptUpWithWhileNoRobotReports(t *testing.T) {
+	for _, speed := range []time.Duration{1, 60, 200} {
+		synctest.Test(t, func(t *testing.T) {
+			start := time.Now()
+			s, err := New(Config{Scenario: testScenario(t), Fleet: fleet.DefaultConfig(), Now: func() time.Duration { return speed * time.Since(start) }})
+			r := &rig{Service: s, t: t}
+			r.must(err)
+			stopped := make(chan error)
+			go func() { stopped <- s.Run(t.Context(), func([]fleet.Dispatch) {}) }()
+			t.Cleanup(func() { r.must(<-stopped) })
+			r.must(r.SetService(t.Context(), "a", fleet.Removed))
+			r.must(r.SetService(t.Context(), "b", fleet.Removed))
+			<-time.After(45 * time.Second / speed)
+			if alarms := r.view().Alarms; len(alarms) != 1 || alarms[0].Kind != "job_blocked" {
+				t.Errorf("at %d times the speed, the alarms after %v are %+v", speed, s.Now(), alarms)
+			}
+		})
+	}
+}

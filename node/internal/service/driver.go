@@ -12,7 +12,9 @@ import (
 const (
 	// heartbeat is the longest gap between two turns.
 	heartbeat = 50 * time.Millisecond
-	// gathering is the shortest. Without it a large fleet would cost one turn for every report.
+	// longestStride is the same in the robots' time. The coordinator takes a much longer one for a jump, and does not count it.
+	longestStride = 200 * time.Millisecond
+	// gathering is the shortest gap. Without it a large fleet would cost one turn for every report.
 	gathering = 2 * time.Millisecond
 	// waitingRequests is how many requests may be queued before callers block.
 	waitingRequests = 64
@@ -43,6 +45,7 @@ func (d *driver) run(ctx context.Context) {
 	d.now = d.service.now()
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
+	paced, pacedAt := time.Now(), d.now
 	for ctx.Err() == nil {
 		began := time.Now()
 		for range len(d.service.requests) {
@@ -50,11 +53,23 @@ func (d *driver) run(ctx context.Context) {
 		}
 		d.watchAlarms()
 		d.loop.Turn(ctx, d.takeReports())
+		if lasted := began.Sub(paced); lasted >= heartbeat {
+			ticker.Reset(gapFor(d.now-pacedAt, lasted))
+			paced, pacedAt = began, d.now
+		}
 		time.Sleep(gathering - time.Since(began))
 		d.await(ctx, ticker.C)
 	}
 	// A command that was applied in the last wait still has to be saved and answered.
 	d.loop.Flush(ctx, d.takeReports())
+}
+
+// gapFor shortens the heartbeat while the robots' time runs fast, as no report may come to cause a turn.
+func gapFor(passed, lasted time.Duration) time.Duration {
+	if passed <= 0 {
+		return heartbeat
+	}
+	return min(max(gathering, time.Duration(float64(longestStride)*lasted.Seconds()/passed.Seconds())), heartbeat)
 }
 
 func (d *driver) await(ctx context.Context, tick <-chan time.Time) {

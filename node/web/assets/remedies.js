@@ -31,6 +31,7 @@ export const REMEDIES = {
   store_restored: (_, act) => [act.confirmStore()],
   planner_silent: outage,
   broker_away: outage,
+  tokens_failed: elsewhere,
   webhook_failed: elsewhere,
 };
 
