@@ -32,11 +32,11 @@ var historyFilters = [][2]string{
 }
 
 func newHistoryCommand() *cobra.Command {
-	var jobs bool
+	var jobs, moves bool
 	var output, format string
 	cmd := onNode(&cobra.Command{
 		Use:   "history",
-		Short: "List the past notices or jobs of a running node",
+		Short: "List the past notices, jobs or moves of a running node",
 		Long:  "History prints the latest notices that match, oldest first, with who gave each command. It can also write them as a table file.",
 		Example: `  crest history --robot r2 --from 8h
   crest history --jobs --from 24h -o jobs.xlsx`,
@@ -49,29 +49,37 @@ func newHistoryCommand() *cobra.Command {
 			}
 		}
 		query.Set("latest", fmt.Sprint(!query.Has("after")))
+		list, rows := "", noticeRows
+		if jobs {
+			list, rows = "/jobs", pastJobRows
+		} else if moves {
+			list, rows = "/moves", pastMoveRows
+		}
 		if output == "" && format == "" {
-			return printHistory(node, jobs, query)
+			return printHistory(node, list, query, rows)
 		}
 		query.Set("format", strings.ToLower(cmp.Or(format, strings.TrimPrefix(filepath.Ext(output), "."))))
-		return writeHistory(node, jobs, query, output)
+		return writeHistory(node, list, query, output)
 	})
 	for _, filter := range historyFilters {
 		cmd.Flags().String(filter[0], "", filter[1])
 	}
 	cmd.Flags().BoolVar(&jobs, "jobs", false, "list jobs with their times, and not notices")
+	cmd.Flags().BoolVar(&moves, "moves", false, "list which robot delivered which shelf where, and not notices")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write a table to this .csv or .xlsx file")
 	cmd.Flags().StringVar(&format, "format", "", "write a table as csv or xlsx (default: by the output's extension)")
+	cmd.MarkFlagsMutuallyExclusive("jobs", "moves")
 	cmd.MarkFlagsMutuallyExclusive("format", "json")
 	cmd.MarkFlagsMutuallyExclusive("output", "json")
 	return cmd
 }
 
-func writeHistory(node *remote, jobs bool, query url.Values, output string) error {
+func writeHistory(node *remote, list string, query url.Values, output string) error {
 	if format := query.Get("format"); format != "csv" && format != "xlsx" {
 		return usageError("a table is csv or xlsx, not %.40q; name the file so, or give --format", format)
 	}
 	return writeOutput(node.cmd, output, nil, func(w io.Writer) error {
-		file, more, err := node.HistoryTable(node.cmd.Context(), jobs, query)
+		file, more, err := node.HistoryTable(node.cmd.Context(), list, query)
 		if err != nil {
 			return err
 		}
@@ -83,17 +91,13 @@ func writeHistory(node *remote, jobs bool, query url.Values, output string) erro
 	})
 }
 
-func printHistory(node *remote, jobs bool, query url.Values) error {
+func printHistory(node *remote, list string, query url.Values, rows func(client.Past) [][]string) error {
 	query.Set("limit", cmp.Or(query.Get("limit"), shownHistory))
-	past, err := node.History(node.cmd.Context(), jobs, query)
+	past, err := node.History(node.cmd.Context(), list, query)
 	if err != nil {
 		return err
 	}
-	rows := noticeRows(past)
-	if jobs {
-		rows = pastJobRows(past)
-	}
-	if err = node.printTable(past, rows); err == nil && past.More && !node.asJSON {
+	if err = node.printTable(past, rows(past)); err == nil && past.More && !node.asJSON {
 		node.cmd.PrintErrln("crest: there are more; raise --limit, or page with --before or --after")
 	}
 	return err
@@ -113,6 +117,14 @@ func pastJobRows(past client.Past) [][]string {
 		rows = append(rows, []string{
 			fmt.Sprint(j.ID), j.Key, string(j.State), fmt.Sprint(j.Total), localTime(j.Accepted), localTime(j.Started), localTime(j.Ended), j.Actor,
 		})
+	}
+	return rows
+}
+
+func pastMoveRows(past client.Past) [][]string {
+	rows := [][]string{{"ID", "TIME", "JOB", "SHELF", "ROBOT", "TO"}}
+	for _, m := range past.Moves {
+		rows = append(rows, []string{fmt.Sprint(m.ID), localTime(m.Time), fmt.Sprint(m.Job), m.Shelf, m.Robot, cmp.Or(m.Location, m.Cell.String())})
 	}
 	return rows
 }

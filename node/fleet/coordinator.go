@@ -51,6 +51,8 @@ type Coordinator struct {
 	record FleetRecord
 	// pastRequests are those of the ended jobs that name a shelf which was deleted before the start.
 	pastRequests map[uint64]JobRequest
+	// wordedMoves has the JobView.Moves of the remembered jobs that a View has shown.
+	wordedMoves map[uint64][]string
 	// cutOff are the cells that the lanes let no robot get to and back from.
 	cutOff map[warehouse.Cell]bool
 	// roads is nil until reaches needs it.
@@ -60,12 +62,13 @@ type Coordinator struct {
 	// layoutEdition rises when a robot or a shelf comes or goes, or a hold changes.
 	layoutEdition uint64
 
-	unsaved  unsaved
-	notices  []Notice
-	tally    tally
-	forecast forecast
-	examined *exam
-	blocked  blockWatch
+	unsaved   unsaved
+	notices   []Notice
+	delivered []Delivered
+	tally     tally
+	forecast  forecast
+	examined  *exam
+	blocked   blockWatch
 }
 
 // New returns a coordinator whose first job is the scenario's moves. Its first Output.Save is the whole State.
@@ -118,7 +121,7 @@ func Restore(floor *warehouse.Floor, state *State, config Config) (*Coordinator,
 	outlines := newOutlines(sizes)
 	config.ArrivalTolerance = min(config.ArrivalTolerance, sizes.WidestArrival()+grazing)
 	c := &Coordinator{
-		config: config, floor: floor, outlines: outlines, missions: missions.New(),
+		config: config, floor: floor, outlines: outlines, missions: missions.New(), wordedMoves: map[uint64][]string{},
 		site: link.Site{
 			Floor: floor, MapFrame: config.MapFrame, ArrivalTolerance: config.ArrivalTolerance, Motion: link.NewMotion(config.Limits, floor.Frame.Pitch),
 		},
@@ -182,6 +185,7 @@ func (c *Coordinator) Advance(now time.Duration) Output {
 	output.Solve = c.nextShelfPlan()
 	c.markEvents()
 	output.Save, output.Notices, c.notices = c.takeUnsaved(), c.located(c.notices), nil
+	output.Delivered, c.delivered = c.delivered, nil
 	return output
 }
 

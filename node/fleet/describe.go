@@ -37,7 +37,9 @@ func (c *Coordinator) View() *View {
 		view.Stations = c.Stations()
 	}
 	for _, job := range c.missions.Jobs() {
-		view.Jobs = append(view.Jobs, c.describeJob(job))
+		described := c.describeJob(job)
+		described.Moves = c.describeMoves(job)
+		view.Jobs = append(view.Jobs, described)
 	}
 	return view
 }
@@ -172,6 +174,33 @@ func (c *Coordinator) describeJob(job *missions.Job) JobView {
 		view.RemainingSeconds = c.remaining(job).Seconds()
 	}
 	return view
+}
+
+// describeMoves words a job's first moves, such as "s1 → P1 → storage". It does so once, as they never change.
+func (c *Coordinator) describeMoves(job *missions.Job) []string {
+	const wordedMoves = 20
+	moves, known := c.wordedMoves[job.ID]
+	if known {
+		return moves
+	}
+	request := c.requestOf(job)
+	for _, move := range request.Moves[:min(len(request.Moves), wordedMoves)] {
+		moves = append(moves, c.sprintf("%s → %v", move.Shelf, move.To))
+	}
+	for _, trip := range request.Trips[:min(len(request.Trips), wordedMoves-len(moves))] {
+		words := trip.Shelf
+		for _, visit := range trip.Via {
+			words += " → " + visit.Station
+		}
+		if trip.To != nil {
+			words += c.sprintf(" → %v", *trip.To)
+		} else if trip.Area != "" {
+			words += " → " + trip.Area
+		}
+		moves = append(moves, words)
+	}
+	c.wordedMoves[job.ID] = moves
+	return moves
 }
 
 // describeBlocks is describeJob without the job's progress.

@@ -97,7 +97,10 @@ func (c *Coordinator) endFinishedJobs() {
 		c.announce(job, "job_done", fmt.Sprintf("job %d done: %s delivered", job.ID, countShelves(job.Delivered)))
 	}
 	c.startDueJobs()
-	c.unsaved.forgotten = append(c.unsaved.forgotten, c.missions.Forget(c.config.KeptJobs)...)
+	for _, id := range c.missions.Forget(c.config.KeptJobs) {
+		c.unsaved.forgotten = append(c.unsaved.forgotten, id)
+		delete(c.wordedMoves, id)
+	}
 }
 
 func countShelves(count int) string {

@@ -25,6 +25,18 @@ type Output struct {
 	// Solve, if not nil, is a shelf plan to make elsewhere. It supersedes any earlier one, which may be cancelled.
 	Solve   *Solve
 	Notices []Notice
+	// Delivered has the moves that were completed. Most of them get no notice, as there are too many.
+	Delivered []Delivered
+}
+
+// Delivered is a shelf that has come to its goal. Robot is empty if a person put it there.
+type Delivered struct {
+	Job   uint64         `json:"job"`
+	Shelf string         `json:"shelf"`
+	Robot string         `json:"robot,omitempty"`
+	Cell  warehouse.Cell `json:"cell"`
+	// Location is the name of Cell, if it has one.
+	Location string `json:"location,omitempty"`
 }
 
 // Dispatch is a trajectory for one robot.

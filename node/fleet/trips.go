@@ -163,13 +163,14 @@ func (c *Coordinator) tellOfVisit(kind string, s ledger.ShelfID, visit missions.
 // tellOfStoring counts the moves that have been completed, and tells the jobs that hear of it.
 func (c *Coordinator) tellOfStoring() {
 	for _, met := range c.missions.TakeMet() {
+		at, name := c.ledger.Place(met.Shelf), c.shelves[met.Shelf].name
+		move := Delivered{Job: met.Job.ID, Shelf: name, Cell: at, Location: c.floor.NameOf(at)}
+		if r := c.ledger.Holder(at); r != none {
+			move.Robot = c.robots[r].name
+		}
+		c.delivered = append(c.delivered, move)
 		if c.tally.Delivered++; isReported(met.Job.StepFor(met.Shelf)) {
-			at, name := c.ledger.Place(met.Shelf), c.shelves[met.Shelf].name
-			notice := Notice{Kind: "shelf_stored", Job: met.Job.ID, Shelf: name, Cell: &at}
-			if r := c.ledger.Holder(at); r != none {
-				notice.Robot = c.robots[r].name
-			}
-			c.tell(notice, "shelf %s is stored on %v for job %d", name, at, met.Job.ID)
+			c.tell(Notice{Kind: "shelf_stored", Job: move.Job, Shelf: name, Robot: move.Robot, Cell: &at}, "shelf %s is stored on %v for job %d", name, at, move.Job)
 		}
 	}
 }

@@ -133,6 +133,8 @@ type JobView struct {
 	Background bool   `json:"background,omitempty"`
 	After      uint64 `json:"after,omitempty"`
 	Robot      string `json:"robot,omitempty"`
+	// Moves says in words what its first moves are. Only a View has it, and JSON leaves it out.
+	Moves []string `json:"-"`
 }
 
 // BlockedMove is a move that cannot be done until something changes.

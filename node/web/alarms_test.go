@@ -13,6 +13,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"crest/node/fleet"
+	"crest/node/internal/sites"
 	"crest/planner/warehouse"
 )
 
@@ -68,6 +69,7 @@ func TestAnAlarmFromItsRaisingToItsReplay(t *testing.T) {
 	c.await("#alarms", "None")
 	c.takeOutARobot()
 	c.wantARemedyForEveryKind()
+	c.seeToAnOutage()
 	c.wantNoMarkupFromNames()
 }
 
@@ -263,4 +265,17 @@ func (c controlRoom) wantARemedyForEveryKind() {
 		c.t.Errorf("these offer no remedy: %v", bare)
 	}
 	c.look("kinds")
+}
+
+// seeToAnOutage presses the buttons of an alarm that is mended outside the page.
+func (c controlRoom) seeToAnOutage() {
+	c.node.call("POST", "/api/v1/resume", "", c.keys.as("admin")...).want(204)
+	c.node.fleet.Raise(fleet.Notice{Severity: fleet.Error, Kind: "history_failed", Message: "the disk is full"})
+	c.await("#alarm-count", "1 new")
+	c.press(`[data-kind="history_failed"]`, "Pause the fleet")
+	c.await("#status", "Paused")
+	backup := c.download(`[data-kind="history_failed"] button`, "Save a backup", "crest-backup.json")
+	if contents, err := sites.Restore("backup", []byte(backup)); err != nil || len(contents.State.Shelves) != 3 {
+		c.t.Errorf("the backup is %.200s: %v", backup, err)
+	}
 }

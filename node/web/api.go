@@ -56,6 +56,7 @@ func (a *api) routes() []route {
 		{http.MethodGet, "/events", access.Viewer, a.stream("text/event-stream", a.sendEvents)},
 		{http.MethodGet, "/history", access.Viewer, http.HandlerFunc(a.listHistory)},
 		{http.MethodGet, "/history/jobs", access.Viewer, http.HandlerFunc(a.listPastJobs)},
+		{http.MethodGet, "/history/moves", access.Viewer, http.HandlerFunc(a.listPastMoves)},
 		{http.MethodGet, "/history/motion", access.Viewer, a.answer(a.getMotion)},
 		{http.MethodGet, "/history/shift", access.Viewer, a.answer(a.getShift)},
 		{http.MethodGet, "/history/heat", access.Viewer, a.answer(a.getHeat)},

@@ -73,17 +73,28 @@ type robotChange struct {
 	SentTo warehouse.Cell `json:"sent_to"`
 }
 
+// shelfChange hides fields of the view behind its own, which leave out what most shelves have: the state resting, and the goal At.
 type shelfChange struct {
 	Index int `json:"index"`
 	fleet.ShelfView
+	State fleet.ShelfState `json:"state,omitempty"`
+	Goal  *warehouse.Cell  `json:"goal,omitempty"`
+	// The page has the names of cells from the floor, so these stay empty.
+	Location     string `json:"location,omitempty"`
+	GoalLocation string `json:"goal_location,omitempty"`
 }
 
 // jobChange is a job with only the first of its blocked moves, and of the jobs that it waits for.
 type jobChange struct {
 	Index int `json:"index"`
 	fleet.JobView
-	BlockedCount int `json:"blocked_count,omitempty"`
-	WaitsCount   int `json:"waits_count,omitempty"`
+	BlockedCount int      `json:"blocked_count,omitempty"`
+	WaitsCount   int      `json:"waits_count,omitempty"`
+	Moves        []string `json:"moves,omitempty"`
+	// These hide the view's, to leave out a 0.
+	Priority         int32   `json:"priority,omitempty"`
+	Delivered        int     `json:"delivered,omitempty"`
+	RemainingSeconds float64 `json:"remaining_seconds,omitempty"`
 }
 
 // sendFrames compares each view with the last that this client was sent, so a slow one just gets fewer frames.
@@ -154,7 +165,7 @@ func difference(before, after *fleet.View) frame {
 	})
 	f.GoneShelves = pair(before.Shelves, after.Shelves, func(s *fleet.ShelfView) string { return s.Name }, func(i int, old, now *fleet.ShelfView) {
 		if old == nil || *old != *now {
-			f.Shelves = append(f.Shelves, shelfChange{i, *now})
+			f.Shelves = append(f.Shelves, describeShelf(i, now))
 		}
 	})
 	f.GoneJobs = pair(before.Jobs, after.Jobs, func(j *fleet.JobView) uint64 { return j.ID }, func(i int, old, now *fleet.JobView) {
@@ -216,11 +227,23 @@ func describePose(index int, robot *fleet.RobotView) [4]int {
 	return [4]int{index, hundredths(robot.X), hundredths(robot.Y), hundredths(robot.Yaw)}
 }
 
+func describeShelf(index int, shelf *fleet.ShelfView) shelfChange {
+	change := shelfChange{Index: index, ShelfView: *shelf}
+	if shelf.State != fleet.ShelfResting {
+		change.State = shelf.State
+	}
+	if shelf.Goal != shelf.At {
+		change.Goal = &shelf.Goal
+	}
+	return change
+}
+
 func describeJob(index int, job *fleet.JobView) jobChange {
 	change := jobChange{Index: index, JobView: *job, BlockedCount: len(job.Blocked), WaitsCount: len(job.WaitsFor)}
 	change.Blocked = job.Blocked[:min(len(job.Blocked), blockedInFrame)]
 	change.WaitsFor = job.WaitsFor[:min(len(job.WaitsFor), waitsInFrame)]
-	change.RemainingSeconds = math.Ceil(job.RemainingSeconds)
+	change.Moves, change.Priority, change.Delivered = job.Moves, job.Priority, job.Delivered
+	change.RemainingSeconds, change.JobView.RemainingSeconds = math.Ceil(job.RemainingSeconds), 0
 	return change
 }
 

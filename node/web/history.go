@@ -28,6 +28,10 @@ func (a *api) listPastJobs(w http.ResponseWriter, r *http.Request) {
 	listPast(a, w, r, "jobs", a.fleet.History().Jobs, history.JobRows)
 }
 
+func (a *api) listPastMoves(w http.ResponseWriter, r *http.Request) {
+	listPast(a, w, r, "moves", a.fleet.History().Moves, history.MoveRows)
+}
+
 // listPast answers with a page of records, as JSON or as a table.
 func listPast[R any](
 	a *api, w http.ResponseWriter, r *http.Request, name string,

@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -31,10 +32,17 @@ func TestTheHistoryTellsOfAJobAndKeepsNamesAsText(t *testing.T) {
 	if len(jobs) != 1 || jobs[0].Actor != "local" || jobs[0].Shelves[0] != formula || jobs[0].Seconds < 2 {
 		t.Errorf("the jobs are %+v", jobs)
 	}
+	eventually(t, "the end is saved", func() bool { return strings.Contains(get("?robot=a"), `"job_done"`) })
+	if ordered := get("?commands=true&shelf=" + url.QueryEscape(formula)); !strings.Contains(ordered, `"job_accepted"`) || strings.Contains(get("?shelf=s"), "job_") {
+		t.Errorf("the commands of the shelf are %s, and another has %s", ordered, get("?shelf=s"))
+	}
+	if moves := get("/moves?robot=a"); !strings.Contains(moves, `"robot":"a","cell":[0,2]`) || strings.Contains(get(""), "shelf_stored") {
+		t.Errorf("the moves are %s, and the notices %s", moves, get(""))
+	}
 	if motion := get("/motion"); !strings.Contains(motion, `"to":[0,2]`) || !strings.Contains(get("/heat"), `"cell":[0,1],"passes"`) {
 		t.Errorf("the motion is %s, and the heat %s", motion, get("/heat"))
 	}
-	for path, text := range map[string]string{"?kind=shelf_added&": formula, "/jobs?": "@SUM(1)"} {
+	for path, text := range map[string]string{"?kind=shelf_added&": formula, "/moves?": formula, "/jobs?": "@SUM(1)"} {
 		rows, err := csv.NewReader(strings.NewReader(get(path + "format=csv"))).ReadAll()
 		if err != nil || len(rows) != 2 || !slices.Contains(rows[1], "'"+text) || slices.Contains(rows[1], formula) {
 			t.Errorf("%s as CSV is %q, %v", path, rows, err)

@@ -693,6 +693,37 @@ paths:
               schema: {type: string}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         default: {$ref: "#/components/responses/Problem"}
+  /history/moves:
+    get:
+      operationId: listPastMoves
+      x-role: viewer
+      summary: List which robot delivered which shelf where, oldest first
+      parameters:
+        - $ref: "#/components/parameters/After"
+        - $ref: "#/components/parameters/Before"
+        - $ref: "#/components/parameters/Latest"
+        - $ref: "#/components/parameters/Limit"
+        - $ref: "#/components/parameters/From"
+        - $ref: "#/components/parameters/Until"
+        - $ref: "#/components/parameters/OfRobot"
+        - $ref: "#/components/parameters/OfShelf"
+        - $ref: "#/components/parameters/OfJob"
+        - $ref: "#/components/parameters/TableFormat"
+      responses:
+        "200":
+          description: What is kept of it.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [moves, more]
+                properties:
+                  moves: {type: array, items: {$ref: "#/components/schemas/PastMove"}}
+                  more: {type: boolean, description: True if the limit has left some out.}
+            text/csv:
+              schema: {type: string}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        default: {$ref: "#/components/responses/Problem"}
   /history/motion:
     get:
       operationId: getMotion
@@ -794,8 +825,8 @@ components:
     Limit: {name: limit, in: query, description: "The default is 10,000, and 100,000 for a table.", schema: {type: integer, minimum: 1, maximum: 100000}}
     From: {name: from, in: query, description: "A time as in RFC 3339, or how long ago, such as 8h.", schema: {type: string}}
     Until: {name: until, in: query, description: "As `from`. Both ends are included.", schema: {type: string}}
-    OfRobot: {name: robot, in: query, schema: {type: string}}
-    OfShelf: {name: shelf, in: query, schema: {type: string}}
+    OfRobot: {name: robot, in: query, description: "What names the robot, and the jobs whose shelves it lifted, with their notices.", schema: {type: string}}
+    OfShelf: {name: shelf, in: query, description: "What names the shelf, and the jobs that move it, with their notices.", schema: {type: string}}
     OfJob: {name: job, in: query, schema: {type: integer, format: int64, minimum: 1}}
     OnlyCommands: {name: commands, in: query, description: "If true, only what has an actor.", schema: {type: boolean}}
     OfActor: {name: actor, in: query, schema: {type: string}}
@@ -1091,6 +1122,18 @@ components:
         station: {type: string}
         visit: {type: integer}
         actor: {type: string, description: "Only in an event of a command: who gave it."}
+    PastMove:
+      type: object
+      additionalProperties: false
+      required: [id, time, job, shelf, cell]
+      properties:
+        id: {type: integer, format: int64, description: It rises with each move. It is not the ID of a notice.}
+        time: {type: string, format: date-time}
+        job: {type: integer, format: int64}
+        shelf: {type: string}
+        robot: {type: string, description: It is left out if a person put the shelf there.}
+        cell: {$ref: "#/components/schemas/Cell"}
+        location: {type: string, description: "The name of the cell, if it has one."}
     PastJob:
       type: object
       required: [id, state, priority, total]

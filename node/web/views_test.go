@@ -85,6 +85,8 @@ func TestLookingBackOnAShift(t *testing.T) {
 func (a analyst) searchEachTable() {
 	a.search("jobs", "PLANTED", "1")
 	a.look("jobs")
+	a.search("jobs", "→ [3, 1]", "2")
+	a.await("#view-jobs tbody", "s → [3, 1]")
 	a.search("robots", "", "a", "b")
 	a.enter("#view-robots thead button", "Robot")
 	a.awaitTexts("#view-robots tbody th", "b", "a")
@@ -126,22 +128,24 @@ func (a analyst) readTheHistory() {
 	a.fill(view+"[name=shelf]", "s"+kb.Enter)
 	a.awaitTexts(view+"tbody th", "2")
 	a.look("history")
-	if file := a.export("Export CSV", "crest-jobs.csv"); !strings.Contains(file, "plain") || strings.Contains(file, "planted") {
+	if file := a.download(view+"button", "Export CSV", "crest-jobs.csv"); !strings.Contains(file, "plain") || strings.Contains(file, "planted") {
 		a.t.Errorf("the export of shelf s has\n%s", file)
 	}
+	choose(kb.ArrowDown)
+	a.awaitTexts(view+`td[data-label="To"]`, "[3, 1]")
 	a.enter(view+"tbody button", "Replay")
 	a.enter("#past-live", "Back to live")
 }
 
-func (a analyst) export(label, name string) string {
-	folder := a.t.TempDir()
+func (b *browser) download(selector, label, name string) string {
+	folder := b.t.TempDir()
 	params := cdpbrowser.SetDownloadBehaviorParams{Behavior: cdpbrowser.SetDownloadBehaviorBehaviorAllow, DownloadPath: folder}
-	if _, err := chromedp.CallBrowser(a.ctx, cdpbrowser.SetDownloadBehavior, params); err != nil {
-		a.t.Fatal(err)
+	if _, err := chromedp.CallBrowser(b.ctx, cdpbrowser.SetDownloadBehavior, params); err != nil {
+		b.t.Fatal(err)
 	}
-	a.enter("#view-history button", label)
+	b.enter(selector, label)
 	var file []byte
-	eventually(a.t, "the file is saved", func() bool {
+	eventually(b.t, "the file is saved", func() bool {
 		file, _ = os.ReadFile(filepath.Join(folder, name))
 		return len(file) > 0
 	})

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -91,16 +92,16 @@ func (h *History) Events(ctx context.Context, f Filter) (Found[Event], error) {
 		for _, name := range noticeStreams {
 			parts = append(parts, h.notices[name].parts(f.Window)...)
 		}
+		involved := h.involvement(f)
 		h.mutex.Unlock()
 		found, err := find(ctx, h.archive, parts, f.Window, func(e Entry) bool {
-			return admits(f.Robot, e.Robot) && admits(f.Shelf, e.Shelf) && admits(f.Job, e.Job) && admits(f.Actor, e.Actor) && f.admitsKind(e.Kind) &&
-				(!f.Commands || e.Actor != "")
+			return admits(f.Job, e.Job) && admits(f.Actor, e.Actor) && f.admitsKind(e.Kind) && (!f.Commands || e.Actor != "") && involved.inNotice(ctx, e)
 		})
 		events := make([]Event, len(found.Records))
 		for i, entry := range found.Records {
 			events[i] = entry.Event
 		}
-		return Found[Event]{events, found.More}, err
+		return Found[Event]{events, found.More}, cmp.Or(err, involved.err)
 	})
 }
 

@@ -1,4 +1,4 @@
-// Package history remembers what a node did: its notices, its jobs, the floor's motion, and the figures of the shift.
+// Package history remembers what a node did: its notices, its jobs and their moves, the floor's motion, and the figures of the shift.
 //
 // Each of these is a stream of compressed segments, with a share of the size to itself, so that none pushes another out.
 // New records gather in memory. One goroutine packs them, and another writes the segments, so no caller waits for a disk.
@@ -54,11 +54,13 @@ type History struct {
 	// arrived has a mutex of its own, so that Add waits for no packing and no query.
 	arrivedMutex sync.Mutex
 	arrived      []Entry
+	arrivedMoves []Move
 
 	// mutex is taken by lock.
 	mutex   sync.Mutex
 	notices map[stream]*series[Entry]
 	jobs    jobBook
+	moves   *series[Move]
 	// last is the latest entry, and unchecked is true if a checkpoint is due.
 	last      Entry
 	unchecked bool
@@ -79,7 +81,7 @@ func Open(config Config, pages []Page, tell func(fleet.Notice)) *History {
 		h.notices[s] = newSeries[Entry](a, s)
 	}
 	h.shift.grains, h.jobs.ended = newSeries[grain](a, shiftStream), newSeries[job](a, jobStream)
-	h.heat.archive = a
+	h.moves, h.heat.archive = newSeries[Move](a, moveStream), a
 	h.readCheckpoint()
 	for _, page := range pages {
 		var entries []Entry
@@ -115,9 +117,17 @@ func (h *History) Add(entries []Entry) {
 func (h *History) lock() {
 	h.mutex.Lock()
 	h.arrivedMutex.Lock()
-	entries := h.arrived
-	h.arrived = nil
+	entries, moves := h.arrived, h.arrivedMoves
+	h.arrived, h.arrivedMoves = nil, nil
 	h.arrivedMutex.Unlock()
+	// A move must find its job open, so the two are taken in the order of their times.
+	for _, move := range moves {
+		for len(entries) > 0 && entries[0].Time.Before(move.Time) {
+			h.add(entries[:1], true)
+			entries = entries[1:]
+		}
+		h.addMove(move)
+	}
 	h.add(entries, true)
 }
 
@@ -207,6 +217,7 @@ func (h *History) pack(final bool) {
 		drafts = append(drafts, h.notices[s].drafts()...)
 	}
 	drafts = append(drafts, h.jobs.ended.drafts()...)
+	drafts = append(drafts, h.moves.drafts()...)
 	drafts = append(drafts, h.shift.grains.drafts()...)
 	// The checkpoint vouches for the drafts before it, and is written after them.
 	drafts = append(drafts, h.checkpoint()...)

@@ -1,6 +1,7 @@
 package history
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -134,9 +135,15 @@ func (b *jobBook) end(j *job, key uint64, at time.Time) {
 
 func (b *jobBook) noteLift(robot, shelf string) {
 	for _, j := range b.users[shelf] {
-		if j.State == fleet.JobRunning && !slices.Contains(j.Robots, robot) {
-			j.Robots = append(slices.Clip(j.Robots), robot)
+		if j.State == fleet.JobRunning {
+			j.noteRobot(robot)
 		}
+	}
+}
+
+func (j *job) noteRobot(robot string) {
+	if robot != "" && !slices.Contains(j.Robots, robot) {
+		j.Robots = append(slices.Clip(j.Robots), robot)
 	}
 }
 
@@ -175,18 +182,17 @@ func (h *History) Jobs(ctx context.Context, f Filter) (Found[JobTimes], error) {
 	}
 	return reading(ctx, h, func() (Found[JobTimes], error) {
 		h.lock()
-		parts := append(h.jobs.ended.parts(f.Window), part[job]{segment{stream: jobStream, span: span{high: math.MaxUint64}}, h.jobs.openJobs()})
+		parts, involved := h.jobs.parts(f.Window), h.involvement(f)
 		h.mutex.Unlock()
 		found, err := find(ctx, h.archive, parts, f.Window, func(j job) bool {
 			return admits(f.Job, j.ID) && (admits(f.Actor, j.Actor) || f.Actor == j.CancelledBy) && f.admitsKind(string(j.State)) &&
-				(f.Robot == "" || slices.Contains(j.Robots, f.Robot)) && (f.Shelf == "" || slices.Contains(j.Shelves, f.Shelf)) &&
-				(!f.Commands || j.Actor != "")
+				(!f.Commands || j.Actor != "") && involved.inJob(ctx, j)
 		})
 		jobs := make([]JobTimes, len(found.Records))
 		for i, j := range found.Records {
 			jobs[i] = j.JobTimes
 		}
-		return Found[JobTimes]{jobs, found.More}, err
+		return Found[JobTimes]{jobs, found.More}, cmp.Or(err, involved.err)
 	})
 }
 

@@ -30,6 +30,7 @@ const (
 	orderStream      stream = "orders"
 	routineStream    stream = "routine"
 	jobStream        stream = "jobs"
+	moveStream       stream = "moves"
 	shiftStream      stream = "shift"
 	checkpointStream stream = "checkpoint"
 	heatStream       stream = "heat"
@@ -42,7 +43,7 @@ var noticeStreams = []stream{alarmStream, commandStream, orderStream, routineStr
 
 // shares are in hundredths of the size. The rest is room for the checkpoint, and for a segment beside the one that it replaces.
 var shares = map[stream]int{
-	alarmStream: 8, commandStream: 5, orderStream: 8, routineStream: 14, jobStream: 10, shiftStream: 5,
+	alarmStream: 8, commandStream: 5, orderStream: 8, routineStream: 11, jobStream: 9, moveStream: 4, shiftStream: 5,
 	heatStream: 5, motionStream: 15, errorMotion: 18, warningMotion: 7,
 }
 

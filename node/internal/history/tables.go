@@ -37,6 +37,15 @@ func JobRows(jobs []JobTimes) [][]any {
 	return rows
 }
 
+// MoveRows returns a table with a heading.
+func MoveRows(moves []Move) [][]any {
+	rows := [][]any{{"id", "time", "job", "shelf", "robot", "x", "y", "location"}}
+	for _, m := range moves {
+		rows = append(rows, []any{strconv.FormatUint(m.ID, 10), timeCell(m.Time), m.Job, m.Shelf, cell(m.Robot), m.Cell.X, m.Cell.Y, cell(m.Location)})
+	}
+	return rows
+}
+
 // cell is empty for a value that is not set.
 func cell[T comparable](value T) any {
 	var unset T

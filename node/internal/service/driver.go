@@ -103,6 +103,8 @@ func (d *driver) takeReports() time.Duration {
 }
 
 func (d *driver) Emit(output fleet.Output) {
+	// A job's last move comes before the notice of its end.
+	d.service.history.AddMoves(output.Delivered)
 	// A client whose command is answered must find its notice already recorded.
 	events := d.service.journal.enter(d.entries(output))
 	d.noteChanges(output.Save)

@@ -1,4 +1,4 @@
-// The tab that looks through the node's history: notices, commands and jobs, newest first.
+// The tab that looks through the node's history: notices, commands, jobs and moves, newest first.
 import { download } from "./actions.js";
 import { request } from "./api.js";
 import { button, element, show } from "./dom.js";
@@ -39,6 +39,18 @@ const SORTS = {
       time("Started", "started"),
       time("Ended", "ended"),
       { title: "Took", text: ({ seconds }) => seconds && duration(seconds), style: "tight" },
+    ],
+  },
+  Moves: {
+    path: "history/moves",
+    list: "moves",
+    replay: (move) => replay(move.time, { shelf: move.shelf }),
+    columns: [
+      time("Delivered", "time"),
+      { title: "Shelf", text: ({ shelf }) => shelf },
+      { title: "To", text: ({ cell, location }) => location ?? `[${cell.join(", ")}]` },
+      { title: "Robot", text: ({ robot }) => robot },
+      { title: "Job", text: ({ job }) => job },
     ],
   },
 };

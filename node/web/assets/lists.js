@@ -12,6 +12,8 @@ import { secondsLeft } from "./summary.js";
 import { LiveTable } from "./table.js";
 import { addView, show } from "./views.js";
 
+const SHOWN_MOVES = 2;
+
 // The latest that a tab was given.
 let model = null;
 
@@ -32,6 +34,20 @@ function jobNotes(job) {
   ].filter(Boolean).join(" · ");
 }
 
+const movesText = ({ moves, total }) => moves.slice(0, SHOWN_MOVES).join("; ") + (total > SHOWN_MOVES ? ` and ${count(total - SHOWN_MOVES)} more` : "");
+
+// A job comes with only its first moves. While it runs, its other shelves name it.
+function searchedMoves({ id, moves, total }) {
+  const others = total > moves.length ? shelvesOfJobs().get(id) ?? [] : [];
+  return [...moves, ...others.map(({ name, station = "" }) => `${name} ${station}`)].join("; ");
+}
+
+let grouped = {};
+function shelvesOfJobs() {
+  if (grouped.received !== model.received) grouped = { received: model.received, byJob: Map.groupBy(model.shelves, ({ job }) => job) };
+  return grouped.byJob;
+}
+
 // Shelves do not name a job that is queued or has ended, but the history knows which it has.
 async function showJob({ id, blocked }) {
   const own = model.shelves.filter(({ job }) => job === id);
@@ -47,6 +63,7 @@ const jobs = () => ({
     { title: "Job", text: ({ id }) => id, value: ({ id }) => id },
     { title: "State", text: (job) => shownState(job, model.paused), cell: (job) => jobState(job, model.paused), style: "tight" },
     field("Key", "key"),
+    { title: "Moves", text: searchedMoves, value: movesText, cell: movesText, style: "wide" },
     number("Priority", (job) => job.priority),
     { title: "Delivered", text: (job) => `${job.delivered} of ${job.total}`, value: (job) => job.delivered / (job.total || 1), style: "number" },
     { title: "Time left", text: (job) => secondsLeft(model, job) && duration(secondsLeft(model, job)), value: (job) => secondsLeft(model, job) ?? "", style: "number" },
@@ -59,7 +76,7 @@ const robots = (actions) => ({
   find: ({ name }) => model.robotsByName.get(name),
   columns: [
     field("Robot", "name"),
-    { title: "State", text: robotState, cell: (robot) => stateCell(robotState(robot), TROUBLE.has(robot.state)) },
+    { title: "State", text: robotState, cell: (robot) => stateCell(robotState(robot), TROUBLE.has(robot.state)), style: "wide" },
     { title: "At", text: ({ x, y }) => model.markings.describe(cellOf([x, y])), style: "tight" },
     linked("Load", "shelf", "load"),
     linked("Waits for", "robot", "waits_for"),
@@ -87,7 +104,7 @@ const shelves = (actions) => ({
   find: ({ name }) => model.shelvesByName.get(name),
   columns: [
     field("Shelf", "name"),
-    { title: "State", text: shelfState, cell: (shelf) => stateCell(shelfState(shelf), shelf.state === "blocked") },
+    { title: "State", text: shelfState, cell: (shelf) => stateCell(shelfState(shelf), shelf.state === "blocked"), style: "wide" },
     { title: "At", text: ({ at, robot }) => !robot && model.markings.describe(at), style: "tight" },
     linked("Held by", "robot", "robot"),
     field("Next visit", "station"),

@@ -41,7 +41,11 @@ export class Model {
       if (String(known?.home) !== String(change.home) || known?.parks !== change.parks) this.layout++;
       update(this.robots, this.robotsByName, change, ["detail", "load", "waits_for", "parks", "sent", "charger", "taken_out"]);
     }
-    for (const change of frame.shelves ?? []) update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area", "station", "visited", "facing"]);
+    for (const change of frame.shelves ?? []) {
+      change.state ??= "resting";
+      change.goal ??= change.at;
+      update(this.shelves, this.shelvesByName, change, ["job", "robot", "reason", "area", "station", "visited", "facing"]);
+    }
     this.#applyJobs(frame);
     this.#startGlides(frame.poses ?? [], now);
     const { ready, paused, totals, latency, standbys } = frame;
@@ -88,7 +92,7 @@ export class Model {
 
   #applyJobs({ jobs = [], gone_jobs: gone = [] }) {
     for (const index of gone.toReversed()) this.jobsById.delete(this.jobs.splice(index, 1)[0].id);
-    for (const job of jobs) this.jobsById.set(job.id, (this.jobs[job.index] = job));
+    for (const job of jobs) this.jobsById.set(job.id, (this.jobs[job.index] = { priority: 0, delivered: 0, remaining_seconds: 0, moves: [], ...job }));
   }
 
   #startGlides(poses, now) {
