@@ -28,6 +28,7 @@ func (n *node) week(afterHour func()) {
 			entries = append(entries, step)
 		}
 		n.enter(entries...)
+		n.AddMoves([]fleet.Delivered{{Job: minute + 1, Shelf: fmt.Sprintf("%x%x", random.Uint64(), random.Uint64())}})
 		n.pass(time.Minute, 1, fleet.Glance{Robots: []fleet.RobotGlance{{Name: "r", State: fleet.RobotDriving, X: random.Float64() * 9}}}, nil)
 		if minute%60 == 59 {
 			n.enter(entry("paused", 0, "night"), alarm("r"))
