@@ -17,10 +17,12 @@ func largeView() *fleet.View {
 		view.Robots[i] = fleet.RobotView{Name: fmt.Sprint("r", i), State: fleet.RobotDriving, X: float64(i % 300), Y: float64(i / 4)}
 	}
 	for i := range view.Shelves {
-		view.Shelves[i] = fleet.ShelfView{Name: fmt.Sprint("s", i), State: fleet.ShelfPending, At: cell(i%300, i/300)}
+		view.Shelves[i] = fleet.ShelfView{Name: fmt.Sprint("s", i), State: fleet.ShelfResting, At: cell(i%300, i/300), Goal: cell(i%300, i/300)}
 	}
 	for i := range view.Jobs {
 		view.Jobs[i] = fleet.JobView{ID: uint64(i + 1), Key: fmt.Sprint("order-", i), State: fleet.JobRunning, Total: 1, RemainingSeconds: 9.5}
+		view.Jobs[i].Moves = []string{view.Shelves[i].Name + " → P1 → storage"}
+		view.Shelves[i].State, view.Shelves[i].Goal = fleet.ShelfPending, cell(0, 0)
 	}
 	return view
 }

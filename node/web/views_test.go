@@ -88,6 +88,7 @@ func (a analyst) searchEachTable() {
 	a.search("jobs", "→ [3, 1]", "2")
 	a.await("#view-jobs tbody", "s → [3, 1]")
 	a.search("robots", "", "a", "b")
+	a.wantTheRobotsToFitALaptop()
 	a.enter("#view-robots thead button", "Robot")
 	a.awaitTexts("#view-robots tbody th", "b", "a")
 	a.search("robots", "nobody")
@@ -100,6 +101,19 @@ func (a analyst) searchEachTable() {
 	a.enter("#view-shelves tbody button", "Show")
 	a.await("#selection", "[3, 1]")
 	a.await("#floor", "")
+}
+
+func (a analyst) wantTheRobotsToFitALaptop() {
+	a.await("#view-robots tbody", oddShelf)
+	a.do(chromedp.EmulateViewport(1280, 800))
+	a.nextFrame()
+	if hidden := evaluate[int](a.browser, `((box) => box.scrollWidth - box.clientWidth)(document.querySelector("#view-robots .scroller"))`); hidden > 0 {
+		a.t.Errorf("%d pixels of the table of robots are cut off", hidden)
+	}
+	if rows := evaluate[int](a.browser, `new Set([...document.querySelectorAll("#figures > div")].map((figure) => figure.offsetTop)).size`); rows != 1 {
+		a.t.Errorf("the header's figures take %d rows", rows)
+	}
+	a.do(chromedp.EmulateViewport(1400, 900))
 }
 
 func (a analyst) readTheHistory() {

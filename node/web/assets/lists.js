@@ -17,7 +17,7 @@ const SHOWN_MOVES = 2;
 // The latest that a tab was given.
 let model = null;
 
-const link = (kind, name) => name && button(name, () => show({ [kind]: name }), "link");
+const link = (kind, name) => name && Object.assign(button(name, () => show({ [kind]: name }), "link"), { title: name });
 const field = (title, name, style) => ({ title, text: (item) => item[name], style });
 const number = (title, value) => ({ title, value, text: (item) => count(value(item)), style: "number" });
 const linked = (title, kind, name) => ({ ...field(title, name), cell: (item) => link(kind, item[name]) });
@@ -77,7 +77,7 @@ const robots = (actions) => ({
   columns: [
     field("Robot", "name"),
     { title: "State", text: robotState, cell: (robot) => stateCell(robotState(robot), TROUBLE.has(robot.state)), style: "wide" },
-    { title: "At", text: ({ x, y }) => model.markings.describe(cellOf([x, y])), style: "tight" },
+    { title: "At", text: ({ x, y }) => model.markings.describe(cellOf([x, y])), style: "place" },
     linked("Load", "shelf", "load"),
     linked("Waits for", "robot", "waits_for"),
     { title: "Battery", text: batteryText, value: ({ battery }) => (battery < 0 ? "" : battery), cell: batteryCell, style: "number" },
@@ -105,10 +105,10 @@ const shelves = (actions) => ({
   columns: [
     field("Shelf", "name"),
     { title: "State", text: shelfState, cell: (shelf) => stateCell(shelfState(shelf), shelf.state === "blocked"), style: "wide" },
-    { title: "At", text: ({ at, robot }) => !robot && model.markings.describe(at), style: "tight" },
+    { title: "At", text: ({ at, robot }) => !robot && model.markings.describe(at), style: "place" },
     linked("Held by", "robot", "robot"),
     field("Next visit", "station"),
-    { title: "Goal", text: goalText, style: "tight" },
+    { title: "Goal", text: goalText, style: "place" },
     { ...field("Job", "job", "number"), value: ({ job }) => job ?? "" },
   ],
   actions: (shelf) => [
