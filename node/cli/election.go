@@ -19,6 +19,7 @@ import (
 	"crest/node/internal/role"
 	"crest/node/internal/service"
 	"crest/node/internal/settings"
+	"crest/node/internal/wait"
 	"crest/node/web"
 	"crest/planner/warehouse"
 )
@@ -162,7 +163,7 @@ func (c *candidate) campaign(ctx context.Context) (*etcdstore.Term, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	looking.Go(func() {
-		for ; ctx.Err() == nil; rest(ctx, lookPeriod) {
+		for ; ctx.Err() == nil; wait.For(ctx, lookPeriod) {
 			leader, err := c.cluster.Leader(ctx)
 			if leader == c.address {
 				// That is an earlier term or process of this node.
@@ -202,7 +203,7 @@ func (c *candidate) serveTerm(ctx context.Context, term *etcdstore.Term) error {
 	if lost == nil && errors.Is(err, service.ErrUnsaved) {
 		c.log.Error(err.Error())
 	}
-	rest(ctx, restTime)
+	wait.For(ctx, restTime)
 	return nil
 }
 
@@ -256,13 +257,6 @@ func during(ctx context.Context, term *etcdstore.Term) (context.Context, context
 		}
 	}()
 	return ctx, stop
-}
-
-func rest(ctx context.Context, length time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(length):
-	}
 }
 
 func isAnyOf(err error, targets ...error) bool {

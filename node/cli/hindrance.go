@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"crest/node/internal/service"
+	"crest/node/internal/wait"
 )
 
 // givingWayAfter is longer than nodes differ in finding a broker that is back, and than a standby that has lost it is still counted.
@@ -28,7 +29,7 @@ func (c *candidate) watchBroker(ctx context.Context) {
 
 // giveWay ends a term, by resign, in which this node has no broker while a standby has one.
 func (c *candidate) giveWay(ctx context.Context, resign func()) {
-	for since := time.Now(); ctx.Err() == nil; rest(ctx, lookPeriod) {
+	for since := time.Now(); ctx.Err() == nil; wait.For(ctx, lookPeriod) {
 		if !c.hindered.Load() || c.cluster.Standbys() == 0 {
 			since = time.Now()
 		} else if time.Since(since) >= givingWayAfter {

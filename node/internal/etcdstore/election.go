@@ -10,6 +10,7 @@ import (
 	clientv3 "go.etcd.io/etcd/client/v3"
 
 	"crest/node/internal/records"
+	"crest/node/internal/wait"
 )
 
 // The lease is not one of etcd's, whose end no client can foresee: etcd's own leader times those, and it may freeze or change.
@@ -123,7 +124,7 @@ func (c *Cluster) Campaign(ctx context.Context, address string) (*Term, error) {
 		if !announced {
 			withdraw = c.standBy(ctx, address)
 		}
-		pause(ctx, pollPeriod)
+		wait.For(ctx, pollPeriod)
 	}
 }
 
@@ -197,7 +198,7 @@ func (c *Cluster) Lock(ctx context.Context) (*Term, error) {
 func (c *Cluster) lock(ctx context.Context) (*Term, error) {
 	var first seat
 	own := c.newClaim("")
-	for s := first; ; pause(ctx, pollPeriod) {
+	for s := first; ; wait.For(ctx, pollPeriod) {
 		limited, cancel := context.WithTimeout(ctx, patience)
 		var t *Term
 		var err error
@@ -220,12 +221,5 @@ func (c *Cluster) lock(ctx context.Context) (*Term, error) {
 		if cancel(); t != nil || err != nil {
 			return t, err
 		}
-	}
-}
-
-func pause(ctx context.Context, length time.Duration) {
-	select {
-	case <-ctx.Done():
-	case <-time.After(length):
 	}
 }

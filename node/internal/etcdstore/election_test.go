@@ -10,6 +10,7 @@ import (
 
 	"crest/node/internal/peers"
 	"crest/node/internal/records"
+	"crest/node/internal/wait"
 )
 
 func TestALeaderThatResignsHandsOverAtOnce(t *testing.T) {
@@ -120,7 +121,7 @@ func TestALeaderOutlastsAMemberThatFreezesOrDies(t *testing.T) {
 	// Each save fails if it takes as long as the lease.
 	work := func(length time.Duration) {
 		var slowest time.Duration
-		for end := time.Now().Add(length); time.Now().Before(end); pause(t.Context(), 20*time.Millisecond) {
+		for end := time.Now().Add(length); time.Now().Before(end); wait.For(t.Context(), 20*time.Millisecond) {
 			start := time.Now()
 			job++
 			save(t, term, want, numbered(job))

@@ -8,6 +8,8 @@ import (
 
 	"go.etcd.io/etcd/api/v3/v3rpc/rpctypes"
 	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"crest/node/internal/wait"
 )
 
 // standbyTTL is how long a standby that has died is still counted.
@@ -20,7 +22,7 @@ func (c *Cluster) standBy(ctx context.Context, address string) (withdraw func())
 	go func() {
 		defer close(done)
 		var lease clientv3.LeaseID
-		for ; ctx.Err() == nil; pause(ctx, standbyTTL/4) {
+		for ; ctx.Err() == nil; wait.For(ctx, standbyTTL/4) {
 			if c.isHindered() {
 				// Its key runs out.
 				continue

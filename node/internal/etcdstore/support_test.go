@@ -13,6 +13,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/sites"
+	"crest/node/internal/wait"
 	"crest/planner/warehouse"
 )
 
@@ -71,7 +72,7 @@ func campaign(t testing.TB, c *Cluster) <-chan *Term {
 
 func await(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for ctx := bounded(t); !holds(); pause(ctx, 10*time.Millisecond) {
+	for ctx := bounded(t); !holds(); wait.For(ctx, 10*time.Millisecond) {
 		if ctx.Err() != nil {
 			t.Fatal("it never came about that", what)
 		}

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	clientv3 "go.etcd.io/etcd/client/v3"
+
+	"crest/node/internal/wait"
 )
 
 // ErrLost is wrapped by the error of all that a term is asked after its end.
@@ -95,7 +97,7 @@ func (t *Term) endOfLease(asked time.Time) time.Time {
 
 func (t *Term) keepLease(asked time.Time) {
 	for t.Leading() {
-		pause(t.ctx, t.cluster.config.TTL/beatsPerTTL-time.Since(asked))
+		wait.For(t.ctx, t.cluster.config.TTL/beatsPerTTL-time.Since(asked))
 		asked = time.Now()
 		_ = t.Fence(t.ctx) // Whatever makes it fail also ends the term.
 	}

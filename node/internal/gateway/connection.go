@@ -12,6 +12,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/vda5050"
+	"crest/node/internal/wait"
 )
 
 const (
@@ -43,17 +44,17 @@ func (g *Gateway) stayConnected(ctx context.Context) error {
 		}
 		g.service.Raise(fleet.Notice{Severity: fleet.Error, Kind: brokerAway, Message: fmt.Sprintf(
 			"no connection to the MQTT broker %s (%v); vehicles stop at the ends of their clearances until there is one", g.config.Broker, err)})
-		select {
-		case <-ctx.Done():
-		case <-time.After(retryPeriod):
-		}
+		wait.For(ctx, retryPeriod)
 	}
 }
 
-// clientID is the user's, or that of a shared store, or else this gateway's own. Every broker takes 23 letters and digits.
+// clientID is the user's, or that of a shared store, or else this gateway's own.
 func (g *Gateway) clientID() string {
-	return cmp.Or(g.config.Broker.clientID, fmt.Sprintf("crest%016x", cmp.Or(g.config.Store, digest(g.own.Run))))
+	return cmp.Or(g.config.Broker.clientID, clientIDOf(cmp.Or(g.config.Store, digest(g.own.Run))))
 }
+
+// clientIDOf stays within the 23 letters and digits that every broker takes.
+func clientIDOf(owner uint64) string { return fmt.Sprintf("crest%016x", owner) }
 
 func (g *Gateway) connect(ctx context.Context) (*Session, error) {
 	if g.config.Fence != nil {

@@ -3,14 +3,14 @@ package gateway
 import (
 	"context"
 	"crypto/rand"
-	"fmt"
-	"time"
+
+	"crest/node/internal/wait"
 )
 
 // Watch keeps an idle connection until ctx ends, and tells each change: why the broker is out of reach, or nil.
 // It does nothing for a broker that demands a certain client ID, as using that would cut the leader off.
 func (b *Broker) Watch(ctx context.Context, changed func(away error)) {
-	id, reached := fmt.Sprintf("crest%016x", digest(rand.Text())), true
+	id, reached := clientIDOf(digest(rand.Text())), true
 	for b.clientID == "" && ctx.Err() == nil {
 		session, err := b.Connect(ctx, id, func(string, []byte, bool) {})
 		if err == nil {
@@ -28,9 +28,6 @@ func (b *Broker) Watch(ctx context.Context, changed func(away error)) {
 			changed(err)
 		}
 		reached = false
-		select {
-		case <-time.After(retryPeriod):
-		case <-ctx.Done():
-		}
+		wait.For(ctx, retryPeriod)
 	}
 }
