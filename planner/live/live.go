@@ -30,6 +30,8 @@ type Timing struct {
 	Move, Turn, Reverse, Lift time.Duration
 	// Headway is the time from one robot's departure from a cell to the arrival of the next, at full speed.
 	Headway time.Duration
+	// Stop is the part of a turn that is lost to braking and speeding up. A turn straight after a lift or a place does not lose it again.
+	Stop time.Duration
 }
 
 // Config sets up a Planner.
@@ -133,7 +135,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	lift := p.ticks(config.Timing.Lift)
 	p.nominal = schedule.Timing{
 		Move: ticksPerMove, Turn: max(p.ticks(config.Timing.Turn), 1), Reverse: max(p.ticks(config.Timing.Reverse), 1),
-		Lift: lift, Place: lift,
+		Lift: lift, Place: lift, Stop: p.ticks(config.Timing.Stop),
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
 	p.schedule, s.Greed, s.Landing, s.Slow = s, greed, true, p.slowness(floor)

@@ -127,6 +127,6 @@ func (p *Planner) paced(measured Progress) schedule.Timing {
 		// A move as long as the gap would let two robots swap cells.
 		Move: min(scale(p.nominal.Move, measured.DrivePace), p.schedule.Gap-1),
 		Turn: scale(p.nominal.Turn, measured.DrivePace), Reverse: scale(p.nominal.Reverse, measured.DrivePace),
-		Lift: lift, Place: lift,
+		Lift: lift, Place: lift, Stop: p.nominal.Stop,
 	}
 }

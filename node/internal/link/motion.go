@@ -31,7 +31,7 @@ func NewMotion(limits drive.Limits, pitch float64) Motion {
 	return Motion{
 		Timing: live.Timing{
 			Move: seconds(move), Turn: turn(math.Pi / 2), Reverse: turn(math.Pi), Lift: limits.LiftTime + seconds(stop/2),
-			Headway: seconds(2*move+stop/2) + roundTrip/2,
+			Headway: seconds(2*move+stop/2) + roundTrip/2, Stop: seconds(stop),
 		},
 		Lookahead: int(min(math.Ceil((braking+limits.Speed*roundTrip.Seconds())/pitch), 30)) + 2,
 	}

@@ -74,7 +74,7 @@ func (q *search) run(s *Schedule, robot int, trip trip) (tail []Step, work int, 
 	last := r.Route[r.Work]
 	start := node{
 		cell: last.Cell, interval: int32(s.lastVisit(robot, last.Cell) + 1), parent: grid.None,
-		ready: max(r.Avail(), trip.NotBefore), heading: last.Heading,
+		ready: max(r.Avail(), trip.NotBefore), heading: last.Heading, stopped: last.Kind.isAction(),
 	}
 	// The robot's own visit must not keep it from coming back to this cell.
 	s.visits.Get(last.Cell)[start.interval-1].to = start.ready
@@ -191,6 +191,7 @@ func (q *search) mayStay(c grid.Cell) bool {
 func (q *search) act(at int32, next label, duration Time) (node, bool) {
 	n := q.all[at]
 	n.parent, n.label, n.waypoint, n.ready, n.tried, n.passage = at, next, 0, n.ready+duration, 0, 0
+	n.stopped = true
 	return n, n.ready <= q.latestDeparture(n.cell, int(n.interval))
 }
 

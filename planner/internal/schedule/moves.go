@@ -20,7 +20,7 @@ func (q *search) expand(at int32, limit rank) {
 				continue
 			}
 		}
-		child.ready = n.ready + q.timing.turn(n.heading, child.heading) + q.timing.Move + q.slowness(n.cell, next)
+		child.ready = n.ready + q.timing.turnAfter(n.stopped, n.heading, child.heading) + q.timing.Move + q.slowness(n.cell, next)
 		left := q.left(&child)
 		if best := q.rank(&child, left); best > limit && q.Via == nil {
 			postponed = min(postponed, best)

@@ -22,6 +22,8 @@ type node struct {
 	label      label
 	heading    grid.Heading
 	superseded bool
+	// stopped is true straight after a lift or a place.
+	stopped bool
 	// tried has a bit for each heading in which the moves were made, and expanded once the node has been.
 	tried uint8
 }

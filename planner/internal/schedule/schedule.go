@@ -18,7 +18,8 @@ type Time = int32
 const Never Time = 1 << 29
 
 // Timing is how long a robot's actions take. Turn is a quarter turn and Reverse a half turn.
-type Timing struct{ Move, Turn, Reverse, Lift, Place Time }
+// Stop is what a turn saves straight after a lift or a place, for which the robot has stopped already.
+type Timing struct{ Move, Turn, Reverse, Lift, Place, Stop Time }
 
 // Kind is what a step does.
 type Kind uint8
@@ -239,7 +240,7 @@ func (s *Schedule) Pending() int {
 
 // moveTime is how long a move takes after a step, with the turn before it.
 func (s *Schedule) moveTime(t *Timing, before, move *Step) Time {
-	return t.turn(before.Heading, move.Heading) + t.Move + s.slowness(before.Cell, move.Cell)
+	return t.turnAfter(before.Kind.isAction(), before.Heading, move.Heading) + t.Move + s.slowness(before.Cell, move.Cell)
 }
 
 // slowness is counted like a turn, as time on the cell that is left.
@@ -259,6 +260,15 @@ func (t Timing) action(kind Kind) Time {
 	default:
 		return 0
 	}
+}
+
+// turnAfter is turn for a robot that may have stopped anyway.
+func (t Timing) turnAfter(stopped bool, from, to grid.Heading) Time {
+	turn := t.turn(from, to)
+	if stopped {
+		return max(turn-t.Stop, 0)
+	}
+	return turn
 }
 
 func (t Timing) turn(from, to grid.Heading) Time {
