@@ -32,6 +32,7 @@ type benchmark struct {
 	liftSteps              []int
 	seed                   uint64
 	seeds                  int
+	pillars                pillars
 	merge                  bool
 	improve, timeLimit     time.Duration
 }
@@ -70,6 +71,7 @@ If a run fails the others go on, and the exit status is 1. After Ctrl-C the fini
 	flags.DurationVar(&b.timeLimit, "time-limit", 0, "fail a run that has no plan after this time, to which --improve is added; 0 is no limit")
 	flags.BoolVar(&b.merge, "merge", false, "take means over files whose names differ only in a final number, such as site-1 and site-2")
 	flags.StringVarP(&b.output, "output", "o", "", "`folder` for report.md, runs.csv, ablation.svg and breakdown.svg")
+	b.pillars.bind(cmd)
 	return cmd
 }
 
@@ -142,16 +144,21 @@ func (b *benchmark) instances(cmd *cobra.Command, sources []string) (instances [
 			return nil, usageError("%s is named twice", source)
 		}
 		name := strings.ToLower(source)
-		scenarioOf := func(seed uint64) (*warehouse.Scenario, error) { return layout.Named(source, seed) }
+		scenarioOf := func(seed uint64) (*warehouse.Scenario, error) { return b.pillars.layout(source, seed) }
 		if !slices.Contains(layout.Names(), name) {
 			if _, err := os.Stat(source); err != nil && !strings.ContainsAny(source, "./") {
 				return nil, usageError("%q is neither a file nor a layout: use one of %s", source, strings.Join(layout.Names(), ", "))
+			}
+			if err := b.pillars.refuseFor(source); err != nil {
+				return nil, err
 			}
 			scenario, err := readScenario(cmd, source)
 			if err != nil {
 				return nil, err
 			}
 			name, scenarioOf = b.layoutOfFile(source, sources), func(uint64) (*warehouse.Scenario, error) { return scenario, nil }
+		} else if _, err := scenarioOf(b.seed); err != nil {
+			return nil, err
 		}
 		for offset := range uint64(b.seeds) {
 			seed := b.seed + offset

@@ -21,6 +21,7 @@ import (
 type generation struct {
 	seed                          uint64
 	robots, shelves               int
+	pillars                       pillars
 	pitch, turn                   float64
 	shift                         []float64
 	keepout, scen, output, format string
@@ -41,6 +42,7 @@ On a Nav2 map, the grid is shifted to where that part is largest, unless you giv
 The scenario's origin records the shift and the turn, so positions in the map frame hold.`,
 		Example: `  crest generate r2r-m --seed 3 -o site.json
   crest generate r2r-m --seed 3 -o shelves.xlsx
+  crest generate r2r-xl --pillars 8 -o site.json
   crest generate depot.yaml --pitch 1.2 --keepout depot_keepout.yaml -o site.yaml
   crest generate hall.yaml --turn 12.5 --shift 0.3,0 -o site.yaml
   crest generate room.map --scen room-1.scen --robots 20 --shelves 200 -o site.json`,
@@ -59,6 +61,7 @@ The scenario's origin records the shift and the turn, so positions in the map fr
 	flags.Float64Var(&g.turn, "turn", 0, "`degrees` by which the grid is turned against a Nav2 map, anticlockwise")
 	flags.StringVar(&g.keepout, "keepout", "", "YAML `file` of a Nav2 keep-out mask")
 	flags.StringVar(&g.scen, "scen", "", "`file` of MovingAI tasks, whose first ones become the shelves, or of an instance of the paper")
+	g.pillars.bind(cmd)
 	return cmd
 }
 
@@ -101,12 +104,15 @@ func scenarioWriter(format, output string) (func(io.Writer, *warehouse.Scenario)
 func (g generation) scenario(cmd *cobra.Command, source string) (*warehouse.Scenario, error) {
 	if !slices.Contains(layout.Names(), strings.ToLower(source)) {
 		if _, err := os.Stat(source); err == nil || strings.ContainsAny(source, "./") {
+			if err := g.pillars.refuseFor(source); err != nil {
+				return nil, err
+			}
 			return g.fillMap(cmd, source)
 		}
 	} else if flag := firstGiven(cmd, "robots", "shelves", "pitch", "shift", "turn", "keepout", "scen"); flag != "" {
 		return nil, usageError("--%s is for a map; the layout %s is fixed", flag, source)
 	}
-	return layout.Named(source, g.seed)
+	return g.pillars.layout(source, g.seed)
 }
 
 // firstGiven returns the first of the flags that was given, or "".

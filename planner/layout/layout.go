@@ -24,6 +24,7 @@ func recipes() []recipe {
 		{"r2r-m", 48, 48, 32, randomToRandom(460)},
 		{"r2r-l", 96, 96, 100, randomToRandom(1843)},
 		{"r2r-xl", 304, 304, 1000, randomToRandom(18483)},
+		{"r2r-xxl", 608, 608, 4000, randomToRandom(4 * 18483)},
 		{"s2w-m", 64, 33, 32, stagingToWarehouse(
 			blocks{run{5, 4, 1, 4}, run{3, 6, 1, 4}}, blocks{run{27, 4, 1, 6}, run{5, 2, 1, 8}})},
 		{"s2w-l", 128, 111, 100, stagingToWarehouse(
@@ -46,17 +47,41 @@ func Names() []string {
 
 // Named generates a layout such as "r2r-m": an open floor with the robots on its rim.
 func Named(name string, seed uint64) (*warehouse.Scenario, error) {
+	r, err := recipeOf(name)
+	if err != nil {
+		return nil, err
+	}
+	return r.scenario(seed), nil
+}
+
+func recipeOf(name string) (recipe, error) {
 	i := slices.Index(Names(), strings.ToLower(name))
 	if i < 0 {
-		return nil, refuse("unknown layout %q: use one of %s", name, strings.Join(Names(), ", "))
+		return recipe{}, refuse("unknown layout %q: use one of %s", name, strings.Join(Names(), ", "))
 	}
-	r, d := recipes()[i], newDice(seed)
-	starts, goals := r.shelves(d, blocks{run{1, r.width - 2, 0, 1}, run{1, r.height - 2, 0, 1}})
+	return recipes()[i], nil
+}
+
+func (r recipe) scenario(seed uint64) *warehouse.Scenario {
+	d := newDice(seed)
+	homes, depth := r.homes()
+	starts, goals := r.shelves(d, blocks{run{depth, r.width - 2*depth, 0, 1}, run{depth, r.height - 2*depth, 0, 1}})
 	return &warehouse.Scenario{
 		Floor:   warehouse.NewFloor(r.width, r.height),
-		Robots:  robotsOn(d.shuffled(rim(r.width, r.height))[:r.robots]),
+		Robots:  robotsOn(d.shuffled(homes)[:r.robots]),
 		Shelves: shelvesOn(starts, goals),
-	}, nil
+	}
+}
+
+// homes returns the cells that may be homes, and how deep a border of the floor they take.
+// A fleet that overfills the rim gets a second row across an aisle, with a door in every fourth cell.
+func (r recipe) homes() (cells []warehouse.Cell, depth int) {
+	if cells = rim(r.width, r.height); len(cells) >= r.robots {
+		return cells, 1
+	}
+	return slices.Concat(cells,
+		blocks{run{4, 3, 1, (r.width - 7) / 4}, run{2, 1, r.height - 6, 2}}.cells(),
+		blocks{run{2, 1, r.width - 6, 2}, run{4, 3, 1, (r.height - 7) / 4}}.cells()), 3
 }
 
 // rim leaves out the corners and the cells beside them, so that homes cut off no corner.

@@ -27,6 +27,7 @@ func TestNamedLayoutsAreWellFormedAndMatchTableI(t *testing.T) {
 		"r2r-m": "48 48 32 460 230", "s2w-m": "64 33 32 384 384", "dne-m": "47 45 32 672 403",
 		"r2r-l": "96 96 100 1843 921", "s2w-l": "128 111 100 2816 2816", "dne-l": "128 111 100 2816 2816",
 		"r2r-s": "16 16 4 51 25", "r2r-xl": "304 304 1000 18483 9241", "swap": "16 16 6 36 36", "dense": "12 12 4 80 80",
+		"r2r-xxl": "608 608 4000 73932 36966",
 	}
 	for _, name := range layout.Names() {
 		for seed := range uint64(3) {
@@ -37,6 +38,29 @@ func TestNamedLayoutsAreWellFormedAndMatchTableI(t *testing.T) {
 			if got := counts(s); got != want[name] {
 				t.Errorf("%s, seed %d: width, height, robots, shelves and moves are %s, want %s", name, seed, got, want[name])
 			}
+		}
+	}
+}
+
+func TestPillarsKeepALayoutWellFormed(t *testing.T) {
+	for _, name := range layout.Names() {
+		for _, every := range []int{2, 5, 8} {
+			s, err := layout.Pillared(name, every, 1)
+			if err != nil {
+				t.Fatalf("%s, every %d: %v", name, every, err)
+			}
+			if err := planner.Check(s); err != nil {
+				t.Errorf("%s, every %d: %v", name, every, err)
+			}
+			if pillar := (warehouse.Cell{X: every + every/2, Y: every + every/2}); every == 5 && s.Floor.IsOpen(pillar) {
+				t.Errorf("%s has no pillar on %v", name, pillar)
+			}
+		}
+	}
+	for _, every := range []int{-1, 1, 20} {
+		var input *warehouse.InputError
+		if _, err := layout.Pillared("dense", every, 1); !errors.As(err, &input) {
+			t.Errorf("every %d: got %v", every, err)
 		}
 	}
 }
