@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/fleet"
+	"crest/node/internal/picksite"
 	"crest/node/internal/settings"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
@@ -60,7 +61,7 @@ It ends with the job or the shift, after about half a minute, and leaves no file
 func (d *demo) site() (site *warehouse.Scenario, doing string, err error) {
 	if d.picking {
 		d.node.Sim.Batteries = pickingBatteries()
-		site, err = pickingSite(d.node.Fleet.Seed)
+		site, err = picksite.Demo(d.node.Fleet.Seed)
 		return site, "bringing shelves to stations", err
 	}
 	site, err = layout.Fill(warehouse.NewFloor(demoWidth, demoHeight), demoRobots, demoShelves, d.node.Fleet.Seed)

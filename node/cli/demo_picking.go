@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -19,55 +18,13 @@ import (
 
 // The shift takes about 40 s at demoSpeed. On a machine that cannot keep up, it is cut short.
 const (
-	pickingRobots, pickingShelves = 8, 72
-	pickingShift, pickingDwell    = 280 * time.Second, 4 * time.Second
-	pickingPoll, pickingLongest   = 20 * time.Millisecond, 50 * time.Second
+	pickingShift, pickingDwell  = 280 * time.Second, 4 * time.Second
+	pickingPoll, pickingLongest = 20 * time.Millisecond, 50 * time.Second
 )
 
 // pickingBatteries are far smaller than real ones, so that robots charge within the shift.
 func pickingBatteries() sim.Batteries {
 	return sim.Batteries{Life: 12 * time.Minute, ChargeTime: 2 * time.Minute}
-}
-
-// pickingSite has blocks of storage between one-way aisles, two stations to their west and two chargers to their east.
-func pickingSite(seed uint64) (*warehouse.Scenario, error) {
-	const left, right, bottom = 6, 21, 12
-	at := func(x, y int) warehouse.Cell { return warehouse.Cell{X: x, Y: y} }
-	storage := warehouse.Area{Name: picks.Storage, Parking: true}
-	var m warehouse.Markings
-	lane := func(from, to warehouse.Cell, reversed bool) {
-		if reversed {
-			from, to = to, from
-		}
-		m.Lanes = append(m.Lanes, warehouse.Lane{From: from, To: to})
-	}
-	for y := 0; y <= bottom; y += 3 {
-		lane(at(left, y), at(right, y), y%2 == 1)
-		for x := left; x < right && y < bottom; x += 5 {
-			storage.Rectangles = append(storage.Rectangles, warehouse.Rectangle{Min: at(x+1, y+1), Max: at(x+4, y+2)})
-		}
-	}
-	for x := left; x <= right; x += 5 {
-		lane(at(x, 0), at(x, bottom), x%2 == 0)
-	}
-	for i, y := range []int{1, 8} {
-		turn := at(2, y+2)
-		m.Stations = append(m.Stations, warehouse.Station{
-			Name: fmt.Sprint("P", i+1), At: at(0, y), Turn: &turn,
-			Queue: []warehouse.Cell{at(0, y+1), at(0, y+2), at(1, y+2), turn, at(3, y+2)},
-		})
-		m.Chargers = append(m.Chargers, warehouse.Location{Name: fmt.Sprint("C", i+1), At: at(right+2, 3+6*i)})
-	}
-	m.Areas = append(m.Areas, storage)
-	site, slots := &warehouse.Scenario{Floor: warehouse.NewFloor(right+3, bottom+1)}, slices.Collect(storage.Cells())
-	rand.New(rand.NewPCG(seed, 0)).Shuffle(len(slots), func(i, j int) { slots[i], slots[j] = slots[j], slots[i] })
-	for i, cell := range slots[:pickingShelves] {
-		site.Shelves = append(site.Shelves, warehouse.Shelf{Name: fmt.Sprint("s", i+1), At: cell})
-	}
-	for i, cell := range slots[:pickingRobots] {
-		site.Robots = append(site.Robots, warehouse.Robot{Name: fmt.Sprint("r", i+1), At: cell})
-	}
-	return site, site.Floor.Mark(m)
 }
 
 // pick plays the warehouse system and its pickers for one shift, or with --keep-open until ctx ends.

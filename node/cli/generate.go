@@ -11,16 +11,20 @@ import (
 	"github.com/spf13/cobra"
 
 	"crest/node/files"
+	"crest/node/internal/picksite"
 	"crest/node/internal/table"
 	"crest/planner"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
 )
 
+const pickingLayout = "picking"
+
 // generation holds the flags of crest generate.
 type generation struct {
 	seed                          uint64
 	robots, shelves               int
+	noLanes                       bool
 	pillars                       pillars
 	pitch, turn                   float64
 	shift                         []float64
@@ -34,7 +38,8 @@ func newGenerateCommand() *cobra.Command {
 		Short: "Make a scenario from a named layout or from your own map",
 		Long: `Generate prints a well-formed scenario with its grid inline. As csv or xlsx, it prints only the table of its shelves.
 
-LAYOUT is one of ` + strings.Join(layout.Names(), ", ") + `.
+LAYOUT is one of ` + strings.Join(layout.Names(), ", ") + `,
+or picking: a goods-to-person site with stations and chargers, whose floor grows with --robots.
 MAP is a MovingAI, League of Robot Runners or RHCR .map, or the YAML file of a Nav2 map.
 Its largest connected part is filled with robots, and with shelves that each get a random goal.
 
@@ -43,6 +48,7 @@ The scenario's origin records the shift and the turn, so positions in the map fr
 		Example: `  crest generate r2r-m --seed 3 -o site.json
   crest generate r2r-m --seed 3 -o shelves.xlsx
   crest generate r2r-xl --pillars 8 -o site.json
+  crest generate picking --robots 200 --no-lanes -o site.json
   crest generate depot.yaml --pitch 1.2 --keepout depot_keepout.yaml -o site.yaml
   crest generate hall.yaml --turn 12.5 --shift 0.3,0 -o site.yaml
   crest generate room.map --scen room-1.scen --robots 20 --shelves 200 -o site.json`,
@@ -53,7 +59,8 @@ The scenario's origin records the shift and the turn, so positions in the map fr
 	flags.Uint64Var(&g.seed, "seed", 0, "seed of every random choice")
 	flags.StringVarP(&g.output, "output", "o", "", "`file` to write in place of standard output")
 	flags.StringVar(&g.format, "format", "", "json, yaml, csv or xlsx (default: by the output's name, or json)")
-	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: those that its files give, or one for 50 open cells, up to 32)")
+	flags.IntVar(&g.robots, "robots", 0, "robots to put on a map (default: those that its files give, or one for 50 open cells, up to 32), or on the picking layout (default 32)")
+	flags.BoolVar(&g.noLanes, "no-lanes", false, "leave the aisles of the picking layout two-way")
 	flags.IntVar(&g.shelves, "shelves", 0, "shelves to put on a map (default: one for 12 open cells, up to 5 a robot)")
 	flags.Float64Var(&g.pitch, "pitch", 1, "width of a map's cells, in `metres`")
 	flags.Float64SliceVar(&g.shift, "shift", nil, "`right,up` in metres from a Nav2 map's corner to a corner of the grid (default: the best)")
@@ -102,17 +109,31 @@ func scenarioWriter(format, output string) (func(io.Writer, *warehouse.Scenario)
 }
 
 func (g generation) scenario(cmd *cobra.Command, source string) (*warehouse.Scenario, error) {
-	if !slices.Contains(layout.Names(), strings.ToLower(source)) {
-		if _, err := os.Stat(source); err == nil || strings.ContainsAny(source, "./") {
-			if err := g.pillars.refuseFor(source); err != nil {
-				return nil, err
-			}
-			return g.fillMap(cmd, source)
+	name, forMaps := strings.ToLower(source), []string{"shelves", "pitch", "shift", "turn", "keepout", "scen"}
+	_, missing := os.Stat(source)
+	switch {
+	case name == pickingLayout:
+		if flag := firstGiven(cmd, append(forMaps, "pillars")...); flag != "" {
+			return nil, usageError("--%s does not go with the layout %s, which takes --robots and --no-lanes", flag, source)
 		}
-	} else if flag := firstGiven(cmd, "robots", "shelves", "pitch", "shift", "turn", "keepout", "scen"); flag != "" {
-		return nil, usageError("--%s is for a map; the layout %s is fixed", flag, source)
+		if !cmd.Flags().Changed("robots") {
+			g.robots = picksite.DefaultRobots
+		}
+		return picksite.New(g.robots, !g.noLanes, g.seed)
+	case g.noLanes:
+		return nil, usageError("--no-lanes is for the layout %s", pickingLayout)
+	case slices.Contains(layout.Names(), name):
+		if flag := firstGiven(cmd, append(forMaps, "robots")...); flag != "" {
+			return nil, usageError("--%s is for a map; the layout %s is fixed", flag, source)
+		}
+		return g.pillars.layout(source, g.seed)
+	case missing != nil && !strings.ContainsAny(source, "./"):
+		return nil, usageError("unknown layout %q: use one of %s, %s", source, strings.Join(layout.Names(), ", "), pickingLayout)
 	}
-	return g.pillars.layout(source, g.seed)
+	if err := g.pillars.refuseFor(source); err != nil {
+		return nil, err
+	}
+	return g.fillMap(cmd, source)
 }
 
 // firstGiven returns the first of the flags that was given, or "".

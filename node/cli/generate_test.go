@@ -62,3 +62,18 @@ func TestGeneratedTablesHoldTheScenariosShelves(t *testing.T) {
 		}
 	}
 }
+
+func TestLayoutsTakeOnlyTheirOwnFlags(t *testing.T) {
+	enterFolder(t, map[string]string{"p.map": "type octile\nheight 1\nwidth 4\nmap\n....\n"})
+	succeed(t, "generate picking --robots 3 --no-lanes -o site.json")
+	wantOutcome(t, "sim site.json --picks 2m", statusDone, "an hour once warm")
+	wantOutcome(t, "generate r2r-s --pillars 8", statusDone, `"....@.......@..."`)
+	for line, want := range map[string]string{
+		"generate picking --pillars 8": "takes --robots and --no-lanes", "generate picking --robots 0": "from 1 to 10000 robots",
+		"generate r2r-s --no-lanes": "is for the layout picking", "generate p.map --pillars 8": "has its own walls",
+		"generate r2r-s --pillars 1": "at least 2 cells apart", "bench dense --pillars 40": "too few for pillars",
+		"bench site.json --pillars 8": "has its own walls", "generate pickin": "dense, picking",
+	} {
+		wantOutcome(t, line, statusBadInput, want)
+	}
+}
