@@ -78,7 +78,7 @@ func TestExitStatusesAndMessages(t *testing.T) {
 		"plan ok.yaml -o absent/plan.json":    "2 cannot write it",
 		"plan ok.yaml --shelf-plan jump.json": "2 this is not a shelf plan",
 		"verify ok.yaml ok.yaml":              "2 ok.yaml:1: not valid JSON",
-		"generate r2r-xs":                    "2 unknown layout",
+		"generate r2r-xs":                     "2 unknown layout",
 		"generate r2r-m --robots 3":           "2 --robots is for a map",
 	} {
 		got := invoke(t.Context(), line)
