@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
@@ -45,13 +46,18 @@ type picking struct {
 	jobFrom, jobUntil time.Duration
 }
 
+// warmUp is 0 without Picks.
+func (o *Options) warmUp() time.Duration {
+	return min(cmp.Or(o.WarmUp, warmUp), o.Picks.For/2)
+}
+
 // work runs a shift. Options.Job starts once that has warmed up.
 func (s *session) work() (shift *Shift, err error) {
 	options, p := s.options.Picks, &picking{}
 	if p.Shift, err = picks.New(s.scenario, picks.Options(options), s.options.Config.Seed); err != nil {
 		return nil, err
 	}
-	warm := min(warmUp, options.For/2)
+	warm := s.options.warmUp()
 	failure := s.runUntil(func() bool {
 		if s.coordinator != nil {
 			err = s.pick(p, warm)

@@ -22,6 +22,8 @@ type Options struct {
 	// Picks makes the run a shift of picking, which does not wait for the scenario's moves. Job, if set, runs beside it.
 	Picks Picks
 	Job   *fleet.JobRequest
+	// WarmUp, if set, is how much of a shift its pace and Usage leave out, in place of the first ten minutes.
+	WarmUp time.Duration
 	// Trace, if set, gets the robots' true positions as JSON Lines.
 	Trace io.Writer
 	// Progress, if set, is told once a simulated second how many of the shelves to move are truly on their goals.
@@ -41,6 +43,7 @@ type Result struct {
 	Rounds     int `json:"planning_rounds"`
 	Solves     int `json:"solves"`
 	Restarts   int `json:"coordinator_restarts"`
+	Usage
 	// Shift is nil unless the run had Picks.
 	*Shift
 
@@ -72,6 +75,7 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	}
 	result := Result{Seconds: s.world.now.Seconds(), Lifts: s.world.lifts, Restarts: s.restarts, Shift: shift}
 	result.Delivered, result.Moves = s.delivered()
+	result.Usage = s.usage.shares()
 	if found := (*Violation)(nil); errors.As(err, &found) && found.Kind == Contact {
 		result.Collisions = 1
 	}

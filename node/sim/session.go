@@ -59,6 +59,7 @@ type session struct {
 	nodeFaults
 	watch watch
 	meter meter
+	usage usageMeter
 }
 
 func newSession(ctx context.Context, scenario *warehouse.Scenario, options Options) (*session, error) {

@@ -102,6 +102,9 @@ func (s *session) look() error {
 	if delivered > w.mostDelivered || now < s.world.calmAt {
 		w.mostDelivered, w.deliveredAt = delivered, now
 	}
+	if now >= s.options.warmUp() {
+		s.usage.look(s, total-delivered)
+	}
 	if s.options.Progress != nil {
 		s.options.Progress(now, delivered, total)
 	}
