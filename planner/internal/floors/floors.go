@@ -1,4 +1,4 @@
-// Package floors makes large and walled scenarios for tests and benchmarks.
+// Package floors makes large and walled scenarios for tests and benchmarks, and the pillars of package layout.
 package floors
 
 import (
@@ -16,7 +16,7 @@ type Walls func(warehouse.Cell) bool
 func Open(warehouse.Cell) bool { return false }
 
 // Pillars has a pillar of one cell every 8 cells.
-func Pillars(c warehouse.Cell) bool { return c.X%8 == 4 && c.Y%8 == 4 }
+func Pillars(c warehouse.Cell) bool { return PillarsEvery(8)(c) }
 
 // Halls has a long wall every 64 cells, both ways, with a door 8 cells wide in each side of a hall.
 func Halls(c warehouse.Cell) bool {
