@@ -15,20 +15,20 @@ const longestQueue = 16
 // The shares from Loaded to Idle add up to 1.
 type Usage struct {
 	// Loaded and Empty are what the driving would have taken at top speed. StopAndGo is the rest of it.
-	Loaded    float64 `json:"loaded"`
-	Empty     float64 `json:"empty"`
-	StopAndGo float64 `json:"stop_and_go"`
-	Turning   float64 `json:"turning"`
+	Loaded    float64 `json:"loaded_share"`
+	Empty     float64 `json:"empty_share"`
+	StopAndGo float64 `json:"stop_and_go_share"`
+	Turning   float64 `json:"turning_share"`
 	// Lifting includes placing.
-	Lifting    float64 `json:"lifting"`
-	Presenting float64 `json:"presenting"`
-	Charging   float64 `json:"charging"`
+	Lifting    float64 `json:"lifting_share"`
+	Presenting float64 `json:"presenting_share"`
+	Charging   float64 `json:"charging_share"`
 	// Queueing is standing in a station's queue, or behind those who do. Waiting is any other stand on the way.
-	Queueing float64 `json:"queueing"`
-	Waiting  float64 `json:"waiting"`
+	Queueing float64 `json:"queueing_share"`
+	Waiting  float64 `json:"waiting_share"`
 	// Held is having no errand while some shelf to move has no robot, and Idle having none as there is none left.
-	Held float64 `json:"held"`
-	Idle float64 `json:"idle"`
+	Held float64 `json:"held_share"`
+	Idle float64 `json:"idle_share"`
 
 	// StationsBusy is the share of their time in which the stations in use had a shelf, or one next in line.
 	StationsBusy float64 `json:"stations_busy"`
