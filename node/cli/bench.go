@@ -14,8 +14,12 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"crest/node/drive"
 	"crest/node/files"
 	"crest/node/internal/bench"
+	"crest/node/internal/settings"
+	"crest/node/sim"
+	"crest/planner"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
 )
@@ -33,12 +37,14 @@ type benchmark struct {
 	seed                   uint64
 	seeds                  int
 	pillars                pillars
+	live                   bool
+	robots                 bench.Live
 	merge                  bool
 	improve, timeLimit     time.Duration
 }
 
 func newBenchCommand() *cobra.Command {
-	var b benchmark
+	b := benchmark{robots: bench.Live{Limits: drive.DefaultLimits(), Faults: sim.NoFaults, Base: sim.Ideal}}
 	cmd := &cobra.Command{
 		Use:   "bench [LAYOUT|SCENARIO]...",
 		Short: "Measure planning methods side by side",
@@ -55,12 +61,21 @@ Methods:
   paper       the seven methods of the paper's ablation
 
 Methods without direct share one shelf plan for each instance. Runs are made one at a time, each in a process of its own.
-If a run fails the others go on, and the exit status is 1. After Ctrl-C the finished runs are still reported.`,
+If a run fails the others go on, and the exit status is 1. After Ctrl-C the finished runs are still reported.
+
+With --live each run is a simulation, as in crest sim, and the tables set its seconds against the physical bound.
+The methods are then str+ds+gtr and default, unless you name others; decomp does not run live.`,
 		Example: `  crest bench
   crest bench r2r-m s2w-m dne-m --methods paper --lift-steps 0,1 --seeds 5 -o results
+  crest bench r2r-m dense --live --seeds 5 --pillars 8
   crest bench site-1.json site-2.json --merge --methods default --improve 10s`,
 		RunE: b.run,
 	}
+	b.bind(cmd)
+	return cmd
+}
+
+func (b *benchmark) bind(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&b.methods, "methods", "decomp,none,str+ds+gtr,default", "comma-separated `list` of methods")
 	flags.IntSliceVar(&b.liftSteps, "lift-steps", []int{0}, "comma-separated `list` of Δ, the steps that one lift or one place takes")
@@ -68,11 +83,16 @@ If a run fails the others go on, and the exit status is 1. After Ctrl-C the fini
 	flags.IntVar(&b.seeds, "seeds", 1, "number of seeds")
 	flags.StringVar(&b.rules, "rules", string(warehouse.PaperRules), "paper lets a robot enter a cell as another leaves it; robust does not")
 	flags.DurationVar(&b.improve, "improve", 0, "also run the last method with this time to better its first plan")
-	flags.DurationVar(&b.timeLimit, "time-limit", 0, "fail a run that has no plan after this time, to which --improve is added; 0 is no limit")
+	flags.DurationVar(&b.timeLimit, "time-limit", 0, "fail a run that has no result after this time, to which --improve is added; 0 is no limit")
 	flags.BoolVar(&b.merge, "merge", false, "take means over files whose names differ only in a final number, such as site-1 and site-2")
-	flags.StringVarP(&b.output, "output", "o", "", "`folder` for report.md, runs.csv, ablation.svg and breakdown.svg")
+	flags.StringVarP(&b.output, "output", "o", "", "`folder` for report.md, runs.csv, breakdown.svg and, unless --live, ablation.svg")
+	flags.BoolVar(&b.live, "live", false, "simulate each run with the live coordinator, and measure it in seconds")
 	b.pillars.bind(cmd)
-	return cmd
+	settings.Bind(flags, b.liveSettings())
+}
+
+func (b *benchmark) liveSettings() settings.Group {
+	return append(settings.Limits(&b.robots.Limits), faultsSetting(&b.robots.Faults), settings.Base(&b.robots.Base))
 }
 
 func newBenchWorkerCommand() *cobra.Command {
@@ -90,6 +110,9 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	if err := b.chooseMode(cmd, &config); err != nil {
+		return err
+	}
 	if config.Instances, err = b.instances(cmd, args); err != nil {
 		return err
 	}
@@ -101,7 +124,7 @@ func (b *benchmark) run(cmd *cobra.Command, args []string) error {
 	if len(runs) == 0 {
 		return err
 	}
-	report := bench.Report{Runs: runs, Command: commandLine(cmd, args), Machine: bench.Machine(), Rules: config.Rules, Unfinished: err != nil}
+	report := bench.Report{Runs: runs, Command: commandLine(cmd, args), Machine: bench.Machine(), Rules: config.Rules, Live: config.Live, Unfinished: err != nil}
 	if failures := report.Failures(); err == nil && failures > 0 {
 		err = fmt.Errorf("%d of %d runs failed", failures, len(runs))
 	}
@@ -132,6 +155,30 @@ func (b *benchmark) config() (config bench.Config, err error) {
 	program, err := os.Executable()
 	config.Worker = []string{program, benchWorker}
 	return config, err
+}
+
+// chooseMode refuses the flags of the other mode, and turns config to the simulator for --live.
+func (b *benchmark) chooseMode(cmd *cobra.Command, config *bench.Config) (err error) {
+	if !b.live {
+		for _, setting := range b.liveSettings() {
+			if cmd.Flags().Changed(setting.Name) {
+				return usageError("--%s needs --live", setting.Name)
+			}
+		}
+		return nil
+	}
+	if flag := firstGiven(cmd, "lift-steps", "rules", "improve"); flag != "" {
+		return usageError("--%s is for offline plans, and does not go with --live", flag)
+	}
+	if !cmd.Flags().Changed("methods") {
+		config.Methods, err = bench.ParseMethods("str+ds+gtr,default")
+	} else if strings.Contains(strings.ToLower(b.methods), string(planner.Decomp)) {
+		return usageError("decomp does not run live")
+	}
+	// The list "paper" has it too.
+	config.Methods = slices.DeleteFunc(config.Methods, func(m bench.Method) bool { return m.Framework == planner.Decomp })
+	config.Live, config.Rules = &b.robots, warehouse.RobustRules
+	return err
 }
 
 // instances reads every file at once, so that a fault in the last does not come to light hours later.
@@ -189,14 +236,10 @@ func (b *benchmark) prepareFolder() error {
 	if b.output == "" {
 		return nil
 	}
-	err := os.MkdirAll(b.output, 0o777)
-	if err == nil {
-		var probe string
-		if probe, err = os.MkdirTemp(b.output, ".probe"); err == nil {
-			return os.Remove(probe)
-		}
+	if err := os.MkdirAll(b.output, 0o777); err != nil {
+		return unwritableFolder(b.output, err)
 	}
-	return usageError("cannot write to the folder %s: %v", b.output, errors.Unwrap(err))
+	return probeFolder(b.output)
 }
 
 func (b *benchmark) save(report bench.Report) error {
@@ -206,8 +249,11 @@ func (b *benchmark) save(report bench.Report) error {
 	write := func(name string, content func(io.Writer) error) error {
 		return files.WriteAtomically(filepath.Join(b.output, name), content)
 	}
-	return errors.Join(write("runs.csv", report.WriteCSV), write("report.md", report.WriteMarkdown),
-		write("ablation.svg", report.WriteAblation), write("breakdown.svg", report.WriteBreakdown))
+	err := errors.Join(write("runs.csv", report.WriteCSV), write("report.md", report.WriteMarkdown), write("breakdown.svg", report.WriteBreakdown))
+	if b.live {
+		return err
+	}
+	return errors.Join(err, write("ablation.svg", report.WriteAblation))
 }
 
 // commandLine rebuilds the command as it could be typed into a shell.

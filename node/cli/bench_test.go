@@ -46,15 +46,18 @@ func TestBenchReportsEvenWhenARunFails(t *testing.T) {
 func TestBenchRefusesBadUsageBeforeAnyRun(t *testing.T) {
 	enterBenchFolder(t)
 	for rest, want := range map[string]string{
-		"r2r":               "neither a file nor a layout",
-		"absent.yaml":       "absent.yaml: cannot read it",
-		"site-1.yaml":       "named twice",
-		"--methods fast":    `unknown method "fast"`,
-		"--seeds 0":         "--seeds must be",
-		"--lift-steps 0,-1": "--lift-steps must",
-		"--rules loose":     "unknown --rules",
-		"--improve -1s":     "cannot be negative",
-		"-o site-2.yaml":    "cannot write to the folder",
+		"r2r":                     "neither a file nor a layout",
+		"absent.yaml":             "absent.yaml: cannot read it",
+		"site-1.yaml":             "named twice",
+		"--methods fast":          `unknown method "fast"`,
+		"--seeds 0":               "--seeds must be",
+		"--lift-steps 0,-1":       "--lift-steps must",
+		"--rules loose":           "unknown --rules",
+		"--improve -1s":           "cannot be negative",
+		"--speed 2":               "needs --live",
+		"--live --improve 1s":     "does not go with --live",
+		"--live --methods decomp": "does not run live",
+		"-o site-2.yaml":          "cannot write to the folder",
 	} {
 		got := invoke(t.Context(), "bench site-1.yaml "+rest)
 		if got.status != statusBadInput || !strings.Contains(got.stderr, want) || strings.Contains(got.stderr, "stage one") {

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"io"
 	"os"
 
@@ -18,6 +19,19 @@ func writeOutput(cmd *cobra.Command, path string, inputs []string, write func(io
 		return err
 	}
 	return files.WriteAtomically(path, write)
+}
+
+// probeFolder finds out before long work whether its result can be saved.
+func probeFolder(folder string) error {
+	probe, err := os.MkdirTemp(folder, ".probe")
+	if err != nil {
+		return unwritableFolder(folder, err)
+	}
+	return os.Remove(probe)
+}
+
+func unwritableFolder(folder string, err error) error {
+	return usageError("cannot write to the folder %s: %v", folder, errors.Unwrap(err))
 }
 
 func checkIsNoInput(path string, inputs []string) error {

@@ -1,11 +1,11 @@
 package cli
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -53,18 +53,30 @@ One seed gives one run.`,
 			} else if err != nil && result.Seconds == 0 {
 				return err
 			}
-			return errors.Join(err, picking.writeCounts(cmd, result.Shift), printSimResult(cmd.OutOrStdout(), result, asJSON))
+			report := simReport{Result: result}
+			if err == nil {
+				report.addBound(scenario, options.Config.Limits)
+			}
+			return errors.Join(err, picking.writeCounts(cmd, result.Shift), report.print(cmd.OutOrStdout(), asJSON))
 		},
 	}
-	picking = newPickFlags(cmd, &options)
-	settings.Bind(cmd.Flags(), settings.Fleet(&options.Config), settings.Batteries(&options.Batteries), picking.settings(), settings.Group{
-		settings.Choice("faults", "none, delays or storm", &options.Faults, sim.NoFaults, sim.Delays, sim.Storm),
-		settings.Base(&options.Base),
+	picking = newPickFlags(&options)
+	picking.bindFiles(cmd)
+	settings.Bind(cmd.Flags(), simSettings(picking), settings.Group{
 		settings.Bool("fixed-order", "plan everything at the start and never re-time or repair it, for comparison", &options.Config.FixedOrder),
 	})
 	cmd.Flags().StringVar(&tracePath, "trace", "", "write the robots' true positions to this JSON Lines `file`")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print the result as one JSON object")
 	return cmd
+}
+
+// simSettings are those of the coordinator, the robots and the shift.
+func simSettings(f *pickFlags) settings.Group {
+	return slices.Concat(settings.Fleet(&f.Config), settings.Batteries(&f.Batteries), f.settings(), settings.Group{faultsSetting(&f.Faults), settings.Base(&f.Base)})
+}
+
+func faultsSetting(faults *sim.Faults) settings.Setting {
+	return settings.Choice("faults", "none, delays or storm", faults, sim.NoFaults, sim.Delays, sim.Storm)
 }
 
 // simulate keeps the trace of a run that fails, since that is the one worth looking at.
@@ -93,22 +105,6 @@ func simulate(cmd *cobra.Command, scenario *warehouse.Scenario, options sim.Opti
 		return result, errors.Join(violation, err)
 	}
 	return result, err
-}
-
-func printSimResult(w io.Writer, r sim.Result, asJSON bool) error {
-	if asJSON {
-		return json.NewEncoder(w).Encode(r)
-	}
-	work := fmt.Sprintf("delivered   %d of %d shelves in %.1f simulated seconds\n", r.Delivered, r.Moves, r.Seconds)
-	if r.Shift != nil {
-		work = describeShift(r)
-	}
-	_, err := fmt.Fprintf(w, `%slifts       %d
-collisions  %d
-planning    %d rounds, p99 %.2f ms, longest %.2f ms; robots waited for it %.2f%% of their time
-speed       %.0f x real time
-`, work, r.Lifts, r.Collisions, r.Rounds, r.PlanningP99Ms, r.PlanningMaxMs, 100*r.PlannerWaitShare, r.RealTimeFactor)
-	return err
 }
 
 // replayCommand spells out every setting that is not the default, whether a flag or --config gave it.

@@ -21,18 +21,20 @@ import (
 	"crest/planner/warehouse"
 )
 
-// pickFlags are those of crest sim for a shift of picking.
+// pickFlags are those of crest sim and crest size for a shift of picking.
 type pickFlags struct {
 	*sim.Options
 	stations, skew, jobPath, countsPath string
 }
 
-func newPickFlags(cmd *cobra.Command, options *sim.Options) *pickFlags {
-	f := &pickFlags{Options: options}
+func newPickFlags(options *sim.Options) *pickFlags {
 	options.Picks.Dwell = 4 * time.Second
+	return &pickFlags{Options: options}
+}
+
+func (f *pickFlags) bindFiles(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.jobPath, "job", "", "with --picks, also run the job of this `file`, from the tenth minute on")
 	cmd.Flags().StringVar(&f.countsPath, "pick-counts", "", "write how often each shelf was asked for to this CSV `file`, for crest slot")
-	return f
 }
 
 func (f *pickFlags) settings() settings.Group {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"crest/node/sim"
 	"crest/planner"
 	"crest/planner/verify"
 	"crest/planner/warehouse"
@@ -27,6 +28,8 @@ type Config struct {
 	Methods   []Method
 	LiftSteps []int
 	Rules     warehouse.Rules
+	// Live, if set, has each run simulated. LiftSteps is then one 0, and Rules are the robust ones.
+	Live *Live
 	// TimeLimit, unless it is zero, ends a run that takes longer. A method's Improve is added to it.
 	TimeLimit time.Duration
 	// Worker is the command line of a program that calls Serve.
@@ -64,6 +67,9 @@ type Run struct {
 	StageOne *StageOne
 	Bound    verify.Bound
 	verify.Measures
+	// A live run has these, and of Measures only Lifts and Moved.
+	Simulated    sim.Result
+	SecondsBound float64
 	Usage
 	// Failure is empty if the run gave a plan and that passed verification.
 	Failure string
@@ -91,10 +97,13 @@ func (m *measurement) instance(ctx context.Context, instance Instance) error {
 	if err != nil {
 		return err
 	}
-	job := task{Rows: scenario.Floor.Rows(), Robots: scenario.Robots, Shelves: scenario.Shelves, Rules: m.Rules, Seed: instance.Seed}
+	job := task{
+		Rows: scenario.Floor.Rows(), Frame: scenario.Floor.Frame, Markings: scenario.Floor.Markings(),
+		Robots: scenario.Robots, Shelves: scenario.Shelves, Rules: m.Rules, Seed: instance.Seed, Live: m.Live,
+	}
 	run := Run{Layout: instance.Layout, Source: instance.Source, Seed: instance.Seed, Robots: len(scenario.Robots), Shelves: len(scenario.Shelves)}
 	var shared outcome
-	if slices.ContainsFunc(m.Methods, Method.followsShelfPlan) {
+	if m.Live == nil && slices.ContainsFunc(m.Methods, Method.followsShelfPlan) {
 		if shared = m.inChild(ctx, job); ctx.Err() != nil {
 			return ctx.Err()
 		}
@@ -102,19 +111,39 @@ func (m *measurement) instance(ctx context.Context, instance Instance) error {
 		m.Log(fmt.Sprintf("%s seed %d, stage one: %s", run.Source, run.Seed, shared.summary(fmt.Sprintf("T %d", run.StageOne.Length))))
 	}
 	for _, run.LiftSteps = range m.LiftSteps {
-		run.Bound, job.LiftSteps = verify.LowerBound(scenario, run.LiftSteps), run.LiftSteps
+		if job.LiftSteps = run.LiftSteps; m.Live == nil {
+			run.Bound = verify.LowerBound(scenario, run.LiftSteps)
+		} else {
+			run.SecondsBound = SecondsBound(scenario, m.Live.Limits)
+		}
 		for _, run.Method = range m.Methods {
 			result := m.method(ctx, job, run.Method, shared)
 			if ctx.Err() != nil {
 				return ctx.Err()
 			}
-			run.Measures, run.Usage, run.Failure = result.Measures, result.Usage, result.Failure
-			m.runs = append(m.runs, run)
-			m.Log(fmt.Sprintf("[%d/%d] %s seed %d, Δ = %d, %s: %s", len(m.runs), len(m.Instances)*len(m.LiftSteps)*len(m.Methods),
-				run.Source, run.Seed, run.LiftSteps, run.Method, result.summary(fmt.Sprintf("cost %d, makespan %d", run.Cost, run.Makespan))))
+			m.record(run, result)
 		}
 	}
 	return nil
+}
+
+func (m *measurement) record(run Run, result outcome) {
+	run.Measures, run.Simulated, run.Usage, run.Failure = result.Measures, result.Simulated, result.Usage, result.Failure
+	m.runs = append(m.runs, run)
+	figures := fmt.Sprintf("cost %d, makespan %d", run.Cost, run.Makespan)
+	if m.Live != nil {
+		figures = fmt.Sprintf("%.0f simulated seconds, %s times the bound", seconds(run), number(secondsToBound(run), 2))
+	}
+	m.Log(fmt.Sprintf("[%d/%d] %s seed %d, %s: %s", len(m.runs), len(m.Instances)*len(m.LiftSteps)*len(m.Methods),
+		run.Source, run.Seed, run.way(m.Live), result.summary(figures)))
+}
+
+// way tells a run from the others of its instance.
+func (r Run) way(live *Live) string {
+	if live != nil {
+		return r.Method.String()
+	}
+	return fmt.Sprintf("Δ = %d, %s", r.LiftSteps, r.Method)
 }
 
 func (m *measurement) method(ctx context.Context, job task, method Method, stageOne outcome) outcome {

@@ -5,14 +5,8 @@ import (
 	"io"
 	"math"
 	"slices"
-)
 
-// The colours are from Okabe and Ito's palette, which people with colour blindness can tell apart.
-const (
-	grey   = "#999999"
-	blue   = "#0072b2"
-	green  = "#009e73"
-	orange = "#e69f00"
+	"crest/node/internal/svg"
 )
 
 // WriteAblation draws the paper's three measures for each method, as its Figure 6 does.
@@ -24,7 +18,7 @@ func (r Report) WriteAblation(w io.Writer) error {
 	}
 	decimals := []int{0, 0, 2}
 	all := samplesOf(r.Runs)
-	c := chart{title: "Methods side by side: lower is better", keys: []key{{"baseline", grey}, {"the paper's CREST", blue}, {"with direct", green}}}
+	c := chart{title: "Methods side by side: lower is better", keys: []key{{"baseline", svg.Grey}, {"the paper's CREST", svg.Blue}, {"with direct", svg.Green}}}
 	for _, samples := range groupBy(all, sample.setting) {
 		var row []panel
 		for i, measure := range measures {
@@ -40,11 +34,14 @@ func (r Report) WriteAblation(w io.Writer) error {
 	return c.write(w)
 }
 
-// WriteBreakdown draws what each method's cost is made of, as the paper's Figure 7 does.
+// WriteBreakdown draws what each method's cost is made of, as the paper's Figure 7 does, or where the time of a live run goes.
 func (r Report) WriteBreakdown(w io.Writer) error {
+	if r.Live != nil {
+		return r.liveBreakdown().write(w)
+	}
 	c := chart{
 		title: "Cost breakdown, in robot steps", sharedScale: true,
-		keys: []key{{"transport", blue}, {"travel", orange}, {"lift and place", green}},
+		keys: []key{{"transport", svg.Blue}, {"travel", svg.Orange}, {"lift and place", svg.Green}},
 	}
 	all := samplesOf(r.Runs)
 	for _, layout := range groupBy(all, func(s sample) string { return s.layout }) {
@@ -53,7 +50,7 @@ func (r Report) WriteBreakdown(w io.Writer) error {
 			p := panel{title: samples[0].setting()}
 			for _, s := range samples {
 				p.bars = append(p.bars, s.bar(number(s.mean(cost), 0)+percent(s.change(cost, all)),
-					part{s.mean(transport), blue}, part{s.mean(travel), orange}, part{s.mean(overhead), green}))
+					part{s.mean(transport), svg.Blue}, part{s.mean(travel), svg.Orange}, part{s.mean(overhead), svg.Green}))
 			}
 			row = append(row, p)
 		}
@@ -74,9 +71,9 @@ func (s sample) bar(note string, parts ...part) bar {
 func (m Method) colour() string {
 	switch {
 	case m.Framework == baseline.Framework:
-		return grey
+		return svg.Grey
 	case m.followsShelfPlan():
-		return blue
+		return svg.Blue
 	}
-	return green
+	return svg.Green
 }

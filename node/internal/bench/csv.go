@@ -37,7 +37,11 @@ var planFigures = []namedFigure{
 // WriteCSV writes one row for each run. A figure that a run does not have is left empty.
 func (r Report) WriteCSV(w io.Writer) error {
 	header := []string{"version", "layout", "source", "seed", "method", "rules", "lift_steps", "robots", "shelves"}
-	for _, figures := range [][]namedFigure{instanceFigures, planFigures} {
+	always, ifSolved := instanceFigures, planFigures
+	if r.Live != nil {
+		always, ifSolved = []namedFigure{{"seconds_bound", secondsBound}}, liveFigures()
+	}
+	for _, figures := range [][]namedFigure{always, ifSolved} {
 		for _, figure := range figures {
 			header = append(header, figure.name)
 		}
@@ -48,8 +52,8 @@ func (r Report) WriteCSV(w io.Writer) error {
 			fmt.Sprint(csvVersion), spreadsheetText(run.Layout), spreadsheetText(run.Source), fmt.Sprint(run.Seed), run.Method.String(),
 			string(r.Rules), fmt.Sprint(run.LiftSteps), fmt.Sprint(run.Robots), fmt.Sprint(run.Shelves),
 		}
-		row = appendFigures(row, run, instanceFigures, true)
-		row = appendFigures(row, run, planFigures, run.Failure == "")
+		row = appendFigures(row, run, always, true)
+		row = appendFigures(row, run, ifSolved, run.Failure == "")
 		rows = append(rows, append(row, spreadsheetText(run.Failure)))
 	}
 	return csv.NewWriter(w).WriteAll(rows)

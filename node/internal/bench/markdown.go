@@ -8,6 +8,7 @@ import (
 	"runtime"
 	"strings"
 
+	"crest/node/internal/svg"
 	"crest/planner/warehouse"
 )
 
@@ -18,6 +19,8 @@ type Report struct {
 	Command string
 	Machine string
 	Rules   warehouse.Rules
+	// Live is nil unless the runs were simulated.
+	Live *Live
 	// Unfinished is true if runs that were asked for are missing.
 	Unfinished bool
 }
@@ -82,15 +85,26 @@ Percentages compare with decomp on the same instances.
 // WriteMarkdown writes the means as tables.
 func (r Report) WriteMarkdown(w io.Writer) error {
 	var page strings.Builder
-	fmt.Fprintf(&page, "# Benchmark\n\n    %s\n\n%s. Rules: %s.\n", oneLine(r.Command), markdownText(r.Machine), r.Rules)
+	setting, tables, notes := "Rules: "+string(r.Rules), r.writePlanTables, legend
+	if r.Live != nil {
+		setting, tables, notes = r.Live.String(), r.writeLiveTables, liveLegend
+	}
+	fmt.Fprintf(&page, "# Benchmark\n\n    %s\n\n%s. %s.\n", svg.OneLine(r.Command), markdownText(r.Machine), setting)
 	if r.Unfinished {
 		page.WriteString("\n**Stopped early: some runs are missing.**\n")
 	}
+	tables(&page)
+	r.writeFailures(&page)
+	_, err := io.WriteString(w, page.String()+"\n"+notes)
+	return err
+}
+
+func (r Report) writePlanTables(page *strings.Builder) {
 	all := samplesOf(r.Runs)
 	table := func(title string, columns ...column) {
-		writeTable(&page, title, all, 3, append([]column{
+		writeTable(page, title, all, 3, append([]column{
 			layoutColumn, {"Δ", func(s sample) string { return fmt.Sprint(s.liftSteps) }},
-			{"Method", func(s sample) string { return s.method.String() }},
+			methodColumn,
 		}, columns...))
 	}
 	table("Plans", solvedColumn, spreadOf("Cost", cost), spreadOf("Makespan", makespan), meanOf("Cost ÷ bound", costToBound, 3),
@@ -99,7 +113,7 @@ func (r Report) WriteMarkdown(w io.Writer) error {
 		table("The paper's measures", changeOf("Norm. cost", normCost, 0, all), changeOf("Norm. makespan", normMakespan, 0, all),
 			changeOf("Switches a shelf", switches, 2, all),
 			changeOf("Cost − moves", excessCost, 0, all), changeOf("Makespan − moves / robots", excessMakespan, 0, all))
-		writeTable(&page, "Stage one", shelfPlans, 1, []column{
+		writeTable(page, "Stage one", shelfPlans, 1, []column{
 			layoutColumn, solvedColumn, spreadOf("T", planLength), meanOf("Moves", planMoves, 0), meanOf("Displaced shelves", displaced, 1),
 			meanOf("Wall (s)", ofStageOne(wallSeconds), 2), meanOf("CPU (s)", ofStageOne(cpuSeconds), 2), mostOf("Peak (MiB)", ofStageOne(peakMebibytes)),
 		})
@@ -107,13 +121,11 @@ func (r Report) WriteMarkdown(w io.Writer) error {
 	table("Cost breakdown", meanOf("Travel", travel, 0), meanOf("Transport", transport, 0), meanOf("Overhead", overhead, 0), meanOf("Waits", waits, 0))
 	table("Time and memory", meanOf("Wall (s)", wallSeconds, 3), meanOf("With stage one (s)", totalSeconds, 3), meanOf("CPU (s)", cpuSeconds, 3),
 		meanOf("Wall a robot step (µs)", microsPerStep, 1), mostOf("Peak (MiB)", peakMebibytes))
-	r.writeFailures(&page)
-	_, err := io.WriteString(w, page.String()+"\n"+legend)
-	return err
 }
 
 var (
 	layoutColumn = column{"Layout", func(s sample) string { return markdownText(s.layout) }}
+	methodColumn = column{"Method", func(s sample) string { return s.method.String() }}
 	solvedColumn = column{"Solved", func(s sample) string { return fmt.Sprintf("%d/%d", len(s.runs), s.tried) }}
 )
 
@@ -134,7 +146,7 @@ func (r Report) writeFailures(page *strings.Builder) {
 	}
 	for _, run := range r.Runs {
 		if run.Failure != "" {
-			fmt.Fprintf(page, "- Seed %d of %s, Δ = %d, %s: %s\n", run.Seed, markdownText(run.Source), run.LiftSteps, run.Method, markdownText(run.Failure))
+			fmt.Fprintf(page, "- Seed %d of %s, %s: %s\n", run.Seed, markdownText(run.Source), run.way(r.Live), markdownText(run.Failure))
 		}
 	}
 }

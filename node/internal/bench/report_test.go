@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"crest/node/internal/svg"
 	"crest/planner"
 	"crest/planner/verify"
 )
@@ -120,7 +121,7 @@ func TestBarsAreToScale(t *testing.T) {
 		widths[box.Fill] = append(widths[box.Fill], width)
 	}
 	// The first box of a colour is its key, and the last its switches.
-	if base, plain := widths[grey], widths[blue]; math.Abs(plain[1]-base[1]*170/320) > 0.1 || plain[3] != base[3]*3/4 {
+	if base, plain := widths[svg.Grey], widths[svg.Blue]; math.Abs(plain[1]-base[1]*170/320) > 0.1 || plain[3] != base[3]*3/4 {
 		t.Errorf("the baseline's bars are %v and plain CREST's %v", base, plain)
 	}
 }

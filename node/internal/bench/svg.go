@@ -1,10 +1,9 @@
 package bench
 
 import (
-	"fmt"
-	"html"
 	"io"
-	"strings"
+
+	"crest/node/internal/svg"
 )
 
 // chart is rows of panels, each a set of labelled horizontal bars.
@@ -34,26 +33,16 @@ type part struct {
 	colour string
 }
 
-// Sizes in pixels. letter is a generous mean width of a character.
+// Sizes in pixels.
 const (
 	margin, heading   = 16.0, 64.0
 	lineHeight, inset = 20.0, 6.0
-	letter, plotWidth = 6.8, 220.0
+	plotWidth         = 220.0
 )
 
 type drawing struct {
-	strings.Builder
+	svg.Drawing
 	labelWidth float64
-}
-
-func textWidth(text string) float64 { return letter * float64(len([]rune(text))) }
-
-func (d *drawing) text(x, y float64, attributes, text string) {
-	fmt.Fprintf(&d.Builder, "<text x=\"%.1f\" y=\"%.1f\" %s>%s</text>\n", x, y, attributes, html.EscapeString(oneLine(text)))
-}
-
-func (d *drawing) box(x, y, width, height float64, colour string) {
-	fmt.Fprintf(&d.Builder, "<rect x=\"%.1f\" y=\"%.1f\" width=\"%.1f\" height=\"%.1f\" fill=\"%s\"/>\n", x, y, width, height, colour)
 }
 
 // widths returns the room that the longest label needs, and a whole panel.
@@ -61,9 +50,9 @@ func (c chart) widths() (label, whole float64) {
 	var note, title float64
 	for _, row := range c.rows {
 		for _, p := range row {
-			title = max(title, 1.1*textWidth(p.title))
+			title = max(title, 1.1*svg.TextWidth(p.title))
 			for _, b := range p.bars {
-				label, note = max(label, textWidth(b.label)+inset), max(note, textWidth(b.note)+inset)
+				label, note = max(label, svg.TextWidth(b.label)+inset), max(note, svg.TextWidth(b.note)+inset)
 			}
 		}
 	}
@@ -73,12 +62,10 @@ func (c chart) widths() (label, whole float64) {
 func (c chart) write(w io.Writer) error {
 	label, panelWidth := c.widths()
 	d := &drawing{labelWidth: label}
-	d.text(margin, 26, `font-size="16" font-weight="bold"`, c.title)
+	d.Text(margin, 26, `font-size="16" font-weight="bold"`, c.title)
 	width, top := margin, heading
 	for _, k := range c.keys {
-		d.box(width, 38, 12, 12, k.colour)
-		d.text(width+12+inset, 48, "", k.name)
-		width += 12 + inset + textWidth(k.name) + margin
+		width = d.Key(width, 48, k.name, k.colour)
 	}
 	for _, row := range c.rows {
 		lines := 0
@@ -92,12 +79,7 @@ func (c chart) write(w io.Writer) error {
 		}
 		width, top = max(width, margin+float64(len(row))*panelWidth), top+float64(lines)*lineHeight+margin
 	}
-	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f" font-family="sans-serif" font-size="12">
-<title>%[3]s</title>
-<rect width="100%%" height="100%%" fill="white"/>
-%[4]s</svg>
-`, width, top, html.EscapeString(c.title), d.String())
-	return err
+	return d.Write(w, c.title, width, top)
 }
 
 // span returns the range, zero included, of the ends of the panels' bars.
@@ -120,16 +102,16 @@ func (d *drawing) panel(p panel, left, top float64, scaled []panel) {
 	low, high := span(scaled)
 	scale := plotWidth / max(high-low, 1e-9)
 	zero := left + d.labelWidth - low*scale
-	d.text(left, top+baseLine, `font-weight="bold"`, p.title)
+	d.Text(left, top+baseLine, `font-weight="bold"`, p.title)
 	for i, b := range p.bars {
 		y, x := top+float64(i+1)*lineHeight, zero
-		d.text(left+d.labelWidth-inset, y+baseLine, `text-anchor="end"`, b.label)
+		d.Text(left+d.labelWidth-inset, y+baseLine, `text-anchor="end"`, b.label)
 		for _, part := range b.parts {
 			length := part.value * scale
-			d.box(min(x, x+length), y+(lineHeight-barHeight)/2, max(length, -length), barHeight, part.colour)
+			d.Box(min(x, x+length), y+(lineHeight-barHeight)/2, max(length, -length), barHeight, part.colour)
 			x += length
 		}
-		d.text(max(x, zero)+inset, y+baseLine, "", b.note)
+		d.Text(max(x, zero)+inset, y+baseLine, "", b.note)
 	}
-	d.box(zero-0.5, top+lineHeight, 1, float64(len(p.bars))*lineHeight, "#333333")
+	d.Box(zero-0.5, top+lineHeight, 1, float64(len(p.bars))*lineHeight, svg.Ink)
 }

@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"math"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
+
+	"crest/node/internal/svg"
 )
 
 // number writes a figure for people, with commas between thousands.
@@ -26,20 +27,10 @@ func percent(change float64) string {
 	return fmt.Sprintf(" (%+.1f%%)", change)
 }
 
-// oneLine makes a user's text valid UTF-8 without line breaks, or other characters that XML cannot hold.
-func oneLine(text string) string {
-	return strings.Map(func(r rune) rune {
-		if !unicode.IsGraphic(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
 // markdownText keeps a user's text from being read as markup.
 func markdownText(text string) string {
 	var escaped strings.Builder
-	for _, r := range oneLine(text) {
+	for _, r := range svg.OneLine(text) {
 		if strings.ContainsRune("\\`*_[]<>|&~#!$", r) {
 			escaped.WriteByte('\\')
 		}
@@ -50,7 +41,7 @@ func markdownText(text string) string {
 
 // spreadsheetText keeps a user's text from being read as a formula.
 func spreadsheetText(text string) string {
-	text = oneLine(text)
+	text = svg.OneLine(text)
 	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}

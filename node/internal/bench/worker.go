@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"crest/node/sim"
 	"crest/planner"
 	"crest/planner/verify"
 	"crest/planner/warehouse"
@@ -18,9 +19,11 @@ import (
 
 // task is what a worker reads. Both ends are the same program, so the format has no version.
 type task struct {
-	Rows    []string
-	Robots  []warehouse.Robot
-	Shelves []warehouse.Shelf
+	Rows     []string
+	Frame    warehouse.Frame
+	Markings warehouse.Markings
+	Robots   []warehouse.Robot
+	Shelves  []warehouse.Shelf
 	// Method is nil for stage one.
 	Method    *Method
 	ShelfPlan *warehouse.ShelfPlan
@@ -28,12 +31,14 @@ type task struct {
 	LiftSteps int
 	Seed      uint64
 	TimeLimit time.Duration
+	Live      *Live
 }
 
 // outcome is what a worker writes.
 type outcome struct {
 	ShelfPlan *warehouse.ShelfPlan
 	Measures  verify.Measures
+	Simulated sim.Result
 	Usage     Usage
 	Failure   string
 }
@@ -74,7 +79,7 @@ func Serve(ctx context.Context, in io.Reader, out io.Writer) error {
 	}
 	result, err := job.do(ctx)
 	if errors.Is(err, context.DeadlineExceeded) {
-		result.Failure = fmt.Sprintf("%v: no plan within %v", warehouse.ErrOutOfTime, job.TimeLimit)
+		result.Failure = fmt.Sprintf("%v: no result within %v", warehouse.ErrOutOfTime, job.TimeLimit)
 	} else if err != nil {
 		result.Failure = err.Error()
 	}
@@ -86,6 +91,10 @@ func (t task) do(ctx context.Context) (result outcome, err error) {
 	if err != nil {
 		return result, err
 	}
+	floor.Frame = t.Frame
+	if err := floor.Mark(t.Markings); err != nil {
+		return result, err
+	}
 	scenario := &warehouse.Scenario{Floor: floor, Robots: t.Robots, Shelves: t.Shelves}
 	options := planner.Options{Rules: t.Rules, LiftSteps: t.LiftSteps, Seed: t.Seed, ShelfPlan: t.ShelfPlan}
 	if t.Method != nil {
@@ -95,6 +104,9 @@ func (t task) do(ctx context.Context) (result outcome, err error) {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, t.TimeLimit+options.Improve)
 		defer cancel()
+	}
+	if t.Live != nil {
+		return t.simulate(ctx, scenario)
 	}
 	if t.Method == nil {
 		result.Usage = timed(func() { result.ShelfPlan, err = planner.SolveShelves(ctx, scenario, options) })
