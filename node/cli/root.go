@@ -36,7 +36,7 @@ func commands() []*cobra.Command {
 		newCorrectCommand(), newExportCommand(), newBackupCommand(), newRestoreCommand(), newSalvageCommand(), newMoveStoreCommand(), newConfirmCommand(),
 		newGenerateCommand(), newImportCommand(), newEditorCommand(),
 		newPlanCommand(),
-		newSimCommand(),
+		newSimCommand(), newSizeCommand(),
 		newSlotCommand(),
 		newTokenCommand(),
 		newVerifyCommand(),
