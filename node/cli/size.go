@@ -75,8 +75,11 @@ func (s *sizer) run(cmd *cobra.Command, path string) (err error) {
 	bar := newProgress(cmd.ErrOrStderr())
 	s.Progress = func(thousandths int) { bar.show("simulating", thousandths, 1000) }
 	s.Ended = func(f sizing.Fleet) {
-		bar.clear()
-		cmd.PrintErrf("fleet of %d: %s\n", f.Robots, cmp.Or(f.Failure, fmt.Sprintf("%.0f an hour", f.PerHour)))
+		// A line would restart the bar, and its estimate of the time left.
+		if f.Failure != "" || bar.terminal == nil {
+			bar.clear()
+			cmd.PrintErrf("fleet of %d: %s\n", f.Robots, cmp.Or(f.Failure, fmt.Sprintf("%.0f an hour", f.PerHour)))
+		}
 	}
 	report, err := sizing.Sweep(cmd.Context(), s.Config)
 	if bar.clear(); len(report.Fleets) == 0 {

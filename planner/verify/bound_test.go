@@ -67,7 +67,7 @@ func TestLowerBoundIsMetByAPerfectPlan(t *testing.T) {
 }
 
 func BenchmarkLowerBound(b *testing.B) {
-	for _, name := range []string{"r2r-m", "s2w-l", "dne-l", "r2r-xl"} {
+	for _, name := range []string{"r2r-m", "s2w-l", "dne-l", "r2r-xl", "r2r-xxl"} {
 		s, err := layout.Named(name, 1)
 		if err != nil {
 			b.Fatal(err)

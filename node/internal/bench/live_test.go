@@ -52,7 +52,7 @@ func TestALiveRunIsAccountedFor(t *testing.T) {
 		for _, part := range timeSpent {
 			sum += spentOn(part.share)(run)
 		}
-		lifting := seconds(run) * run.Simulated.Usage.Lifting
+		lifting := seconds(run) * run.Simulated.Lifting
 		if run.SecondsBound != 45 || seconds(run) < 45 || math.Abs(sum-seconds(run)) > 0.1 || math.Abs(lifting-40) > 2 {
 			t.Errorf("%s: the parts add up to %.1f s, of which %.1f are lifts: %+v", run.Method, sum, lifting, run)
 		}

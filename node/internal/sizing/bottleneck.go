@@ -33,6 +33,8 @@ const (
 	tolerated = 0.25
 	// saturated is how busy stations or chargers must be, to be blamed for robots that have no errand.
 	saturated = 0.8
+	// nearlyFull stations are the bottleneck whatever the robots lose, since more robots could gain little.
+	nearlyFull = 0.9
 	// digging is the lifts for each move from which shelves are blamed for waits and longer ways.
 	digging = 1.3
 )
@@ -90,11 +92,14 @@ func (f *Fleet) blame(detours, commutes float64) {
 	default:
 		lost[hindrance] += u.Held
 	}
-	if total := u.Queueing + u.Idle + u.Waiting + u.Held + detours + commutes; total < tolerated {
+	if total := u.Queueing + u.Idle + u.Waiting + u.Held + detours + commutes; total < tolerated && u.StationsBusy < nearlyFull {
 		f.Bottleneck, f.Evidence = Robots, fmt.Sprintf("they lose %.0f%% of their time", 100*total)
 		return
 	}
 	f.Bottleneck = slices.MaxFunc([]Bottleneck{Stations, Chargers, Shelves, Traffic, Work}, func(a, b Bottleneck) int { return cmp.Compare(lost[a], lost[b]) })
+	if u.StationsBusy >= nearlyFull {
+		f.Bottleneck = Stations
+	}
 	share := 100 * lost[f.Bottleneck]
 	f.Evidence = map[Bottleneck]string{
 		Stations: fmt.Sprintf("stations are %.0f%% busy, and robots wait %.0f%% for them", 100*u.StationsBusy, share),

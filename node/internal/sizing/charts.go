@@ -1,6 +1,7 @@
 package sizing
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -15,22 +16,16 @@ const barWidth = 24
 // WriteText writes a row with a bar for each fleet, and the advice.
 func (r Report) WriteText(w io.Writer) error {
 	var page strings.Builder
-	table := tabwriter.NewWriter(&page, 0, 0, 2, ' ', 0)
 	title := r.Unit + "/h"
-	fmt.Fprintf(table, "robots\t%s\ta robot\t\tbottleneck\n", title)
+	fmt.Fprintf(&page, "robots\t%s\ta robot\t\tbottleneck\n", title)
 	for _, f := range r.Fleets {
 		bar := strings.Repeat("█", int(math.Round(barWidth*f.PerHour/max(r.best().PerHour, 1e-9))))
 		why := strings.TrimSuffix(f.Bottleneck.Words()+": "+f.Evidence, ": ")
-		fmt.Fprintf(table, "%6d\t%*.0f\t%7.1f\t%s\t%s\n", f.Robots, len(title), f.PerHour, f.PerHour/float64(f.Robots), bar, why)
+		fmt.Fprintf(&page, "%6d\t%*.0f\t%7.1f\t%s\t%s\n", f.Robots, len(title), f.PerHour, f.PerHour/float64(f.Robots), bar, why)
 	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
-	if r.Unfinished {
-		page.WriteString("\nStopped early: some fleets are missing.")
-	}
-	_, err := fmt.Fprintf(w, "%s\n%s\n", page.String(), r.Advice)
-	return err
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	_, err := fmt.Fprintf(table, "%s\n%s\n", page.String(), r.Advice)
+	return cmp.Or(err, table.Flush())
 }
 
 // The image, and the plot in it, in pixels.

@@ -67,7 +67,9 @@ func Sweep(ctx context.Context, config Config) (Report, error) {
 		sizes = slices.DeleteFunc(s.fitting((3*most+1)/2, 2*most), func(robots int) bool { return robots == most })
 	}
 	report := s.report()
-	report.Unfinished = err != nil
+	if err != nil {
+		report.Unfinished, report.Recommended, report.Advice = true, 0, "Stopped early: some fleets are missing, so none is recommended."
+	}
 	return report, err
 }
 

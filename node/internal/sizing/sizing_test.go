@@ -143,7 +143,7 @@ func TestAnInterruptedSweepKeepsWhatEnded(t *testing.T) {
 	defer cancel()
 	config := configOf(draw(t, hall...))
 	config.Ended = func(Fleet) { cancel() }
-	if report, err := Sweep(ctx, config); !errors.Is(err, context.Canceled) || !report.Unfinished || len(report.Fleets) == 0 {
+	if report, err := Sweep(ctx, config); !errors.Is(err, context.Canceled) || !report.Unfinished || report.Recommended != 0 || len(report.Fleets) == 0 {
 		t.Errorf("got %+v and %v", report, err)
 	}
 }
@@ -159,5 +159,12 @@ func TestTheChartKeepsASitesNameAsText(t *testing.T) {
 	}
 	if err := xml.Unmarshal([]byte(image.String()), &parsed); err != nil || !strings.HasPrefix(parsed.Title, name) || strings.Contains(image.String(), "NaN") {
 		t.Errorf("%v in\n%s", err, &image)
+	}
+}
+
+func TestNearlyFullStationsAreNamedBeforeRobotsLoseMuch(t *testing.T) {
+	fleets := []Fleet{{Robots: 48, PerHour: 1000, Usage: sim.Usage{Loaded: 0.85, Queueing: 0.15, StationsBusy: 0.92}}}
+	if diagnose(fleets, true); fleets[0].Bottleneck != Stations {
+		t.Errorf("got %+v", fleets[0])
 	}
 }
