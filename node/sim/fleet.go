@@ -73,8 +73,9 @@ type Fleet struct {
 
 	// violation is the first since the last Step.
 	violation *Violation
-	// lifts counts the shelves raised.
-	lifts int
+	// lifts counts the shelves raised, and driven the metres of all robots.
+	lifts  int
+	driven float64
 	// trace, if set, hears of every tick.
 	trace *trace
 }

@@ -35,7 +35,7 @@ func (s *session) Start(ctx context.Context, which loop.Lane, work *fleet.Solve)
 	took, delay := time.Since(started), max(l.answer.Effort(), leastEffort)
 	switch stormy := s.world.now < s.world.calmAt; which {
 	case loop.Rounds:
-		if s.meter.round(s.world, took); stormy && s.dice.IntN(hiccupOdds) == 0 {
+		if s.meter.round(s.world, took, delay); stormy && s.dice.IntN(hiccupOdds) == 0 {
 			delay += seconds(hiccup * s.dice.ExpFloat64())
 		}
 	case loop.ShelfPlans:

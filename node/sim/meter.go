@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"crest/node/drive"
 	"crest/node/fleet"
 )
 
@@ -12,30 +13,34 @@ import (
 //
 // To find the robots' wait it lays the measured rounds end to end on simulated time. A clearance would really have
 // gone out when the planner was free, and its robot waits for as much of that as its earlier clearance does not cover.
-// A robot with no route also waits while the planner, with a round on every tick, has yet to get to it.
+// A robot with no errand also waits, even if it drives home meanwhile, while the planner goes from one round
+// straight to the next and has yet to get to it.
 type meter struct {
-	rounds       []time.Duration
+	rounds []time.Duration
+	// counted is the effort of all rounds.
+	counted      time.Duration
 	solves       int
 	longestSolve time.Duration
 	busyUntil    time.Duration
-	// Every tick from backlogFrom to lastRound had a round.
-	backlogFrom, lastRound time.Duration
-	waited                 time.Duration
-	robots                 []robotMeter
+	// One round followed another from backlogFrom to backlogUntil, by their counted effort.
+	backlogFrom, backlogUntil time.Duration
+	waited                    time.Duration
+	robots                    []robotMeter
 }
 
 type robotMeter struct {
-	// cleared and last are waypoint numbers of the latest trajectory.
-	cleared, last uint64
+	// cleared and last are waypoint numbers of the latest trajectory, and work is that of its last lift or place, or 0.
+	cleared, last, work uint64
 	// countedUntil keeps one wait from being counted twice.
 	countedUntil time.Duration
 }
 
-func (m *meter) round(world *Fleet, took time.Duration) {
-	if world.now > m.lastRound+world.tick() {
+func (m *meter) round(world *Fleet, took, counted time.Duration) {
+	if world.now > m.backlogUntil {
 		m.backlogFrom = world.now
 	}
-	m.rounds, m.lastRound = append(m.rounds, took), world.now
+	m.rounds, m.counted = append(m.rounds, took), m.counted+counted
+	m.backlogUntil = max(m.backlogUntil, world.now) + counted
 	m.busyUntil = max(m.busyUntil, world.now) + took
 }
 
@@ -68,14 +73,26 @@ func (m *meter) dispatch(world *Fleet, d *fleet.Dispatch) {
 		return
 	}
 	robot, t := m.of(r), &d.Trajectory
-	last := t.First + uint64(len(t.Waypoints)) - 1
-	if last > robot.last && r.reported.Reached >= robot.last && m.lastRound == world.now {
-		m.wait(r, max(m.backlogFrom, r.reachedAt), world.now)
+	last, work := t.First+uint64(len(t.Waypoints))-1, lastWork(t)
+	switch reached, until := r.reported.Reached, min(m.backlogUntil, world.now); {
+	case work > max(robot.work, reached) && reached >= robot.work && r.load == nil:
+		m.wait(r, max(m.backlogFrom, r.unloadedAt), until)
+	case last > robot.last && reached >= robot.last:
+		m.wait(r, max(m.backlogFrom, r.reachedAt), until)
 	}
 	if d.Extended {
 		m.wait(r, world.now+lead(world, r, robot.cleared), m.busyUntil)
 	}
-	robot.cleared, robot.last = t.Cleared, last
+	robot.cleared, robot.last, robot.work = t.Cleared, last, work
+}
+
+func lastWork(t *drive.Trajectory) uint64 {
+	for i := len(t.Waypoints) - 1; i > 0; i-- {
+		if t.Waypoints[i].Action != drive.Move {
+			return t.First + uint64(i)
+		}
+	}
+	return 0
 }
 
 // solve counts a long solve against every robot whose whole route would have run out meanwhile.
@@ -100,6 +117,11 @@ func (m *meter) fill(result *Result, robots int) {
 	p99, longest := m.p99()
 	result.Rounds, result.Solves = len(m.rounds), m.solves
 	result.PlanningP99Ms, result.PlanningMaxMs, result.SolveMaxMs = milliseconds(p99), milliseconds(longest), milliseconds(m.longestSolve)
+	var measured time.Duration
+	for _, took := range m.rounds {
+		measured += took
+	}
+	result.PlanningSeconds, result.CountedPlanningSeconds = measured.Seconds(), m.counted.Seconds()
 	if robotTime := result.Seconds * float64(robots); robotTime > 0 {
 		result.PlannerWaitShare = m.waited.Seconds() / robotTime
 	}

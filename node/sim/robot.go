@@ -48,8 +48,8 @@ type robot struct {
 
 	reported   drive.Status
 	nextReport time.Duration
-	// reachedAt is when it last finished a waypoint.
-	reachedAt time.Duration
+	// reachedAt is when it last finished a waypoint, and unloadedAt when its lift last came down.
+	reachedAt, unloadedAt time.Duration
 
 	faults robotFaults
 	turner
@@ -113,6 +113,7 @@ func (f *Fleet) roll(r *robot, motion chassis.Motion) {
 	if motion == (chassis.Motion{}) {
 		return
 	}
+	f.driven += math.Abs(motion.Travel)
 	r.pose, r.turntable = motion.From(r.pose), r.turntable+motion.Turntable
 	if math.Abs(r.pose.Yaw) > math.Pi {
 		// The turntable takes up the whole turn, so that their sum stays the yaw of the load.
@@ -203,6 +204,9 @@ func (f *Fleet) report(r *robot, listener Listener) {
 	changed := withoutTurntable(status) != withoutTurntable(r.reported)
 	if status.Reached != r.reported.Reached {
 		r.reachedAt = f.now
+	}
+	if r.height > 0 {
+		r.unloadedAt = f.now
 	}
 	if due || changed || r.moved {
 		odometry := fleet.Odometry{Frame: f.config.MapFrame, Stamp: f.now + r.faults.clockOffset, Pose: r.pose}

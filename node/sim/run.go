@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 	"time"
 
@@ -44,12 +45,18 @@ type Result struct {
 	Solves     int `json:"solves"`
 	Restarts   int `json:"coordinator_restarts"`
 	Usage
+	// Cells is how far all the robots have driven.
+	Cells int `json:"cells_driven"`
+	// CountedPlanningSeconds is the effort by which the answers of all rounds were delayed.
+	CountedPlanningSeconds float64 `json:"counted_planning_seconds"`
 	// Shift is nil unless the run had Picks.
 	*Shift
 
-	PlanningP99Ms float64 `json:"planning_p99_ms"`
-	PlanningMaxMs float64 `json:"planning_max_ms"`
-	SolveMaxMs    float64 `json:"solve_max_ms"`
+	// PlanningSeconds is how long all rounds really took.
+	PlanningSeconds float64 `json:"planning_seconds"`
+	PlanningP99Ms   float64 `json:"planning_p99_ms"`
+	PlanningMaxMs   float64 `json:"planning_max_ms"`
+	SolveMaxMs      float64 `json:"solve_max_ms"`
 	// PlannerWaitShare is the share of all robot time that planning, at its measured speed, would have kept them standing.
 	PlannerWaitShare float64 `json:"planner_wait_share"`
 	RealTimeFactor   float64 `json:"real_time_factor"`
@@ -76,6 +83,7 @@ func Run(ctx context.Context, scenario *warehouse.Scenario, options Options) (Re
 	result := Result{Seconds: s.world.now.Seconds(), Lifts: s.world.lifts, Restarts: s.restarts, Shift: shift}
 	result.Delivered, result.Moves = s.delivered()
 	result.Usage = s.usage.shares()
+	result.Cells = int(math.Round(s.world.driven / scenario.Floor.Frame.Pitch))
 	if found := (*Violation)(nil); errors.As(err, &found) && found.Kind == Contact {
 		result.Collisions = 1
 	}
