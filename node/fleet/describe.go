@@ -250,9 +250,10 @@ func (c *Coordinator) describeWaits(job *missions.Job, view *JobView) {
 // whyStepWaits is a step's reason for being blocked, or empty.
 func (c *Coordinator) whyStepWaits(step missions.Step) string {
 	reason := c.blockedReason(step.Shelf)
-	switch mover := c.ledger.Mover(step.Shelf); {
-	case step.Kind == missions.Deliver:
+	if step.Kind == missions.Deliver {
 		return reason
+	}
+	switch mover := c.ledger.Mover(step.Shelf); {
 	case reason != "":
 		return "it was moved aside for this job, and " + reason
 	case mover != none && c.robots[mover].trouble != healthy:

@@ -173,7 +173,7 @@ func (p *Planner) settleBlocked(forbidden, claimed []bool) {
 }
 
 // robotWalls marks the cells that no robot can count on entering: closed ones, and those where a route ends,
-// unless it ends on a spot, which the robot leaves when another needs it.
+// unless it ends on a spot or a lodge, which the robot leaves when another needs it. A lodger's home is one.
 // It also settles which robots get errands.
 func (p *Planner) robotWalls() []bool {
 	s := p.schedule
@@ -182,7 +182,9 @@ func (p *Planner) robotWalls() []bool {
 	for robot := range s.Robots {
 		r := &s.Robots[robot]
 		r.Available = p.canMove(robot) && p.conditions.Duties[robot] == Working && !r.Stranded() && (r.Home == None || !s.Closed[r.Home])
-		if len(r.Route) > 0 && (!r.Parks || r.Stranded() || r.IsVisiting()) {
+		if r.IsLodging() {
+			walls[r.Home] = true
+		} else if len(r.Route) > 0 && (!r.Parks || r.Stranded() || r.IsVisiting()) {
 			walls[r.Last()] = true
 		}
 	}

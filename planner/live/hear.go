@@ -62,6 +62,7 @@ func (p *Planner) Hear(changes Changes) (mustRetime bool) {
 	for cell := range changes.Resting {
 		foreseen[s.Grid.Index(cell)] = s.Occupant[s.Grid.Index(cell)]
 	}
+	p.overhead += int64(len(changes.Robots) / accountsInUnit)
 	p.await(changes.Awaited)
 	p.backgroundShare = changes.BackgroundShare
 	upset := p.admitRobots(changes.Robots)
@@ -142,7 +143,7 @@ func (p *Planner) admitShelves(demands map[int]Demand) (added bool) {
 }
 
 // follow moves the robots along their routes. It returns those that have left them, and whether a step is no longer
-// cleared that a review may have wanted to drop: a lift, or a move into a closed cell.
+// cleared that a review would have dropped: a lift that is ruled out, or a move into a closed cell.
 func (p *Planner) follow(changes Changes) (strays []int, tookBack bool) {
 	s := p.schedule
 	var followers []int
@@ -157,7 +158,7 @@ func (p *Planner) follow(changes Changes) (strays []int, tookBack bool) {
 			strays = append(strays, robot)
 		default:
 			for i := len(account.Passed) + len(account.Clearance); i <= r.Cleared; i++ {
-				tookBack = tookBack || s.Closed[r.Route[i].Cell] || r.Route[i].Kind == schedule.Lift
+				tookBack = tookBack || s.Closed[r.Route[i].Cell] || r.Route[i].Kind == schedule.Lift && !p.mayLift(robot, r.Route[i].Shelf)
 			}
 			s.Pass(robot, len(account.Passed))
 			followers = append(followers, robot)
@@ -254,4 +255,5 @@ func (p *Planner) Adapt() {
 	case len(heard.demands) > 0:
 		p.want(heard.demands)
 	}
+	p.setGreed()
 }

@@ -139,6 +139,7 @@ func New(floor *warehouse.Floor, robots []Robot, shelves []Shelf, config Config)
 	}
 	s := schedule.New(grid.New(floor), max(p.ticks(config.Timing.Headway), 2*ticksPerMove))
 	p.schedule, s.Greed, s.Landing, s.Slow = s, greed, true, p.slowness(floor)
+	s.Hasty = s.Grid.Size() > vastCells
 	p.findStations(floor)
 	held, err := checkLayout(floor, robots, shelves)
 	if err != nil {

@@ -28,6 +28,7 @@ type Tail struct {
 // Propose returns the routes that differ from those of the caller of Hear.
 func (p *Planner) Propose() Proposal {
 	s := p.schedule
+	p.dismissLodgers()
 	choices := p.choose()
 	proposal := Proposal{Choices: choices, Blocked: p.takeBlocked(), Asides: p.takeAsides(), HasShelfPlan: p.followsShelfPlan()}
 	for robot := range s.Robots {
@@ -39,6 +40,7 @@ func (p *Planner) Propose() Proposal {
 		for i := range tail.Steps {
 			tail.Steps[i] = p.Step(robot, r.Kept+1+i)
 		}
+		p.overhead += int64(len(tail.Steps) / proposedInUnit)
 		proposal.Tails = append(proposal.Tails, tail)
 	}
 	return proposal

@@ -78,6 +78,7 @@ func (p *Planner) Review(conditions Conditions) {
 	p.closeCells()
 	p.resetHolds()
 	p.withdrawRuledOut(recalled)
+	p.unlodgeOffDuty()
 	p.regroup()
 	p.carryOutOfTheWay()
 	p.forgetHopeless()
@@ -120,6 +121,10 @@ func (p *Planner) keepsErrands(robot int) bool {
 	return p.conditions.Duties[robot] == Working || p.conditions.Duties[robot] == Finishing
 }
 
+func (p *Planner) mayLift(robot int, shelf int32) bool {
+	return p.keepsErrands(robot) && p.conditions.Demands[shelf].Stuck == ""
+}
+
 func (p *Planner) canMove(robot int) bool {
 	return p.conditions.Duties[robot] != Immobile && len(p.schedule.Robots[robot].Route) > 0
 }
@@ -156,7 +161,7 @@ func (p *Planner) withdrawRuledOut(recalled []int) {
 			}
 			if step.Kind == schedule.Lift || step.Kind == schedule.Carry {
 				_, isRecalled := slices.BinarySearch(recalled, int(step.Shelf))
-				unwanted = unwanted || isRecalled || !p.keepsErrands(robot) || p.conditions.Demands[step.Shelf].Stuck != ""
+				unwanted = unwanted || isRecalled || !p.mayLift(robot, step.Shelf)
 			}
 		}
 		if unwanted || crosses && !s.Reroute(robot, -schedule.Never) {

@@ -27,6 +27,8 @@ type crest struct {
 	stopwatch Stopwatch
 	// planner is nil before the first brief.
 	planner *live.Planner
+	// effort is the planner's at the end of the last round.
+	effort int64
 	// asides wait until a proposal with their errands is taken.
 	asides []live.Aside
 }
@@ -42,6 +44,9 @@ func (c *crest) Round(_ context.Context, brief *Brief) *Answer {
 	if answer.Defect = c.plan(brief, answer); answer.Defect == nil {
 		c.report(brief, answer)
 	}
+	if c.planner != nil {
+		answer.Effort, c.effort = c.planner.Effort()-c.effort, c.planner.Effort()
+	}
 	return answer
 }
 
@@ -53,7 +58,6 @@ func (c *crest) plan(brief *Brief, answer *Answer) (err error) {
 		}
 	}
 	p := c.planner
-	defer func(before int64) { answer.Effort = p.Effort() - before }(p.Effort())
 	if answer.Retimed = p.Hear(changes) || brief.Retime; answer.Retimed {
 		if err := c.retime(brief); err != nil {
 			return err
@@ -111,8 +115,15 @@ func (c *crest) report(brief *Brief, answer *Answer) {
 	}
 }
 
+// timedHomeward is how many steps of the way home get a time while a robot has other work first.
+const timedHomeward = 64
+
 func (c *crest) times(brief *Brief, robot int) Times {
-	times := Times{ledger.RobotID(robot), brief.Robots[robot].First, make([]time.Duration, c.planner.Route(robot).Steps)}
+	route := c.planner.Route(robot)
+	if route.Work > route.Cleared {
+		route.Steps = min(route.Steps, route.Work+1+timedHomeward)
+	}
+	times := Times{ledger.RobotID(robot), brief.Robots[robot].First, make([]time.Duration, route.Steps)}
 	for i := range times.Finish {
 		times.Finish[i] = c.planner.Step(robot, i).Finish
 	}

@@ -2,6 +2,7 @@ package direct
 
 import (
 	"crest/planner/internal/grid"
+	"crest/planner/internal/minheap"
 	"crest/planner/internal/schedule"
 )
 
@@ -45,6 +46,7 @@ type ways struct {
 
 	ahead, behind marks
 	now, later    []grid.Cell
+	open          minheap.Heap
 	// pocket is the enclosed part of the floor that made the latest search fail.
 	pocket []grid.Cell
 	sides  [4][]grid.Cell
@@ -59,14 +61,15 @@ func (w *ways) passable(c grid.Cell, by obstacles) bool {
 const floodShare = 4
 
 // length returns the length of the shortest way between two cells, or None. Beside A* it floods from the far
-// end, so that a failure costs about as much as the smaller pocket, not as the floor.
+// end, so that a failure costs about as much as the smaller pocket, not as the floor. If the schedule is Hasty,
+// the way may be a little longer.
 func (w *ways) length(from, to grid.Cell, by obstacles) int32 {
 	field := w.Distances.To(to)
 	w.ahead.reset(w.Grid.Size())
 	w.behind.reset(w.Grid.Size())
 	w.ahead.set(from, 0)
 	w.behind.set(to, 0)
-	w.now, w.later = append(w.now[:0], from), w.later[:0]
+	w.now, w.later, w.open = append(w.now[:0], from), w.later[:0], w.open[:0]
 	w.sides[0], w.sides[1] = w.sides[0][:0], append(w.sides[1][:0], to)
 	for flooded := 0; len(w.now) > 0; {
 		cell := w.now[len(w.now)-1]
@@ -74,7 +77,11 @@ func (w *ways) length(from, to grid.Cell, by obstacles) int32 {
 			return w.ahead.get(to)
 		}
 		w.now, w.sides[0] = w.now[:len(w.now)-1], append(w.sides[0], cell)
-		w.advance(cell, field, by)
+		if w.Chores++; w.Hasty {
+			w.hasten(cell, field, by)
+		} else {
+			w.advance(cell, field, by)
+		}
 		if len(w.sides[0])%floodShare == 0 && flooded != grid.None {
 			if flooded == len(w.sides[1]) {
 				w.pocket = w.sides[1]

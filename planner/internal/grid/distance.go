@@ -53,6 +53,7 @@ type Distances struct {
 	cached []Cell
 	bytes  int
 	flood  flood
+	work   int64
 }
 
 // NewDistances returns an empty cache.
@@ -69,6 +70,9 @@ func (d *Distances) To(target Cell) Field {
 	return field
 }
 
+// Work counts the steps of making all the fields so far. A step takes one cell or, where there are no lanes, up to 64.
+func (d *Distances) Work() int64 { return d.work }
+
 // Holds reports whether a caller may keep so many fields.
 func (d *Distances) Holds(fields int) bool { return fields*d.grid.Size() <= heldCells }
 
@@ -84,9 +88,10 @@ func (d *Distances) detoursTo(target Cell) *Detours {
 	detours := d.known.Get(target)
 	if detours == nil {
 		if d.grid.lanes {
-			detours = d.grid.detoursOnLanes(target)
+			detours, d.work = d.grid.detoursOnLanes(target), d.work+int64(d.grid.Size())
 		} else {
 			detours = d.flood.from(d.grid.Point(target))
+			d.work += int64(len(d.flood.found))
 		}
 		d.keep(target, detours)
 	}

@@ -10,7 +10,8 @@ func (s *Schedule) Clone() *Schedule {
 // CopyFrom makes this schedule equal to another on the same grid, reusing its own memory and distances.
 // Neither may have a Mark open.
 func (s *Schedule) CopyFrom(other *Schedule) {
-	s.Gap, s.Greed, s.Landing, s.serial = other.Gap, other.Greed, other.Landing, other.serial
+	s.Gap, s.Greed, s.Hasty, s.Landing, s.serial = other.Gap, other.Greed, other.Hasty, other.Landing, other.serial
+	s.Lodging, s.HasLodged = other.Lodging, other.HasLodged
 	s.Spots, s.Slow, s.Berths, s.Halted, s.Forecourt = other.Spots, other.Slow, other.Berths, other.Halted, other.Forecourt
 	s.Shelves = append(s.Shelves[:0], other.Shelves...)
 	copy(s.Occupant, other.Occupant)

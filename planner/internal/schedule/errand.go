@@ -67,12 +67,16 @@ func (s *Schedule) replan(robot, keep int, trip trip) bool {
 func (s *Schedule) replanWay(robot, keep int, trip trip) bool {
 	mark := s.Mark()
 	s.splice(robot, keep, nil, keep)
-	tail, work, found := s.search.run(s, robot, trip)
+	tail, work, found := s.find(robot, trip)
 	if !found {
 		s.Rollback(mark)
 		return false
 	}
 	s.splice(robot, keep, tail, keep+work)
+	r := &s.Robots[robot]
+	if r.lodge = grid.None; s.lodges(robot, &trip) && r.Last() != r.Home {
+		r.lodge = r.Last()
+	}
 	s.Keep()
 	return true
 }

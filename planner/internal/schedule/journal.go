@@ -15,7 +15,8 @@ type change struct {
 	// dropped is where the steps that the splice dropped begin in journal.steps.
 	dropped int
 	shelf   int32
-	at      grid.Cell
+	// at is the shelf's cell, or the robot's lodge.
+	at grid.Cell
 }
 
 // Mark is a state to return to. Marks nest, and each must end in Keep or Rollback, the latest first.
@@ -45,7 +46,7 @@ func (s *Schedule) Rollback(mark Mark) {
 			continue
 		}
 		s.replaceTail(last.robot, last.keep, log.steps[last.dropped:], last.work)
-		s.Robots[last.robot].Kept, log.steps = last.kept, log.steps[:last.dropped]
+		s.Robots[last.robot].Kept, s.Robots[last.robot].lodge, log.steps = last.kept, last.at, log.steps[:last.dropped]
 	}
 	s.Keep()
 }
@@ -53,7 +54,7 @@ func (s *Schedule) Rollback(mark Mark) {
 // splice replaces the steps of a route that come after keep, and sets the robot's Work.
 func (s *Schedule) splice(robot, keep int, tail []Step, work int) {
 	if log, r := &s.journal, &s.Robots[robot]; log.open > 0 {
-		log.changes = append(log.changes, change{robot: robot, keep: keep, work: r.Work, kept: r.Kept, dropped: len(log.steps)})
+		log.changes = append(log.changes, change{robot: robot, keep: keep, work: r.Work, kept: r.Kept, dropped: len(log.steps), at: r.lodge})
 		log.steps = append(log.steps, r.Route[keep+1:]...)
 	}
 	s.replaceTail(robot, keep, tail, work)

@@ -17,6 +17,9 @@ type Time = int32
 // Never is later than any planned time. Adding two of them fits a Time.
 const Never Time = 1 << 29
 
+// ChoresInState is how many of a schedule's Chores take about as long as one of its Expansions.
+const ChoresInState = 10
+
 // Timing is how long a robot's actions take. Turn is a quarter turn and Reverse a half turn.
 // Stop is what a turn saves straight after a lift or a place, for which the robot has stopped already.
 type Timing struct{ Move, Turn, Reverse, Lift, Place, Stop Time }
@@ -63,7 +66,7 @@ type Robot struct {
 	Home   grid.Cell
 	Parks  bool
 	Timing Timing
-	// Route ends unloaded and at Home, unless the robot is Stranded or IsVisiting. It is empty for a robot off the floor.
+	// Route ends unloaded and at Home, unless the robot is Stranded, IsVisiting or IsLodging. It is empty for a robot off the floor.
 	Route []Step
 	// Work is the last step that stays when the robot gets an errand; the rest is the paper's dummy path.
 	Work int
@@ -77,6 +80,8 @@ type Robot struct {
 	Immobile, Turns bool
 	// walledIn is true from a PutDown until it next enters a station.
 	walledIn bool
+	// lodge is the cell on which its latest trip ended if that is a lodge, and otherwise None.
+	lodge grid.Cell
 }
 
 // End is the cell on which the robot's committed work ends.
@@ -94,7 +99,9 @@ func (r *Robot) Finish(step int) Time {
 }
 
 // Stranded reports whether the route ends away from home. Such a robot blocks its last cell for ever.
-func (r *Robot) Stranded() bool { return len(r.Route) > 0 && r.Last() != r.Home && !r.IsVisiting() }
+func (r *Robot) Stranded() bool {
+	return len(r.Route) > 0 && r.Last() != r.Home && !r.IsVisiting() && !r.IsLodging()
+}
 
 // Shelf is a shelf as it will be when all committed work is done.
 type Shelf struct {
@@ -132,10 +139,16 @@ type Schedule struct {
 	Gap Time
 	// Greed, in percent, inflates MLSIPP's heuristic. At 0 it finds the earliest delivery.
 	Greed int32
+	// Hasty is for a vast floor. Searches then give up exactness where it would cost much.
+	Hasty bool
+	// Lodging lets errands end on lodges. HasLodged must be true from then on.
+	Lodging, HasLodged bool
 	// Landing has a shelf put down on its goal even if it must then move aside, since that may end a job.
 	Landing bool
 	// Expansions counts search work, so that budgets need no clock.
 	Expansions int64
+	// Chores counts the strategies' other work. No budget reads it.
+	Chores int64
 
 	// visits holds each cell's reservations in the order in which they happen.
 	visits grid.Paged[[]visit]
@@ -204,7 +217,7 @@ func (s *Schedule) AddRobot(home grid.Cell, timing Timing, route []Step) {
 	if home != grid.None {
 		s.IsHome[home] = true
 	}
-	s.Robots = append(s.Robots, Robot{Home: home, Parks: home == grid.None, Timing: timing, Work: last, Cleared: last, Available: len(route) > 0})
+	s.Robots = append(s.Robots, Robot{Home: home, Parks: home == grid.None, Timing: timing, Work: last, Cleared: last, Available: len(route) > 0, lodge: grid.None})
 	if len(route) > 0 {
 		s.Robots[robot].Route = route
 		for _, step := range route {
