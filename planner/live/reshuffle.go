@@ -76,7 +76,7 @@ func (b brief) isStale(s *schedule.Schedule) bool {
 type following struct {
 	reshuffle
 	brief
-	graph *release.CREST
+	graph release.Plan
 	// aged is true once the plan has outlived a review, which may have moved a refuge into its way.
 	aged bool
 }

@@ -27,6 +27,8 @@ type digger struct {
 	visited int
 	// circuits are the parts of a floor with lanes within which a shelf can come back. It is nil until needed.
 	circuits []int32
+	// Balks, unless it is nil, is asked before each dig for a delivery, and may make the round Stuck instead.
+	Balks func() bool
 }
 
 // leadsBack reports whether a shelf that is carried from one cell to another could return.
@@ -161,7 +163,9 @@ func (d *Direct) clearOne(shelf int32, trench []grid.Cell) bool {
 		if blocker == grid.None {
 			continue
 		}
-		if goal := d.Shelves[blocker].Goal; !d.trench.has(goal) && d.passable(goal, allShelves) &&
+		// One that is aside for another move would only have to come out again.
+		returns := !d.IsPutBack(blocker) || d.Shelves[blocker].Rank == d.Shelves[shelf].Rank
+		if goal := d.Shelves[blocker].Goal; returns && !d.trench.has(goal) && d.passable(goal, allShelves) &&
 			d.sealed(blocker) == grid.None && d.length(cell, goal, allShelves) != grid.None {
 			return d.shift(blocker, goal)
 		}

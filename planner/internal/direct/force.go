@@ -85,6 +85,9 @@ func (d *Direct) deliverByDig(t trench) bool {
 		d.setStatus(t.shelf, hopeless)
 		return false
 	}
+	if !d.circling && d.Balks != nil && d.Balks() {
+		d.circling = true
+	}
 	d.attempts.Tried++
 	mark, earlier := fingerprint(t.way), d.dug[t.shelf]
 	again := len(earlier) >= patience || slices.Contains(earlier, mark)

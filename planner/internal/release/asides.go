@@ -1,11 +1,11 @@
 package release
 
 import (
+	"iter"
 	"slices"
 
 	"crest/planner/internal/grid"
 	"crest/planner/internal/schedule"
-	"crest/planner/internal/shelfplan"
 )
 
 // sakes records for whom a shelf plan takes shelves off their goals.
@@ -17,12 +17,39 @@ type sakes struct {
 	asides       []schedule.Aside
 }
 
-func newSakes(plan []shelfplan.Trajectory) sakes {
-	s := sakes{principal: make([]bool, len(plan)), displacedFor: map[int32][]int32{}}
-	for shelf, path := range plan {
-		s.principal[shelf] = path.Cells[0] != path.Cells[path.Moves()]
+// remainder is what is left of a plan.
+type remainder interface {
+	At(shelf int32) grid.Cell
+	Left(shelf int32) int
+	Passers(cell grid.Cell) iter.Seq[int32]
+}
+
+func newSakes(shelves int, isPrincipal func(shelf int) bool) sakes {
+	s := sakes{principal: make([]bool, shelves), displacedFor: map[int32][]int32{}}
+	for shelf := range shelves {
+		s.principal[shelf] = isPrincipal(shelf)
 	}
 	return s
+}
+
+// lends reports whether a shelf's rank counts for those that it waits for.
+func (s *sakes) lends(shelf int32) bool { return s.principal[shelf] || s.displacedFor[shelf] != nil }
+
+// ranks returns the first and the last rank of the shelves that the plan has yet to deliver or put back.
+func (s *sakes) ranks(of *schedule.Schedule, plan remainder) (first, last schedule.Rank) {
+	first, last = schedule.LastRank, schedule.FirstRank
+	for i, shelf := range of.Shelves {
+		if plan.Left(int32(i)) == 0 || !s.lends(int32(i)) {
+			continue
+		}
+		if shelf.Before(first) {
+			first = shelf.Rank
+		}
+		if last.Before(shelf.Rank) {
+			last = shelf.Rank
+		}
+	}
+	return first, last
 }
 
 // TakeAsides returns what the errands since the last call took off its goal.
@@ -44,32 +71,32 @@ func (s *sakes) forget(shelf int32) {
 }
 
 // noteAside finds the principals that need the cell that a shelf has left, themselves or through displaced shelves.
-func (c *CREST) noteAside(shelf int32, left grid.Cell) {
+func (s *sakes) noteAside(plan remainder, shelf int32, left grid.Cell) {
 	var found []int32
 	seen := map[int32]bool{shelf: true}
 	for cells := []grid.Cell{left}; len(cells) > 0; cells = cells[1:] {
-		for passer := range c.graph.Passers(cells[0]) {
+		for passer := range plan.Passers(cells[0]) {
 			switch {
 			case seen[passer]:
-			case c.principal[passer]:
+			case s.principal[passer]:
 				found = append(found, passer)
-			case c.displacedFor[passer] != nil:
-				found = append(found, c.displacedFor[passer]...)
+			case s.displacedFor[passer] != nil:
+				found = append(found, s.displacedFor[passer]...)
 			default:
-				cells = append(cells, c.graph.At(passer))
+				cells = append(cells, plan.At(passer))
 			}
 			seen[passer] = true
 		}
 	}
 	// Replanning can leave a shelf stepping aside for nobody, and some job must still wait for it.
-	for other := int32(0); found == nil && int(other) < len(c.principal); other++ {
-		if other != shelf && c.principal[other] && c.graph.Left(other) > 0 {
+	for other := int32(0); found == nil && int(other) < len(s.principal); other++ {
+		if other != shelf && s.principal[other] && plan.Left(other) > 0 {
 			found = append(found, other)
 		}
 	}
 	slices.Sort(found)
-	c.displacedFor[shelf] = slices.Compact(found)
-	for _, principal := range c.displacedFor[shelf] {
-		c.asides = append(c.asides, schedule.Aside{Shelf: shelf, For: principal})
+	s.displacedFor[shelf] = slices.Compact(found)
+	for _, principal := range s.displacedFor[shelf] {
+		s.asides = append(s.asides, schedule.Aside{Shelf: shelf, For: principal})
 	}
 }

@@ -68,7 +68,7 @@ func (c *CREST) findCandidates(horizon ticks) {
 
 // rankCandidates handicaps shelves by rank. A shelf lends its own to the one that it is waiting for.
 func (c *CREST) rankCandidates() {
-	first, last := c.ranks()
+	first, last := c.ranks(c.Schedule, c.graph)
 	if !first.Before(last) {
 		return
 	}
@@ -77,46 +77,37 @@ func (c *CREST) rankCandidates() {
 		c.urgency = append(c.urgency, last)
 	}
 	for lender, shelf := range c.Shelves {
-		if !c.principal[lender] && c.displacedFor[int32(lender)] == nil {
+		if !c.lends(int32(lender)) {
 			continue
 		}
 		for at := int32(lender); at != grid.None && c.graph.Left(at) > 0 && shelf.Before(c.urgency[at]); at = c.graph.Blocker(at) {
 			c.urgency[at] = shelf.Rank
 		}
 	}
-	var levels []schedule.Rank
-	for _, shelf := range c.shelves {
-		levels = append(levels, c.urgency[shelf])
-	}
-	slices.SortFunc(levels, schedule.Rank.Compare)
-	levels = slices.Compact(levels)
-	for i, shelf := range c.shelves {
-		level, _ := slices.BinarySearchFunc(levels, c.urgency[shelf], schedule.Rank.Compare)
-		c.candidates[i].handicap = int32(min(level, maxUrgencyRanks)) * urgencyCost
+	for i, handicap := range handicaps(c.urgency, c.shelves) {
+		c.candidates[i].handicap = handicap
 	}
 }
 
-// ranks returns the first and the last rank of the shelves that the plan has yet to deliver or put back.
-func (c *CREST) ranks() (first, last schedule.Rank) {
-	first, last = schedule.LastRank, schedule.FirstRank
-	for i, shelf := range c.Shelves {
-		if c.graph.Left(int32(i)) == 0 || !c.principal[i] && c.displacedFor[int32(i)] == nil {
-			continue
-		}
-		if shelf.Before(first) {
-			first = shelf.Rank
-		}
-		if last.Before(shelf.Rank) {
-			last = shelf.Rank
-		}
+// handicaps returns, for some indexes of a list of ranks, what it costs each to come after the first of them.
+func handicaps(urgency []schedule.Rank, indexes []int32) (costs []int32) {
+	var levels []schedule.Rank
+	for _, index := range indexes {
+		levels = append(levels, urgency[index])
 	}
-	return first, last
+	slices.SortFunc(levels, schedule.Rank.Compare)
+	levels = slices.Compact(levels)
+	for _, index := range indexes {
+		level, _ := slices.BinarySearchFunc(levels, urgency[index], schedule.Rank.Compare)
+		costs = append(costs, int32(min(level, maxUrgencyRanks))*urgencyCost)
+	}
+	return costs
 }
 
 // price is the paper's start(a, s) for each candidate.
 func (c *CREST) price(robot int, costs []int32) {
 	r := &c.Robots[robot]
-	avail, timing, here := r.Avail(), r.Timing, c.distancesFrom(r.End())
+	avail, timing, here := r.Avail(), r.Timing, c.distancesFrom(c.Schedule, r.End())
 	for i, shelf := range c.candidates {
 		distance := here.From(shelf.at)
 		ready := max(avail+distance*timing.Move, shelf.rests) + timing.Lift
@@ -130,21 +121,24 @@ func (c *CREST) price(robot int, costs []int32) {
 	}
 }
 
+// outward has, as the field of a cell, the distances from that cell. It is nil until it is needed.
+type outward struct{ reversed *grid.Distances }
+
 // distancesFrom returns a field whose From is the distance from start. There are fewer robots than shelves,
 // and only one moves on in a round, so a field for each robot costs less than one for each shelf.
-func (c *CREST) distancesFrom(start grid.Cell) grid.Field {
-	if !c.Grid.HasLanes() {
-		return c.Distances.To(start)
+func (o *outward) distancesFrom(s *schedule.Schedule, start grid.Cell) grid.Field {
+	if !s.Grid.HasLanes() {
+		return s.Distances.To(start)
 	}
-	if c.outward == nil {
-		reversed := *c.Grid
-		reversed.Next = make([][4]grid.Cell, c.Grid.Size())
+	if o.reversed == nil {
+		reversed := *s.Grid
+		reversed.Next = make([][4]grid.Cell, s.Grid.Size())
 		for cell := range reversed.Next {
 			for heading := range 4 {
-				reversed.Next[cell][heading] = c.Grid.Previous(grid.Cell(cell), heading)
+				reversed.Next[cell][heading] = s.Grid.Previous(grid.Cell(cell), heading)
 			}
 		}
-		c.outward = grid.NewDistances(&reversed)
+		o.reversed = grid.NewDistances(&reversed)
 	}
-	return c.outward.To(start)
+	return o.reversed.To(start)
 }

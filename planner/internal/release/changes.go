@@ -11,21 +11,43 @@ import (
 	"crest/planner/internal/shelfplan"
 )
 
-// MovesLeft counts the moves of the plan that are not yet committed.
+// Plan is a strategy that carries out a plan for the shelves.
+type Plan interface {
+	schedule.Strategy
+	// MovesLeft counts the moves of the plan that are not yet committed.
+	MovesLeft() int
+	// Moves reports whether the plan has yet to move a shelf.
+	Moves(shelf int32) bool
+	// Allows reports whether a shelf may be taken to a cell by other means, without harm to the plan.
+	Allows(shelf int32, to grid.Cell) bool
+	// Follow takes note of where a shelf now rests, and reports whether the plan allows that.
+	Follow(shelf int32) bool
+	// Review takes note of any change to the schedule, shelves that were added or deleted among them,
+	// and reports whether the rest of the plan is still possible.
+	Review(forbidden []bool) bool
+	// Fork returns a strategy that carries out the rest of the plan on a copy of the schedule.
+	// If a change has made the plan impossible, the fork's Review says so too.
+	Fork(s *schedule.Schedule) Plan
+	TakeAsides() []schedule.Aside
+	// Attempts counts the uses of each of the paper's strategies so far.
+	Attempts() (str, ds, gtr schedule.Attempts)
+}
+
+// MovesLeft is as in Plan.
 func (c *CREST) MovesLeft() int { return c.graph.Moves() }
 
-// Moves reports whether the plan has yet to move a shelf.
+// Moves is as in Plan.
 func (c *CREST) Moves(shelf int32) bool {
 	return int(shelf) < c.graph.Shelves() && c.graph.Left(shelf) > 0
 }
 
-// Allows reports whether a shelf may be taken to a cell by other means, without harm to the plan.
+// Allows is as in Plan.
 func (c *CREST) Allows(shelf int32, to grid.Cell) bool {
 	c.grow()
 	return c.graph.MayRelocate(shelf, to)
 }
 
-// Follow takes note of where a shelf now rests, and reports whether the plan allows that.
+// Follow is as in Plan.
 func (c *CREST) Follow(shelf int32) bool {
 	c.grow()
 	switch at := c.Shelves[shelf].At; {
@@ -41,8 +63,7 @@ func (c *CREST) Follow(shelf int32) bool {
 	return true
 }
 
-// Review takes note of any change to the schedule, shelves that were added or deleted among them,
-// and reports whether the rest of the plan is still possible.
+// Review is as in Plan.
 func (c *CREST) Review(forbidden []bool) bool {
 	c.refused = make([][]int32, len(c.Robots))
 	if !c.followAll() {
@@ -82,9 +103,8 @@ func (c *CREST) grow() {
 	}
 }
 
-// Fork returns a strategy that carries out the rest of the plan on a copy of the schedule.
-// If a change has made the plan impossible, the fork's Review says so too.
-func (c *CREST) Fork(s *schedule.Schedule) *CREST {
+// Fork is as in Plan.
+func (c *CREST) Fork(s *schedule.Schedule) Plan {
 	plan := make([]shelfplan.Trajectory, c.graph.Shelves())
 	for shelf := range plan {
 		plan[shelf] = c.graph.Remainder(int32(shelf))

@@ -28,7 +28,7 @@ func TestAPlanOutlivesShelvesThatComeAndGo(t *testing.T) {
 		possible := !slices.ContainsFunc(plan, func(path shelfplan.Trajectory) bool { return slices.Contains(path.Cells, added) })
 		plan = append(plan, staying(added), staying(grid.None))
 		*s = *liveSchedule(withPlan(in, plan), random)
-		for _, strategy := range []*CREST{c.Fork(s.Clone()), NewCREST(s.Clone(), plan[:len(in.plan)], c.options), c} {
+		for _, strategy := range []*CREST{c.Fork(s.Clone()).(*CREST), NewCREST(s.Clone(), plan[:len(in.plan)], c.options), c} {
 			if got := strategy.Review(s.IsHome); got != possible {
 				t.Fatalf("seed %d: Review gives %v, want %v", seed, got, possible)
 			}

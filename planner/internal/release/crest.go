@@ -26,8 +26,7 @@ type CREST struct {
 
 	candidates []candidate
 	urgency    []schedule.Rank
-	// outward has, as the field of a cell, the distances from that cell. It is nil until it is needed.
-	outward *grid.Distances
+	outward
 
 	// estimated is set while the graph's times hold: from the first attempt of a round to its end.
 	estimated bool
@@ -39,7 +38,8 @@ type CREST struct {
 
 // NewCREST prepares CREST. plan[i] belongs to s.Shelves[i], and starts where that will rest.
 func NewCREST(s *schedule.Schedule, plan []shelfplan.Trajectory, o Options) *CREST {
-	c := &CREST{execution: newExecution(s, plan), options: o, sakes: newSakes(plan)}
+	c := &CREST{execution: newExecution(s, plan), options: o}
+	c.sakes = newSakes(len(plan), func(shelf int) bool { return plan[shelf].Cells[0] != plan[shelf].Cells[plan[shelf].Moves()] })
 	c.grow()
 	return c
 }
@@ -139,7 +139,7 @@ func (c *CREST) start(robot int, shelf int32) bool {
 		return false
 	}
 	if from == c.Shelves[shelf].Goal {
-		c.noteAside(shelf, from)
+		c.noteAside(c.graph, shelf, from)
 	}
 	return true
 }
