@@ -87,10 +87,15 @@ func (d *Direct) admit(room int) {
 		d.insert(shelf)
 		d.Expansions += int64(len(d.all) / triesInExpansion)
 	}
+	d.considerTying()
 }
 
 func (d *Direct) dealAfresh(shelves []int32) {
 	d.deal(d.recall(shelves))
+	if d.considerTying(); d.tied {
+		d.startMulling(len(shelves))
+		return
+	}
 	d.owed += d.effort * min(triesForFresh*len(shelves), mostFreshTries/(1+len(d.pickups.all)/len(d.all)/tasksInTry))
 	d.granted = d.owed
 	// Offline all that is done at once. Live it is spread over the rounds.

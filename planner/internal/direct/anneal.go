@@ -40,7 +40,7 @@ func (ts *tours) extend(d *draft, t *tour, first, end int32) {
 	a, z := &ts.tasks[t.shelves[first]], &ts.tasks[t.shelves[end-1]]
 	// This is the hottest line of the search, and tripFrom is too large to be inlined.
 	trip := d.at.Manhattan(a.from.Point)
-	if a.detours != nil {
+	if a.detours != nil || a.bends != nil {
 		trip = a.tripFrom(d.at)
 	}
 	d.work += trip + z.done - a.done + a.length
@@ -122,6 +122,9 @@ func (ts *tours) anneal(tries int, heat float32) {
 	if len(ts.pickups.all) == 0 {
 		return
 	}
+	if ts.tied {
+		heat *= tiedHeat
+	}
 	// The heads are about to be committed, so they get a greater share of the tries.
 	heads := 3 * len(ts.all)
 	for range tries {
@@ -144,7 +147,7 @@ func (ts *tours) anneal(tries int, heat float32) {
 		// The count of leading zeros is a cheap stand-in for an exponential variate.
 		allowed := heat * (float32(bits.LeadingZeros16(uint16(random))) + float32(random&15)/16) * math.Ln2
 		shape := shapes[random>>16&15]
-		if x, ok := ts.join(tour, position, shelf, shape[0], shape[1]); ok && ts.rise(x) < allowed {
+		if x, ok := ts.join(tour, position, shelf, shape[0], shape[1]); ok && ts.admits(x, allowed) {
 			ts.apply(x)
 		}
 	}
@@ -155,6 +158,8 @@ const (
 	hot  = 1.3
 	warm = 0.45
 	cold = 0.18
+	// Ties make the costs more rugged, and so need tiedHeat times as much.
+	tiedHeat = 2
 )
 
 // cool spends some of the tries that fresh tours are owed, at a heat that falls as they are paid.
@@ -170,8 +175,7 @@ func (ts *tours) cool(tries int) (spent int) {
 
 // refresh is the short search of one round. More strain makes the costs more rugged, and so needs more heat.
 func (ts *tours) refresh(tries int) {
-	const heatOfStrain = 4
-	ts.anneal(tries*3/4, warm+heatOfStrain*ts.strain)
+	ts.anneal(tries*3/4, warm+ts.balance().heatOfStrain*ts.strain)
 	ts.anneal(tries/4, cold)
 }
 
@@ -180,7 +184,7 @@ func (ts *tours) cheapest(tour, shelf int32) (best exchange, least float32) {
 	least = float32(math.Inf(1))
 	for _, shape := range [...][2]int32{{tail, tail}, {1, 0}, {1, 1}} {
 		if x, ok := ts.join(tour, 0, shelf, shape[0], shape[1]); ok {
-			if rise := ts.rise(x); rise < least {
+			if rise := ts.price(x); rise < least {
 				best, least = x, rise
 			}
 		}

@@ -36,7 +36,9 @@ func (d *Direct) setStatus(shelf int32, to status) {
 	case to == buried:
 		k.bias = buriedBias
 	default:
-		k.bias = k.reluctance
+		if k.bias = k.reluctance; d.tied {
+			return
+		}
 		for _, waiter := range d.waiters[shelf][:min(len(d.waiters[shelf]), mostWaiters)] {
 			k.bias -= waiterWeight * float32(d.tasks[waiter].length)
 		}

@@ -22,6 +22,8 @@ type Direct struct {
 	tours
 	queue queue
 	keeping
+	navigator  navigator
+	formerTies []tie
 
 	// Circles says what to do about a dig that was made before.
 	Circles Circles
@@ -115,6 +117,7 @@ func (d *Direct) grow() {
 	d.known = append(d.known, slices.Repeat([]schedule.Shelf{{At: grid.None, Goal: grid.None, Robot: grid.None}}, more)...)
 	d.tasks, d.status, d.waiters, d.awaits = grown(d.tasks, more), grown(d.status, more), grown(d.waiters, more), grown(d.awaits, more)
 	d.queue.of, d.queue.slot = grown(d.queue.of, more), grown(d.queue.slot, more)
+	d.growTimetable(more)
 	d.pickups.grow(more)
 }
 
@@ -154,7 +157,7 @@ func (d *Direct) Round(horizon schedule.Time) schedule.Outcome {
 	case horizon != schedule.Never && d.preempt(horizon):
 		return schedule.Committed
 	case len(d.due) <= d.stalled && len(d.due) < len(d.all):
-		return schedule.Waiting
+		return d.ponder()
 	}
 	d.readRobots()
 	d.dropTimes()

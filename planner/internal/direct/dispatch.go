@@ -51,14 +51,17 @@ func (d *Direct) carryOn() bool {
 
 // dispatch commits the head of a tour. It returns Stuck if no shelf in the tours is doable.
 func (d *Direct) dispatch() schedule.Outcome {
+	d.readTimes()
 	d.weigh()
 	if !slices.ContainsFunc(d.due, func(tour int32) bool { return len(d.all[tour].shelves) > 0 }) && !d.recruit() {
-		return schedule.Waiting
+		return d.ponder()
 	}
 	d.survey(looksInRound)
-	cooled, tries := d.cool(triesInCooling), d.effort*min(triesInRound, triesForTask*len(d.pickups.all))
-	d.refresh(tries)
-	d.Expansions += int64((cooled + tries) / triesInExpansion)
+	if d.tied && !d.copied {
+		d.better(0, triesInRound)
+	} else {
+		d.better(triesInCooling, triesInRound)
+	}
 	for misses := 0; !d.circling; misses++ {
 		if misses >= manyMisses && len(d.unseen) > 0 {
 			d.survey(misses * misses / manyMisses)
@@ -142,6 +145,9 @@ func (d *Direct) nextTour() int32 {
 			firstDoable = tour
 		}
 	}
+	if helper := d.forerunner(first); helper != grid.None {
+		return helper
+	}
 	if first == firstDoable {
 		return first
 	}
@@ -152,22 +158,6 @@ func (d *Direct) nextTour() int32 {
 		return first
 	}
 	return firstDoable
-}
-
-// unblocker returns a tour whose head is what this one's waits for, and will be lifted in time, or None.
-// Committing that out of turn lets both keep their forecast.
-func (d *Direct) unblocker(tour int32) int32 {
-	t := &d.all[tour]
-	if len(t.shelves) == 0 || d.status[t.head()] != blocked {
-		return grid.None
-	}
-	other := d.awaits[t.head()]
-	k := &d.tasks[other]
-	if !d.pickups.has(other) || !d.status[other].doable() || k.position > 0 || !slices.Contains(d.due, k.tour) ||
-		d.all[k.tour].end(k.trip) > t.end(d.tasks[t.head()].done) {
-		return grid.None
-	}
-	return k.tour
 }
 
 // replaceHead puts a doable shelf at the head of a tour. Unless it must, it takes none from a robot that is there sooner.

@@ -57,10 +57,14 @@ func (d *Direct) inspect(shelf int32) status {
 		length = shortest + shortest/usualDetour
 	}
 	length = min(length, farthest)
-	if k.length = length + d.handling; k.measured > 0 && k.position > 0 {
+	if d.tied && shortest < farthest {
+		k.length, k.reluctance = d.appraise(shelf, found, shortest), 0
+	} else {
+		k.length, k.reluctance = length+d.handling, d.reluctance(shelf, max(length-shortest, 0))
+	}
+	if k.measured > 0 && k.position > 0 {
 		k.length = k.measured + d.handling
 	}
-	k.reluctance = d.reluctance(shelf, max(length-shortest, 0))
 	d.time(shelf, length)
 	d.setStatus(shelf, found)
 	return found

@@ -15,6 +15,8 @@ type task struct {
 	detours *grid.Detours
 	// length includes the lift and the place.
 	length int32
+	// bends, once known, are what turns add to that trip.
+	bends *bends
 	// measured is the length of the way in an earlier run, or 0.
 	measured int32
 	// bias is the cost of doing this task now rather than later, and reluctance one of its terms.
@@ -24,22 +26,29 @@ type task struct {
 	// tour and position say where the task is. done is the tour's work up to its end, and trip its empty trip.
 	tour, position int32
 	done, trip     int32
+	// pull is what the ties cost for each move that it is put off, and pulled the tour's sum of that up to it.
+	pull, pulled float32
 }
 
-// spot is a cell with its coordinates at hand.
+// spot is a cell with its coordinates at hand and, where a robot places a shelf, its heading there.
 type spot struct {
 	grid.Point
-	cell grid.Cell
+	cell    grid.Cell
+	heading grid.Heading
 }
 
-func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{g.Point(c), c} }
+func spotOf(g *grid.Grid, c grid.Cell) spot { return spot{Point: g.Point(c), cell: c} }
 
 // tripFrom is the length of the empty trip from a spot to the task's shelf.
 func (k *task) tripFrom(s spot) int32 {
-	if k.detours != nil {
-		return min(s.Manhattan(k.from.Point)+k.detours.At(s.cell), farthest)
+	trip := s.Manhattan(k.from.Point)
+	if k.bends != nil {
+		trip += int32(k.bends[s.heading&3][quarter(s.Point, k.from.Point)])
 	}
-	return s.Manhattan(k.from.Point)
+	if k.detours != nil {
+		return min(trip+k.detours.At(s.cell), farthest)
+	}
+	return trip
 }
 
 // tour is the shelves that one robot is expected to carry, in order.
@@ -67,8 +76,11 @@ func (t *tour) head() int32 {
 // tours is a forecast of who carries what: a min-max routing problem on estimated times. It knows nothing of
 // collisions, and of the order among shelves only through the bias of each tour's head.
 type tours struct {
-	all     []tour
-	tasks   []task
+	all   []tour
+	tasks []task
+	timetable
+	// copied tours serve a forecast, and get no more search than it takes to commit.
+	copied  bool
 	pickups *index
 	random  *rand.PCG
 	// A tour costs its time, and strain times the square of what it runs past level.
@@ -91,22 +103,35 @@ func (ts *tours) cost(t *tour, work, head int32) float32 {
 	}
 	late := t.start + cost - ts.level
 	// Adding its magnitude doubles what is positive and zeroes the rest, without a branch that is hard to predict.
-	late += math.Float32frombits(math.Float32bits(late) &^ (1 << 31))
+	late += abs(late)
 	return cost + ts.strain*late*late/4 + bias*ts.foresight
+}
+
+func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
+
+// balance says how hard the tours strive to end together. A tour may run leniency past the mean end for nothing.
+type balance struct{ leniency, finalStrain, heatOfStrain float32 }
+
+// balance is stricter for tied tours, whose forecasts are better.
+func (ts *tours) balance() balance {
+	if ts.tied {
+		return balance{leniency: 6, finalStrain: 2.5, heatOfStrain: 1}
+	}
+	return balance{leniency: 3, finalStrain: 1, heatOfStrain: 4}
 }
 
 // weigh sets the level just past the mean end. Balance counts for more as that comes near, as less time is left to mend it.
 func (ts *tours) weigh() {
 	// halfForesight is the number of tasks a robot at which biases count half.
-	const leniency, finalStrain, halfForesight = 3, 1, 0.7
+	const halfForesight = 0.7
 	var ends float32
 	for i := range ts.all {
 		ends += ts.all[i].end(ts.all[i].work)
 	}
 	count := float32(len(ts.all))
 	left := float32(len(ts.pickups.all)) / count
-	ts.level = ends/count + leniency
-	ts.strain = finalStrain / ((2*left + 1) * (2*left + 1))
+	ts.level = ends/count + ts.balance().leniency
+	ts.strain = ts.balance().finalStrain / ((2*left + 1) * (2*left + 1))
 	ts.foresight = left / (left + halfForesight)
 	for i := range ts.all {
 		t := &ts.all[i]
@@ -127,11 +152,20 @@ func (ts *tours) before(t *tour, position int32) (spot, int32) {
 func (ts *tours) recount(tour, from int32) {
 	t := &ts.all[tour]
 	at, work := ts.before(t, from)
+	var pulled float32
+	if from > 0 {
+		pulled = ts.tasks[t.shelves[from-1]].pulled
+	}
 	for position := from; int(position) < len(t.shelves); position++ {
-		k := &ts.tasks[t.shelves[position]]
+		shelf := t.shelves[position]
+		k := &ts.tasks[shelf]
 		k.trip = k.tripFrom(at)
 		work += k.trip + k.length
 		k.tour, k.position, k.done, at = tour, position, work, k.to
+		if ts.tied {
+			pulled += k.pull
+			k.pulled, ts.events[leaves(shelf)].at, ts.events[lands(shelf)].at = pulled, t.end(work-k.length), t.end(work)
+		}
 	}
 	t.work, t.cost = work, ts.cost(t, work, t.head())
 }
@@ -145,6 +179,7 @@ func (ts *tours) remove(shelf int32) {
 	t.shelves = slices.Delete(t.shelves, int(k.position), int(k.position)+1)
 	ts.recount(k.tour, k.position)
 	ts.pickups.remove(shelf)
+	ts.strike(shelf)
 }
 
 // insert puts a task at the head or the end of the tour where it costs least.
@@ -220,6 +255,7 @@ func (ts *tours) clone() tours {
 	for i := range c.all {
 		c.all[i].shelves = slices.Clone(c.all[i].shelves)
 	}
+	c.timetable, c.copied = ts.cloneTimetable(), true
 	c.pickups = newIndex(ts.pickups.grid, len(ts.tasks))
 	for _, shelf := range ts.pickups.all {
 		c.pickups.add(shelf, ts.pickups.cell[shelf])
