@@ -79,6 +79,9 @@ type Options struct {
 	Rules      warehouse.Rules
 	// LiftSteps is the paper's Δ: the steps that one lift or one place takes.
 	LiftSteps int
+	// TurnSteps is how long a robot stands for a quarter turn, with its stop and start. A half turn takes half as long
+	// again. Unless it is 0, the plan avoids turns as a live fleet does. Every robot starts facing right.
+	TurnSteps int
 	// Seed fixes the plan, unless Improve is set.
 	Seed uint64
 	// Improve is the time to spend bettering the first plan.

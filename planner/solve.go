@@ -85,6 +85,8 @@ func (o Options) checked() (Options, error) {
 		reason = fmt.Sprintf("unknown rules %q: use paper or robust", o.Rules)
 	case o.LiftSteps < 0 || o.LiftSteps > maxLiftSteps:
 		reason = fmt.Sprintf("lift steps must be from 0 to %d, not %d", maxLiftSteps, o.LiftSteps)
+	case o.TurnSteps < 0 || o.TurnSteps > maxLiftSteps:
+		reason = fmt.Sprintf("turn steps must be from 0 to %d, not %d", maxLiftSteps, o.TurnSteps)
 	default:
 		return o, nil
 	}
@@ -103,6 +105,10 @@ type solver struct {
 // newSchedule gives the robots that start away from home their dummy paths, if it can.
 func (r *solver) newSchedule() *schedule.Schedule {
 	s := schedule.OnGrid(r.grid, r.scenario, r.options.Rules, r.options.LiftSteps)
+	for robot := range s.Robots {
+		timing, turn := &s.Robots[robot].Timing, schedule.Time(r.options.TurnSteps)
+		timing.Turn, timing.Reverse = turn, turn+turn/2
+	}
 	if fleet := (regroup.Fleet{Schedule: s, CanMove: func(int) bool { return true }, Seed: r.options.Seed}); !fleet.InTurn() {
 		fleet.Together()
 	}

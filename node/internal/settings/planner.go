@@ -19,6 +19,7 @@ func Planner(options *planner.Options) Group {
 		Strategies(&options.Strategies),
 		Seed(&options.Seed),
 		Int("lift-steps", "steps that one lift or one place takes", &options.LiftSteps, 0, maxLiftSteps),
+		Int("turn-steps", "steps that a robot stands for a quarter turn; 2 suits the default robot", &options.TurnSteps, 0, maxLiftSteps),
 		Choice("rules", "paper lets a robot enter a cell as another leaves it; robust does not",
 			&options.Rules, warehouse.PaperRules, warehouse.RobustRules),
 		Duration("improve", "time to spend bettering the first plan, such as 10s", &options.Improve, 0),
