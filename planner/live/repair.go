@@ -13,6 +13,8 @@ type repairs struct {
 	triedAt []schedule.Time
 	// nextIdle is the robot whose route is next to be looked at for no particular reason.
 	nextIdle int
+	// nextClaimant is the one that was last let go before those that hinder it.
+	nextClaimant int
 }
 
 // Repair reroutes the robots whose waits have grown, longest first, and keeps each old route unless the
@@ -35,6 +37,7 @@ func (p *Planner) Repair(effort int) {
 		p.triedAt[robot] = waits[robot]
 		p.reroute(robot)
 	}
+	p.claimWays(limit)
 	for range s.Robots {
 		p.nextIdle = (p.nextIdle + 1) % len(s.Robots)
 		if r := &s.Robots[p.nextIdle]; s.Expansions < limit && r.Work > r.Cleared+1 && p.canMove(p.nextIdle) {
