@@ -256,4 +256,5 @@ func (p *Planner) Adapt() {
 		p.want(heard.demands)
 	}
 	p.setGreed()
+	p.allowLodging()
 }

@@ -184,7 +184,7 @@ func (q *search) mayStay(c grid.Cell) bool {
 	} else if shelf == q.Shelf {
 		return false
 	}
-	return shelf != grid.None && q.Shelves[shelf].Goal == c
+	return shelf != grid.None && q.Shelves[shelf].Goal == c && (!q.Lodging || q.cutsNothing(c))
 }
 
 // act returns the state after a lift or a place on the spot, if the safe interval is long enough.

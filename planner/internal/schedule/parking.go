@@ -39,13 +39,13 @@ func (s *Schedule) StandsOn(c grid.Cell) int {
 	return grid.None
 }
 
-// isParked reports whether a robot is on a spot, from which it can be sent to another.
-func (r *Robot) isParked() bool { return r.Parks && r.Home != grid.None }
+// isParked reports whether a robot is on a spot or a lodge, from which it can be sent elsewhere.
+func (r *Robot) isParked() bool { return r.Parks && r.Home != grid.None || r.IsLodging() }
 
 // replanPast is replan for a trip that parked robots may have to make way for. It first moves those on the cells
 // that the trip names. Only if that is not enough does it look for the others that are in the way.
 func (s *Schedule) replanPast(robot, keep int, trip trip) bool {
-	if s.Spots == nil {
+	if s.Spots == nil && !s.HasLodged {
 		return s.replan(robot, keep, trip)
 	}
 	named := trip.Via
