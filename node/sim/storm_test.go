@@ -165,13 +165,19 @@ func BenchmarkStorm(b *testing.B) {
 	}
 }
 
-// One operation is a tick: a tenth of a simulated second.
-func BenchmarkThousandRobots(b *testing.B) {
-	scenario, err := layout.Named("r2r-xl", 1)
-	must(b, err)
-	s, err := newSession(b.Context(), scenario, seededOptions(0, NoFaults))
-	must(b, err)
-	for b.Loop() {
-		must(b, s.checkedTick())
+// One operation is a tick: a tenth of a simulated second. So -benchtime 6000x is the job's first ten minutes.
+func BenchmarkLargeFleets(b *testing.B) {
+	for _, name := range []string{"r2r-xl", "r2r-xxl"} {
+		b.Run(name, func(b *testing.B) {
+			scenario, err := layout.Pillared(name, 8, 1)
+			must(b, err)
+			s, err := newSession(b.Context(), scenario, seededOptions(0, NoFaults))
+			must(b, err)
+			for b.Loop() {
+				must(b, s.checkedTick())
+			}
+			b.ReportMetric(float64(b.Elapsed().Microseconds())/max(s.world.driven, 1), "µs/cell")
+			b.ReportMetric(s.meter.waited.Seconds()/float64(len(scenario.Robots)), "s-waited/robot")
+		})
 	}
 }
