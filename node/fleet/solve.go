@@ -71,7 +71,7 @@ func (c *Coordinator) nextShelfPlan() *Solve {
 	number, effort := l.solves, 200*time.Millisecond+time.Duration(len(c.shelves))*2*time.Millisecond
 	return plannerSolve(func(ctx context.Context) Answer {
 		answer := request.Run(ctx)
-		return Answer{effort: effort, take: func() {
+		return Answer{effort: effort + time.Duration(answer.Effort())*time.Microsecond, take: func() {
 			if l.solves == number {
 				l.news.shelfPlan, l.solving = &answer, false
 			}

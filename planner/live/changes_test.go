@@ -10,10 +10,12 @@ import (
 )
 
 func TestAJobWaitsForWhatWasMovedAsideForIt(t *testing.T) {
-	for _, strategies := range []planner.Strategies{planner.AllStrategies, planner.AllStrategies &^ planner.Direct} {
+	for i, strategies := range []planner.Strategies{planner.AllStrategies, planner.AllStrategies, planner.AllStrategies &^ planner.Direct} {
+		// With no contest, Direct digs.
+		digs := i == 0
 		x, dig := longDig(t, Config{Strategies: strategies})
-		x.round()
-		if x.followsShelfPlan() != (strategies&planner.Direct == 0) {
+		x.contends = digs
+		if x.round(); x.followsShelfPlan() == digs {
 			t.Errorf("%v: following a shelf plan is %v", strategies, x.followsShelfPlan())
 		}
 		x.finish(dig)

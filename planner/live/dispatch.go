@@ -15,12 +15,17 @@ type dispatch struct {
 	direct *direct.Direct
 	// retired sums the attempts of repairs and of past shelf plans.
 	retired Statistics
+	// contends is true for a copy that is rehearsed in a contest. It holds none of its own.
+	contends bool
+	// unfinished counts the contests since a plan or Direct last came to its end.
+	unfinished int
 }
 
 // state is the strategy in charge. Each method may put another in its place.
 //
 //	idle ──▶ directing ──▶ awaiting ──▶ following ──▶ idle
-//	             ▲                          │
+//	             ▲             │            │
+//	             ├─ digs win ──┘            │
 //	             └───── urgent work ────────┘
 type state interface {
 	// round commits a few errands, and reports whether another round may have more to do.
@@ -46,6 +51,8 @@ type directing struct {
 	next reshuffle
 	// patient is true if stage one has failed, so that Direct must try every shelf before it gives up.
 	patient bool
+	// calm and calmAtDigs are the deliveries that Direct must have made before the next look for a knot.
+	calm, calmAtDigs int
 }
 
 func (directing) want(*Planner, []int)            {}
@@ -56,10 +63,15 @@ func (d directing) round(p *Planner, horizon schedule.Time) bool {
 	if p.direct.Circles = direct.StopAtCircles; d.patient {
 		p.direct.Circles = direct.SkipCircles
 	}
-	outcome := p.direct.Round(horizon)
+	outcome, knotted := d.direct(p, horizon)
 	p.noteAsides(p.direct.TakeAsides())
-	switch {
+	switch p.state = d; {
+	case knotted:
+		next := newReshuffle(p.frontPriority())
+		next.optional = true
+		p.requestShelfPlan(next, false)
 	case outcome == schedule.Done && d.next.brokenAt == 0:
+		p.unfinished = 0
 		p.start()
 	case outcome == schedule.Done:
 		p.restart()
@@ -73,6 +85,23 @@ func (d directing) round(p *Planner, horizon schedule.Time) bool {
 		p.requestShelfPlan(d.next, tried && d.next.brokenAt == 0)
 	}
 	return outcome != schedule.Waiting
+}
+
+// direct has Direct do a round, unless a knot shows before it or at a dig.
+func (d *directing) direct(p *Planner, horizon schedule.Time) (outcome schedule.Outcome, knotted bool) {
+	if d.patient || d.next.brokenAt > 0 || p.contends {
+		return p.direct.Round(horizon), false
+	}
+	if p.findsKnot(p.direct.Crowded, leastCrowded, &d.calm) {
+		return schedule.Stuck, true
+	}
+	p.direct.Balks = func() bool {
+		knotted = p.findsKnot(p.direct.Shut, 1, &d.calmAtDigs)
+		return knotted
+	}
+	outcome = p.direct.Round(horizon)
+	p.direct.Balks = nil
+	return outcome, knotted
 }
 
 // start puts the first strategy in charge of whatever is pending. Direct must know the schedule, and have no limit.

@@ -58,7 +58,7 @@ func (p *Planner) fork() *Planner {
 func (r *Rehearsal) Run(ctx context.Context) (finish map[uint64]time.Duration, effort int) {
 	if p := r.planner; p != nil {
 		before := p.outlook()
-		p.playOut(ctx)
+		p.playOut(ctx, schedule.Never, rehearsalEffort)
 		r.outlook = p.outlook()
 		r.outlook.calibrate(before)
 		effort = int(p.Effort())
@@ -66,17 +66,20 @@ func (r *Rehearsal) Run(ctx context.Context) (finish map[uint64]time.Duration, e
 	return r.outlook.finishes(), effort + len(r.outlook.actions) + len(r.outlook.shelves)/shelvesInUnit
 }
 
-// playOut commits errands as if every robot kept to its times.
-func (p *Planner) playOut(ctx context.Context) {
+// playOut commits errands as if every robot kept to its times, up to a deadline and an effort.
+func (p *Planner) playOut(ctx context.Context, deadline schedule.Time, effort int64) {
 	var now schedule.Time
-	for p.HasWork() && p.Effort() < rehearsalEffort && ctx.Err() == nil {
+	for p.HasWork() && now < deadline && p.Effort() < effort && ctx.Err() == nil {
 		if request := p.Request(); request != nil {
 			movers := request.movers
 			if movers > rehearsedMovers {
 				return
 			}
+			answer := request.Run(ctx)
 			p.overhead += int64(movers * moverEffort)
-			p.Solved(request.Run(ctx))
+			// A contest is counted, but leaves the rest its share.
+			p.overhead, effort = p.overhead+answer.Effort(), min(effort+answer.Effort(), 2*entrantEffort)
+			p.Solved(answer)
 		} else if !p.Assign(time.Duration(now+rehearsedHorizon)*p.tick, rehearsalEffort/100) && !p.awaitsShelfPlan() {
 			if now = p.nextDue(now); now == schedule.Never {
 				// The rest waits for a release.

@@ -20,6 +20,8 @@ type Request struct {
 	// shelves are those in the problem, in its order, and movers how many of them have somewhere to go.
 	shelves []int
 	movers  int
+	// copied, unless it is nil, holds a contest for the plan.
+	copied *Planner
 }
 
 // Answer is the outcome of a Request.
@@ -27,12 +29,18 @@ type Answer struct {
 	request *Request
 	plan    []shelfplan.Trajectory
 	err     error
+	verdict
 }
 
 // Run solves the request. It may run on any goroutine.
 func (r *Request) Run(ctx context.Context) Answer {
 	plan, err := shelfplan.Solve(ctx, r.problem, shelfplan.Options{Seed: r.seed, Effort: shelfplan.Quick})
-	return Answer{r, plan, err}
+	answer := Answer{request: r, plan: plan, err: err}
+	if err == nil && r.copied != nil {
+		answer.verdict = r.copied.contest(ctx, answer)
+		answer.err = ctx.Err()
+	}
+	return answer
 }
 
 // awaiting waits for stage one. Nothing is committed meanwhile, as the plan starts from where the shelves are.
@@ -94,6 +102,7 @@ func (p *Planner) request(r reshuffle, tried bool, limit schedule.Rank) {
 	}
 	p.resume(schedule.LastRank)
 	p.enter(a)
+	a.request.copied = p.contestCopy()
 }
 
 // Request returns the stage one that the planner waits for, once, or nil. It supersedes any earlier one.
@@ -114,7 +123,7 @@ func (p *Planner) Solved(answer Answer) {
 	}
 	switch p.stir(); {
 	case answer.err == nil:
-		p.startGraph(a, answer.plan)
+		p.goOn(a, answer)
 	case !errors.Is(answer.err, warehouse.ErrUnsolvable) && !errors.Is(answer.err, warehouse.ErrOutOfTime):
 		a.handedOut = false
 	case !slices.Equal(a.request.problem.Forbidden, p.forbidden) || a.isStale(p.schedule):
@@ -138,7 +147,7 @@ func (p *Planner) Solved(answer Answer) {
 	}
 }
 
-func (p *Planner) startGraph(a *awaiting, paths []shelfplan.Trajectory) {
+func (p *Planner) graphOf(a *awaiting, paths []shelfplan.Trajectory) release.Plan {
 	plan := make([]shelfplan.Trajectory, len(a.starts))
 	for i, start := range a.starts {
 		plan[i] = shelfplan.Trajectory{Cells: []grid.Cell{start}, Steps: []int32{0}}
@@ -147,12 +156,7 @@ func (p *Planner) startGraph(a *awaiting, paths []shelfplan.Trajectory) {
 		plan[shelf] = paths[i]
 	}
 	use := p.config.Strategies
-	graph := release.NewCREST(p.schedule, plan, release.Options{STR: use&planner.STR != 0, DS: use&planner.DS != 0, GTR: use&planner.GTR != 0})
-	if !graph.Review(p.forbidden) {
-		p.requestShelfPlan(a.reshuffle, false)
-		return
-	}
-	p.enter(&following{reshuffle: a.replanned(graph.MovesLeft()), brief: a.brief, graph: graph, aged: a.aged})
+	return release.NewCREST(p.schedule, plan, release.Options{STR: use&planner.STR != 0, DS: use&planner.DS != 0, GTR: use&planner.GTR != 0})
 }
 
 // giveUp blocks one shelf or, with None or one that is not pending, all that a plan was for. That lasts until

@@ -25,6 +25,8 @@ type reshuffle struct {
 	limit schedule.Rank
 	// brokenAt is how many moves were left at the last break, or 0, and breaksAt how many may be at the next.
 	brokenAt, breaksAt int
+	// optional is true if Direct was not stuck, and might do it too.
+	optional bool
 }
 
 func newReshuffle(limit schedule.Rank) reshuffle {
@@ -106,6 +108,11 @@ func (f *following) round(p *Planner, horizon schedule.Time) bool {
 	if other != None && s.Shelves[other].Before(first) && f.serveBeside(p, horizon, first) {
 		return true
 	}
+	if other != None && f.optional && f.onlyPutsBack(s) {
+		// Direct knows whether the other move needs those shelves aside too.
+		p.restart()
+		return true
+	}
 	if other != None && p.anyDue(horizon) && f.breaksFor(p, other, first.Priority) {
 		f.yield(p, first.Priority)
 		return true
@@ -116,6 +123,7 @@ func (f *following) round(p *Planner, horizon schedule.Time) bool {
 	case outcome == schedule.Waiting:
 		return other != None && f.serveBeside(p, horizon, schedule.LastRank)
 	case outcome == schedule.Done:
+		p.unfinished = 0
 		p.restart()
 	case outcome == schedule.Stuck && p.anyVisiting():
 		return false
@@ -143,6 +151,16 @@ func (f *following) firsts(s *schedule.Schedule) (own schedule.Rank, other int32
 	return own, other
 }
 
+// onlyPutsBack reports whether all shelves that the plan is for have their last errands.
+func (f *following) onlyPutsBack(s *schedule.Schedule) bool {
+	for shelf := range s.Shelves {
+		if f.isFor(shelf) && f.graph.Moves(int32(shelf)) {
+			return false
+		}
+	}
+	return true
+}
+
 // serveBeside delivers a shelf that comes before a rank, if the plan has no use for it or for its goal.
 func (f *following) serveBeside(p *Planner, horizon schedule.Time, before schedule.Rank) bool {
 	if !p.usesDirect() {
@@ -167,7 +185,7 @@ func (f *following) breaksFor(p *Planner, shelf, priority int32) bool {
 		return true
 	default:
 		// A dig through the plan's own shelves would draw the urgent job into the same tangle.
-		return p.schedule.Shelves[shelf].Priority > priority && (left > shortPlan || !p.direct.Crosses(shelf, f.graph.Moves))
+		return p.schedule.Shelves[shelf].Priority > priority && (f.optional || left > shortPlan || !p.direct.Crosses(shelf, f.graph.Moves))
 	}
 }
 
