@@ -13,6 +13,7 @@ import (
 	"crest/node/fleet"
 	"crest/node/internal/picksite"
 	"crest/node/internal/settings"
+	"crest/node/internal/wait"
 	"crest/planner/layout"
 	"crest/planner/warehouse"
 )
@@ -120,10 +121,8 @@ func followFirstJob(ctx context.Context, cmd *cobra.Command, n *fleetNode) (flee
 	bar := newProgress(cmd.ErrOrStderr())
 	defer bar.clear()
 	for {
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, demoPoll) {
 			return fleet.JobView{}, nil, ctx.Err()
-		case <-time.After(demoPoll):
 		}
 		view, err := n.Service.View(ctx)
 		if err != nil {

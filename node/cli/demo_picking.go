@@ -12,6 +12,7 @@ import (
 	"crest/node/fleet"
 	"crest/node/internal/picks"
 	"crest/node/internal/service"
+	"crest/node/internal/wait"
 	"crest/node/sim"
 	"crest/planner/warehouse"
 )
@@ -64,10 +65,8 @@ func pickUntil(ctx context.Context, shift *picks.Shift, node *service.Service, e
 		if _, err := shift.Step(pickedNode{ctx, node}, node.Now()); err != nil && !errors.As(err, &refusal) {
 			return errors.Join(ctx.Err(), err)
 		}
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, pickingPoll) {
 			return ctx.Err()
-		case <-time.After(pickingPoll):
 		}
 	}
 	return nil

@@ -14,6 +14,7 @@ import (
 
 	"crest/node/fleet"
 	"crest/node/internal/client"
+	"crest/node/internal/wait"
 )
 
 const watchPeriod = 250 * time.Millisecond
@@ -205,10 +206,8 @@ func (r *remote) watch(job fleet.JobView) (err error) {
 func (r *remote) pollJob(id uint64) (fleet.JobView, error) {
 	ctx := r.cmd.Context()
 	for warned := false; ; warned = true {
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, watchPeriod) {
 			return fleet.JobView{}, ctx.Err()
-		case <-time.After(watchPeriod):
 		}
 		job, err := r.Job(ctx, id)
 		if !errors.Is(err, client.ErrUnavailable) || ctx.Err() != nil {

@@ -16,6 +16,7 @@ import (
 	"crest/node/internal/memo"
 	"crest/node/internal/service"
 	"crest/node/internal/sites"
+	"crest/node/internal/wait"
 	"crest/node/store"
 	"crest/planner/warehouse"
 )
@@ -167,14 +168,7 @@ func awaitsWord(view *fleet.View) bool {
 
 // remindWhileUnready explains the likeliest reason why a resumed node's robots are not where it expects them.
 func (s *nodeStore) remindWhileUnready(ctx context.Context, node *service.Service, log *slog.Logger) {
-	ticker := time.NewTicker(reminderPeriod)
-	defer ticker.Stop()
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-		}
+	for wait.For(ctx, reminderPeriod) {
 		view, err := node.View(ctx)
 		if err != nil || view.Ready || awaitsWord(view) {
 			return

@@ -10,9 +10,9 @@ import (
 	"io"
 	"net/http"
 	"strings"
-	"time"
 
 	"crest/node/internal/service"
+	"crest/node/internal/wait"
 )
 
 // longestFailure is how much of an answer that is no stream is read.
@@ -49,10 +49,8 @@ func (c *Client) Notices(ctx context.Context, past bool, hear func(service.Event
 		if err != nil || len(c.servers) == 1 || !errors.Is(ended, ErrUnavailable) {
 			return cmp.Or(err, ended)
 		}
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, retryPeriod) {
 			return ended
-		case <-time.After(retryPeriod):
 		}
 	}
 }

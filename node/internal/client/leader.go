@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"crest/node/internal/role"
+	"crest/node/internal/wait"
 )
 
 const (
@@ -47,10 +48,8 @@ func (c *Client) onLeader(ctx context.Context, repeatable bool, try func(context
 		case time.Now().After(deadline):
 			return err
 		}
-		select {
-		case <-ctx.Done():
+		if !wait.For(ctx, retryPeriod) {
 			return err
-		case <-time.After(retryPeriod):
 		}
 	}
 }
@@ -66,12 +65,7 @@ func (c *Client) attempt(ctx context.Context, try func(context.Context, leader) 
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	watching.Go(func() {
-		for chosen.term != 0 {
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(rivalPeriod):
-			}
+		for chosen.term != 0 && wait.For(ctx, rivalPeriod) {
 			if _, err := c.find(ctx, chosen.term+1); err == nil {
 				stop(errSuperseded)
 			}

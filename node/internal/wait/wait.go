@@ -6,10 +6,12 @@ import (
 	"time"
 )
 
-// For returns after a time, or sooner if ctx ends.
-func For(ctx context.Context, length time.Duration) {
+// For returns true after a time, or false sooner if ctx ends.
+func For(ctx context.Context, length time.Duration) bool {
 	select {
 	case <-ctx.Done():
+		return false
 	case <-time.After(length):
+		return true
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"crest/node/fleet"
+	"crest/node/internal/wait"
 )
 
 const (
@@ -58,10 +59,7 @@ func (q *Queue) serve(ctx context.Context, r *receiver, post func(batch) *failur
 			b, pause = batch{}, firstPause
 		} else if ctx.Err() == nil {
 			q.fail(r, began, failed.cause)
-			select {
-			case <-ctx.Done():
-			case <-time.After(max(pause/2+rand.N(pause/2), min(failed.retryAfter, longestRetryAfter))):
-			}
+			wait.For(ctx, max(pause/2+rand.N(pause/2), min(failed.retryAfter, longestRetryAfter)))
 			pause = min(2*pause, longestPause)
 		}
 	}
