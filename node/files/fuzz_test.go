@@ -5,23 +5,11 @@ import (
 	"testing"
 
 	"crest/node/internal/document"
+	"crest/node/internal/fuzztest"
 	"crest/planner"
 	"crest/planner/verify"
 	"crest/planner/warehouse"
 )
-
-// fuzz demands that a parser never panics, and that every error is an input error.
-func fuzz(f *testing.F, parse func(data []byte) error, seeds ...string) {
-	for _, seed := range seeds {
-		f.Add([]byte(seed))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		var input *warehouse.InputError
-		if err := parse(data); err != nil && !errors.As(err, &input) {
-			t.Errorf("%v is no input error", err)
-		}
-	})
-}
 
 func parseScenario(data []byte) (*warehouse.Scenario, error) {
 	root, err := document.Parse("s", data)
@@ -37,7 +25,7 @@ func parseScenario(data []byte) (*warehouse.Scenario, error) {
 }
 
 func FuzzScenario(f *testing.F) {
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		scenario, err := parseScenario(data)
 		if err != nil {
 			return err
@@ -50,7 +38,7 @@ func FuzzScenario(f *testing.F) {
 }
 
 func FuzzJob(f *testing.F) {
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		_, err := Reader{}.ParseJob("", data)
 		return err
 	}, siteCSV, savings(siteCSV)["UTF-16"], "name;to_x;to_y\n\"\xfc\";1,0;2", "key: k\nmoves: [{shelf: s, to: [1, 2]}]")
@@ -58,7 +46,7 @@ func FuzzJob(f *testing.F) {
 
 func FuzzShelves(f *testing.F) {
 	floor := must(parseScenario([]byte(markedYAML))).Floor
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		_, err := Reader{}.parseShelves("s", data, floor)
 		return err
 	}, siteCSV, "shelf,from,to\ns,0012,store\nt,Kuhl,", "Title\nx\ty\tname\n1\t2\t=\"0\"\nTotal", "shelves: [{name: s, at: [1, 2]}]")
@@ -66,7 +54,7 @@ func FuzzShelves(f *testing.F) {
 
 func FuzzPlan(f *testing.F) {
 	scenario := must(parseScenario([]byte(siteYAML)))
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		plan, err := parsePlan("p", data)
 		if err != nil {
 			return err
@@ -80,7 +68,7 @@ func FuzzPlan(f *testing.F) {
 }
 
 func FuzzLocations(f *testing.F) {
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		floor := warehouse.NewFloor(6, 3)
 		locations, err := Reader{}.parseLocations("l", data, floor)
 		if err != nil {

@@ -9,25 +9,13 @@ import (
 	"golang.org/x/image/bmp"
 
 	"crest/node/internal/document"
+	"crest/node/internal/fuzztest"
 	"crest/planner"
 	"crest/planner/warehouse"
 )
 
-// fuzz demands that a parser never panics, and that every error is an input error.
-func fuzz(f *testing.F, parse func(data []byte) error, seeds ...string) {
-	for _, seed := range seeds {
-		f.Add([]byte(seed))
-	}
-	f.Fuzz(func(t *testing.T, data []byte) {
-		var input *warehouse.InputError
-		if err := parse(data); err != nil && !errors.As(err, &input) {
-			t.Errorf("%v is no input error", err)
-		}
-	})
-}
-
 func FuzzDrawing(f *testing.F) {
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		m, err := parseDrawing("m", data)
 		if err == nil {
 			_, err = m.Fill(document.Decoder{}, document.Place{}, 1, 1, 0)
@@ -38,7 +26,7 @@ func FuzzDrawing(f *testing.F) {
 
 func FuzzScen(f *testing.F) {
 	m := must(parseDrawing("m", []byte(paperMap)))
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		scenario, err := m.parseScen("t", data)
 		if err != nil {
 			return err
@@ -48,7 +36,7 @@ func FuzzScen(f *testing.F) {
 }
 
 func FuzzImage(f *testing.F) {
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		pixels, err := parseImage("i", data)
 		if err == nil {
 			o := &occupancy{picture: pixels, frame: warehouse.Frame{Pitch: 1}, freeThresh: 0.25}
@@ -61,7 +49,7 @@ func FuzzImage(f *testing.F) {
 func FuzzGridOnAMap(f *testing.F) {
 	f.Add([]byte("{resolution: 0.5, origin: [1, -2, -nan], free_thresh: 0.25, mode: scale, floor: [0.5, 0, 1]}"))
 	pixels := must(parseImage("i", []byte(loop)))
-	fuzz(f, func(data []byte) error {
+	fuzztest.Parser(f, func(data []byte) error {
 		root, err := document.Parse("m", data)
 		if err != nil {
 			return err
