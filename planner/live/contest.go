@@ -21,7 +21,7 @@ const (
 	// The fleet gets no errand during a contest. So a knot must have a shelf for so many of the site's shelves and cells.
 	shelvesForKnot, cellsForKnot = 500, 5000
 	// entrantEffort bounds the rehearsal of each way.
-	entrantEffort = 10_000_000
+	entrantEffort = 5_000_000
 	// mostHaste is how often the work on a plan is halved while plans keep being dropped.
 	mostHaste = 4
 	// statesInUnit is how many of carryplan's states take as long as one of MLSIPP's.
@@ -104,11 +104,8 @@ func (p *Planner) contest(ctx context.Context, answer Answer) verdict {
 	for _, entrant := range entrants {
 		answer.verdict = verdict{way: entrant, carries: carries}
 		end, effort := p.try(ctx, answer, soonest)
-		if v.effort += effort; effort >= entrantEffort && entrant == byCarries {
-			// There is nothing to compare the others with.
-			break
-		}
-		if end = min(end+end/100*entrant.handicap(), schedule.Never); end <= soonest && effort < entrantEffort {
+		v.effort += effort
+		if end = min(end+end/100*entrant.handicap(), schedule.Never); end < soonest || end == soonest && end < schedule.Never {
 			v.way, soonest = entrant, end
 		}
 	}
@@ -130,15 +127,29 @@ func (p *Planner) try(ctx context.Context, answer Answer, deadline schedule.Time
 	c := p.fork()
 	c.contends = true
 	c.Solved(answer)
-	if c.playOut(ctx, deadline, entrantEffort); c.gaveUp {
-		return schedule.Never, c.Effort()
-	}
+	moves := c.movesLeft()
+	c.playOut(ctx, deadline, entrantEffort)
 	o := c.outlook()
+	switch left := c.movesLeft(); {
+	case c.gaveUp || c.Effort() >= entrantEffort && answer.way == byDigs:
+		return schedule.Never, c.Effort()
+	case c.Effort() >= entrantEffort && 0 < left && left < moves:
+		// The rest of a long plan is taken to go at the same pace.
+		return schedule.Time(min(o.busy/o.robots*float64(moves)/float64(moves-left), float64(schedule.Never))), c.Effort()
+	}
 	o.extrapolate()
 	for _, a := range o.actions {
 		end = max(end, a.at)
 	}
 	return end, c.Effort()
+}
+
+// movesLeft counts those of the plan in charge, if any.
+func (p *Planner) movesLeft() int {
+	if f, ok := p.state.(*following); ok {
+		return f.graph.MovesLeft()
+	}
+	return 0
 }
 
 // goOn does as an answer with a plan says.

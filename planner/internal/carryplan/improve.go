@@ -27,8 +27,8 @@ const (
 	// a shelf. All are in carries.
 	firstHeat, leastToll, mostToll = 0.5, 0.5, 2.5
 	// A plan may take slotsForCarry slots for each carry of a robot, and always leastSlots. More would let it grow
-	// too long a chain for the fleet to share.
-	slotsForCarry, leastSlots = 1.5, 16
+	// too long a chain for the fleet to share. At first it gets warmSlots more, between which shelves can slip through.
+	slotsForCarry, warmSlots, leastSlots = 1.5, 2.5, 16
 )
 
 // Options steer Improve.
@@ -61,8 +61,9 @@ func Improve(ctx context.Context, problem shelfplan.Problem, plan Plan, o Option
 		work := max(budget/mostPasses, leastPassWork, 2*overhead)
 		m.work += overhead
 		// The last passes are cold.
-		heat := firstHeat * float64(m.carry) * max(1-float64(m.work+2*work)/float64(budget), 0)
-		plan = m.pass(plan, problem.Starts, max(int(slotsForCarry*float64(len(plan)))/max(o.Robots, 1), leastSlots), work, heat)
+		warmth := max(1-float64(m.work+2*work)/float64(budget), 0)
+		count := int((slotsForCarry+warmSlots*warmth*warmth)*float64(len(plan))) / max(o.Robots, 1)
+		plan = m.pass(plan, problem.Starts, max(count, leastSlots), work, warmth*firstHeat*float64(m.carry))
 	}
 	return plan, m.work
 }
@@ -133,7 +134,9 @@ func (m *improver) anneal(work int, heat float64) {
 // change plans a shelf again, and all that it displaces. It keeps the result unless the price rises by more than slack.
 func (m *improver) change(first, slack int32) {
 	m.chain, m.old = append(m.chain[:0], first), m.old[:0]
-	toll := 1 + int32(float64(m.carry)*(leastToll+(mostToll-leastToll)*m.random.Float64()))
+	// Where shelves need many carries, one that is displaced loses more.
+	carries := max(len(m.legs[first])-1, 1)
+	toll := int32(float64(m.carry) * float64(carries) * (leastToll + (mostToll-leastToll)*m.random.Float64()))
 	placed := 0
 	for ; placed < len(m.chain) && len(m.chain) <= longestChain; placed++ {
 		for _, shelf := range m.chain[len(m.old):] {

@@ -8,6 +8,7 @@ import (
 	"cmp"
 	"slices"
 
+	"crest/planner/internal/depgraph"
 	"crest/planner/internal/grid"
 	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
@@ -28,23 +29,44 @@ func (c Carry) To() grid.Cell { return c.Way[len(c.Way)-1] }
 // Plan lists carries in an order in which each finds its way free of other shelves.
 type Plan []Carry
 
-// Split makes a carry of each move of a shelf plan, or of each passage over no-place cells.
-func Split(g *grid.Grid, paths []shelfplan.Trajectory) Plan {
-	var plan Plan
-	var steps []int
+// Split cuts a shelf plan into carries. Each goes as far as the order of visits to the cells then allows.
+func Split(g *grid.Grid, paths []shelfplan.Trajectory) (plan Plan) {
+	type stop struct{ step, shelf, left int32 }
+	var stops []stop
 	for shelf, path := range paths {
-		for from, to := 0, 1; to < len(path.Cells); to++ {
-			if !g.MayPlace(path.Cells[to]) {
-				continue
+		for i := 1; i < len(path.Cells); i++ {
+			if g.MayPlace(path.Cells[i]) {
+				stops = append(stops, stop{path.Steps[i], int32(shelf), int32(path.Moves() - i)})
 			}
-			if path.Cells[from] != path.Cells[to] {
-				plan, steps = append(plan, Carry{int32(shelf), path.Cells[from : to+1]}), append(steps, int(path.Steps[to]))
-			}
-			from = to
 		}
 	}
-	plan, _ = plan.sortedBy(steps)
+	slices.SortStableFunc(stops, func(a, b stop) int { return cmp.Compare(a.step, b.step) })
+	graph := depgraph.New(g, nil, paths)
+	for _, due := range stops {
+		if graph.Left(due.shelf) <= int(due.left) {
+			continue
+		}
+		way := slices.AppendSeq([]grid.Cell{graph.At(due.shelf)}, graph.Segment(due.shelf))
+		for !g.MayPlace(way[len(way)-1]) {
+			way = way[:len(way)-1]
+		}
+		if graph.Advance(due.shelf, len(way)-1); way[0] != way[len(way)-1] {
+			plan = append(plan, Carry{due.shelf, withoutLoops(way)})
+		}
+	}
 	return plan
+}
+
+// withoutLoops cuts out each part of a way that comes back to the same cell.
+func withoutLoops(way []grid.Cell) []grid.Cell {
+	kept := way[:0]
+	for _, cell := range way {
+		if earlier := slices.Index(kept, cell); earlier >= 0 {
+			kept = kept[:earlier]
+		}
+		kept = append(kept, cell)
+	}
+	return kept
 }
 
 // sortedBy returns the carries and their keys, both in the order of the keys.

@@ -11,10 +11,10 @@ import (
 const knotSample = 64
 
 // Crowded returns about how many of the shelves up to a rank are bound for a cell that has another shelf on it and
-// several round it, and how many there are in all.
+// several round it, and how many there are in all. On a snug floor they all count.
 func (d *Direct) Crowded(limit schedule.Rank) (crowded, pending int) {
 	const several = 3
-	g := d.Grid
+	g, snug := d.Grid, d.isSnug()
 	taken := func(c grid.Cell) bool { return c != grid.None && d.Occupant[c] != grid.None }
 	return d.sample(limit, func(shelf int32) bool {
 		goal, around := d.Shelves[shelf].Goal, 0
@@ -26,8 +26,26 @@ func (d *Direct) Crowded(limit schedule.Rank) (crowded, pending int) {
 				around++
 			}
 		}
-		return taken(goal) && around >= several
+		return snug || taken(goal) && around >= several
 	})
+}
+
+// isSnug reports whether the floor is small, and at least a quarter full.
+func (d *Direct) isSnug() bool {
+	const small, share = 1024, 4
+	if d.Grid.Size() > small {
+		return false
+	}
+	open, taken := 0, 0
+	for cell, shelf := range d.Occupant {
+		if !d.Grid.Wall[cell] {
+			open++
+		}
+		if shelf != grid.None {
+			taken++
+		}
+	}
+	return taken*share >= open
 }
 
 // Shut is like Crowded for those that have no free way to their goals. Only Balks may call it.

@@ -15,6 +15,8 @@ const (
 	tailShare = 6
 	// Another shelf's carry can start after one part in lagShare of the one that it needs.
 	lagShare = 3
+	// pairsInState is how many pairs of a robot and a carry are priced and matched in the time of one search state.
+	pairsInState = 16
 	// longWait, in moves, is too long to wait for a carry.
 	longWait = 15
 )
@@ -29,6 +31,8 @@ type Carrier struct {
 	outward
 	sakes
 	offers []offer
+	// vacated has the cells from which a shelf has yet to be lifted, with the earliest arrival of another.
+	vacated map[grid.Cell]ticks
 }
 
 // offer is a carry that is ready.
@@ -113,6 +117,8 @@ func (c *Carrier) findOffers() {
 		c.findTails(timing)
 	}
 	c.shelves, c.offers = c.ready, c.offers[:0]
+	c.Expansions += int64(len(c.ready) * len(c.robots) / pairsInState)
+	c.findVacated()
 	var longest ticks
 	for _, index := range c.ready {
 		longest = max(longest, c.tails[index])
@@ -121,11 +127,27 @@ func (c *Carrier) findOffers() {
 		carry := c.plan[index]
 		o := offer{rests: c.RestsFrom(carry.Shelf), handicap: (longest - c.tails[index]) / tailShare}
 		for i, cell := range carry.Way[1:] {
-			o.opens = max(o.opens, c.PassedAt(cell)-ticks(i+1)*timing.Move)
+			// The carry may pass a cell before others do, but must not land before they have.
+			clears := c.vacated[cell]
+			if cell == carry.To() {
+				clears = c.PassedAt(cell)
+			}
+			o.opens = max(o.opens, clears-ticks(i+1)*timing.Move)
 		}
 		c.offers = append(c.offers, o)
 	}
 	c.rankOffers()
+}
+
+func (c *Carrier) findVacated() {
+	c.vacated = map[grid.Cell]ticks{}
+	for _, r := range c.Robots {
+		for _, step := range r.Route[:min(r.Work+1, len(r.Route))] {
+			if step.Kind == schedule.Lift {
+				c.vacated[step.Cell] = max(c.vacated[step.Cell], step.Depart+c.Gap)
+			}
+		}
+	}
 }
 
 // findTails estimates, for each carry, the longest chain of work that waits for it.
