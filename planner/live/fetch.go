@@ -20,23 +20,36 @@ func (p *Planner) round(horizon schedule.Time) bool {
 	if p.astir && p.tendQueues() {
 		return true
 	}
+	p.findJam(horizon)
 	callers := p.fetchable()
 	if p.giveBackgroundItsShare(horizon) {
 		return true
 	}
 	first, _ := p.direct.Front()
 	strategyFirst := p.state != idle{} && len(callers) > 0 && first.Before(p.conditions.Demands[callers[0]].Visit.rank())
+	if strategyFirst && p.jammed {
+		// Later visits must not keep up the jam for which an earlier move waits.
+		callers = nil
+	}
 	if strategyFirst && p.strategyRound(horizon) || p.fetch(callers, horizon) || !strategyFirst && p.strategyRound(horizon) {
 		return true
 	}
-	// Time alone helps only those that wait for a robot to finish.
-	p.astir = p.astir && len(callers) > 0 && slices.ContainsFunc(p.schedule.Robots, func(r schedule.Robot) bool { return r.IsFree() && r.Avail() > horizon })
+	if p.standBy(horizon) {
+		return true
+	}
+	// Time alone helps only those that wait for a robot to finish, or for a jam to clear.
+	isBusy := func(r schedule.Robot) bool { return r.IsFree() && r.Avail() > horizon }
+	p.astir = p.astir && (p.jammed || len(callers) > 0 && slices.ContainsFunc(p.schedule.Robots, isBusy))
 	return false
 }
 
 func (p *Planner) strategyRound(horizon schedule.Time) bool {
 	if first, _ := p.direct.Front(); len(p.callers) > 0 && p.rationsBackground() && first.Priority == BackgroundPriority {
 		return p.giveBackgroundAnIdleRobot()
+	}
+	// A shelf plan's robots wait for each other by design, and the errand that is kept back may be the one that they need.
+	if _, directs := p.state.(directing); directs && p.jammed && p.direct.Pending() > 0 {
+		return false
 	}
 	more := p.state.round(p, horizon)
 	if more {
@@ -59,7 +72,7 @@ func (p *Planner) fetchable() []int {
 		}
 		reason := p.whyNotFetched(shelf, st)
 		p.setUnmet(shelf, reason)
-		return at.Fixed || reason != "" || !p.admits(st) || follows && plan.graph.Moves(int32(shelf))
+		return at.Fixed || reason != "" || !p.admits(st) || p.isBehindJam(st) || follows && plan.graph.Moves(int32(shelf))
 	})
 	slices.SortFunc(shelves, func(a, b int) int {
 		return cmp.Or(p.conditions.Demands[a].Visit.rank().Compare(p.conditions.Demands[b].Visit.rank()), a-b)

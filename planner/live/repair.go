@@ -15,12 +15,15 @@ type repairs struct {
 	nextIdle int
 	// nextClaimant is the one that was last let go before those that hinder it.
 	nextClaimant int
+	// sinceSurvey counts the calls since the traffic was last measured.
+	sinceSurvey int
 }
 
 // Repair reroutes the robots whose waits have grown, longest first, and keeps each old route unless the
 // new one is better. With effort to spare it looks at one more route in turn. Call it after Retime.
 func (p *Planner) Repair(effort int) {
 	s, waits := p.schedule, p.retimer.Waits
+	p.watchTraffic()
 	var late []int
 	for robot, wait := range waits {
 		p.triedAt[robot] = min(p.triedAt[robot], wait)
@@ -48,11 +51,23 @@ func (p *Planner) Repair(effort int) {
 }
 
 func (p *Planner) reroute(robot int) {
-	if r := &p.schedule.Robots[robot]; r.Cleared == len(r.Route)-1 || r.Stranded() {
+	if r := &p.schedule.Robots[robot]; r.Cleared == len(r.Route)-1 || r.Stranded() || r.Work == r.Cleared && p.standsBy(robot) {
 		return
 	}
 	p.retired.Repair.Tried++
-	if p.schedule.Reroute(robot, ticksPerMove/2) {
+	if p.schedule.RerouteFairly(robot, ticksPerMove/2) {
 		p.retired.Repair.Kept++
+	}
+}
+
+// watchTraffic keeps the tolls up to date. Repairs come at even intervals while robots move, so they serve as a clock.
+func (p *Planner) watchTraffic() {
+	const repairsInSurvey = 16
+	if p.schedule.Hasty {
+		// Tolls lengthen the searches, which a vast floor cannot afford.
+		return
+	}
+	if p.sinceSurvey++; p.sinceSurvey == repairsInSurvey {
+		p.sinceSurvey, p.overhead = 0, p.overhead+int64(p.schedule.Survey(p.nominal)/cellsInUnit)
 	}
 }

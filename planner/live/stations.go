@@ -45,10 +45,12 @@ type visiting struct {
 	// callers are the shelves with a visit to make, each with how many later ones have been fetched before it.
 	callers map[int]int
 	// vain are the shelves for which nothing could be committed, with nothing changed since.
-	vain map[int]bool
+	// shunned are the same for those under which no robot could be sent to wait.
+	vain, shunned map[int]bool
 	// astir is false while no more can be done for the visits until something changes.
 	astir   bool
 	canTurn []bool
+	jams
 	// backgroundShare is that of Changes.
 	backgroundShare float64
 	// backgroundFailedAt is the count of changes at which the background could last use no robot.
@@ -63,7 +65,7 @@ type visiting struct {
 
 func (p *Planner) findStations(floor *warehouse.Floor) {
 	s, marked := p.schedule, floor.Markings().Stations
-	p.visiting = visiting{named: map[string]*station{}, of: map[*schedule.Station]*station{}, callers: map[int]int{}, vain: map[int]bool{}}
+	p.visiting = visiting{named: map[string]*station{}, of: map[*schedule.Station]*station{}, callers: map[int]int{}, vain: map[int]bool{}, shunned: map[int]bool{}}
 	if len(marked) > 0 {
 		s.Berths = map[grid.Cell]schedule.Berth{}
 	}
@@ -152,6 +154,7 @@ func (p *Planner) isObstructionOver() bool {
 func (p *Planner) stir() {
 	p.astir = len(p.stations) > 0
 	clear(p.vain)
+	clear(p.shunned)
 }
 
 // findHoldUp says why a station's queue does not move, whoever is released.

@@ -11,11 +11,11 @@ import (
 // mostYielding is how many robots may give way to one at a time.
 const mostYielding = 2
 
-// yielder is a robot that is planned again after a step of its route. avail is its Avail before that.
+// yielder is a robot that is planned again after a step of its route. avail and toll are those of its work before that.
 type yielder struct {
 	robot, keep int
 	trips       []trip
-	avail       Time
+	avail, toll Time
 }
 
 // ClaimWay plans a robot's last errand again before the robots that hinder it, and then those. It keeps the result
@@ -42,7 +42,7 @@ func (s *Schedule) ClaimWay(robot int, gain float64, cost func(robot int, avail 
 		}
 		avail := s.Robots[y.robot].Avail()
 		gained, gain = gained+y.avail-avail, gain+cost(y.robot, avail)-cost(y.robot, y.avail)
-		leeway = 2 * gained
+		leeway, gain = 2*gained, gain+float64(max(s.tollOf(&s.Robots[y.robot])-y.toll, 0))
 	}
 	if !ok || gain > 0 {
 		s.Rollback(mark)
@@ -58,7 +58,7 @@ func (s *Schedule) yielderAt(robot int, t Time) (yielder, bool) {
 	if r.Immobile || r.IsVisiting() || r.Stranded() || r.Finish(r.Cleared) >= t || s.InStation(r.Route[r.Cleared].Cell) {
 		return yielder{}, false
 	}
-	y := yielder{robot: robot, keep: r.Cleared, trips: s.unclearedTrips(r), avail: r.Avail()}
+	y := yielder{robot: robot, keep: r.Cleared, trips: s.unclearedTrips(r), avail: r.Avail(), toll: s.tollOf(r)}
 	for step := r.Cleared + 1; step <= r.Work && r.Finish(step) < t; step++ {
 		if r.Route[step].Kind == Place {
 			y.keep, y.trips = step, y.trips[1:]

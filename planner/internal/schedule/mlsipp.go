@@ -52,6 +52,7 @@ type search struct {
 	timing Timing
 	// shelter lets dummy paths end under shelves that are on their goals.
 	shelter bool
+	traffic *traffic
 
 	liftWindow, placeWindow span
 	// viaOpens[i] is the first safe interval in which the shelf may enter Via[i].
@@ -204,7 +205,7 @@ func (q *search) offerWith(n *node, left Time) int32 {
 	}
 	at := q.add(n, &q.timing)
 	if at != grid.None {
-		q.frontierOf(n.label).push(q.rank(n, left), at)
+		q.frontierOf(n.label).push(q.rankWithToll(n, left), at)
 	}
 	return at
 }

@@ -9,6 +9,7 @@ func (q *search) expand(at int32, limit rank) {
 	if n.tried == 0 {
 		q.Expansions++
 	}
+	tolls := q.traffic.tollsOn(n.cell)
 	tried, postponed := n.tried|expanded, unranked
 	for heading, next := range &q.Grid.Next[n.cell] {
 		if tried&(1<<heading) != 0 || next == grid.None || q.Closed[next] && !q.entersBy(&n, next) || n.label == carrying && q.IsHome[next] {
@@ -21,8 +22,9 @@ func (q *search) expand(at int32, limit rank) {
 			}
 		}
 		child.ready = n.ready + q.timing.turnAfter(n.stopped, n.heading, child.heading) + q.timing.Move + q.slowness(n.cell, next)
+		child.toll = n.toll + tolls.of(n.stopped, n.heading, child.heading)
 		left := q.left(&child)
-		if best := q.rank(&child, left); best > limit && q.Via == nil {
+		if best := q.rankWithToll(&child, left); best > limit && q.Via == nil {
 			postponed = min(postponed, best)
 			continue
 		}

@@ -14,7 +14,9 @@ type node struct {
 	// waypoint is the index into Via while carrying along it.
 	waypoint int32
 	ready    Time
-	parent   int32
+	// toll is what the way there has cost besides time.
+	toll   Time
+	parent int32
 	// sibling is the previous node with the same cell and label.
 	sibling int32
 	// passage indexes nodes.passages.
@@ -29,6 +31,13 @@ type node struct {
 }
 
 const expanded = 1 << 4
+
+// isAheadOf reports whether a state is reached as early as another even after a turn, and as cheaply with its tolls.
+// An earlier state is kept however dear it is, as it may be the only one that gets through.
+func (n *node) isAheadOf(other *node, turn Time) bool {
+	lead := other.ready - n.ready - turn
+	return lead >= 0 && n.toll-other.toll <= lead+tollSlack
+}
 
 // nodes finds a search's states by cell. Generation stamps spare it a pass over the floor for each search.
 type nodes struct {
@@ -78,10 +87,10 @@ func (t *nodes) add(n *node, timing *Timing) int32 {
 			turn = max(turn, timing.Reverse-turn)
 		}
 		old, fresh := &t.passages[known.passage], &t.passages[n.passage]
-		if known.ready+turn <= n.ready && old.isNoWorse(fresh) {
+		if known.isAheadOf(n, turn) && old.isNoWorse(fresh) {
 			return grid.None
 		}
-		known.superseded = n.ready+turn <= known.ready && fresh.isNoWorse(old)
+		known.superseded = n.isAheadOf(known, turn) && fresh.isNoWorse(old)
 	}
 	n.sibling, n.superseded = slot.node, false
 	slot.node = int32(len(t.all))

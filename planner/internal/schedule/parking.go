@@ -152,3 +152,19 @@ func (s *Schedule) extendPastParked(way []grid.Cell, robot int, ends, passable f
 	}
 	return nil
 }
+
+// ParkOn has the dummy path of a robot that parks end on one spot, and reports whether it soon found a way.
+func (s *Schedule) ParkOn(robot int, spot grid.Cell) bool {
+	r := &s.Robots[robot]
+	effort := rerouteEffort * int64(s.Grid.Manhattan(r.End(), spot)+rerouteEffort)
+	// For this one search the spot is its home.
+	r.Home, r.Parks = spot, false
+	defer s.SetHome(robot, grid.None)
+	mark := s.Mark()
+	if !s.replan(robot, r.Work, trip{Errand: Errand{Shelf: grid.None}, goHome: true, giveUpAt: s.Expansions + effort}) || r.Last() != spot {
+		s.Rollback(mark)
+		return false
+	}
+	s.Keep()
+	return true
+}
