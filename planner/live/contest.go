@@ -42,7 +42,7 @@ const (
 // handicap is the percentage that is added to a way's time. Digs are the quickest to make way for other jobs. Carries
 // must clearly beat the paper's way, as a rehearsal can be off by a few percent.
 func (w way) handicap() schedule.Time {
-	return [...]schedule.Time{bySteps: 2, byCarries: 6, byDigs: 0}[w]
+	return [...]schedule.Time{bySteps: 2, byCarries: 10, byDigs: 0}[w]
 }
 
 // verdict is the outcome of a contest. Without one it is bySteps.
