@@ -61,7 +61,7 @@ def test_simulated_robots_in_a_namespace_leave_the_real_store_alone(peer, ros2, 
     topics = {name for name, _ in peer.node.get_topic_names_and_types()}
     assert {"/hall/b/agv_7/odom", "/hall/b/robot_0001/trajectory"} <= topics
     assert {name for name in topics if not name.startswith("/hall/b/")} <= {
-        "/diagnostics", "/parameter_events", "/rosout", "/tf", "/tf_static"
+        "/crest_claims", "/diagnostics", "/parameter_events", "/rosout", "/tf", "/tf_static"
     }
     terminal.ctrl_c()
     assert not store.exists()
