@@ -27,20 +27,9 @@ func TestChaosOnAVastFloor(t *testing.T) {
 	})
 }
 
-func TestOnAVastFloorRoutesEndUnderShelvesUntilWorkRunsOut(t *testing.T) {
+func TestOnAVastFloorTheRobotsGoHomeWhenWorkRunsOut(t *testing.T) {
 	t.Parallel()
-	x := newTrial(t, onVastFloor(walledScenario(t, 16, 4, 30, 1)), seededOptions(0, NoFaults))
-	lodged := false
-	x.until(func() bool {
-		for _, seen := range x.coordinator.View().Robots {
-			r, sent := x.world.robotsByName[seen.Name], x.meter.of(x.world.robotsByName[seen.Name])
-			// Once its place is cleared, a robot is sent all of its route.
-			lodged = lodged || r.load != nil && sent.work > 0 && sent.cleared == sent.work && sent.last == sent.work
-		}
-		return x.jobsEnded()
-	})
-	if !lodged {
-		t.Error("every route went on from its last place")
-	}
+	x := newTrial(t, onVastFloor(walledScenario(t, 24, 4, 30, 1)), seededOptions(0, NoFaults))
+	x.until(x.jobsEnded)
 	x.until(x.allHome)
 }

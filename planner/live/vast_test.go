@@ -14,7 +14,7 @@ func lodgingSite(t *testing.T) (x *site, lodgers func() (robots []int)) {
 	x.schedule.Hasty = true
 	x.submit(0, movesOf(scenario))
 	x.hear()
-	x.allowLodging()
+	x.Adapt()
 	x.plan()
 	lodgers = func() (robots []int) {
 		for robot := range x.schedule.Robots {
