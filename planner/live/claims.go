@@ -2,6 +2,7 @@ package live
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"crest/planner/internal/schedule"
 )
@@ -16,6 +17,7 @@ func (p *Planner) claimWays(limit int64) {
 		return
 	}
 	cost := p.costOfAvail()
+	defer p.hurry(cost, limit)
 	for range (len(s.Robots) + robotsForClaim - 1) / robotsForClaim {
 		if s.Expansions >= limit {
 			return
@@ -23,6 +25,28 @@ func (p *Planner) claimWays(limit int64) {
 		p.nextClaimant = (p.nextClaimant + 1) % len(s.Robots)
 		if r := &s.Robots[p.nextClaimant]; r.Work > r.Cleared+1 && p.canMove(p.nextClaimant) {
 			s.ClaimWay(p.nextClaimant, ticksPerMove/2, cost)
+		}
+	}
+}
+
+// hurry makes a few tries for robots that will finish late. Each is the latest of some rivals.
+func (p *Planner) hurry(cost func(robot int, avail schedule.Time) float64, limit int64) {
+	const robotsForHurry, rivals = 10, 6
+	s := p.schedule
+	if len(p.callers) > 0 {
+		return
+	}
+	random := rand.New(rand.NewPCG(p.config.Seed, uint64(s.Expansions)))
+	for range 1 + len(s.Robots)/robotsForHurry {
+		latest, end := None, schedule.Time(0)
+		for range rivals {
+			robot := random.IntN(len(s.Robots))
+			if r := &s.Robots[robot]; r.Work > r.Cleared+1 && p.canMove(robot) && r.Avail()+p.direct.Ahead(robot) > end {
+				latest, end = robot, r.Avail()+p.direct.Ahead(robot)
+			}
+		}
+		if latest != None && s.Expansions < limit {
+			s.Hurry(latest, random, ticksPerMove/2, cost)
 		}
 	}
 }

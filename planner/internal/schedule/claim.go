@@ -21,21 +21,21 @@ type yielder struct {
 // ClaimWay plans a robot's last errand again before the robots that hinder it, and then those. It keeps the result
 // only if the sum of what their availability times cost falls by gain, and reports whether it did.
 func (s *Schedule) ClaimWay(robot int, gain float64, cost func(robot int, avail Time) float64) bool {
-	r := &s.Robots[robot]
-	claimant, ok := s.yielderAt(robot, r.Route[r.Work].Arrive)
-	if !ok || claimant.trips[0].Shelf == grid.None || len(claimant.trips) > 1 {
-		return false
-	}
-	group := s.hinderers(claimant)
+	claimant, ok := s.claimantOf(robot)
+	return ok && s.replanInTurn(s.withYielders(claimant, s.hinderers(claimant), mostYielding), gain, cost)
+}
+
+// replanInTurn plans a claimant and then its yielders again, or changes nothing.
+func (s *Schedule) replanInTurn(group []yielder, gain float64, cost func(robot int, avail Time) float64) bool {
 	if len(group) == 1 {
 		return false
 	}
-	mark := s.Mark()
+	mark, ok := s.Mark(), true
 	for _, y := range group {
 		s.vanish(y.robot, y.keep)
 	}
 	// The claimant must gain a move. Each of the others may lose twice what has been gained so far.
-	leeway, gained := -r.Timing.Move, Time(0)
+	leeway, gained := -s.Robots[group[0].robot].Timing.Move, Time(0)
 	for _, y := range group {
 		if ok = s.redoTrips(y, y.avail+leeway); !ok {
 			break
@@ -79,23 +79,27 @@ func (s *Schedule) yielderAt(robot int, t Time) (yielder, bool) {
 	return y, !s.InStation(r.Route[y.keep].Cell) && !s.isBound(r, y.keep+1)
 }
 
-// hinderers returns the claimant, and the first robots that it would run into on a quicker way. That way is sought
+// hinderers returns the robots that a claimant would run into on a quicker way. That way is sought
 // with no gap between robots, so that it passes through those that move.
-func (s *Schedule) hinderers(claimant yielder) []yielder {
+func (s *Schedule) hinderers(claimant yielder) (met []Sighting) {
 	r, ideal, mark, gap := &s.Robots[claimant.robot], claimant.trips[0], s.Mark(), s.Gap
 	ideal.due, ideal.giveUpAt = max(claimant.avail-r.Timing.Place-r.Timing.Move, 1), s.Expansions+s.patienceWith(r)
 	s.splice(claimant.robot, claimant.keep, nil, claimant.keep)
 	s.Gap = 0
 	tail, _, _ := s.search.run(s, claimant.robot, ideal)
 	s.Gap = gap
-	var met []Sighting
 	for _, step := range tail {
 		met = s.Neighbours(met, step.Cell, step.Arrive+r.Timing.Turn/2, gap+r.Timing.Turn/2)
 	}
 	s.Rollback(mark)
+	return met
+}
+
+// withYielders returns the claimant, and up to so many of the first robots that were met and can give way.
+func (s *Schedule) withYielders(claimant yielder, met []Sighting, most int) []yielder {
 	group := []yielder{claimant}
 	for _, seen := range met {
-		if len(group) <= mostYielding && !slices.ContainsFunc(group, func(y yielder) bool { return y.robot == seen.Robot }) {
+		if len(group) <= most && !slices.ContainsFunc(group, func(y yielder) bool { return y.robot == seen.Robot }) {
 			if y, ok := s.yielderAt(seen.Robot, seen.At); ok {
 				group = append(group, y)
 			}

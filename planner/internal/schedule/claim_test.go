@@ -17,7 +17,7 @@ func sumOfAvails(s *Schedule) (sum Time) {
 
 func TestAClaimGainsTimeOrChangesNothingAndKeepsTheOrderSound(t *testing.T) {
 	const gain = 5
-	kept := 0
+	var kept [2]int
 	for seed := range uint64(200) {
 		rng := rand.New(rand.NewPCG(seed, 4))
 		s := randomSchedule(rng, liveGap, liveTiming)
@@ -36,8 +36,9 @@ func TestAClaimGainsTimeOrChangesNothingAndKeepsTheOrderSound(t *testing.T) {
 				assignAtRandom(rng, s)
 			case roll < 6:
 				before, sum := snapshot(s), sumOfAvails(s)
-				if s.ClaimWay(robot, gain, func(_ int, avail Time) float64 { return float64(avail) }) {
-					if kept++; sumOfAvails(s) > sum-gain {
+				cost := func(_ int, avail Time) float64 { return float64(avail) }
+				if seed%2 == 0 && s.ClaimWay(robot, gain, cost) || seed%2 == 1 && s.Hurry(robot, rng, gain, cost) {
+					if kept[seed%2]++; sumOfAvails(s) > sum-gain {
 						t.Fatalf("seed %d: the work took %d, and after a claim %d", seed, sum, sumOfAvails(s))
 					}
 				} else if snapshot(s) != before {
@@ -55,7 +56,7 @@ func TestAClaimGainsTimeOrChangesNothingAndKeepsTheOrderSound(t *testing.T) {
 			t.Fatalf("seed %d: a robot does not get home", seed)
 		}
 	}
-	if kept < 50 {
-		t.Errorf("only %d claims were kept", kept)
+	if min(kept[0], kept[1]) < 25 {
+		t.Errorf("only %v claims and hurries were kept", kept)
 	}
 }
