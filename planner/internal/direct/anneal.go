@@ -159,7 +159,7 @@ const (
 	warm = 0.45
 	cold = 0.18
 	// Ties make the costs more rugged, and so need tiedHeat times as much.
-	tiedHeat = 2
+	tiedHeat = 1.5
 )
 
 // cool spends some of the tries that fresh tours are owed, at a heat that falls as they are paid.

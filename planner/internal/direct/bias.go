@@ -47,6 +47,9 @@ func (d *Direct) setStatus(shelf int32, to status) {
 
 // time sets when a shelf may be lifted so as not to wait for committed carries, at either end.
 func (d *Direct) time(shelf, length int32) {
+	if d.tasks[shelf].tried {
+		return
+	}
 	move := d.Robots[d.all[0].robot].Timing.Move
 	opens := max(d.PassedAt(d.Shelves[shelf].Goal)/move-length, d.RestsFrom(shelf)/move)
 	d.tasks[shelf].opens = float32(min(opens, farthest))
@@ -58,7 +61,7 @@ func (d *Direct) time(shelf, length int32) {
 // dropTimes forgets the times of the last round, as a live schedule is re-timed between rounds.
 func (d *Direct) dropTimes() {
 	for _, shelf := range d.timed {
-		d.tasks[shelf].opens = 0
+		d.tasks[shelf].opens, d.tasks[shelf].tried = 0, false
 	}
 	d.timed = d.timed[:0]
 }

@@ -8,7 +8,7 @@ import (
 
 const (
 	// courseGreed inflates the search's estimate, in per cent. A forecast need not be the very best.
-	courseGreed = 20
+	courseGreed = 10
 	// A course may cross a cell that a shelf leaves within leavingShare of the time that it takes to get there.
 	// That is below 1 since the shelf's errand must be committed first.
 	leavingShare = 0.6
@@ -39,10 +39,11 @@ type crossing struct {
 // way never reverses.
 type navigator struct {
 	*Direct
-	shelf  int32
-	timing schedule.Timing
-	field  grid.Field
-	lift   float32
+	shelf   int32
+	timing  schedule.Timing
+	field   grid.Field
+	lift    float32
+	blocked bool
 
 	labels     grid.Paged[reached]
 	generation uint32
@@ -58,10 +59,10 @@ type reached struct {
 }
 
 // findCourse lets the course run into shelves of the tours, for a toll of so many moves each.
-func (d *Direct) findCourse(shelf int32, toll float32) course {
+func (d *Direct) findCourse(shelf int32, found status, toll float32) course {
 	n, at := &d.navigator, d.Shelves[shelf]
 	n.Direct, n.shelf, n.timing, n.field = d, shelf, d.Robots[d.all[0].robot].Timing, d.Distances.To(at.Goal)
-	n.lift, n.open = d.events[leaves(shelf)].at, n.open[:0]
+	n.lift, n.blocked, n.open = d.events[leaves(shelf)].at, found == blocked, n.open[:0]
 	if n.generation++; n.generation <= 1 {
 		n.labels, n.generation = grid.NewPaged(2*d.Grid.Size(), reached{}), 1
 	}
@@ -92,8 +93,8 @@ func (n *navigator) expand(state int32, toll schedule.Time) {
 		r := reached{n.generation, state, here.cost + step, here.took + step}
 		if next != at.Goal && (n.Occupant[next] != grid.None || n.wanted.Get(next) != grid.None) {
 			leaving, landing := n.crossingsOf(next, r.took)
-			if landing.barred && n.events[landing.event].at == -far {
-				// The shelf rests on its goal already.
+			// A delivery that is committed cannot be put off, and a blocked task is served only once it has a way without.
+			if n.Occupant[next] == n.wanted.Get(next) && (landing.barred || n.blocked) {
 				continue
 			}
 			if leaving.barred || landing.barred {

@@ -81,7 +81,7 @@ func (d *Direct) dispatch() schedule.Outcome {
 		}
 		switch found {
 		case ready:
-			if d.deliver(shelf, d.all[d.bestStart(tour)].robot) {
+			if tour = d.bestStart(tour); !d.putsOff(tour) && d.deliver(shelf, d.all[tour].robot) {
 				return schedule.Committed
 			}
 		case buried:

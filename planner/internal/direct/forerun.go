@@ -8,18 +8,23 @@ import (
 	"crest/planner/internal/grid"
 )
 
-// forerunner returns a tour whose head the timetable has leave a cell in time for this one's course, or None.
-// A search takes a shelf to stay until its errand is committed.
+// forerunner returns a tour whose head must be committed before this one's for the timetable to hold, or None.
+// A search takes a shelf to stay until its errand is committed, and no way opens again once one is to land on it.
 func (d *Direct) forerunner(tour int32) int32 {
-	const margin = 3
+	// An order counts if the timetable misses it by less than margin, or needMargin if the task needs it.
+	// A pass that is safeLead before the landing needs no help.
+	const margin, needMargin, safeLead = 3, 12, 30
 	if tour == grid.None || !d.tied || len(d.all[tour].shelves) == 0 {
 		return grid.None
 	}
 	shelf := d.all[tour].head()
 	for _, t := range d.ties[shelf] {
 		other := shelfOf(t.event)
-		if t.owned && t.event == leaves(other) && d.pickups.has(other) && d.tasks[other].position == 0 && d.status[other] == ready &&
-			d.events[t.event].at < d.events[leaves(shelf)].at+t.lead+margin {
+		if t.weight >= 0 || !d.pickups.has(other) || d.tasks[other].position > 0 || d.status[other] != ready {
+			continue
+		}
+		lead := d.events[t.own].at + t.lead - d.events[t.event].at
+		if t.owned && (lead > -margin || t.weight <= -needWeight && lead > -needMargin) || lead > -margin && lead < safeLead {
 			return d.tasks[other].tour
 		}
 	}
@@ -35,7 +40,7 @@ func (d *Direct) unblocker(tour int32) int32 {
 	}
 	other := d.awaits[t.head()]
 	k := &d.tasks[other]
-	if !d.pickups.has(other) || !d.status[other].doable() || k.position > 0 || !d.tied && !slices.Contains(d.due, k.tour) ||
+	if !d.pickups.has(other) || !d.status[other].doable() || k.position > 0 || !slices.Contains(d.due, k.tour) ||
 		d.all[k.tour].end(k.trip) > t.end(d.tasks[t.head()].done) {
 		return grid.None
 	}

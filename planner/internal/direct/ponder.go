@@ -11,10 +11,10 @@ import (
 
 const (
 	// The tasks of fresh tours are looked at freshSweeps times while they cool, with triesForLook after each look.
-	freshSweeps  = 15
+	freshSweeps  = 25
 	triesForLook = 150
 	// headStart is the effort for that before a fleet that stands idle sets out, and effortOnFresh in each later round.
-	headStart     = 250_000
+	headStart     = 1_000_000
 	effortOnFresh = 12_000
 	// Once they are cool, a round has a look for every robotsForLook, and triesForRobot.
 	robotsForLook = 5
@@ -45,27 +45,32 @@ func (d *Direct) ponder() schedule.Outcome {
 }
 
 // startMulling grants so many fresh tasks their long search. Offline it is made at once. Live it is spread over the
-// rounds, after a short one if no robot has work yet.
+// rounds, but for a head start if no robot has work yet.
 func (d *Direct) startMulling(tasks int) {
-	// triesInEffort is about what mull makes of each unit of effort, with its looks.
-	const triesInEffort = 2
-	due := d.owed + d.effort*freshSweeps*triesForLook*tasks
-	d.weigh()
-	if !d.offline && !d.copied && !slices.ContainsFunc(d.Robots, func(r schedule.Robot) bool { return r.Work > 0 }) {
-		d.owed = min(due, triesInEffort*headStart)
-		d.granted, due = d.owed, due-d.owed
-		d.mull(headStart)
-	}
-	if d.owed, d.granted = due, due; d.offline {
+	d.owed += d.effort * freshSweeps * triesForLook * tasks
+	d.granted = d.owed
+	if d.weigh(); d.offline {
 		d.mull(math.MaxInt32)
 	}
+	if d.offline || d.copied || slices.ContainsFunc(d.Robots, func(r schedule.Robot) bool { return r.Work > 0 }) {
+		return
+	}
+	// The tours must be cool when the robots set out, so what the head start leaves undone is skipped until then.
+	const stages = 16
+	skipped := 0
+	for stage := stages - 1; stage >= 0; stage-- {
+		d.mull(headStart / stages)
+		behind := max(d.owed-d.granted*stage/stages, 0)
+		d.owed, skipped = d.owed-behind, skipped+behind
+	}
+	d.owed = skipped
 }
 
 // mull cools fresh tours that are tied. Their courses change with the timetable, so looks and tries take turns.
 func (d *Direct) mull(effort int64) {
-	const readsInSweep = 8
+	const readsInSweep, mostLooks = 8, 32
 	for limit := d.Expansions + effort; d.owed > 0 && d.Expansions < limit && !d.interrupted(); {
-		looks := min(1+len(d.pickups.all)/readsInSweep, 32)
+		looks := min(1+len(d.pickups.all)/readsInSweep, mostLooks)
 		for range looks {
 			d.survey(1)
 		}

@@ -65,13 +65,27 @@ func (ts *tours) disorder(slides []slide) (rise float32) {
 	}
 	for _, s := range slides {
 		for _, shelf := range s.shelves {
-			rise += ts.tension(shelf)
+			rise += ts.tension(shelf) + ts.riskOf(shelf, s.by) - ts.riskOf(shelf, 0)
 		}
 	}
 	for _, s := range slides {
 		ts.shift(s.shelves, 0)
 	}
 	return rise
+}
+
+// riskOf is what it costs to leave a fragile task until near the end, were it shifted by so much. If the order that
+// it needs slips, no time would be left to make that up, and the longer it is the longer all would wait for it.
+func (ts *tours) riskOf(shelf int32, shift float32) float32 {
+	// A task of this many moves risks as many.
+	const evenLength = 120
+	k := &ts.tasks[shelf]
+	if !k.fragile {
+		return 0
+	}
+	length := float32(max(k.length, 1))
+	t := tie{lead: length, weight: length * length * length / (evenLength * evenLength), slope: 1 / length}
+	return t.costAt(ts.events[lands(shelf)].at + shift - ts.level)
 }
 
 func (ts *tours) shift(shelves []int32, by float32) {

@@ -10,8 +10,12 @@ import (
 	"crest/planner/internal/grid"
 )
 
-// far is a time that never comes.
-const far = 1 << 20
+const (
+	// far is a time that never comes.
+	far = 1 << 20
+	// span is a usual shift of a task in time.
+	span = 30
+)
 
 // timetable holds when the tours expect each shelf to leave and to land, and what that order is worth.
 type timetable struct {
@@ -36,16 +40,16 @@ func leaves(shelf int32) int32  { return 2 * shelf }
 func lands(shelf int32) int32   { return 2*shelf + 1 }
 func shelfOf(event int32) int32 { return event / 2 }
 
-// tie is a cost of weight that a task pays if its lift, plus lead, comes after another shelf's event. A negative
+// tie is a cost of weight that a task pays if its own event, plus lead, comes after another shelf's. A negative
 // weight is paid if it comes before. The cost sets in gradually, by slope, since forecasts are not exact.
 type tie struct {
-	event               int32
+	own, event          int32
 	lead, weight, slope float32
 	// owned ties come from the task's own course. Each has a mirror image among those of the other shelf.
 	owned bool
 }
 
-// costAt is the cost, less a constant, if the lift comes so long after the event.
+// costAt is the cost, less a constant, if its own event comes so long after the other.
 func (t *tie) costAt(gap float32) float32 {
 	x := (gap + t.lead) * t.slope
 	return t.weight * x / (1 + 2*abs(x))
@@ -64,10 +68,10 @@ func (tt *timetable) cloneTimetable() timetable {
 	return c
 }
 
-// bind ties a task to an event that follows the other task's lift by lag.
-func (tt *timetable) bind(shelf int32, t tie, lag float32) {
-	other, mirror := shelfOf(t.event), tie{event: leaves(shelf), lead: lag - t.lead, weight: -t.weight, slope: t.slope}
-	t.owned = true
+// bind ties a task's lift to another shelf's event.
+func (tt *timetable) bind(shelf int32, t tie) {
+	t.own, t.owned = leaves(shelf), true
+	other, mirror := shelfOf(t.event), tie{own: t.event, event: t.own, lead: -t.lead, weight: -t.weight, slope: t.slope}
 	tt.ties[shelf], tt.ties[other] = append(tt.ties[shelf], t), append(tt.ties[other], mirror)
 }
 
@@ -92,13 +96,10 @@ func (tt *timetable) strike(shelf int32) {
 
 // pullOf is about what the ties of a task cost for each move that it is put off.
 func (tt *timetable) pullOf(shelf int32) (pull float32) {
-	// span is a usual shift.
-	const span = 30
-	own := tt.events[leaves(shelf)].at
 	tt.weighed += len(tt.ties[shelf])
 	for i := range tt.ties[shelf] {
 		t := &tt.ties[shelf][i]
-		gap := own - tt.events[t.event].at
+		gap := tt.events[t.own].at - tt.events[t.event].at
 		pull += t.costAt(gap+span) - t.costAt(gap-span)
 	}
 	return pull / (2 * span)
@@ -106,11 +107,10 @@ func (tt *timetable) pullOf(shelf int32) (pull float32) {
 
 // tension is what the present shifts add to the cost of a task's ties.
 func (tt *timetable) tension(shelf int32) (rise float32) {
-	own := tt.events[leaves(shelf)]
 	tt.weighed += len(tt.ties[shelf])
 	for i := range tt.ties[shelf] {
 		t := &tt.ties[shelf][i]
-		other := tt.events[t.event]
+		own, other := tt.events[t.own], tt.events[t.event]
 		change := t.costAt(own.at+own.shift-other.at-other.shift) - t.costAt(own.at-other.at)
 		if other.shift != 0 {
 			// The other task counts it too.
@@ -162,7 +162,7 @@ func (d *Direct) readTimes() {
 		return *landing == -far
 	})
 	for _, shelf := range d.pickups.all {
-		d.tasks[shelf].pull = d.pullOf(shelf)
+		d.tasks[shelf].pull = d.pullOf(shelf) + (d.riskOf(shelf, span)-d.riskOf(shelf, -span))/(2*span)
 	}
 	for tour := range d.all {
 		d.recount(int32(tour), 0)

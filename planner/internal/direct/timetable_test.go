@@ -29,6 +29,7 @@ func totalCost(d *Direct) (cost float64) {
 		cost += float64(t.cost)
 	}
 	for _, shelf := range d.pickups.all {
+		cost += float64(d.riskOf(shelf, 0))
 		for _, t := range d.ties[shelf] {
 			if t.owned {
 				cost += float64(t.costAt(d.events[leaves(shelf)].at - d.events[t.event].at))

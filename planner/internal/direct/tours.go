@@ -23,11 +23,16 @@ type task struct {
 	bias, reluctance float32
 	// opens is the earliest lift with which the carry need not wait for committed ones.
 	opens float32
+	// tried is set once a search has told that.
+	tried bool
 	// tour and position say where the task is. done is the tour's work up to its end, and trip its empty trip.
 	tour, position int32
 	done, trip     int32
 	// pull is what the ties cost for each move that it is put off, and pulled the tour's sum of that up to it.
 	pull, pulled float32
+	// hindrance is that of its goal, and fragile is set if it has no way unless some order is kept.
+	hindrance float32
+	fragile   bool
 }
 
 // spot is a cell with its coordinates at hand and, where a robot places a shelf, its heading there.
