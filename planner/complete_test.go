@@ -35,6 +35,7 @@ func TestCrowdedFloorsAreSolved(t *testing.T) {
 	for seed := range uint64(*crowdedInstances) {
 		scenario := crowdedScenario(seed)
 		options := planner.Options{LiftSteps: int(seed / 2 % 2), Rules: []warehouse.Rules{warehouse.PaperRules, warehouse.RobustRules}[seed/4%2]}
+		options.TurnSteps = int(seed % 3 / 2 * 2)
 		for _, options.Strategies = range []planner.Strategies{0, planner.STR | planner.DS | planner.GTR, planner.AllStrategies} {
 			result, err := planner.Solve(context.Background(), scenario, options)
 			if err == nil {

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"crest/planner/internal/carryplan"
 	"crest/planner/internal/direct"
+	"crest/planner/internal/release"
 	"crest/planner/internal/schedule"
 	"crest/planner/internal/shelfplan"
 )
@@ -34,17 +36,43 @@ func (r *solver) solveBest(ctx context.Context, problem shelfplan.Problem, paths
 		}
 	}
 	r.schedule.Park()
-	for _, use := range rivals(r.options.Strategies&^Direct, moved) {
-		rival := solver{scenario: r.scenario, grid: r.grid, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
-		rival.options.Strategies = use
-		if rival.solveShelvesFirst(ctx, paths) != nil {
-			break
-		}
+	offer := func(rival *solver) {
 		if rival.schedule.Park(); err != nil || rival.schedule.Quality().Beats(r.schedule.Quality()) {
 			r.schedule, r.result, err = rival.schedule, rival.result, nil
 		}
 	}
+	for _, use := range rivals(r.options.Strategies&^Direct, moved) {
+		rival := r.newRival()
+		rival.options.Strategies = use
+		if rival.solveShelvesFirst(ctx, paths) != nil {
+			break
+		}
+		offer(rival)
+	}
+	if r.options.TurnSteps > 0 {
+		if rival := r.newRival(); rival.solveByCarries(ctx, paths) {
+			offer(rival)
+		}
+	}
 	return unlessCancelled(ctx, err)
+}
+
+func (r *solver) newRival() *solver {
+	return &solver{scenario: r.scenario, grid: r.grid, options: r.options, schedule: r.newSchedule(), result: Result{Direct: r.result.Direct}}
+}
+
+// solveByCarries turns a shelf plan into whole carries with few turns, and reports whether the robots could make them.
+func (r *solver) solveByCarries(ctx context.Context, paths []shelfplan.Trajectory) bool {
+	s, problem := r.schedule, shelfProblem(r.grid, r.scenario)
+	options := carryplan.Options{Timing: s.Robots[0].Timing, Robots: len(s.Robots), Seed: r.options.Seed}
+	carries, _ := carryplan.Improve(ctx, problem, carryplan.Split(r.grid, paths), options)
+	carrier := release.NewCarrier(s, problem.Starts, carries)
+	if !carrier.Review(problem.Forbidden) {
+		return false
+	}
+	total := carrier.MovesLeft()
+	outcome, err := r.runRounds(ctx, carrier, func() (int, int) { return max(total-carrier.MovesLeft(), 0), total })
+	return err == nil && outcome == schedule.Done && s.Pending() == 0
 }
 
 // rivals lists the sets of the paper's strategies to try. With few shelves, luck may favour any part of those allowed.

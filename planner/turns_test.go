@@ -59,6 +59,19 @@ func TestTurnStepsAreSpentAndSaved(t *testing.T) {
 	}
 }
 
+func TestWithTurnStepsACrowdedFloorIsPlannedInWholeCarries(t *testing.T) {
+	scenario, _ := layout.Named("swap", 3)
+	options := planner.DefaultOptions()
+	options.TurnSteps, options.LiftSteps = 2, 3
+	result, err := planner.Solve(context.Background(), scenario, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if m, err := verify.Plan(scenario, result.Plan); err != nil || m.Lifts > 2*m.Moved {
+		t.Errorf("%d lifts for %d shelves: %v", m.Lifts, m.Moved, err)
+	}
+}
+
 func TestNegativeTurnStepsAreRefused(t *testing.T) {
 	scenario, _ := layout.Named("r2r-s", 1)
 	_, err := planner.Solve(context.Background(), scenario, planner.Options{TurnSteps: -1})
