@@ -9,10 +9,10 @@ const (
 	hastyGreed = 50
 )
 
-// setGreed has searches hurry while a large fleet stands for want of errands, as when a huge job has just come in.
-func (p *Planner) setGreed() {
+// setHaste has the planner hurry while a large fleet stands for want of errands, as when a huge job has just come in.
+func (p *Planner) setHaste() {
 	s, idle := p.schedule, 0
-	if s.Greed = greed; p.direct == nil || p.direct.Pending() <= manyIdle {
+	if s.Greed = greed; p.direct == nil {
 		return
 	}
 	for robot := range s.Robots {
@@ -20,7 +20,7 @@ func (p *Planner) setGreed() {
 			idle++
 		}
 	}
-	if idle > manyIdle {
+	if p.direct.Pressed = min(idle, p.direct.Pending()) > manyIdle; p.direct.Pressed {
 		s.Greed = hastyGreed
 	}
 }

@@ -255,6 +255,6 @@ func (p *Planner) Adapt() {
 	case len(heard.demands) > 0:
 		p.want(heard.demands)
 	}
-	p.setGreed()
+	p.setHaste()
 	p.allowLodging()
 }

@@ -30,6 +30,8 @@ type Direct struct {
 	// Sheltering, which is for offline use, lets robots wait between errands under delivered shelves and not
 	// at home. That gives better plans sooner. In rare cases a robot is still Stranded when Round returns Stuck.
 	Sheltering bool
+	// Pressed, for when many robots stand waiting, leaves most of the search for tours to later rounds.
+	Pressed bool
 	// Forbidden, unless it is nil, marks further cells that no shelf may enter. Review reads it.
 	Forbidden []bool
 	// sole, if set, is the robot that gets every errand.

@@ -56,12 +56,7 @@ func (d *Direct) dispatch() schedule.Outcome {
 	if !slices.ContainsFunc(d.due, func(tour int32) bool { return len(d.all[tour].shelves) > 0 }) && !d.recruit() {
 		return d.ponder()
 	}
-	d.survey(looksInRound)
-	if d.tied && !d.copied {
-		d.better(0, triesInRound)
-	} else {
-		d.better(triesInCooling, triesInRound)
-	}
+	d.prepare()
 	for misses := 0; !d.circling; misses++ {
 		if misses >= manyMisses && len(d.unseen) > 0 {
 			d.survey(misses * misses / manyMisses)
@@ -91,6 +86,23 @@ func (d *Direct) dispatch() schedule.Outcome {
 		}
 	}
 	return schedule.Stuck
+}
+
+// prepare looks at a few shelves and betters the tours, before an errand is chosen.
+func (d *Direct) prepare() {
+	const shareIfPressed = 6
+	switch {
+	case d.Pressed:
+		d.survey(looksInRound / shareIfPressed)
+		d.better(triesInCooling/shareIfPressed, triesInRound/shareIfPressed)
+	case d.tied && !d.copied:
+		// Fresh tours are cooled in the rounds that serve no robot.
+		d.survey(looksInRound)
+		d.better(0, triesInRound)
+	default:
+		d.survey(looksInRound)
+		d.better(triesInCooling, triesInRound)
+	}
 }
 
 // withoutHead decides a round in which no robot that is due has a doable shelf.
