@@ -16,6 +16,7 @@ func TestSeedsThatShowedRareFaults(t *testing.T) {
 	for fault, seed := range map[string]uint64{
 		"a side exit past a shelf that is stuck in its turn":      296,
 		"a refuge on a station's exit":                            1054,
+		"a held-up queue whose robot cannot leave by the side":    269,
 		"a station with no exit":                                  1820,
 		"a queued job that can join a trip is not woken":          1946,
 		"a visiting shelf claims the only cell for a blocked one": 1994,

@@ -13,11 +13,10 @@ const robotsForClaim = 8
 // claimWays lets a few robots in turn go before those that hinder them, until the count of search states is at limit.
 func (p *Planner) claimWays(limit int64) {
 	s := p.schedule
-	if p.direct == nil || p.followsShelfPlan() {
+	if p.direct == nil || len(s.Robots) == 0 || p.followsShelfPlan() {
 		return
 	}
 	cost := p.costOfAvail()
-	defer p.hurry(cost, limit)
 	for range (len(s.Robots) + robotsForClaim - 1) / robotsForClaim {
 		if s.Expansions >= limit {
 			return
@@ -27,6 +26,7 @@ func (p *Planner) claimWays(limit int64) {
 			s.ClaimWay(p.nextClaimant, ticksPerMove/2, cost)
 		}
 	}
+	p.hurry(cost, limit)
 }
 
 // hurry makes a few tries for robots that will finish late. Each is the latest of some rivals.

@@ -31,7 +31,8 @@ func (p *Planner) tendQueues() bool {
 		return true
 	}
 	for robot := range s.Robots {
-		if r := &s.Robots[robot]; r.IsVisiting() && !p.vain[int(loadOf(r))] {
+		// One at the head that was tried in vain has its reason already.
+		if r := &s.Robots[robot]; r.IsVisiting() && (!p.vain[int(loadOf(r))] || s.Berths[r.Last()].Index > 0) {
 			reason := ""
 			if st := p.stationOf(robot); st.heldUpAt != None && (st.heldUpAt < s.Berths[r.Last()].Index || !p.canMove(robot)) {
 				reason = st.reason
