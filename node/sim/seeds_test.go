@@ -13,6 +13,9 @@ func TestSeedsThatShowedRareFaults(t *testing.T) {
 	t.Run("a pause takes back the lift of a robot that is out of service", func(t *testing.T) {
 		newOperator(t, smallScenario(971), 971).shift()
 	})
+	t.Run("digs that win every contest, and go round in a circle", func(t *testing.T) {
+		newOperator(t, smallScenario(578), 578).shift()
+	})
 	for fault, seed := range map[string]uint64{
 		"a side exit past a shelf that is stuck in its turn":      296,
 		"a refuge on a station's exit":                            1054,

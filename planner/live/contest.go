@@ -24,6 +24,8 @@ const (
 	entrantEffort = 5_000_000
 	// mostHaste is how often the work on a plan is halved while plans keep being dropped.
 	mostHaste = 4
+	// mostWinsOfDigs is how many contests may pass with no work finished, before Direct goes on until it is stuck.
+	mostWinsOfDigs = 4
 	// statesInUnit is how many of carryplan's states take as long as one of MLSIPP's.
 	statesInUnit = 14
 )
@@ -162,6 +164,10 @@ func (p *Planner) goOn(a *awaiting, answer Answer) {
 	case byDigs:
 		p.resume(schedule.LastRank)
 		calm := p.direct.Attempts().Kept + a.request.movers
+		if p.unfinished >= mostWinsOfDigs {
+			// Each contest makes Direct forget its digs, so with ever more of them it would never see a circle.
+			calm = math.MaxInt
+		}
 		p.enter(directing{next: newReshuffle(schedule.FirstRank), calm: calm, calmAtDigs: calm})
 	}
 }
