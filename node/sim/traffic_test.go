@@ -117,8 +117,10 @@ func TestALoneRobotTakesTheNearerCorridorBothWaysAfterARush(t *testing.T) {
 }
 
 // atDoor has closed cells part the two rooms, but for one door.
-func atDoor(t *testing.T, seed uint64, robots int) (x *trial, closed []warehouse.Cell) {
-	x = newTrial(t, twoRooms(t, seed, robots, 0), seededOptions(16*seed, NoFaults))
+func atDoor(t *testing.T, seed uint64, robots int, more ...warehouse.Shelf) (x *trial, closed []warehouse.Cell) {
+	site := twoRooms(t, seed, robots, 0)
+	site.Shelves = append(site.Shelves, more...)
+	x = newTrial(t, site, seededOptions(16*seed, NoFaults))
 	for y := range roomHeight {
 		if y != roomHeight/2 {
 			closed = append(closed, cell(roomWidth-1, y), cell(roomWidth, y))
@@ -180,4 +182,19 @@ func TestAFreeRobotWaitsUnderTheShelfThatAFullStationWantsNext(t *testing.T) {
 	}
 	x.releaseAtOnce()
 	x.finishJobs(ids...)
+}
+
+func TestAnUrgentMoveDoesNotWaitForAJamElsewhere(t *testing.T) {
+	t.Parallel()
+	var slowest time.Duration
+	for seed := range uint64(3) {
+		x, _ := atDoor(t, seed, 50, warehouse.Shelf{Name: "urgent", At: cell(0, 0)})
+		x.pass(20 * time.Second)
+		began := x.world.now
+		x.finishJobs(x.order(fleet.JobRequest{Priority: 1, Moves: move("urgent", 0, 2)}))
+		slowest = max(slowest, x.world.now-began)
+	}
+	if slowest > 45*time.Second {
+		t.Errorf("a move of two cells, far from the door, took %v", slowest)
+	}
 }

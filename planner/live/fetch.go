@@ -27,7 +27,7 @@ func (p *Planner) round(horizon schedule.Time) bool {
 	}
 	first, _ := p.direct.Front()
 	strategyFirst := p.state != idle{} && len(callers) > 0 && first.Before(p.conditions.Demands[callers[0]].Visit.rank())
-	if strategyFirst && p.jammed {
+	if strategyFirst && p.jammed && !p.followsShelfPlan() {
 		// Later visits must not keep up the jam for which an earlier move waits.
 		callers = nil
 	}
@@ -48,7 +48,7 @@ func (p *Planner) strategyRound(horizon schedule.Time) bool {
 		return p.giveBackgroundAnIdleRobot()
 	}
 	// A shelf plan's robots wait for each other by design, and the errand that is kept back may be the one that they need.
-	if _, directs := p.state.(directing); directs && p.jammed && p.direct.Pending() > 0 {
+	if _, directs := p.state.(directing); directs && p.jammed && p.direct.Pending() > 0 && !p.hasFewUrgentMoves() {
 		return false
 	}
 	more := p.state.round(p, horizon)

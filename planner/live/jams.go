@@ -77,3 +77,9 @@ func (p *Planner) waitShareOf(robot int) float64 {
 func (p *Planner) isBehindJam(st *station) bool {
 	return p.inbound[st].waiting > jammedShare*p.inbound[st].robots
 }
+
+// hasFewUrgentMoves reports whether the first moves have a priority above the usual, and are too few to make a jam much worse.
+func (p *Planner) hasFewUrgentMoves() bool {
+	first, _ := p.direct.Front()
+	return first.Priority > 0 && p.direct.RoomUpTo(first) > len(p.schedule.Robots)
+}
