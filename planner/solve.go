@@ -49,6 +49,9 @@ func Solve(ctx context.Context, scenario *warehouse.Scenario, options Options) (
 		return nil, err
 	}
 	run := solver{grid: grid.New(scenario.Floor), options: options}
+	if options.TurnSteps > 0 && run.grid.NoStop != nil {
+		return nil, &warehouse.InputError{Reason: "turn steps must be 0 on a floor with no_stop areas, since a plan writes a turn as a wait"}
+	}
 	if run.scenario, err = settled(run.grid, scenario); err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package planner_test
 import (
 	"context"
 	"errors"
+	"strings"
 	"testing"
 
 	"crest/planner"
@@ -69,6 +70,18 @@ func TestWithTurnStepsACrowdedFloorIsPlannedInWholeCarries(t *testing.T) {
 	}
 	if m, err := verify.Plan(scenario, result.Plan); err != nil || m.Lifts > 2*m.Moved {
 		t.Errorf("%d lifts for %d shelves: %v", m.Lifts, m.Moved, err)
+	}
+}
+
+func TestTurnStepsAreRefusedWhereATurnWouldBeAForbiddenWait(t *testing.T) {
+	scenario, _ := layout.Named("swap", 1)
+	door := warehouse.Area{Name: "door", NoStop: true, Rectangles: []warehouse.Rectangle{{Min: warehouse.Cell{X: 2, Y: 2}, Max: warehouse.Cell{X: 2, Y: 2}}}}
+	if err := scenario.Floor.Mark(warehouse.Markings{Areas: []warehouse.Area{door}}); err != nil {
+		t.Fatal(err)
+	}
+	_, err := planner.Solve(context.Background(), scenario, planner.Options{TurnSteps: 2})
+	if input := new(warehouse.InputError); !errors.As(err, &input) || !strings.Contains(input.Reason, "no_stop") {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -108,10 +108,11 @@ func (s *session) look() error {
 	if s.options.Progress != nil {
 		s.options.Progress(now, delivered, total)
 	}
-	switch {
-	case now-w.activeAt > standstill && s.coordinator != nil && s.coordinator.Settled():
+	// A whole fleet may stand while its shelves are presented.
+	switch stood := now - w.activeAt - s.options.Picks.Dwell; {
+	case stood > standstill && s.coordinator != nil && s.coordinator.Settled():
 		return &Violation{now, Blocked, "the coordinator can do no more" + s.describe()}
-	case now-w.activeAt > standstill:
+	case stood > standstill:
 		return &Violation{now, Deadlock, fmt.Sprintf("nothing has moved for %v%s", standstill, s.describe())}
 	case now-w.deliveredAt > s.patience():
 		return &Violation{now, Deadlock, fmt.Sprintf("robots move, but none has delivered for %v%s", s.patience(), s.describe())}
@@ -124,7 +125,7 @@ func (s *session) look() error {
 func (s *session) patience() time.Duration {
 	floor, limits := s.world.floor, s.options.Config.Limits
 	carry := 2*limits.LiftTime + seconds(4*floor.Frame.Pitch/limits.Speed+2*limits.Speed/limits.Acceleration+2*math.Pi/limits.TurnRate)
-	return (2*standstill + 2*s.world.mains.ChargeTime + carry*time.Duration(4*(floor.Width()+floor.Height())*(1+min(len(s.world.shelves), 50)))).Round(time.Minute)
+	return (2*standstill + s.options.Picks.Dwell + 2*s.world.mains.ChargeTime + carry*time.Duration(4*(floor.Width()+floor.Height())*(1+min(len(s.world.shelves), 50)))).Round(time.Minute)
 }
 
 // delivered counts the shelves that the scenario moves, and those of them that rest on their goals.

@@ -37,6 +37,8 @@ const (
 	nearlyFull = 0.9
 	// digging is the lifts for each move from which shelves are blamed for waits and longer ways.
 	digging = 1.3
+	// Under fewVisits in a shift, chance decides the pace.
+	fewVisits = 30
 )
 
 // effort is the robot-hours that one visit or move takes: of all driving, turning and lifting, and of the empty trips alone.
@@ -70,6 +72,9 @@ func diagnose(fleets []Fleet, isShift bool) {
 				commutes = min(max(own.empty-least.empty, 0), extra)
 			}
 			f.blame((extra-commutes)*perRobot, commutes*perRobot)
+		}
+		if f := &fleets[i]; f.brief {
+			f.Evidence += ", but so few visits say little; use a longer --picks"
 		}
 	}
 }

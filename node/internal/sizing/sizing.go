@@ -53,6 +53,8 @@ type Fleet struct {
 	Failure string    `json:"failure,omitempty"`
 	// flat is true if the failure is a flat battery.
 	flat bool
+	// brief is true for a shift with too few visits to go by.
+	brief bool
 }
 
 // Sweep does the runs, on all cores. With an error, such as that of ctx, the report has those that ended.
@@ -173,6 +175,7 @@ func (s *sweep) run(ctx context.Context, robots int) error {
 	case result.Shift != nil:
 		// Each robot may have lifted a shelf whose visit is yet to come.
 		fleet.PerHour, done, lifts = result.VisitsPerHour, result.Visits, max(result.Lifts-robots, result.Visits)
+		fleet.brief = done < fewVisits
 	case result.Moves == 0:
 		return refuse("the site has neither stations nor a shelf to move, so robots have nothing to do")
 	default:

@@ -112,6 +112,18 @@ func TestEachBottleneckIsNamedOnASiteThatHasIt(t *testing.T) {
 	}
 }
 
+func TestALongDwellIsNoDeadlockAndFewVisitsAreFlagged(t *testing.T) {
+	config := configOf(draw(t, hall...), 2)
+	config.Options.Picks.Dwell, config.Options.Picks.For = 6*time.Minute, 20*time.Minute
+	report, err := Sweep(t.Context(), config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if f := report.Fleets[0]; f.Failure != "" || f.Bottleneck != Stations || !strings.Contains(f.Evidence, "few visits") {
+		t.Errorf("got %+v", f)
+	}
+}
+
 func TestTheDefaultSweepGrowsUntilMoreRobotsDoNotHelp(t *testing.T) {
 	config := configOf(draw(t, hall...))
 	config.Options.Picks.Dwell = 20 * time.Second
