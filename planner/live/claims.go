@@ -22,7 +22,7 @@ func (p *Planner) claimWays(limit int64) {
 			return
 		}
 		p.nextClaimant = (p.nextClaimant + 1) % len(s.Robots)
-		if r := &s.Robots[p.nextClaimant]; r.Work > r.Cleared+1 && p.canMove(p.nextClaimant) {
+		if p.hasWayToBetter(p.nextClaimant) {
 			s.ClaimWay(p.nextClaimant, ticksPerMove/2, cost)
 		}
 	}
@@ -41,7 +41,7 @@ func (p *Planner) hurry(cost func(robot int, avail schedule.Time) float64, limit
 		latest, end := None, schedule.Time(0)
 		for range rivals {
 			robot := random.IntN(len(s.Robots))
-			if r := &s.Robots[robot]; r.Work > r.Cleared+1 && p.canMove(robot) && r.Avail()+p.direct.Ahead(robot) > end {
+			if r := &s.Robots[robot]; p.hasWayToBetter(robot) && r.Avail()+p.direct.Ahead(robot) > end {
 				latest, end = robot, r.Avail()+p.direct.Ahead(robot)
 			}
 		}

@@ -43,11 +43,17 @@ func (p *Planner) Repair(effort int) {
 	p.claimWays(limit)
 	for range s.Robots {
 		p.nextIdle = (p.nextIdle + 1) % len(s.Robots)
-		if r := &s.Robots[p.nextIdle]; s.Expansions < limit && r.Work > r.Cleared+1 && p.canMove(p.nextIdle) {
+		if s.Expansions < limit && p.hasWayToBetter(p.nextIdle) {
 			p.reroute(p.nextIdle)
 			return
 		}
 	}
+}
+
+// hasWayToBetter reports whether enough of a robot's work is uncleared for another way to be sought.
+func (p *Planner) hasWayToBetter(robot int) bool {
+	r := &p.schedule.Robots[robot]
+	return r.Work > r.Cleared+1 && p.canMove(robot)
 }
 
 func (p *Planner) reroute(robot int) {

@@ -18,7 +18,7 @@ func (d *Direct) putsOff(tour int32) bool {
 	var wait schedule.Time
 	if d.Assign(t.robot, schedule.Errand{Shelf: shelf, To: d.Shelves[shelf].Goal}) {
 		for step := first; step <= r.Work; step++ {
-			wait += r.Finish(step) - r.Finish(step-1) - d.Duration(r, step)
+			wait += d.WaitBefore(r, step)
 		}
 	}
 	if d.Rollback(mark); wait < longWait*r.Timing.Move {

@@ -83,7 +83,7 @@ func (s *Schedule) yielderAt(robot int, t Time) (yielder, bool) {
 // with no gap between robots, so that it passes through those that move.
 func (s *Schedule) hinderers(claimant yielder) (met []Sighting) {
 	r, ideal, mark, gap := &s.Robots[claimant.robot], claimant.trips[0], s.Mark(), s.Gap
-	ideal.due, ideal.giveUpAt = max(claimant.avail-r.Timing.Place-r.Timing.Move, 1), s.Expansions+s.patienceWith(r)
+	ideal.due, ideal.giveUpAt = max(claimant.avail-r.Timing.Place-r.Timing.Move, 1), s.Expansions+patienceWith(r)
 	s.splice(claimant.robot, claimant.keep, nil, claimant.keep)
 	s.Gap = 0
 	tail, _, _ := s.search.run(s, claimant.robot, ideal)
@@ -106,11 +106,6 @@ func (s *Schedule) withYielders(claimant yielder, met []Sighting, most int) []yi
 		}
 	}
 	return group
-}
-
-// patienceWith is how many states a search may expand to better a route.
-func (s *Schedule) patienceWith(r *Robot) int64 {
-	return rerouteEffort * int64(len(r.Route)-r.Cleared+rerouteEffort)
 }
 
 // vanish cuts a route short, and lets others plan over its end from a little later. It must be planned again.

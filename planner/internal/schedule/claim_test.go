@@ -26,11 +26,7 @@ func TestAClaimGainsTimeOrChangesNothingAndKeepsTheOrderSound(t *testing.T) {
 			if err := retimer.Retime(s, []Time{rng.Int32N(20), rng.Int32N(20), rng.Int32N(60), 0}); err != nil {
 				t.Fatalf("seed %d: %v", seed, err)
 			}
-			for shelf := range s.Shelves {
-				if s.Occupant[s.Shelves[shelf].At] != int32(shelf) {
-					t.Fatalf("seed %d: shelf %d is not where the routes leave it", seed, shelf)
-				}
-			}
+			checkOccupants(t, s, seed)
 			switch robot, roll := rng.IntN(len(s.Robots)), rng.IntN(10); {
 			case roll < 2:
 				assignAtRandom(rng, s)

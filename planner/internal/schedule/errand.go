@@ -84,6 +84,11 @@ func (s *Schedule) replanWay(robot, keep int, trip trip) bool {
 // rerouteEffort is how many states an optional reroute may expand for each step of the old route.
 const rerouteEffort = 24
 
+// patienceWith is how many states a search may expand to better a route.
+func patienceWith(r *Robot) int64 {
+	return rerouteEffort * int64(len(r.Route)-r.Cleared+rerouteEffort)
+}
+
 // Reroute plans a robot's uncleared errands again, by any way, keeping the order of shelves where it lifts and
 // places. It keeps the result only if the work, or without any the way home, ends at least gain sooner.
 // Unless gain is negative the old route will do, so the search gives up if it grows long.
@@ -103,7 +108,7 @@ func (s *Schedule) Reroute(robot int, gain Time) bool {
 	}
 	before, mark := end(), s.Mark()
 	keep := r.Cleared
-	giveUpAt := s.Expansions + rerouteEffort*int64(len(r.Route)-r.Cleared+rerouteEffort)
+	giveUpAt := s.Expansions + patienceWith(r)
 	for i, trip := range trips {
 		trip.goHome = i == len(trips)-1 && trip.enters == nil
 		if gain >= 0 {

@@ -25,11 +25,16 @@ func (s *Schedule) Hurry(robot int, random *rand.Rand, gain float64, cost func(r
 	return s.replanInTurn(s.withYielders(claimant, met, 1+random.IntN(mostHurrying)), gain, cost)
 }
 
+// WaitBefore is how much later a step of a route ends than it could after the one before.
+func (s *Schedule) WaitBefore(r *Robot, step int) Time {
+	return r.Finish(step) - r.Finish(step-1) - s.Duration(r, step)
+}
+
 // neighboursOfWaits appends the robots that pass while a claimant waits.
 func (s *Schedule) neighboursOfWaits(met []Sighting, claimant yielder) []Sighting {
 	r := &s.Robots[claimant.robot]
 	for step := claimant.keep + 1; step <= r.Work; step++ {
-		if wait := r.Finish(step) - r.Finish(step-1) - s.Duration(r, step); wait > 0 {
+		if wait := s.WaitBefore(r, step); wait > 0 {
 			met = s.Neighbours(met, r.Route[step].Cell, r.Route[step].Arrive-wait/2, wait/2+s.Gap)
 		}
 	}

@@ -66,6 +66,15 @@ func step(s *Schedule, robot int) (moved bool) {
 	return moved
 }
 
+func checkOccupants(t *testing.T, s *Schedule, seed uint64) {
+	t.Helper()
+	for shelf := range s.Shelves {
+		if s.Occupant[s.Shelves[shelf].At] != int32(shelf) {
+			t.Fatalf("seed %d: shelf %d is not where the routes leave it", seed, shelf)
+		}
+	}
+}
+
 func TestOrderStaysSoundUnderAnyDelaysAndEdits(t *testing.T) {
 	for seed := range uint64(150) {
 		rng := rand.New(rand.NewPCG(seed, 3))
@@ -78,11 +87,7 @@ func TestOrderStaysSoundUnderAnyDelaysAndEdits(t *testing.T) {
 					t.Fatalf("seed %d: %v", seed, err)
 				}
 			}
-			for shelf := range s.Shelves {
-				if s.Occupant[s.Shelves[shelf].At] != int32(shelf) {
-					t.Fatalf("seed %d: shelf %d is not where the routes leave it", seed, shelf)
-				}
-			}
+			checkOccupants(t, s, seed)
 			switch robot, roll := rng.IntN(len(s.Robots)), rng.IntN(20); {
 			case roll < 3:
 				assignAtRandom(rng, s)
